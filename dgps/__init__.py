@@ -1,0 +1,1 @@
+"""Cases: a history, a horizon and the true outcomes."""

@@ -1,0 +1,1 @@
+"""Scores of joint forecasts, and inference on them."""

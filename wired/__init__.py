@@ -1,0 +1,1 @@
+"""Joint probabilistic forecasts of related time series."""

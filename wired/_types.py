@@ -1,0 +1,10 @@
+"""Type names shared by the library and the harness."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.Generator | None
+Scale: TypeAlias = Literal["level", "move"]
