@@ -1,0 +1,191 @@
+"""Cut a panel down to the span that its series share, and say what went."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from wired.dates import format_date, skipped_dates
+from wired.errors import DataWarning, InputError
+
+_MIN_SHARED_ROWS = 8
+# Shares of the fullest series' values, below which a series is almost empty or too sparse to fill.
+_ALMOST_EMPTY = 0.1
+_SPARSE = 0.5
+_CHOOSE = "choose series that overlap with columns= (--columns)"
+
+_Mask = NDArray[np.bool_]
+
+
+def trim_ragged(frame: pd.DataFrame, *, drop: bool) -> pd.DataFrame:
+    """Trim a wide panel, oldest first and with NaN for missing, to the span its series share.
+
+    The first and last rows of the result are complete. Gaps between them stay NaN, and dates
+    absent from a regular grid become NaN rows, so that the season keeps its place.
+
+    With `drop`, series that are almost empty, discontinued or much younger than the rest are left
+    out. Without it they shorten the span, and an `InputError` is raised if too little is left.
+    Every change is reported by a `DataWarning`.
+    """
+    if frame.size and frame.isna().to_numpy().any():
+        frame = _leave_out_misfits(frame) if drop else frame
+        frame = _shared_span(frame)
+    return _regular_rows(frame)
+
+
+def list_names(names: Iterable[object], most: int = 12) -> str:
+    """Names for a one-line message."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def _note(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=4)
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row" + "s" * (count != 1)
+
+
+def _label(frame: pd.DataFrame, row: int) -> str:
+    label = frame.index[row]
+    return format_date(label) if isinstance(label, pd.Timestamp | pd.Period) else f"row {label}"
+
+
+def _ends(present: _Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    return present.argmax(axis=0), len(present) - 1 - present[::-1].argmax(axis=0)
+
+
+def _spans(frame: pd.DataFrame) -> str:
+    """Each series with its dates, the shortest first."""
+    present = frame.notna().to_numpy()
+    first, last = _ends(present)
+    counts = present.sum(axis=0)
+    return list_names(
+        f"{frame.columns[j]} {_label(frame, first[j])} to {_label(frame, last[j])} "
+        f"({counts[j]:,} values)"
+        for j in np.argsort(counts, kind="stable")
+    )
+
+
+def _lag_allowed(rows: int) -> int:
+    """How many rows a series may lag the others and still count as current."""
+    return int(np.clip(rows // 50, 3, 30))
+
+
+def _leave_out(frame: pd.DataFrame, misfits: _Mask, reason: str) -> pd.DataFrame:
+    if not misfits.any():
+        return frame
+    names = list_names(frame.columns[misfits], most=30)
+    _note(f"left out {misfits.sum():,} series {reason}: {names}")
+    return frame.loc[:, ~misfits]
+
+
+def _leave_out_misfits(frame: pd.DataFrame) -> pd.DataFrame:
+    counts = frame.count().to_numpy()
+    if not counts.any():
+        raise InputError("no series has any value")
+    frame = _leave_out(frame, counts == 0, "with no values")
+    counts = frame.count().to_numpy()
+    frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values")
+
+    first, last = _ends(_filled_rows(frame))
+    order = np.argsort(first)
+    if (first[order][1:] > np.maximum.accumulate(last[order])[:-1]).any():
+        raise InputError(f"the series share no dates: {_spans(frame)}; {_CHOOSE}")
+    usual_end = np.sort(last)[len(last) // 2]
+    discontinued = last < usual_end - _lag_allowed(usual_end + 1)
+    frame = _leave_out(frame, discontinued, "ending well before the others")
+
+    first, last = _ends(_filled_rows(frame))
+    usual_start = np.sort(first)[(len(first) - 1) // 2]
+    late = (last.min() - first < (last.min() - usual_start) / 2) & (first > usual_start)
+    frame = _leave_out(frame, late, "starting so late that most of the history would be lost")
+
+    present = _filled_rows(frame)
+    first, last = _ends(present)
+    counts = present[first.max() : last.min() + 1].sum(axis=0)
+    return _leave_out(frame, counts < _SPARSE * counts.max(), "with more gaps than values")
+
+
+def _filled_rows(frame: pd.DataFrame) -> _Mask:
+    present = frame.notna().to_numpy()
+    return present[present.any(axis=1)]
+
+
+def _shared_span(frame: pd.DataFrame) -> pd.DataFrame:
+    present = frame.notna().to_numpy()
+    empty = ~present.any(axis=0)
+    if empty.any():
+        raise InputError(f"no values in series {list_names(frame.columns[empty])}; leave it out")
+    first, last = _ends(present)
+    start, end = int(first.max()), int(last.min())
+    complete = np.flatnonzero(present.all(axis=1))
+    if not len(complete) and (start > end or present.sum(axis=1).max() == 1):
+        raise InputError(f"the series share no dates: {_spans(frame)}; {_CHOOSE}")
+    lag = _lag_allowed(end - start)
+    if len(complete):
+        start = int(complete[0]) if complete[0] - start <= lag else start
+        end = int(complete[-1]) if end - complete[-1] <= lag else end
+
+    counts = present[start : end + 1].sum(axis=0)
+    needed = min(_MIN_SHARED_ROWS, present.sum(axis=0).max() // 2)
+    if counts.min() < max(needed, _ALMOST_EMPTY * counts.max()):
+        raise InputError(f"the series share too few dates: {_spans(frame)}; {_CHOOSE}")
+
+    if start > 0:
+        cause = _lacking(frame, first > first.min())
+        _note(f"left out the first {_rows(start)}, {cause}; starting at {_label(frame, start)}")
+    if end < len(frame) - 1:
+        cause = _lacking(frame, last < last.max())
+        _note(
+            f"left out the last {_rows(len(frame) - 1 - end)}, {cause}; "
+            f"the forecast starts after {_label(frame, end)}"
+        )
+    return _with_complete_ends(frame, start, end)
+
+
+def _lacking(frame: pd.DataFrame, short: _Mask) -> str:
+    if short.any():
+        return f"with no values of {list_names(frame.columns[short])}"
+    return "with no values"
+
+
+def _with_complete_ends(frame: pd.DataFrame, start: int, end: int) -> pd.DataFrame:
+    """Among many gappy series no row may be complete; trimming on would then leave nothing."""
+    span = frame.iloc[start : end + 1]
+    edges = sorted({0, end - start})
+    gaps = int(span.iloc[edges].isna().to_numpy().sum())
+    if gaps:
+        span = span.copy()
+        span.iloc[edges] = frame.ffill().iloc[[start + edge for edge in edges]].to_numpy()
+        _note(f"filled {gaps:,} missing values in the first and last rows with the value before")
+    return span
+
+
+def _regular_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """Keep a row for each date of a regular grid, and drop the empty rows that lie off it."""
+    index = frame.index
+    if not isinstance(index, pd.DatetimeIndex) or frame.empty:
+        return frame
+    if not (index.is_monotonic_increasing and index.is_unique):
+        return frame
+    filled = frame.notna().to_numpy().any(axis=1)
+    wanted = index[filled]
+    skipped = skipped_dates(wanted)
+    if skipped is not None and len(skipped):
+        wanted = wanted.union(skipped.as_unit(index.unit)).rename(index.name)
+    if wanted.equals(index):
+        return frame
+    dropped, added = index.difference(wanted), wanted.difference(index)
+    if len(dropped):
+        _note(f"left out {_rows(len(dropped))} with no values, such as {format_date(dropped[0])}")
+    if len(added):
+        _note(
+            f"added {_rows(len(added))} of missing values for absent dates, such as "
+            f"{format_date(added[0])}, to keep the spacing regular"
+        )
+    return frame.reindex(wanted)
