@@ -1,1 +1,44 @@
-"""Joint probabilistic forecasts of related time series."""
+"""Joint probabilistic forecasts of related time series.
+
+The names below are the public interface. They load on first use, so `import wired` is cheap.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from wired.controls import EXPERT_NAMES as EXPERTS
+from wired.errors import DataWarning, FitWarning, InputError, WiredWarning
+
+if TYPE_CHECKING:
+    from wired import arima
+    from wired.api import forecast, wired
+    from wired.reading import read_panel
+    from wired.result import Forecast
+
+__version__ = "0.1.0"
+__all__ = [
+    "EXPERTS",
+    "DataWarning",
+    "FitWarning",
+    "Forecast",
+    "InputError",
+    "WiredWarning",
+    "arima",
+    "forecast",
+    "read_panel",
+    "wired",
+]
+
+_HOMES = {"forecast": "api", "wired": "api", "read_panel": "reading", "Forecast": "result"}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "arima":
+        return import_module("wired.arima")
+    if name in _HOMES:
+        return getattr(import_module(f"wired.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'wired' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

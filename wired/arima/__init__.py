@@ -1,0 +1,39 @@
+"""Automatic non-seasonal ARIMA, by the stepwise search of Hyndman and Khandakar (2008)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wired._checks import check_choice
+from wired.arima._fit import ArimaFit, is_constant
+from wired.controls import ARIMA_ENGINES
+from wired.errors import InputError
+
+__all__ = ["ArimaFit", "auto_arima"]
+
+_FEWEST_POINTS = 6
+
+
+def auto_arima(x: ArrayLike, engine: str = "native") -> ArimaFit:
+    """Choose an ARIMA model for `x` by AICc and forecast its next value.
+
+    Parameters
+    ----------
+    x : array_like
+        One series of at least six finite values, oldest first.
+    engine : {"native", "pmdarima"}
+        The compiled search, or pmdarima's as a cross-check.
+    """
+    check_choice("engine", engine, ARIMA_ENGINES)
+    values = np.array(x, dtype=float)
+    if values.ndim != 1 or len(values) < _FEWEST_POINTS or not np.isfinite(values).all():
+        raise InputError(f"x must be one series of at least {_FEWEST_POINTS} finite values")
+    if is_constant(values):
+        return ArimaFit((0, 0, 0), True, float(values[-1]), 0.0)
+    if engine == "pmdarima":
+        from wired.arima._pmdarima import search
+    else:
+        from wired.arima._search import search
+    # Optimisers depend on scale and amplify rounding noise; units must not change the model.
+    unit = float(np.std(values))
+    fit = search(np.round(values / unit, 9))
+    return ArimaFit(fit.order, fit.constant, fit.mean * unit, fit.sd * unit)

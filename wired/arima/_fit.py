@@ -1,0 +1,28 @@
+"""What every engine returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats
+
+MAX_ORDER = 5
+MAX_DIFFERENCES = 2
+
+
+@dataclass(frozen=True)
+class ArimaFit:
+    """The chosen (p, d, q), whether it has a mean or drift, and its one-step forecast.
+
+    `sd` squared is the residual sum of squares over the observations less the coefficients.
+    """
+
+    order: tuple[int, int, int]
+    constant: bool
+    mean: float
+    sd: float
+
+
+def is_constant(x: Floats) -> bool:
+    """Whether `x` varies by no more than rounding noise."""
+    return bool(x.max() - x.min() <= 1e-8 * np.abs(x).max())

@@ -1,0 +1,69 @@
+"""The interface that all distributions share, and the CRPS of any of them by quadrature."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr
+
+from wired._types import Floats, Seed
+
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
+# Evenly spaced normal scores, out to about 1e-12 in each tail.
+SPANNING_PROBABILITIES = ndtr(np.linspace(-7, 7, 113))
+
+
+def _elementwise(function: Callable[[Floats], Floats], values: ArrayLike) -> Floats:
+    array = np.asarray(values, dtype=float)
+    flat = array.ravel()
+    return np.where(np.isnan(flat), np.nan, function(flat)).reshape(array.shape)[()]
+
+
+class Distribution(ABC):
+    """Public methods take scalars or arrays, as in scipy.stats; subclasses get flat arrays."""
+
+    def pdf(self, x: ArrayLike) -> Floats:
+        return _elementwise(self._pdf, x)
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return _elementwise(self._cdf, x)
+
+    def ppf(self, q: ArrayLike) -> Floats:
+        """The smallest x with cdf(x) >= q; NaN for q outside [0, 1]."""
+
+        def inside(flat: Floats) -> Floats:
+            valid = (flat >= 0) & (flat <= 1)
+            return np.where(valid, self._ppf(np.where(valid, flat, 0.5)), np.nan)
+
+        return _elementwise(inside, q)
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Floats:
+        return self.ppf(np.random.default_rng(random_state).random(size))
+
+    def crps(self, y: ArrayLike) -> Floats:
+        """The integral of (cdf(x) - [x >= y])^2 over x (Matheson and Winkler, 1976)."""
+        return _elementwise(self._crps, y)
+
+    @abstractmethod
+    def _pdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _cdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _ppf(self, q: Floats) -> Floats: ...
+
+    def _breaks(self) -> Floats:
+        """Sorted points that span the mass, with a smooth cdf between neighbours."""
+        return np.unique(self._ppf(SPANNING_PROBABILITIES))
+
+    def _crps(self, y: Floats) -> Floats:
+        edges = np.unique(np.concatenate([self._breaks(), y[np.isfinite(y)]]))
+        half = np.diff(edges)[:, None] / 2
+        nodes = edges[:-1, None] + half * (1 + _NODES)
+        cdf = self._cdf(nodes.ravel()).reshape(nodes.shape)
+        below = np.append(0.0, np.cumsum((half * cdf**2) @ _NODE_WEIGHTS))
+        above = np.append(np.cumsum(((half * (1 - cdf) ** 2) @ _NODE_WEIGHTS)[::-1])[::-1], 0.0)
+        at = np.minimum(np.searchsorted(edges, y), len(edges) - 1)
+        return np.where(np.isinf(y), np.inf, below[at] + above[at])

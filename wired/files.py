@@ -1,0 +1,60 @@
+"""Writing files whole or not at all, and keeping names in them as text."""
+
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A spreadsheet runs a cell that starts like this. Leading apostrophes count too, so that
+# removing one apostrophe always restores the text.
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+
+
+@contextmanager
+def atomic_path(path: Path | str) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which replaces `path` on success."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = target.with_name(f".partial-{uuid.uuid4().hex[:12]}{target.suffix}")
+    try:
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_text(text: str, path: Path | str) -> None:
+    with atomic_path(path) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\n")
+
+
+def guard_cell(cell: object) -> object:
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguard_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def write_csv(frame: "pd.DataFrame", path: Path | str) -> None:
+    """UTF-8 without the index. Text that a spreadsheet would run gets a leading apostrophe."""
+    guarded = frame.rename(columns=guard_cell)
+    text = [str(name) for name in guarded.columns]
+    for position, dtype in enumerate(guarded.dtypes):
+        if dtype.kind in "OU":
+            column = guarded.iloc[:, position]
+            cells = {cell: guard_cell(cell) for cell in column.unique()}
+            guarded.isetitem(position, column.map(cells))
+            text += map(str, cells)
+    # Excel takes a file without a byte-order mark for the local code page.
+    encoding = "utf-8" if all(cell.isascii() for cell in text) else "utf-8-sig"
+    with atomic_path(path) as temporary:
+        guarded.to_csv(temporary, index=False, encoding=encoding, lineterminator="\n")

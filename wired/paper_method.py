@@ -1,0 +1,127 @@
+"""Fitting the published method, and the copula bootstrap that is its one-expert case."""
+
+import warnings
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from wired.backtest import backtest_origins, rows_needed, run_backtest
+from wired.controls import Controls
+from wired.dependence import estimate_dependence
+from wired.distributions import Distribution, Empirical
+from wired.errors import FitWarning, InputError
+from wired.experts import FEWEST_MOVES, ExpertChoice, expert_library
+from wired.limits import MAX_SCENARIO_VALUES, check_limit
+from wired.panel import Panel
+from wired.result import Forecast
+from wired.scenarios import CopulaScenarios
+from wired.transforms import past_moves
+from wired.weighting import combine, expert_weights
+
+_SECONDS_BEFORE_PROGRESS = 2
+
+
+def _check_feasible(panel: Panel, horizon: int, controls: Controls) -> None:
+    rows, series = panel.levels.shape
+    if rows < rows_needed(horizon):
+        longest = (rows - 1) // FEWEST_MOVES
+        raise InputError(
+            f"horizon {horizon} needs {rows_needed(horizon)} rows ({FEWEST_MOVES} moves that do "
+            f"not overlap) and the series have {rows}; the longest possible horizon is {longest}. "
+            "Give more rows, or use method 'plus'"
+        )
+    check_limit(
+        "horizon x series x series",
+        horizon * series**2,
+        MAX_SCENARIO_VALUES,
+        "choose fewer series or a shorter horizon",
+    )
+    panel.check_mode(controls.mode)
+
+
+def _join(
+    panel: Panel,
+    marginals: list[list[Distribution]],
+    weights: list[list[dict[str, float]]],
+    controls: Controls,
+    meta: dict[str, Any],
+    rng: np.random.Generator,
+) -> Forecast:
+    horizons = range(1, len(marginals) + 1)
+    fits = [
+        estimate_dependence(past_moves(panel.levels, h, controls.mode, controls.overlap), controls)
+        for h in horizons
+    ]
+    dependence = [
+        {"horizon": h, "adaptation": fit.adaptation, "stress_weight": fit.stress_weight}
+        for h, fit in zip(horizons, fits, strict=True)
+    ]
+    correlations = [fit.correlation for fit in fits]
+    scenarios = CopulaScenarios(marginals, correlations, panel.levels[-1], controls)
+    meta = {**meta, **asdict(controls), "dependence": dependence}
+    return Forecast(panel, scenarios, weights, meta, rng)
+
+
+def _warn_of_departures(
+    dropped: list[dict[str, Any]], rows: int, horizon: int, series: int, controls: Controls
+) -> None:
+    for name, count in Counter(drop["expert"] for drop in dropped).items():
+        first = next(drop for drop in dropped if drop["expert"] == name)
+        warnings.warn(
+            f"expert {name!r} failed and was dropped from {count} of {horizon * series} mixtures, "
+            f"first for series {first['series']!r} at horizon {first['horizon']}: {first['error']}",
+            FitWarning,
+            stacklevel=4,
+        )
+    untested = [h for h in range(1, horizon + 1) if not len(backtest_origins(rows, h, 1))]
+    if untested and controls.weighting != "equal":
+        warnings.warn(
+            f"{rows} rows leave no room for a backtest from horizon {untested[0]} on, "
+            "so the experts have equal weights there",
+            FitWarning,
+            stacklevel=4,
+        )
+
+
+def fit_paper(
+    panel: Panel, horizon: int, controls: Controls, experts: ExpertChoice, rng: np.random.Generator
+) -> Forecast:
+    _check_feasible(panel, horizon, controls)
+    rows, series = panel.levels.shape
+    seed = int(rng.integers(2**63))
+    marginals: list[list[Distribution]] = [[] for _ in range(horizon)]
+    weights: list[list[dict[str, float]]] = [[] for _ in range(horizon)]
+    dropped: list[dict[str, Any]] = []
+    libraries = [expert_library(experts, controls, h) for h in range(1, horizon + 1)]
+    tasks = [(j, h) for j in range(series) for h in range(1, horizon + 1)]
+    for j, h in tqdm(tasks, "fitting", leave=False, disable=None, delay=_SECONDS_BEFORE_PROGRESS):
+        backtest = run_backtest(panel.levels[:, j], h, libraries[h - 1], controls, seed)
+        if not backtest.records:
+            raise InputError(
+                f"every expert failed for series {panel.names[j]!r} at horizon {h} "
+                f"({backtest.failures}); add 'bootstrap' to the experts"
+            )
+        dropped += [
+            {"series": panel.names[j], "horizon": h, "expert": name, "error": error}
+            for name, error in backtest.failures.items()
+        ]
+        shares = expert_weights(backtest, controls)
+        marginals[h - 1].append(combine(backtest, shares, controls))
+        weights[h - 1].append(dict.fromkeys(libraries[h - 1], 0.0) | shares)
+    _warn_of_departures(dropped, rows, horizon, series, controls)
+    return _join(panel, marginals, weights, controls, {"method": "paper", "dropped": dropped}, rng)
+
+
+def fit_bootstrap(
+    panel: Panel, horizon: int, controls: Controls, rng: np.random.Generator
+) -> Forecast:
+    _check_feasible(panel, horizon, controls)
+    marginals: list[list[Distribution]] = [
+        [Empirical(x) for x in past_moves(panel.levels, h, controls.mode, controls.overlap).T]
+        for h in range(1, horizon + 1)
+    ]
+    weights = [[{"bootstrap": 1.0}] * len(panel.names)] * horizon
+    return _join(panel, marginals, weights, controls, {"method": "bootstrap"}, rng)

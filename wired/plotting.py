@@ -1,0 +1,68 @@
+"""The fan chart."""
+
+import io
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from wired._types import Floats
+
+FAN_PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
+MOST_PANELS = 12
+_BANDS = (("95%", "#d3e5f3"), ("80%", "#a1c8e6"), ("50%", "#5fa2d1"))
+_LONGEST_TITLE = 44
+
+
+class _Chart(Figure):
+    """Shows itself in a notebook without pyplot's global state."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
+def fan_chart(
+    names: Sequence[str],
+    times: NDArray[np.generic],
+    history: Floats,
+    quantiles: Floats,
+    outcomes: Floats | None = None,
+) -> Figure:
+    """A panel a series. `times` covers the history's rows, then the horizons.
+
+    `history` and `outcomes` are row x series; `quantiles` is series x horizon x FAN_PROBABILITIES.
+    """
+    columns = 1 if len(names) == 1 else 2 if len(names) <= 6 else 3
+    rows = math.ceil(len(names) / columns)
+    figure = _Chart(figsize=(max(4.4 * columns, 7), 2.5 * rows + 0.6), layout="constrained")
+    past, future = times[: len(history)], times[len(history) - 1 :]
+    for j, name in enumerate(names):
+        axes = figure.add_subplot(rows, columns, j + 1)
+        fan = np.vstack([np.full(len(FAN_PROBABILITIES), history[-1, j]), quantiles[j]])
+        axes.plot(past, history[:, j], color="#222222", linewidth=1, label="History")
+        for i, (label, colour) in enumerate(_BANDS):
+            axes.fill_between(future, fan[:, i], fan[:, -1 - i], color=colour, lw=0, label=label)
+        axes.plot(future, fan[:, len(_BANDS)], color="#08457e", linewidth=1.4, label="Median")
+        if outcomes is not None:
+            axes.plot(future[1:], outcomes[:, j], "o", color="#d55e00", ms=3, label="Outcome")
+        title = name if len(name) <= _LONGEST_TITLE else name[: _LONGEST_TITLE - 1] + "…"
+        axes.set_title(title, loc="left", fontsize=10, parse_math=False, usetex=False)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.tick_params(labelsize=8)
+        axes.ticklabel_format(axis="y", useOffset=False)
+        if times.dtype.kind == "M":
+            locator = AutoDateLocator(minticks=3, maxticks=7)
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+            axes.xaxis.get_offset_text().set_fontsize(8)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    return figure
