@@ -1,7 +1,7 @@
 """Cut a panel down to the span that its series share, and say what went."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,14 @@ _SPARSE = 0.5
 _CHOOSE = "choose series that overlap with columns= (--columns)"
 
 _Mask = NDArray[np.bool_]
+_Note = Callable[[str], None]
 
 
-def trim_ragged(frame: pd.DataFrame, *, drop: bool) -> pd.DataFrame:
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=4)
+
+
+def trim_ragged(frame: pd.DataFrame, *, drop: bool, note: _Note = _warn) -> pd.DataFrame:
     """Trim a wide panel, oldest first and with NaN for missing, to the span its series share.
 
     The first and last rows of the result are complete. Gaps between them stay NaN, and dates
@@ -27,12 +32,12 @@ def trim_ragged(frame: pd.DataFrame, *, drop: bool) -> pd.DataFrame:
 
     With `drop`, series that are almost empty, discontinued or much younger than the rest are left
     out. Without it they shorten the span, and an `InputError` is raised if too little is left.
-    Every change is reported by a `DataWarning`.
+    Every change is told to `note`, which by default raises a `DataWarning`.
     """
     if frame.size and frame.isna().to_numpy().any():
-        frame = _leave_out_misfits(frame) if drop else frame
-        frame = _shared_span(frame)
-    return _regular_rows(frame)
+        frame = _leave_out_misfits(frame, note) if drop else frame
+        frame = _shared_span(frame, note)
+    return _regular_rows(frame, note)
 
 
 def list_names(names: Iterable[object], most: int = 12) -> str:
@@ -40,10 +45,6 @@ def list_names(names: Iterable[object], most: int = 12) -> str:
     texts = [str(name) for name in names]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
-
-
-def _note(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=4)
 
 
 def _rows(count: int) -> str:
@@ -76,39 +77,42 @@ def _lag_allowed(rows: int) -> int:
     return int(np.clip(rows // 50, 3, 30))
 
 
-def _leave_out(frame: pd.DataFrame, misfits: _Mask, reason: str) -> pd.DataFrame:
+def _leave_out(frame: pd.DataFrame, misfits: _Mask, reason: str, note: _Note) -> pd.DataFrame:
     if not misfits.any():
         return frame
     names = list_names(frame.columns[misfits], most=30)
-    _note(f"left out {misfits.sum():,} series {reason}: {names}")
+    note(f"left out {misfits.sum():,} series {reason}: {names}")
     return frame.loc[:, ~misfits]
 
 
-def _leave_out_misfits(frame: pd.DataFrame) -> pd.DataFrame:
+def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     counts = frame.count().to_numpy()
     if not counts.any():
         raise InputError("no series has any value")
-    frame = _leave_out(frame, counts == 0, "with no values")
+    frame = _leave_out(frame, counts == 0, "with no values", note)
     counts = frame.count().to_numpy()
-    frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values")
+    frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values", note)
 
     first, last = _ends(_filled_rows(frame))
     order = np.argsort(first)
     if (first[order][1:] > np.maximum.accumulate(last[order])[:-1]).any():
         raise InputError(f"the series share no dates: {_spans(frame)}; {_CHOOSE}")
     usual_end = np.sort(last)[len(last) // 2]
-    discontinued = last < usual_end - _lag_allowed(usual_end + 1)
-    frame = _leave_out(frame, discontinued, "ending well before the others")
+    # In a short history, a few stragglers among many are not worth the latest rows.
+    few = 10 * (last < usual_end).sum() <= len(last)
+    lag = _lag_allowed(usual_end + 1)
+    discontinued = last < usual_end - (min(lag, usual_end // 100) if few else lag)
+    frame = _leave_out(frame, discontinued, "ending well before the others", note)
 
     first, last = _ends(_filled_rows(frame))
     usual_start = np.sort(first)[(len(first) - 1) // 2]
     late = (last.min() - first < (last.min() - usual_start) / 2) & (first > usual_start)
-    frame = _leave_out(frame, late, "starting so late that most of the history would be lost")
+    frame = _leave_out(frame, late, "starting so late that most of the history would be lost", note)
 
     present = _filled_rows(frame)
     first, last = _ends(present)
     counts = present[first.max() : last.min() + 1].sum(axis=0)
-    return _leave_out(frame, counts < _SPARSE * counts.max(), "with more gaps than values")
+    return _leave_out(frame, counts < _SPARSE * counts.max(), "with more gaps than values", note)
 
 
 def _filled_rows(frame: pd.DataFrame) -> _Mask:
@@ -116,7 +120,7 @@ def _filled_rows(frame: pd.DataFrame) -> _Mask:
     return present[present.any(axis=1)]
 
 
-def _shared_span(frame: pd.DataFrame) -> pd.DataFrame:
+def _shared_span(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     present = frame.notna().to_numpy()
     empty = ~present.any(axis=0)
     if empty.any():
@@ -138,14 +142,14 @@ def _shared_span(frame: pd.DataFrame) -> pd.DataFrame:
 
     if start > 0:
         cause = _lacking(frame, first > first.min())
-        _note(f"left out the first {_rows(start)}, {cause}; starting at {_label(frame, start)}")
+        note(f"left out the first {_rows(start)}, {cause}; starting at {_label(frame, start)}")
     if end < len(frame) - 1:
         cause = _lacking(frame, last < last.max())
-        _note(
+        note(
             f"left out the last {_rows(len(frame) - 1 - end)}, {cause}; "
             f"the forecast starts after {_label(frame, end)}"
         )
-    return _with_complete_ends(frame, start, end)
+    return _with_complete_ends(frame, start, end, note)
 
 
 def _lacking(frame: pd.DataFrame, short: _Mask) -> str:
@@ -154,7 +158,7 @@ def _lacking(frame: pd.DataFrame, short: _Mask) -> str:
     return "with no values"
 
 
-def _with_complete_ends(frame: pd.DataFrame, start: int, end: int) -> pd.DataFrame:
+def _with_complete_ends(frame: pd.DataFrame, start: int, end: int, note: _Note) -> pd.DataFrame:
     """Among many gappy series no row may be complete; trimming on would then leave nothing."""
     span = frame.iloc[start : end + 1]
     edges = sorted({0, end - start})
@@ -162,11 +166,11 @@ def _with_complete_ends(frame: pd.DataFrame, start: int, end: int) -> pd.DataFra
     if gaps:
         span = span.copy()
         span.iloc[edges] = frame.ffill().iloc[[start + edge for edge in edges]].to_numpy()
-        _note(f"filled {gaps:,} missing values in the first and last rows with the value before")
+        note(f"filled {gaps:,} missing values in the first and last rows with the value before")
     return span
 
 
-def _regular_rows(frame: pd.DataFrame) -> pd.DataFrame:
+def _regular_rows(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     """Keep a row for each date of a regular grid, and drop the empty rows that lie off it."""
     index = frame.index
     if not isinstance(index, pd.DatetimeIndex) or frame.empty:
@@ -182,9 +186,9 @@ def _regular_rows(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     dropped, added = index.difference(wanted), wanted.difference(index)
     if len(dropped):
-        _note(f"left out {_rows(len(dropped))} with no values, such as {format_date(dropped[0])}")
+        note(f"left out {_rows(len(dropped))} with no values, such as {format_date(dropped[0])}")
     if len(added):
-        _note(
+        note(
             f"added {_rows(len(added))} of missing values for absent dates, such as "
             f"{format_date(added[0])}, to keep the spacing regular"
         )

@@ -1,24 +1,124 @@
-"""`read_panel`."""
+"""`read_panel`: the steps from a file to a panel, in order."""
 
+import os
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from wired.errors import InputError
+from wired.errors import DataWarning, InputError
+from wired.limits import check_panel_size
 from wired.ragged import trim_ragged
+from wired.reading.assembly import assemble
+from wired.reading.layout import find_table
+from wired.reading.leftovers import note_rows
+from wired.reading.month_columns import unfold_months
+from wired.reading.options import Options, as_text, as_texts
+from wired.reading.selection import select
+from wired.reading.series import list_series
+from wired.reading.source import load_grid
+from wired.reading.timeline import find_timeline
+from wired.reading.words import clean_name
 
 
 def read_panel(
-    path: str | Path, columns: str | Sequence[str] | None = None, **options: Any
+    path: str | os.PathLike[str],
+    columns: str | Sequence[str] | None = None,
+    *,
+    date_column: str | int | None = None,
+    date_format: str | None = None,
+    series_column: str | Sequence[str] | None = None,
+    decimal: str | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+    duplicates: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read a wide CSV file whose first column holds dates or row numbers."""
+    """Read related series from a CSV, TSV, xlsx or Parquet file, wide or long.
+
+    Every option is detected unless given. docs/reading-files.md has the rules.
+
+    Parameters
+    ----------
+    path : str or path
+    columns : str or list of str, optional
+        The series to keep, by name or by a label that they share, such as "Close".
+    date_column : str or int, optional
+        The column of dates, by name or by number from 1; "none" takes the rows in order.
+    date_format : str, optional
+        "dmy", "mdy", "ymd", "excel", "unix", or a `strptime` pattern.
+    series_column : str or list of str, optional
+        The columns that name the series in a long file; "none" reads the file as wide.
+    decimal : {".", ","}, optional
+    missing : str, number or list of them, optional
+        Further marks for a missing value.
+    duplicates : {"first", "last", "mean", "sum"}, optional
+        What to keep of rows for the same date and series. By default they are refused.
+    encoding : str, optional
+    sheet : str or int, optional
+        A workbook's sheet, by name or by number from 1.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column of floats a series, oldest row first, indexed by date where the file has dates.
+        The first and last rows are complete; gaps between them are NaN.
+
+    Raises
+    ------
+    wired.InputError
+        Names the file, the row or column at fault, and the option that settles it.
+
+    Warns
+    -----
+    wired.DataWarning
+        For whatever was left out, filled or inferred.
+    """
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"path must be the name of a file; got {type(path).__name__}")
+    options = Options(
+        columns=as_texts("columns", columns),
+        date_column=as_text("date_column", date_column),
+        date_format=as_text("date_format", date_format),
+        series_column=as_texts("series_column", series_column),
+        decimal=decimal,
+        missing=as_texts("missing", missing),
+        duplicates=duplicates,
+        encoding=as_text("encoding", encoding),
+        sheet=as_text("sheet", sheet),
+    )
+    file = Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own raises for "~$book.xlsx")
     try:
-        frame = pd.read_csv(path, index_col=0)
-        if not pd.api.types.is_numeric_dtype(frame.index):
-            frame.index = pd.to_datetime(frame.index, format="ISO8601")
-        frame = frame[[columns] if isinstance(columns, str) else list(columns or frame.columns)]
-        return trim_ragged(frame.astype(float).sort_index(), drop=columns is None)
-    except (OSError, KeyError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from None
+        frame = _read(file, options)
+    except InputError as error:
+        raise InputError(f"{clean_name(str(file))}: {error}") from error.__cause__
+    for note in options.notes:
+        warnings.warn(f"{clean_name(file.name)}: {note}", DataWarning, stacklevel=2)
+    return frame
+
+
+def _read(file: Path, options: Options) -> pd.DataFrame:
+    table = find_table(load_grid(file, options), options)
+    timeline = find_timeline(table, options)
+    if timeline.times.hasnans:
+        coarser = timeline.times.isna()
+        note_rows(table.body, np.flatnonzero(coarser), "for longer periods than the rest", options)
+        table = replace(table, body=table.body.take(~coarser))
+        timeline = replace(timeline, times=timeline.times[~coarser])
+    offer = list_series(table, timeline, options)
+    frame = assemble(table, timeline.times, offer, select(offer, options), options)
+    frame = unfold_months(frame, options)
+    if isinstance(frame.index, pd.DatetimeIndex):
+        frame.index = _in_usual_unit(frame.index).rename("date")
+    frame = trim_ragged(frame, drop=options.columns is None, note=options.note)
+    check_panel_size(*frame.shape)
+    return frame
+
+
+def _in_usual_unit(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The resolution that the installed pandas gives to dates, where they fit it."""
+    usual = pd.to_datetime(["2000-01-01"]).unit
+    return dates.as_unit(usual if dates[0].year > 1677 and dates[-1].year < 2262 else "us")

@@ -1,0 +1,132 @@
+"""Tables with a row a series and a column a date, turned so that the dates run down."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from wired.reading.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Mask, Positions, matches
+from wired.reading.grid import Grid
+from wired.reading.headers import distinguishing
+from wired.reading.leftovers import note_rows
+from wired.reading.options import Options, count, quote
+from wired.reading.table import Table
+from wired.reading.words import MONTHS, clean_name
+
+_HEADER_WITHIN = 100
+_NUMERIC_DATE = r"^(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|\.0| ?(\*+|\(\w\)|[pre]))?$"
+
+
+def find_across(grid: Grid, options: Options) -> Table | None:
+    found = _find_dates(grid)
+    if found is None or _dates_run_down(grid):
+        return None
+    top, dated = found
+    date_rows = [top]
+    if (periods := _periods(grid, top + 1)).sum() >= dated.sum():
+        date_rows, dated = [top, top + 1], periods
+    columns = np.flatnonzero(dated)
+    rows = _series_rows(grid, date_rows[-1] + 1, columns, top)
+    if not len(rows):
+        return None
+    note_rows(
+        grid,
+        np.setdiff1d(np.arange(len(grid.lines)), [*date_rows, *rows]),
+        "of titles or notes",
+        options,
+    )
+    series = grid.take(rows)
+    extra = ~dated & (series.column_kinds == NUMBER) & (np.arange(len(dated)) > columns[0])
+    if extra.any():
+        name = quote(grid.text(top, int(extra.argmax())))
+        options.note(f"left out {count(int(extra.sum()), 'column')} with no date, such as {name}")
+    body = replace(
+        grid,
+        cells=grid.cells[np.ix_([*date_rows, *rows], columns)].T,
+        lines=columns + 1,
+        fields=np.full(len(columns), len(date_rows) + len(rows)),
+        turned=True,
+    )
+    names, labels = _names(series, int(columns[0]))
+    leading = ["date"] if len(date_rows) == 1 else ["year", "period"]
+    return Table(body, leading + names, [()] * len(leading) + labels)
+
+
+def _find_dates(grid: Grid) -> tuple[int, Mask] | None:
+    """The header row and its dates. It comes before any row of numbers."""
+    for row in range(min(len(grid.lines) - 1, _HEADER_WITHIN)):
+        kinds = grid.kinds[row]
+        numeric = matches(grid.texts.take(grid.cells[row]), _NUMERIC_DATE)
+        dated = numeric | (kinds == DATE)
+        first = int(dated.argmax())
+        mostly = dated.sum() >= max(3, 0.6 * (kinds[first:] != EMPTY).sum())
+        if mostly and _heads_numbers(grid, row, dated, numeric):
+            return row, dated
+        if (kinds == NUMBER).sum() >= 3:
+            break
+    return None
+
+
+def _heads_numbers(grid: Grid, row: int, dated: Mask, numeric: Mask) -> bool:
+    below = grid.kinds[row + 1 :, dated]
+    if (below == NUMBER).sum() <= (below == DATE).sum():
+        return False
+    if 2 * numeric.sum() < dated.sum():
+        return True
+    # Values can look like years, but then they have names above them and no labels beside.
+    cells = np.array(grid.row(row), dtype=object)[numeric]
+    steps = np.diff([int(re.split(r"\D", cell)[0]) for cell in cells])
+    named = row > 0 and len(set(np.array(grid.row(row - 1))[dated]) - {""}) == dated.sum()
+    labelled = (grid.kinds[row:, : dated.argmax()] == TEXT).any()
+    return bool(labelled and not named and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _dates_run_down(grid: Grid) -> bool:
+    """Futures, say, have dates both ways, and those down the side are the time."""
+    first = int((grid.kinds != EMPTY).any(axis=0).argmax())
+    return bool(grid.column_kinds[first] == DATE and len(grid.column(first).unique()) > 3)
+
+
+def _periods(grid: Grid, row: int) -> Mask:
+    """Quarters or months under a row of years."""
+    cells = [cell.lower().rstrip(".") for cell in grid.row(row)]
+    return np.array(
+        [cell in MONTHS or bool(re.fullmatch(r"q[1-4]|i{1,3}|iv", cell)) for cell in cells]
+    )
+
+
+def _series_rows(grid: Grid, start: int, columns: Positions, top: int) -> Positions:
+    kinds = grid.kinds[:, columns]
+    is_series = np.isin(kinds, (NUMBER, MISSING)).any(axis=1)
+    is_series[:start] = False
+    # A series with no values still has all its labels, unlike a note.
+    labelled = (grid.kinds[:, : columns[0]] != EMPTY).sum(axis=1)
+    if is_series.any():
+        whole = labelled >= max(labelled[is_series].min(), 2)
+        is_series[start:] |= (whole & (kinds == EMPTY).all(axis=1))[start:]
+    first = columns[grid.kinds[top, columns] != EMPTY][:2]
+    repeats = np.all([np.array(grid.column(j).to_pylist()) == grid.text(top, j) for j in first], 0)
+    repeats[:start] = False
+    return np.flatnonzero(is_series & (np.cumsum(repeats) == 0))
+
+
+def _names(series: Grid, first_date: int) -> tuple[list[str], list[tuple[str, ...]]]:
+    levels = [
+        [clean_name(cell) for cell in series.column(j).to_pylist()] for j in range(first_date)
+    ]
+    worded = [j for j, kind in enumerate(series.column_kinds[:first_date]) if kind == TEXT]
+    candidates = {j: levels[j] for j in worded or range(first_date) if any(levels[j])}
+    among = range(len(series.lines))
+    if not candidates:
+        return [f"row {line}" for line in series.lines], [()] * len(among)
+    most = max(len(set(level)) for level in candidates.values())
+    main = next(j for j, level in candidates.items() if len(set(level)) >= 0.9 * most)
+    chosen = distinguishing(candidates, main, among)
+    names = [" ".join(filter(None, (levels[j][i] for j in chosen))) for i in among]
+    # Eurostat packs its labels into one cell, as in "Q,CLV10_MEUR,DE".
+    if all(re.fullmatch(r"[^ ]+,[^ ]+", name) for name in names):
+        parts = [name.split(",") for name in names]
+        if len(set(map(len, parts))) == 1:
+            levels += [list(level) for level in zip(*parts, strict=True)]
+    names = [name or f"row {line}" for name, line in zip(names, series.lines, strict=True)]
+    return names, list(zip(*levels, strict=True))

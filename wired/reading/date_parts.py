@@ -1,0 +1,124 @@
+"""Dates that a table spreads over several columns, joined into one text."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wired.reading.cells import EMPTY, matches
+from wired.reading.table import Table
+from wired.reading.words import MONTHS, calendar_part, fold
+
+_YEAR = r"^(1[5-9]|2[01])\d\d(\.0)?$"
+_PERIOD = rf"(?i)^({'|'.join(MONTHS)}|(q|qtr ?|t)0?[1-4]|[1-4]q|i{{1,3}}|iv|m\d\d|[hs]0?[12])\.?$"
+_CLOCK = (
+    r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?( ?- ?\d\d:\d\d)?$"
+)
+_DOTTED = r"^\d\d?\.\d\d\.\d\d$"
+_CLOCK_HEADERS = ("time", "zeit", "uhrzeit")
+
+
+def find_parts(table: Table) -> dict[str, int]:
+    """The columns for a year and its subdivisions, coarsest first; empty unless there are two."""
+    named: dict[str, int] = {}
+    for column, header in enumerate(table.headers):
+        if (part := calendar_part(header)) and table.body.column_kinds[column] != EMPTY:
+            named.setdefault(part, column)
+    leading = range(min(len(table.headers), 8))
+    year = named.get("year", next((j for j in leading if _all(table, j, f"{_YEAR}|^$")), None))
+    if year is None or table.body.column_kinds[year] == EMPTY:
+        return {}
+    for finer in (("month", "day"), ("month",), ("week",), ("quarter",)):
+        if all(part in named and _holds_part(table, named[part]) for part in finer):
+            parts = {"year": year} | {part: named[part] for part in finer}
+            if "day" in finer and (clock := _find_clock(table, list(parts.values()))):
+                parts |= clock
+            return parts
+    beside = [j for j in (year + 1, year - 1) if 0 <= j < len(table.headers)]
+    period = next((j for j in beside if _all(table, j, _PERIOD, share=0.7)), None)
+    if period is None:
+        numbered = [j for j in beside if fold(table.headers[j]) == "period"]
+        period = next((j for j in numbered if _all(table, j, r"^\d\d?$")), None)
+    return {} if period is None else {"year": year, "period": period}
+
+
+def join_parts(table: Table, parts: dict[str, int]) -> pa.Array:
+    texts = {part: _whole(table.body.column(column)) for part, column in parts.items()}
+    # A year is often written once, beside its first quarter or month.
+    years = pc.if_else(matches(texts["year"], "^$"), None, texts["year"])
+    pieces = [pc.fill_null_forward(years).fill_null("")]
+    for part, letter in (
+        ("quarter", "Q"),
+        ("week", "W"),
+        ("month", ""),
+        ("period", ""),
+        ("day", ""),
+    ):
+        if part in texts:
+            pieces.append(pc.replace_substring_regex(texts[part], r"^(\d+)$", rf"{letter}\1"))
+    return _add_clock(table, _join(pieces, " "), parts)
+
+
+def with_clock(
+    table: Table, column: int, days: pa.Array | None = None
+) -> tuple[pa.Array, list[int]]:
+    """A column of days with the times of day from another, where days repeat without them."""
+    days = table.body.column(column) if days is None else days
+    timed = matches(days, r"\d:\d\d") & ~matches(days, " 00:00(:00)?$")
+    if timed.any() or len(days.unique()) == len(days):
+        return days, [column]
+    clock = _find_clock(table, [column])
+    if not clock:
+        return days, [column]
+    bare = pc.replace_substring_regex(days, " 00:00(:00)?$", "")
+    return _add_clock(table, bare, clock), [column, *clock.values()]
+
+
+def _find_clock(table: Table, taken: list[int]) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for column in np.flatnonzero(table.body.column_kinds != EMPTY).tolist():
+        header = table.headers[column]
+        part, timed = calendar_part(header), fold(header) in _CLOCK_HEADERS
+        near = timed or part == "hour" or min(abs(column - j) for j in taken) == 1
+        if column in taken or not (near or part == "minute"):
+            continue
+        if _all(table, column, _CLOCK, share=0.9) or (timed and _all(table, column, _DOTTED)):
+            return {"clock": column}
+        if part in ("hour", "minute") or (timed and _all(table, column, r"^\d\d?$")):
+            found.setdefault(part or "hour", column)
+        elif timed and _all(table, column, r"^\d{1,6}$"):
+            return {"digits": column}
+    return found if "hour" in found else {}
+
+
+def _add_clock(table: Table, days: pa.Array, parts: dict[str, int]) -> pa.Array:
+    texts = {part: table.body.column(column) for part, column in parts.items()}
+    if "clock" in texts:
+        clock = pc.replace_substring_regex(texts["clock"], r"^(\d+)\.(\d\d)\.", r"\1:\2:")
+        clock = pc.replace_substring_regex(clock, r" - ?\d\d:\d\d$", "")
+    elif "digits" in texts:
+        width = 6 if matches(texts["digits"], r"\d{5}").any() else 4
+        padded = pc.utf8_lpad(texts["digits"], width, "0")
+        pairs = [pc.utf8_slice_codeunits(padded, i, i + 2) for i in range(0, width, 2)]
+        clock = _join(pairs, ":")
+    elif "hour" in texts:
+        minutes = texts.get("minute", pa.array([""] * len(days), days.type))
+        clock = _join([_whole(texts["hour"]), pc.utf8_lpad(_whole(minutes), 2, "0")], ":")
+    else:
+        return days
+    return _join([days, clock], " ")
+
+
+def _holds_part(table: Table, column: int) -> bool:
+    return _all(table, column, rf"{_PERIOD}|^[wW]?\d\d?(\.0)?$", share=0.7)
+
+
+def _all(table: Table, column: int, pattern: str, share: float = 1) -> bool:
+    return bool(matches(table.body.column(column), pattern).mean() >= share)
+
+
+def _whole(texts: pa.Array) -> pa.Array:
+    return pc.replace_substring_regex(texts, r"\.0$", "")
+
+
+def _join(pieces: list[pa.Array], between: str) -> pa.Array:
+    return pc.binary_join_element_wise(*pieces, pa.scalar(between, pieces[0].type))

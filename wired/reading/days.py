@@ -1,0 +1,205 @@
+"""Calendar days from their spellings, with one spelling for a whole column."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wired.errors import InputError
+from wired.reading.options import DATE_ORDERS, Options, option, quote
+from wired.reading.words import MONTHS, QUARTER_WORDS, WEEKDAYS
+
+Days = NDArray[np.datetime64]
+
+_FILLERS = re.compile(
+    rf"^{WEEKDAYS}\b|^(fy|[xy])(?= ?\d)|\[yr\d+\]|\(\w+\)$|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b"
+    r"|[年月日년월일]|(?<=\d) ?[pre]$"
+)
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_LETTERS = dict.fromkeys(QUARTER_WORDS, "Q") | {"m": "M", "w": "W", "h": "H", "s": "H", "d": ""}
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# Two-digit years end no later than this.
+_LATEST_SHORT_YEAR = 2045
+
+
+class BadDateError(Exception):
+    """The text at `position` is not a date in the column's spelling."""
+
+    def __init__(self, position: int) -> None:
+        self.position = position
+
+
+@dataclass(frozen=True)
+class _Spelling:
+    """`shape` has Y for four digits, n for one or two, N for a month's name, and Q, M, W or H."""
+
+    shape: str
+    numbers: tuple[int, ...]
+
+
+def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Days:
+    """The first day of each distinct text's period; NaT for yearly totals among finer rows."""
+    spellings = [_spell(text, order) for text in texts]
+    shapes = Counter(spelling.shape for spelling in spellings)
+    shape = _leading_shape(shapes)
+    kept = []
+    for position, spelling in enumerate(spellings):
+        if _is_summary(spelling, shape):
+            continue
+        if spelling.shape != shape and spelling.shape.replace("Y", "n") != shape.replace("Y", "n"):
+            raise BadDateError(position)
+        kept.append(position)
+    if not kept:
+        raise BadDateError(0)
+    numbers = [spellings[position].numbers for position in kept]
+    readings, furthest = {}, 0
+    for name, read in _readers(shape, numbers, order).items():
+        try:
+            readings[name] = read()
+        except BadDateError as error:
+            furthest = max(furthest, error.position)
+    if not readings:
+        raise BadDateError(kept[furthest])
+    days = np.full(len(texts), np.datetime64("NaT"), dtype="datetime64[D]")
+    days[kept] = _choose(readings, [texts[position] for position in kept], options)
+    if "Y" not in shape:
+        first, last = days[kept].min(), days[kept].max()
+        options.note(f"took the two-digit years to run from {first} to {last}")
+    return days
+
+
+def _spell(text: str, order: str | None) -> _Spelling:
+    shape, numbers = "", []
+    for token in re.findall(r"[0-9]+|[^\W0-9_]+", _FILLERS.sub(" ", text.lower())):
+        if not (token.isascii() and token.isdigit()):
+            if token in MONTHS or token in _ROMAN:
+                shape += "N" if token in MONTHS else "Qn"
+                numbers.append(MONTHS.get(token) or _ROMAN[token])
+            else:
+                shape += _LETTERS.get(token, "?")
+            continue
+        sizes = {1: "n", 2: "n", 4: "Y", 6: "nnn" if order else "Yn", 8: "Ynn"}.get(len(token), "?")
+        if len(token) in (7, 8) and order in ("dmy", "mdy"):
+            token, sizes = token.zfill(8), "nnY"
+        for size in sizes.replace("?", ""):
+            width = 4 if size == "Y" else 2
+            numbers.append(int(token[:width]))
+            token = token[width:]
+        shape += sizes
+    return _Spelling(shape, tuple(numbers))
+
+
+def _leading_shape(shapes: Counter[str]) -> str:
+    """Statistical offices list years, quarters and months in one column; the finest is the data."""
+    return max(shapes, key=lambda shape: (shapes[shape], len(shape)))
+
+
+def _is_summary(spelling: _Spelling, shape: str) -> bool:
+    monthly = shape in ("YN", "NY", "YMn")
+    if spelling.shape == "Y":
+        return monthly or shape in ("YQn", "QnY")
+    if spelling.shape == "YMn":
+        return spelling.numbers[1] == 13
+    return monthly and spelling.shape in ("YQn", "QnY")
+
+
+def _readers(
+    shape: str, numbers: list[tuple[int, ...]], order: str | None
+) -> dict[str, Callable[[], Days]]:
+    """Each way in which the column could be meant."""
+    fields = re.sub("[QMWH]", "", shape)
+    columns = [list(column) for column in zip(*numbers, strict=True)]
+    ones = [1] * len(numbers)
+    if "?" in shape or not 1 <= len(fields) <= 3:
+        return {}
+    if len(fields) == 3:
+        if re.search("[QWH]", shape):
+            return {}
+        return {
+            name: lambda name=name: _days(*(columns[name.index(part)] for part in "ymd"))  # type: ignore[misc]
+            for name in DATE_ORDERS
+            if fields.find("Y") in (-1, name.index("y"))
+            and fields.find("N") in (-1, name.index("m"))
+            # An order that is given has nothing to settle in 2024-01-31 or 31 Jan 2024.
+            and (order in (None, name) or fields[0] == "Y" or {"Y", "N"} <= set(fields))
+        }
+    if shape == "Y" or (shape in ("Yn", "YY") and all((b - a) % 100 == 1 for a, b in numbers)):
+        return {"": lambda: _days(columns[0], ones, ones)}
+    if len(fields) == 1 or shape in ("nn", "YY", "NN"):
+        return {}
+    year_first = fields[0] == "Y" or fields[1] == "N" or (shape == "nQn" and max(columns[0]) > 4)
+    years, periods = columns if year_first else columns[::-1]
+    if "W" in shape:
+        return {"": lambda: _days(years, periods, ones, date.fromisocalendar)}
+    # Years that each stop at period 4 have quarters, as in 2020:4, 2021:1.
+    quarterly = shape in ("Yn", "nY") and set(periods) == {1, 2, 3, 4} and len(set(years)) > 1
+    length = 3 if "Q" in shape or quarterly else 6 if "H" in shape else 1
+    months = [length * (period - 1) + 1 for period in periods]
+    if fields in ("Nn", "nN") and order is None and _lacks_years(years, months):
+        return {}
+    return {"": lambda: _days(years, months, ones)}
+
+
+def _lacks_years(numbers: list[int], months: list[int]) -> bool:
+    """In "Jan 05, Jan 06" the number is a day, and in "Jan-05, Feb-05" a year."""
+    same_month = np.mean(np.diff(months) == 0) if len(months) > 1 else 0
+    return bool(same_month > 0.5 and len(set(months)) > 1 and max(numbers) <= 31)
+
+
+def _days(
+    years: list[int], months: list[int], days: list[int], make: Callable[..., date] = date
+) -> Days:
+    found = []
+    for position, parts in enumerate(zip(_full_years(years), months, days, strict=True)):
+        try:
+            found.append(make(*parts))
+        except ValueError:
+            raise BadDateError(position) from None
+    return np.array(found, dtype="datetime64[D]")
+
+
+def _full_years(years: list[int]) -> list[int]:
+    """Two-digit years end where their longest gap starts, so that 99 is followed by 00."""
+    short = sorted({year for year in years if year < 100})
+    if not short:
+        return years
+    end = short[int(np.argmax(np.diff([*short, short[0] + 100])))]
+    last = _LATEST_SHORT_YEAR - (_LATEST_SHORT_YEAR - end) % 100
+    return [year if year >= 100 else last - (end - year) % 100 for year in years]
+
+
+def _choose(readings: dict[str, Days], texts: list[str], options: Options) -> Days:
+    """The only reading that is valid, or else the only one that is in order and evenly spaced."""
+    first = next(iter(readings.values()))
+    differ = np.any([days != first for days in readings.values()], axis=0)
+    if not differ.any():
+        return first
+    example = quote(texts[int(differ.argmax())])
+    likely = [name for name, days in readings.items() if _in_order(days)] or list(readings)
+    unevenness = {name: _unevenness(readings[name]) for name in likely}
+    if min(unevenness.values()) <= 5:
+        likely = [name for name in likely if unevenness[name] < 20]
+    agreed = all((readings[name] == readings[likely[0]]).all() for name in likely)
+    if not agreed or (len(texts) < 13 and unevenness[likely[0]] > 5):
+        choices = " or ".join(option("date_format", name) for name in readings)
+        meanings = " or ".join(_ORDER_NAMES[name] for name in readings)
+        raise InputError(f"dates such as {example} could be {meanings}; set {choices}")
+    options.note(
+        f"read dates such as {example} {_ORDER_NAMES[likely[0]]}, the only way that puts them in "
+        f"a regular order; {option('date_format')} overrides this"
+    )
+    return readings[likely[0]]
+
+
+def _in_order(days: Days) -> bool:
+    steps = np.diff(days).astype(int)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _unevenness(days: Days) -> float:
+    gaps = np.diff(np.unique(days)).astype(int)
+    return float(gaps.max() / gaps.min()) if len(gaps) else 1.0

@@ -1,0 +1,69 @@
+"""CSV, TSV and other separated text as a grid."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+
+from wired.errors import InputError
+from wired.reading.cells import DATE, MISSING, NUMBER, classify, matches
+from wired.reading.grid import Grid, GridBuilder, check_cell_count
+from wired.reading.options import Options
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+# An open quote swallows this last line, which shows it up.
+_END = "\0"
+
+
+def read_delimited(text: str, options: Options) -> Grid:
+    text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
+    if re.match(r'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*\{)', text, re.IGNORECASE):
+        raise InputError("this is HTML, XML or JSON, not a table; download it as CSV or xlsx")
+    declared = re.match(r'"?sep=([^\r\n"])"?[\r\n]', text, re.IGNORECASE)
+    separator = declared[1] if declared else _find_separator(text)
+    marks = 0 if separator == " " else text.count(separator)
+    check_cell_count(marks + max(text.count("\n"), text.count("\r")))
+
+    builder, line, row = GridBuilder(), 1, [""]
+    reader = csv.reader(
+        chain(_lines(text, separator), [_END]), delimiter=separator, skipinitialspace=True
+    )
+    try:
+        for row in reader:
+            if row and row != [_END] and not (declared and line == 1):
+                builder.add(line, row)
+            start, line = line, reader.line_num + 1
+    except csv.Error:
+        start, row = line, []
+    if row != [_END]:
+        raise InputError(f"row {start} has an unclosed quote or an overlong cell; correct it")
+    return replace(builder.finish(options), separator=separator)
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    lines = (match[0] for match in _LINE.finditer(text))
+    return (line.strip() for line in lines) if separator == " " else lines
+
+
+def _find_separator(text: str) -> str:
+    """The separator that leaves the most whole numbers and dates."""
+    sample = [line[:2_000] for line in islice(_lines(text, " "), 200)]
+    sample += text[-4_000:].splitlines()[1:]
+    scores = [_score(sample, separator) for separator in _SEPARATORS]
+    return _SEPARATORS[int(np.argmax(scores))] if max(scores) > 0 else ","
+
+
+def _score(lines: Iterable[str], separator: str) -> float:
+    rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
+    cells = pa.array([cell.strip() for row in rows if len(row) > 1 for cell in row], pa.string())
+    unsplit = matches(cells, r"[;\t|]")
+    clean = np.isin(classify(cells), (NUMBER, DATE, MISSING)) & ~unsplit
+    if separator != " ":
+        return float(clean.sum() - unsplit.sum())
+    # Spaces also stand inside dates and numbers, and after other separators.
+    return 0.6 * float(clean.sum() - (unsplit | (matches(cells, ",") & ~clean)).sum() * 2)

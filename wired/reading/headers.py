@@ -1,0 +1,129 @@
+"""Name the columns from the rows above the data."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from wired.errors import InputError
+from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT
+from wired.reading.grid import Grid
+from wired.reading.leftovers import note_rows
+from wired.reading.options import Options, count
+from wired.reading.table import Table
+from wired.reading.words import clean_name, names_time
+
+_MOST_HEADER_ROWS = 300
+
+
+def read_header(above: Grid, body: Grid, options: Options) -> Table:
+    width = body.cells.shape[1]
+    used = np.flatnonzero((body.kinds != EMPTY).any(axis=0))
+    numeric = np.flatnonzero(body.column_kinds == NUMBER)
+    # The first column may hold dates, whose header is often blank.
+    values = [int(j) for j in numeric if j != used[0] or len(numeric) == 1]
+    start = max(len(above.lines) - _MOST_HEADER_ROWS, 0)
+    rows = {i: [clean_name(cell) for cell in above.row(i)] for i in range(start, len(above.lines))}
+    rows = {i: row for i, row in rows.items() if any(row[j] for j in values)}
+    if not rows:
+        note_rows(above, np.arange(len(above.lines)), "above the table", options)
+        _check_fields(body, int(np.median(body.fields)), options)
+        options.note("found no header row, so the series are named by their column numbers")
+        return Table(body, [""] * width, [()] * width)
+
+    main = _main_row(above, body, rows, values)
+    if _lacks_corner(above.fields[main], rows[main], body):
+        rows[main] = ["", *rows[main][:-1]]
+    else:
+        _check_fields(body, int(max(above.fields[i] for i in rows)), options)
+    # A merged cell over a group of columns is stored in the first of them.
+    levels = {i: _spread(row) if i < main else row for i, row in rows.items()}
+    chosen = distinguishing(levels, main, values)
+    headers = [" ".join(filter(None, (levels[i][j] for i in chosen))) for j in range(width)]
+    for j in set(used.tolist()) - set(values):
+        own = [rows[i][j] for i in (main, *reversed(rows))]
+        corner = [clean_name(above.text(-1, j))]
+        headers[j] = next(filter(names_time, corner + own), None) or rows[main][j] or corner[0]
+    unused = [i for i in range(len(above.lines)) if i not in chosen and not _is_corner(above, i)]
+    note_rows(above, np.array(unused, dtype=np.intp), "of titles or details", options)
+    return Table(body, headers, list(zip(*levels.values(), strict=True)))
+
+
+def distinguishing(levels: dict[int, list[str]], main: int, among: Sequence[int]) -> list[int]:
+    """The `main` level and, nearest first, the others that it takes to tell names apart."""
+
+    def distinct(chosen: list[int]) -> int:
+        return len({tuple(levels[i][j] for i in chosen) for j in among})
+
+    chosen = [main]
+    for level in sorted(levels, key=lambda i: abs(i - main)):
+        if distinct(chosen) == len(among):
+            break
+        if distinct([*chosen, level]) > distinct(chosen):
+            chosen.append(level)
+    return sorted(chosen)
+
+
+def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[int]) -> int:
+    others = [j for j in range(body.cells.shape[1]) if j not in values]
+    block = np.cumsum(np.diff(above.lines, prepend=0) > 1)
+    corner = int((body.kinds != EMPTY).any(axis=0).argmax())
+
+    def merit(i: int) -> tuple[int, ...]:
+        row, kinds = rows[i], above.kinds[i, values]
+        full = 2 * sum(bool(row[j]) for j in values) > len(values)
+        timed = any(names_time(row[j]) and len(row[j].split()) < 4 for j in others)
+        # "Date: 2024-01-31" is a detail of the export, not a header.
+        timed &= len(values) > 1 or kinds[0] != DATE
+        worded = (kinds == TEXT).any()
+        distinct = len({row[j] for j in values} - {""})
+        first_wins = len(values) > 1 or not row[corner]
+        return full, timed, worded, distinct, block[i], first_wins, -i if first_wins else i
+
+    return max(rows, key=merit)
+
+
+def _spread(row: list[str]) -> list[str]:
+    return list(accumulate(row, lambda left, cell: cell or left))
+
+
+def _is_corner(above: Grid, row: int) -> bool:
+    """pandas puts the name of the index on a row of its own."""
+    cells = [cell for cell in above.row(row) if cell]
+    return row == len(above.lines) - 1 and len(cells) == 1 and names_time(cells[0])
+
+
+def _lacks_corner(fields: int, header: list[str], body: Grid) -> bool:
+    """R writes no header over its row names."""
+    if body.separator is None or (body.fields != fields + 1).any():
+        return False
+    if (body.kinds[:, fields] == EMPTY).all():
+        return False
+    numbered = body.text(0, 0) == "1" and body.text(-1, 0) == str(len(body.lines))
+    # Between commas, the extra field may as well be the far side of a decimal comma.
+    return numbered or (body.separator != "," and not names_time(header[0]))
+
+
+def _check_fields(body: Grid, fields: int, options: Options) -> None:
+    """A row of another length may have its values under the wrong headers."""
+    if body.separator is None:
+        return
+    beyond = (body.kinds[:, fields:] != EMPTY) & (body.column_kinds[fields:] != TEXT)
+    usual = int(np.median(body.fields))
+    long = beyond.any(axis=1) | ((body.fields > max(fields, usual)) & (body.separator == ","))
+    long &= (body.kinds[:, max(min(fields, usual) - 1, 0) :] != EMPTY).sum(axis=1) > 1
+    if long.any():
+        row = int(long.argmax())
+        raise InputError(
+            f"{body.place(row)} has {body.fields[row]} fields where {fields} are expected; put "
+            f"quotes around values that contain {body.separator!r}, or complete the header"
+        )
+    needed = np.flatnonzero(body.column_kinds == NUMBER).max(initial=0) + 1
+    if (short := body.fields < min(fields, needed)).any():
+        place = body.place(int(short.argmax()))
+        if body.separator == " " and short[1:-1].any():
+            raise InputError(f"{place} has too few fields; write NA where a value is missing")
+        options.note(
+            f"took the last values as missing in {count(int(short.sum()), 'row')} with fewer "
+            f"fields than the header, such as {place}"
+        )

@@ -1,0 +1,72 @@
+"""In a long table, the columns that say which series a row belongs to."""
+
+import numpy as np
+import pandas as pd
+
+from wired.reading.cells import EMPTY, NUMBER, Positions, factorize
+from wired.reading.options import Options
+from wired.reading.table import Table
+from wired.reading.words import SERIES_HEADERS, VALUE_HEADERS, clean_name, fold, names_time
+
+# A column that tells fewer rows apart than this share is a flag beside some repeated dates.
+_LEAST_GAIN = 0.04
+
+
+def label_codes(table: Table, column: int) -> tuple[Positions, list[str]]:
+    """Each row's label as a code, with spellings that differ only in spacing taken as one."""
+    codes, texts = factorize(table.body.column(column))
+    merged, labels = pd.factorize(np.array([clean_name(text) for text in texts], dtype=object))
+    return merged[codes], labels.tolist()
+
+
+def combine(first: Positions, second: Positions) -> Positions:
+    return pd.factorize(first * (second.max() + 1) + second)[0]
+
+
+def find_keys(table: Table, times: Positions, free: list[int], options: Options) -> list[int]:
+    """The fewest of the `free` columns that leave one row for each date and series."""
+    if options.series_column is not None:
+        if [name.lower() for name in options.series_column] == ["none"]:
+            return []
+        return [table.find(name, "series_column") for name in options.series_column]
+    rows, kinds = len(times), table.body.column_kinds
+    named = [j for j in free if fold(table.headers[j]) in SERIES_HEADERS]
+    repeated = times.max() + 1 < rows
+    candidates = {
+        j: codes
+        for j in (free if repeated else [j for j in named if kinds[j] != NUMBER])
+        if (codes := _as_key(table, j, j in named)) is not None
+    }
+    keys: list[int] = []
+    cells = times
+    while candidates and cells.max() + 1 < rows:
+        split = {j: combine(cells, codes) for j, codes in candidates.items()}
+        least = {j: 1 if j in named else _LEAST_GAIN * rows for j in split}
+        useful = [j for j in split if split[j].max() - cells.max() >= least[j]]
+        numeric_left = sum(kinds[j] == NUMBER and j not in keys for j in free)
+        useful = [j for j in useful if kinds[j] != NUMBER or numeric_left > 1]
+        if not useful:
+            break
+        best = max(useful, key=lambda j: (kinds[j] != NUMBER, split[j].max(), j in named))
+        keys.append(best)
+        cells = split[best]
+        del candidates[best]
+    # Series that share no date must not be joined end to end.
+    return sorted(keys) or [j for j in candidates if j in named and kinds[j] != NUMBER][:1]
+
+
+def _as_key(table: Table, column: int, named: bool) -> Positions | None:
+    body, header = table.body, table.headers[column]
+    if body.column_kinds[column] == EMPTY or fold(header) in VALUE_HEADERS:
+        return None
+    distinct = len(body.column(column).unique())
+    if not 1 < distinct <= len(body.lines) / 2:
+        return None
+    codes, _ = label_codes(table, column)
+    if body.column_kinds[column] != NUMBER or named:
+        return codes
+    # Measurements can have few values too, but not about as many rows for each.
+    sizes = np.bincount(codes)
+    coded = fold(header).rpartition(" ")[2] in ("id", "code", "no", "nbr", "number")
+    even = sizes.min() >= 4 and sizes.max() <= 2 * sizes.min()
+    return codes if coded or (even and not names_time(header)) else None

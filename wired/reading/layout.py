@@ -1,0 +1,131 @@
+"""Find the data rows among titles, headers, notes, totals and further tables."""
+
+import re
+
+import numpy as np
+
+from wired.errors import InputError
+from wired.reading.across import find_across
+from wired.reading.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Mask, Positions, factorize
+from wired.reading.grid import Grid
+from wired.reading.headers import read_header
+from wired.reading.leftovers import note_rows
+from wired.reading.options import Options
+from wired.reading.table import Table
+from wired.reading.words import TOTALS, fold, names_time
+
+
+def find_table(grid: Grid, options: Options) -> Table:
+    grid = grid.take((grid.kinds != EMPTY).any(axis=1))
+    if not len(grid.lines):
+        raise InputError("the file is empty")
+    if not (grid.kinds == NUMBER).any():
+        raise InputError(
+            "found no rows of numbers; the table needs a column of dates and a column a series"
+        )
+    if (across := find_across(grid, options)) is not None:
+        return across
+    if grid.first_row_is_header:
+        above, rows = np.arange(1), np.arange(1, len(grid.lines))
+    else:
+        rows = _data_rows(grid, options)
+        above = np.arange(rows[0] if len(rows) else 0)
+    if not len(rows):
+        raise InputError("found no rows of numbers under the header")
+    return read_header(grid.take(above), grid.take(rows), options)
+
+
+def _data_rows(grid: Grid, options: Options) -> Positions:
+    kinds = grid.kinds
+    numeric_rows = grid.take((kinds == NUMBER).any(axis=1))
+    numeric = numeric_rows.column_kinds == NUMBER
+    numbers = (kinds[:, numeric] == NUMBER).sum(axis=1)
+    words = (kinds[:, numeric] == TEXT).sum(axis=1)
+    key = _date_column(numeric_rows)
+    if key is not None:
+        is_data = kinds[:, key] == DATE
+    else:
+        first = kinds[:, numeric.argmax()]
+        is_data = (numbers > 0) & (first != TEXT)
+        is_data |= (words == 0) & (kinds[:, numeric] == MISSING).any(axis=1)
+        is_data[_numbered_header(grid, is_data, numeric)] = False
+    is_header = ~is_data & (words > numbers) & (2 * words > numeric.sum())
+    if key is None and numeric.sum() == 1:
+        # A stray word in the only column of numbers must not pass for a new table.
+        is_header &= np.diff(grid.lines, prepend=-1) > 1
+    rows = _first_table(grid, is_data, is_header)
+    if not len(rows):
+        return rows
+
+    def is_aside(row: int) -> bool:
+        cells = [cell for cell in grid.row(row) if cell]
+        is_note = not numbers[row] and (key is not None or len(cells) < numeric.sum())
+        return bool(is_note or _is_total(cells) or re.match("# ", cells[0]) or is_header[row])
+
+    # A row that is neither data nor clearly an aside stays, to be refused by its place.
+    asides = [int(row) for row in rows[~is_data[rows]] if is_aside(row)]
+    if key is None and _is_total(grid.row(rows[-1])) and not _has_twin(grid, rows):
+        asides.append(int(rows[-1]))
+    note_rows(grid, np.array(asides, dtype=np.intp), "with no data", options)
+    below = np.arange(rows[-1] + 1, len(kinds))
+    more = ", where another table starts; the rest was not read" if is_data[below].any() else ""
+    note_rows(grid, below, f"below the table{more}", options)
+    return np.setdiff1d(rows, asides)
+
+
+def _date_column(grid: Grid) -> int | None:
+    """The fullest column that looks like dates."""
+    dates = (grid.kinds == DATE).sum(axis=0) * (grid.column_kinds == DATE)
+    return int(dates.argmax()) if 3 * dates.max() > len(grid.lines) else None
+
+
+def _numbered_header(grid: Grid, is_data: Mask, numeric: Mask) -> list[int]:
+    """The first row, if it is a header such as 0,1,2 or 1Y,2Y,5Y."""
+    rows = np.flatnonzero(is_data)[:2]
+    if len(rows) < 2 or (grid.kinds[: rows[0], numeric] == TEXT).all(axis=1).any():
+        return []
+    first, second = ([cell for cell in grid.row(row) if cell] for row in rows)
+    counted = len(first) > 1 and first == [str(j) for j in range(len(first))]
+    lettered = [[bool(re.search("[A-Za-z]$", cell)) for cell in row] for row in (first, second)]
+    titled = any(names_time(cell) for cell in first if not cell[0].isdigit())
+    return [int(rows[0])] * (counted or titled or (all(lettered[0]) and not any(lettered[1])))
+
+
+def _first_table(grid: Grid, is_data: Mask, is_header: Mask) -> Positions:
+    """From the first to the last data row of the first table that is more than a caption."""
+    data = np.flatnonzero(is_data)
+    if not len(data):
+        return data
+    runs = np.split(data, np.flatnonzero(np.diff(np.cumsum(is_header)[data])) + 1)
+    enough = min(max(len(run) for run in runs), 4)
+    position = next(i for i, run in enumerate(runs) if len(run) >= enough)
+    start, end = runs[position][0], runs[position][-1]
+    header = [grid.row(row) for row in range(max(start - 5, 0), start)]
+    # Files joined end to end repeat their header, and a note may sit among the rows.
+    for run in runs[position + 1 :]:
+        between = range(end + 1, run[0])
+        repeated = (
+            len(between) <= 5
+            and grid.row(run[0] - 1) in header
+            and all(grid.row(row) in header and is_header[row] for row in between)
+        )
+        if not repeated and (grid.lines[run[0]] - grid.lines[end] > 2 or _is_titled(grid, end + 1)):
+            break
+        end = run[-1]
+    return np.arange(start, end + 1)
+
+
+def _is_titled(grid: Grid, row: int) -> bool:
+    cells = grid.row(row)
+    return not cells[0] or any(map(names_time, cells))
+
+
+def _is_total(cells: list[str]) -> bool:
+    return any(TOTALS.match(fold(cell)) for cell in cells)
+
+
+def _has_twin(grid: Grid, rows: Positions) -> bool:
+    """Whether "Total" in the last row is the name of a series, with rows of its own."""
+    column = next(j for j, cell in enumerate(grid.row(rows[-1])) if _is_total([cell]))
+    codes, _ = factorize(grid.take(rows).column(column))
+    return bool((codes == codes[-1]).sum() > 1)

@@ -1,0 +1,84 @@
+"""The reader's options, checked, and the notes that it gathers on the way."""
+
+import codecs
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from numbers import Real
+
+from wired._checks import check_choice
+from wired.errors import InputError
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+DATE_COUNTS = ("excel", "unix")
+DUPLICATE_RULES = ("first", "last", "mean", "sum")
+
+
+@dataclass
+class Options:
+    """The arguments of `read_panel`. Notes wait here, so that a refusal comes alone."""
+
+    columns: list[str] | None = None
+    date_column: str | None = None
+    date_format: str | None = None
+    series_column: list[str] | None = None
+    decimal: str | None = None
+    missing: list[str] | None = None
+    duplicates: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{option('decimal')} must be '.' or ','; got {self.decimal!r}")
+        if self.duplicates is not None:
+            check_choice(option("duplicates"), self.duplicates, DUPLICATE_RULES)
+        named = (None, *DATE_ORDERS, *DATE_COUNTS)
+        if self.date_format not in named and "%" not in str(self.date_format):
+            raise InputError(
+                f"{option('date_format')} must be {', '.join(DATE_ORDERS + DATE_COUNTS)} or a "
+                f"pattern such as %d.%m.%Y; got {self.date_format!r}"
+            )
+        try:
+            codecs.lookup(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"{option('encoding')} must name an encoding, such as utf-8 or cp1252; "
+                f"got {self.encoding!r}"
+            ) from None
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+
+def option(name: str, value: str | None = None) -> str:
+    """An option as Python and the command line spell it."""
+    flag = "--" + name.replace("_", "-")
+    return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value})"
+
+
+def as_text(name: str, value: object) -> str | None:
+    """Numbers pass, because a year or a code in a config file arrives as one."""
+    if value is not None and (isinstance(value, bool) or not isinstance(value, str | Real)):
+        raise InputError(f"{option(name)} takes text; got {value!r}")
+    return None if value is None else str(value)
+
+
+def as_texts(name: str, value: object) -> list[str] | None:
+    if value is None:
+        return None
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    texts = [as_text(name, item) or "" for item in (value if several else [value])]  # type: ignore[attr-defined]
+    if not texts and name != "missing":
+        raise InputError(f"{option(name)} is empty; give at least one name or leave it out")
+    return texts
+
+
+def quote(text: str) -> str:
+    """A cell for a one-line message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1)

@@ -1,0 +1,82 @@
+"""Open a file by what it holds, whatever its name ends in."""
+
+import gzip
+import io
+import zipfile
+import zlib
+from pathlib import Path
+
+from wired.errors import InputError
+from wired.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
+from wired.ragged import list_names
+from wired.reading.decoding import decode
+from wired.reading.delimited import read_delimited
+from wired.reading.grid import Grid
+from wired.reading.options import Options, option, quote
+from wired.reading.workbook import read_workbook
+
+_REMEDY = "keep fewer rows or columns"
+_ZIP, _GZIP, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"PAR1"
+_UNREAD = {b"\xd0\xcf\x11\xe0": "an xls or password-protected workbook", b"%PDF": "a PDF"}
+
+
+def load_grid(path: Path, options: Options) -> Grid:
+    data = _read_bytes(path)
+    try:
+        data, is_workbook = _unpack(data)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
+        raise InputError("the workbook or archive is damaged; download it again") from error
+    if is_workbook:
+        return read_workbook(data, options)
+    if options.sheet is not None:
+        raise InputError(f"this is not a workbook; leave out {option('sheet')}")
+    for signature, what in _UNREAD.items():
+        if data.startswith(signature):
+            raise InputError(f"this is {what}; save the table as xlsx or CSV")
+    if data.startswith(_PARQUET) and (data.endswith(_PARQUET) or b"\0" in data[:1000]):
+        from wired.reading.parquet import read_parquet
+
+        return read_parquet(data, options)
+    return read_delimited(decode(data, options), options)
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        check_limit("bytes in the file", path.stat().st_size, MAX_FILE_BYTES, _REMEDY)
+        with path.open("rb") as stream:
+            return _read_within_limit(stream)
+    except OSError as error:
+        raise InputError(f"cannot be opened: {error.strerror}") from None
+
+
+def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
+    """Pipes and archives do not say truly how much they hold."""
+    pieces, size = [], 0
+    while piece := stream.read(2**22):
+        pieces.append(piece)
+        size += len(piece)
+        check_limit("bytes in the file", size, MAX_FILE_BYTES, _REMEDY)
+    return b"".join(pieces)
+
+
+def _unpack(data: bytes) -> tuple[bytes, bool]:
+    """The table's own bytes, and whether they are a workbook."""
+    if data.startswith(_GZIP):
+        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))), False
+    if not data.startswith(_ZIP):
+        return data, False
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        check_limit("bytes when unpacked", size, MAX_UNPACKED_BYTES, _REMEDY)
+        names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        if "xl/workbook.bin" in names or "content.xml" in names:
+            raise InputError("this is an xlsb or ods workbook; save the table as xlsx or CSV")
+        if "[Content_Types].xml" in names:
+            return data, True
+        files = [name for name in names if not name.endswith("/")]
+        if len(files) != 1 or files[0].lower().endswith(".xlsx"):
+            raise InputError(f"unpack this archive and choose from {list_names(map(quote, files))}")
+        check_limit("bytes when unpacked", size, MAX_FILE_BYTES, _REMEDY)
+        return archive.read(files[0]), False

@@ -1,0 +1,41 @@
+"""The data rows of a grid, under named columns."""
+
+from dataclasses import dataclass
+
+from wired.errors import InputError
+from wired.ragged import list_names
+from wired.reading.grid import Grid
+from wired.reading.options import option, quote
+from wired.reading.words import clean_name
+
+
+@dataclass(frozen=True)
+class Table:
+    """`headers` is "" for a nameless column. `labels` has each column's cell in each header row."""
+
+    body: Grid
+    headers: list[str]
+    labels: list[tuple[str, ...]]
+
+    def name(self, column: int) -> str:
+        return self.headers[column] or f"column {column + 1}"
+
+    def cell(self, row: int, column: int) -> str:
+        """A cell's place and content, to open a message."""
+        across = "row" if self.body.turned else "column"
+        name = quote(self.headers[column]) if self.headers[column] else column + 1
+        return f"{self.body.place(row)}, {across} {name} has {quote(self.body.text(row, column))}"
+
+    def find(self, wanted: str, argument: str) -> int:
+        """A column by name, or by number from 1."""
+        names = [self.name(j) for j in range(len(self.headers))]
+        numbers = [str(j + 1) for j in range(len(names))]
+        text = clean_name(wanted)
+        if text in names:
+            return names.index(text)
+        for spellings in ([name.casefold() for name in names], numbers):
+            if text.casefold() in spellings:
+                return spellings.index(text.casefold())
+        raise InputError(
+            f"there is no column {quote(wanted)}; {option(argument)} can be {list_names(names)}"
+        )

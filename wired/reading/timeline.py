@@ -1,0 +1,215 @@
+"""Which columns of a table give the time, and the time of each row."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from wired._types import Floats
+from wired.errors import InputError
+from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
+from wired.reading.date_parts import find_parts, join_parts, with_clock
+from wired.reading.days import BadDateError
+from wired.reading.numeric_dates import as_floats, guess_dates, parse_counts
+from wired.reading.options import DATE_COUNTS, Options, option, quote
+from wired.reading.table import Table
+from wired.reading.timestamps import parse_pattern, parse_timestamps
+from wired.reading.words import calendar_part, fold, names_dates, names_time
+
+_NO_DATES = option("date_column", "none")
+_STEP_HEADERS = ("t", "ds", "step", "period", "timestep")
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A date or a step for each row, and the columns that they came from."""
+
+    times: pd.Index
+    columns: list[int]
+
+
+def find_timeline(table: Table, options: Options) -> Timeline:
+    rows = Timeline(pd.RangeIndex(1, len(table.body.lines) + 1), [])
+    if options.date_column is not None:
+        if options.date_column.lower() == "none":
+            return rows
+        return _named(table, table.find(options.date_column, "date_column"), options)
+    if (column := _spelled_column(table)) is not None:
+        return _from_text(table, column, options)
+    if parts := find_parts(table):
+        return _from_parts(table, parts, options)
+    timed = [j for j, header in enumerate(table.headers) if names_time(header)]
+    timed.sort(key=lambda j: not names_dates(table.headers[j]))
+    filled = np.flatnonzero(table.body.column_kinds != EMPTY).tolist()
+    if options.date_format is not None and filled:
+        return _from_text(table, (timed or filled)[0], options)
+    for column in dict.fromkeys([*timed, *filled[:3]]):
+        if (found := _from_numbers(table, column, column in timed, options)) is not None:
+            return found
+    for column in timed:
+        header = table.headers[column]
+        if _surely_dates(header) or (column == 0 and table.body.column_kinds[0] == TEXT):
+            return _from_text(table, column, options)
+    options.note(
+        "found no dates, so the rows are taken in their order, oldest first; "
+        f"name a column of dates with {option('date_column')}"
+    )
+    return rows
+
+
+def _surely_dates(header: str) -> bool:
+    return fold(header) in (
+        "date",
+        "dates",
+        "datetime",
+        "timestamp",
+        "ds",
+        "datum",
+        "fecha",
+        "year",
+    )
+
+
+def _named(table: Table, column: int, options: Options) -> Timeline:
+    parts = find_parts(table)
+    if options.date_format is None and table.body.column_kinds[column] != DATE:
+        if column in parts.values():
+            return _from_parts(table, parts, options)
+        if (found := _from_numbers(table, column, True, options, chosen=True)) is not None:
+            return found
+    return _from_text(table, column, options)
+
+
+def _spelled_column(table: Table) -> int | None:
+    """Of the columns that look like dates, the one that says so, or else the finest."""
+    body = table.body
+    dated = [
+        int(j)
+        for j in np.flatnonzero(body.column_kinds == DATE)
+        if 2 * (body.kinds[:, j] == DATE).sum() > len(body.lines)
+    ]
+    distinct = {j: len(body.column(j).unique()) for j in dated}
+    if len(body.lines) > 2 and max(distinct.values(), default=0) == 1:
+        # One date throughout is the day of the export, if something else gives the time.
+        others = (header for j, header in enumerate(table.headers) if j not in dated)
+        return None if any(map(names_time, others)) else dated[0]
+    fine = [j for j in dated if 2 * distinct[j] > max(distinct.values())]
+    if not fine:
+        return None
+    headers = table.headers
+    chosen = max(fine, key=lambda j: (_surely_dates(headers[j]), "utc" in fold(headers[j])))
+    numeric = np.flatnonzero(body.column_kinds == NUMBER)
+    for other in dated:
+        low, high = sorted((chosen, other))
+        side_by_side = ((low < numeric) & (numeric < high)).any() and (numeric > high).any()
+        if side_by_side and distinct[other] > 1 and not body.column(low).equals(body.column(high)):
+            raise InputError(
+                f"columns {low + 1} and {high + 1} hold different dates, each with values beside "
+                f"it; choose one with {option('date_column')} and its series with "
+                f"{option('columns')}"
+            )
+    return chosen
+
+
+def _from_text(table: Table, column: int, options: Options) -> Timeline:
+    texts, columns = table.body.column(column), [column]
+    if options.date_format not in DATE_COUNTS and "%" not in (options.date_format or ""):
+        texts, columns = with_clock(table, column)
+    return _parse(table, texts, columns, options.date_format, options)
+
+
+def _from_parts(table: Table, parts: dict[str, int], options: Options) -> Timeline:
+    order = "ymd" if "day" in parts else None
+    return _parse(table, join_parts(table, parts), list(parts.values()), order, options)
+
+
+def _parse(
+    table: Table, texts: pa.Array, columns: list[int], form: str | None, options: Options
+) -> Timeline:
+    try:
+        if form in DATE_COUNTS:
+            dates = parse_counts(as_floats(texts), form)
+        elif form is not None and "%" in form:
+            dates = parse_pattern(texts, form, options)
+        else:
+            dates = parse_timestamps(texts, form, options)
+    except BadDateError as error:
+        raise _bad_date(table, columns, texts[error.position].as_py(), error.position) from None
+    except InputError as error:
+        raise InputError(f"in column {quote(table.name(columns[0]))}, {error}") from None
+    except (ValueError, re.error) as error:
+        raise InputError(f"{option('date_format')} is not usable: {error}") from None
+    if table.body.zone is not None and matches(texts, "Z$").all():
+        dates = _in_zone(dates, table.body.zone)
+    return Timeline(dates, columns)
+
+
+def _in_zone(dates: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
+    try:
+        local = (dates if dates.tz else dates.tz_localize("UTC")).tz_convert(zone)
+    except (KeyError, ValueError):
+        raise InputError(f"the time zone {quote(zone)} is not known; store UTC times") from None
+    wall = local.tz_localize(None)
+    return wall if (wall == wall.normalize()).all() else local
+
+
+def _bad_date(table: Table, columns: list[int], text: str, row: int) -> InputError:
+    if len(columns) > 1:
+        start = f"{table.body.place(row)} has the date {quote(text)}"
+    else:
+        start = table.cell(row, columns[0])
+    return InputError(
+        f"{start}, which is not a date in the spelling of its column; correct it, give the "
+        f"spelling with {option('date_format')}, or use row order with {_NO_DATES}"
+    )
+
+
+def _from_numbers(
+    table: Table, column: int, named: bool, options: Options, *, chosen: bool = False
+) -> Timeline | None:
+    """Numbers need a header that says so, or an even spacing, to be taken for time."""
+    if table.body.column_kinds[column] != NUMBER:
+        return None
+    texts, header = table.body.column(column), table.headers[column]
+    values = as_floats(texts)
+    sure = chosen or _surely_dates(header) or (named and names_dates(header))
+    if not sure and not _evenly_spaced(values, ordered=not named):
+        return None
+    leading = not (table.body.column_kinds[:column] == NUMBER)[1:].any()
+    if not (named or (leading and (table.body.column_kinds == NUMBER).sum() > 1)):
+        return None
+    if (dates := guess_dates(texts, options)) is not None:
+        clocked, columns = with_clock(table, column)
+        if len(columns) > 1:
+            days = pa.array(dates.strftime("%Y-%m-%d"), texts.type)
+            clocked, columns = with_clock(table, column, days)
+            return _parse(table, clocked, columns, None, options)
+        if not named:
+            options.note(
+                f"took {quote(table.name(column))} for the dates; if it is a series, "
+                f"set {_NO_DATES}"
+            )
+        return Timeline(dates, [column])
+    counts = fold(header) in _STEP_HEADERS or calendar_part(header) == "year"
+    steps = chosen or (named and _evenly_spaced(values, ordered=not counts))
+    if not steps or not np.isfinite(values).all():
+        return None
+    if np.abs(values).max() >= 10**5 and _surely_dates(header) and not chosen:
+        return None
+    whole = (values == np.round(values)).all() and np.abs(values).max() < 2**53
+    return Timeline(pd.Index(values.astype(np.int64) if whole else values), [column])
+
+
+def _evenly_spaced(values: Floats, *, ordered: bool) -> bool:
+    if not np.isfinite(values).all() or np.abs(values).max() > 1e19:
+        return False
+    gaps = np.diff(np.unique(values))
+    if len(gaps) < 2:
+        return False
+    steps = np.diff(pd.unique(values))
+    if ordered and (steps < 0).any() and (steps > 0).any():
+        return False
+    usual = np.quantile(gaps, 0.5, method="lower")
+    return bool(np.mean(np.abs(gaps - usual) <= 0.11 * usual) >= 0.6)
