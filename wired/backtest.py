@@ -2,16 +2,16 @@
 
 import math
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wired._types import Floats
-from wired.controls import Controls
+from wired.controls import Controls, rows_needed
 from wired.distributions import Distribution, Empirical, as_distribution
-from wired.experts import FEWEST_MOVES, Expert
+from wired.experts import Expert
 from wired.transforms import past_moves, to_move
 
 
@@ -32,12 +32,8 @@ class Backtest:
     records: dict[str, Record]
     failures: dict[str, str]
 
-    def without(self, name: str) -> "Backtest":
-        return replace(self, records={k: v for k, v in self.records.items() if k != name})
-
-
-def rows_needed(horizon: int) -> int:
-    return FEWEST_MOVES * horizon + 1
+    def only(self, names: Collection[str]) -> "Backtest":
+        return replace(self, records={k: v for k, v in self.records.items() if k in names})
 
 
 def backtest_origins(rows: int, horizon: int, n_testing: int) -> NDArray[np.int64]:

@@ -20,6 +20,11 @@ EXPERT_NAMES = (
     "median_mad",
     "quantile_regression",
 )
+FEWEST_MOVES = 12
+
+
+def rows_needed(horizon: int) -> int:
+    return FEWEST_MOVES * horizon + 1
 
 
 def _choice(text: str, *choices: str) -> Any:

@@ -19,7 +19,6 @@ from wired.quantile_regression import quantile_line
 Expert = Callable[[Floats], Any]
 ExpertChoice = Iterable[str | Expert] | Mapping[str, Expert] | None
 
-FEWEST_MOVES = 12
 KNOT_PROBABILITIES = np.array([0.1, 0.25, 0.5, 0.75, 0.9])
 _EWMA_WEIGHT = 0.1
 _VOLATILITY_WINDOW = 20

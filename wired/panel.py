@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from wired._types import Floats
 from wired.errors import DataWarning, InputError
+from wired.gaps import fill_gaps
 from wired.limits import check_panel_size
 from wired.ragged import trim_ragged
 
@@ -34,17 +35,6 @@ class Panel:
                 f"series {self.names[bad.argmax()]!r} has zeros or negative values, which mode "
                 f"{mode!r} cannot take; use mode 'additive'"
             )
-
-
-def fill_gaps(levels: Floats) -> Floats:
-    """Interpolate each series linearly; a gap at either end takes the nearest value."""
-    filled = np.array(levels, order="C")
-    for column in filled.T:
-        missing = np.isnan(column)
-        if missing.any():
-            known = np.flatnonzero(~missing)
-            column[missing] = np.interp(np.flatnonzero(missing), known, column[known])
-    return filled
 
 
 def _widen(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from wired.backtest import backtest_origins, rows_needed, run_backtest
-from wired.controls import Controls
+from wired.backtest import backtest_origins, run_backtest
+from wired.controls import FEWEST_MOVES, Controls, rows_needed
 from wired.dependence import estimate_dependence
 from wired.distributions import Distribution, Empirical
 from wired.errors import FitWarning, InputError
-from wired.experts import FEWEST_MOVES, ExpertChoice, expert_library
+from wired.experts import ExpertChoice, expert_library
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
 from wired.panel import Panel
 from wired.result import Forecast

@@ -84,6 +84,8 @@ def expert_weights(backtest: Backtest, controls: Controls) -> dict[str, float]:
 
 def combine(backtest: Backtest, weights: dict[str, float], controls: Controls) -> Distribution:
     forecasts = [backtest.records[name].forecast for name in weights]
+    if len(forecasts) == 1:
+        return forecasts[0]
     shares = np.array(list(weights.values()))
     if controls.combine == "quantile":
         return quantile_average(forecasts, shares)

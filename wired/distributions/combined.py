@@ -72,7 +72,10 @@ class Mixture(Distribution):
             error = self._cdf(guess) - q
             solution[open_] = guess
             crossed = error * new_error < 0
-            old, old_error = np.where(crossed, new, old), np.where(crossed, new_error, old_error / 2)
+            old, old_error = (
+                np.where(crossed, new, old),
+                np.where(crossed, new_error, old_error / 2),
+            )
             go_on = (np.abs(error) > _TOLERANCE) & (np.abs(guess - old) > np.abs(np.spacing(old)))
             open_, q, old, old_error = open_[go_on], q[go_on], old[go_on], old_error[go_on]
             new, new_error = guess[go_on], error[go_on]

@@ -1,0 +1,113 @@
+"""The study: cases -> forecasts -> scores -> reports. config/README.md lists the settings."""
+
+import sys
+
+sys.path.insert(0, workflow.basedir)
+from harness.plan import JOB, plan_or_exit
+
+plan = plan_or_exit(config)
+
+
+# Jobs run in the output folder, so no text of the user's enters a path or a command.
+workdir: plan.outdir
+
+
+onstart:
+    plan.prepare()
+
+
+onsuccess:
+    plan.announce(rules=workflow.dag.targetrules)
+
+
+rule all:
+    input:
+        plan.targets,
+    localrule: True
+
+
+# A stamp's name is a digest of its stage's settings and source, so a change reruns the stage.
+rule stamp:
+    output:
+        "work/stamps/{stage}.{digest}.json",
+    localrule: True
+    shell:
+        "rm -f work/stamps/{wildcards.stage}.*; cp work/settings/{wildcards.stage}.json {output}"
+
+
+rule cases:
+    input:
+        lambda wildcards: plan.stamp(wildcards.study),
+    output:
+        "work/cases/{study}-{first}-{last}.npz",
+    log:
+        "logs/cases-{study}-{first}-{last}.log",
+    threads: 1
+    resources:
+        **plan.resources("cases"),
+    shell:
+        "{JOB} {wildcards.study} {input} {wildcards.first} {wildcards.last} {output} 2>&1 | tee {log}"
+
+
+rule forecasts:
+    input:
+        plan.stamp("forecasts"),
+        "work/cases/{batch}.npz",
+    output:
+        "work/forecasts/{batch}.npz",
+    log:
+        "logs/forecasts-{batch}.log",
+    threads: 1
+    resources:
+        **plan.resources("forecasts"),
+    shell:
+        "{JOB} forecasts {input} {output} 2>&1 | tee {log}"
+
+
+rule scores:
+    input:
+        plan.stamp("scores"),
+        "work/cases/{batch}.npz",
+        "work/forecasts/{batch}.npz",
+    output:
+        "work/scores/{batch}.json",
+    log:
+        "logs/scores-{batch}.log",
+    threads: 1
+    resources:
+        **plan.resources("scores"),
+    shell:
+        "{JOB} scores {input} {output} 2>&1 | tee {log}"
+
+
+rule collect:
+    input:
+        plan.stamp("collect"),
+        plan.score_files,
+    output:
+        plan.result_files,
+    log:
+        "logs/collect.log",
+    threads: 1
+    resources:
+        **plan.resources("collect"),
+    shell:
+        "{JOB} collect {input[0]} . 2>&1 | tee {log}"
+
+
+rule reports:
+    input:
+        plan.stamp("reports"),
+        plan.result_files,
+    output:
+        plan.report_files,
+    log:
+        "logs/reports.log",
+    threads: 2
+    resources:
+        **plan.resources("reports"),
+    shell:
+        "{JOB} reports {input[0]} . {threads} 2>&1 | tee {log}"
+
+
+include: "harness/paper.smk"

@@ -1,0 +1,101 @@
+# Each description completes the sentence "<key> must be ...".
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+properties:
+  mode:
+    description: one of quick, paper, extended
+    enum: [quick, paper, extended]
+  seed:
+    description: a whole number of at least 0
+    type: integer
+    minimum: 0
+  outdir:
+    description: the path of a folder
+    type: [string, "null"]
+    minLength: 1
+  arima_engine:
+    description: one of native, pmdarima
+    enum: [native, pmdarima]
+  replicates:
+    description: a whole number from 1 to 100000
+    type: integer
+    minimum: 1
+    maximum: 100000
+  origins:
+    description: a whole number from 2 to 2000
+    type: integer
+    minimum: 2
+    maximum: 2000
+  batch_size:
+    description: a whole number of at least 1
+    type: integer
+    minimum: 1
+  dgps:
+    description: >-
+      a list of distinct names from regime_heavy_tail, static_gaussian, break_correlation,
+      independent_series
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items:
+      enum: [regime_heavy_tail, static_gaussian, break_correlation, independent_series]
+  horizons:
+    description: a list of distinct whole numbers from 1 to 2000
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: integer, minimum: 1, maximum: 2000}
+  real_horizons:
+    description: a list of distinct whole numbers from 1 to 85
+    type: array
+    minItems: 1
+    uniqueItems: true
+    items: {type: integer, minimum: 1, maximum: 85}
+  train_length:
+    description: a whole number from 13 to 100000
+    type: integer
+    minimum: 13
+    maximum: 100000
+  evaluation_draws:
+    description: a whole number from 1 to 20000
+    type: integer
+    minimum: 1
+    maximum: 20000
+  forecast_draws:
+    description: a whole number from 20 to 20000
+    type: integer
+    minimum: 20
+    maximum: 20000
+  n_testing:
+    description: a whole number from 1 to 1000
+    type: integer
+    minimum: 1
+    maximum: 1000
+  n_crps_mc:
+    description: null (exact) or a whole number from 2 to 100000
+    type: [integer, "null"]
+    minimum: 2
+    maximum: 100000
+  q_grid_size:
+    description: null (accurate) or a whole number from 2 to 100000
+    type: [integer, "null"]
+    minimum: 2
+    maximum: 100000
+  data:
+    description: the path of a CSV, TSV, xlsx or Parquet file
+    type: [string, "null"]
+    minLength: 1
+  columns:
+    description: a list of series names
+    type: [array, "null"]
+    minItems: 1
+    items: {type: string}
+  reader:
+    description: "a mapping of wired.read_panel's options, such as {date_format: dmy}"
+    type: object
+  forecasters:
+    description: "module:function, a list of these, or a mapping of label to module:function"
+    type: object
+    propertyNames: {pattern: "^\\S(.*\\S)?$"}
+    additionalProperties: {type: string, pattern: "^\\w+(\\.\\w+)*:\\w+$"}

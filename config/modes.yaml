@@ -1,0 +1,16 @@
+# `data_origins` replaces `origins` in a study of the user's own data.
+quick:
+  replicates: 4
+  origins: 8
+  data_origins: 40
+  batch_size: 20
+paper:
+  replicates: 30
+  origins: 8
+  data_origins: 100
+  batch_size: 15
+extended:
+  replicates: 30
+  origins: 120
+  data_origins: 100
+  batch_size: 10

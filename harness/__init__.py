@@ -1,0 +1,1 @@
+"""The study's settings and jobs. The Snakefile only wires them together."""

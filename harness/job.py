@@ -1,0 +1,28 @@
+"""Run one stage: `python -P job.py STAGE STAMP ARGUMENT...`, with `-` for no stamp."""
+
+import importlib
+import json
+import sys
+import traceback
+from pathlib import Path
+
+
+def main(stage: str, stamp: str, *arguments: str) -> int:
+    from wired.errors import InputError
+
+    try:
+        settings = {} if stamp == "-" else json.loads(Path(stamp).read_text(encoding="utf-8"))
+        importlib.import_module(f"harness.stages.{stage}").run(settings, *arguments)
+    except (InputError, OSError) as error:
+        if error.__cause__:
+            traceback.print_exception(error.__cause__)
+        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,26 @@
+"""Rules that write to paper/. None declares those files: Snakemake deletes a failed job's."""
+
+
+rule publish:
+    input:
+        lambda _: plan.published_files(),
+    output:
+        touch("work/published"),
+    log:
+        "logs/publish.log",
+    localrule: True
+    shell:
+        "{JOB} publish - {plan.settings[mode]} {input} 2>&1 | tee {log}"
+
+
+rule tables:
+    localrule: True
+    threads: 2
+    shell:
+        "{JOB} tables - {threads}"
+
+
+rule pdf:
+    localrule: True
+    shell:
+        "{JOB} pdf -"

@@ -1,0 +1,108 @@
+"""What the Snakefile needs to know: batches, stamps, outputs and resources."""
+
+import hashlib
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from harness.design import design_study
+from harness.resources import rule_resources
+from harness.settings import ROOT, resolve
+from harness.stamps import stage_stamps
+from reports.contents import PAGE_FILES, VERDICT, manuscript_files
+from scoring.result_format import FILES, read_manifest
+from wired.errors import InputError
+from wired.files import PARTIAL_PREFIX, write_text
+
+# -P keeps the user's own scoring.py or reports/ off the path.
+JOB = shlex.join([sys.executable, "-P", str(ROOT / "harness" / "job.py")])
+_STUDY_RULES = {"all", "publish"}
+
+
+def batches(study: str, count: int, size: int) -> list[str]:
+    """Named by their first and last member, so that more replicates keep the full batches."""
+    return [f"{study}-{i + 1}-{min(i + size, count)}" for i in range(0, count, size)]
+
+
+class Plan:
+    """Relative paths in `overrides` start from `start`; the plan's own are inside `outdir`."""
+
+    def __init__(self, overrides: Mapping[str, Any], start: Path) -> None:
+        self.settings = settings = resolve(overrides)
+        self.outdir = start / Path(settings["outdir"]).expanduser()
+        self.design = design_study(settings, start, fixed_horizons="horizons" in overrides)
+        self.score_files = [
+            f"work/scores/{batch}.json"
+            for name, study in self.design.studies.items()
+            for batch in batches(name, len(study["cases"]), settings["batch_size"])
+        ]
+        self.result_files = list(FILES)
+        self._manuscript_files = manuscript_files(list(self.design.studies), settings["mode"])
+        self.report_files = [*self._manuscript_files, *PAGE_FILES]
+        stamps = stage_stamps(settings, self.design, start, self.score_files)
+        self._stamps = {stage: json.dumps(stamp) for stage, stamp in stamps.items()}
+        self._publishable = (
+            settings["mode"] != "quick"
+            and settings == resolve({"mode": settings["mode"]})
+            and (ROOT / "paper" / "manuscript.tex").is_file()
+            and start.samefile(ROOT)
+        )
+        self.targets = [*self.result_files, *self.report_files, *map(self.stamp, stamps)]
+        if self._publishable and settings["mode"] == "paper":
+            self.targets.append("work/published")
+        self._check_outdir()
+
+    def _check_outdir(self) -> None:
+        if (self.outdir / "manifest.json").exists():
+            read_manifest(self.outdir)
+        elif not (self.outdir / "work" / "stamps").is_dir():
+            for name in (*self.result_files, *self.report_files):
+                if (self.outdir / name).exists():
+                    raise InputError(
+                        f"{self.outdir / name} is not from a study and would be overwritten; "
+                        "choose another output folder"
+                    )
+        data = self.design.data_file
+        for name in (*self.result_files, *self.report_files):
+            if (self.outdir / name).exists() and data.samefile(self.outdir / name):
+                raise InputError(f"the run would overwrite {data}; choose another output folder")
+        self.outdir.mkdir(parents=True, exist_ok=True)
+
+    def stamp(self, stage: str) -> str:
+        digest = hashlib.sha256(self._stamps[stage].encode()).hexdigest()[:16]
+        return f"work/stamps/{stage}.{digest}.json"
+
+    def resources(self, rule: str) -> dict[str, Callable[..., int]]:
+        return rule_resources(rule, self.settings, self.design)
+
+    def published_files(self) -> list[str]:
+        if not self._publishable:
+            raise InputError("only mode=paper or mode=extended, with no other setting, publishes")
+        return [*self.result_files, *self._manuscript_files]
+
+    def prepare(self) -> None:
+        """Hand the stamps to their rule, and clear what a killed run left half written."""
+        for folder in (".", "tables", "figures", "work/*"):
+            for leftover in self.outdir.glob(f"{folder}/{PARTIAL_PREFIX}*"):
+                leftover.unlink()
+        for stage, text in self._stamps.items():
+            write_text(text, self.outdir / "work" / "settings" / f"{stage}.json")
+
+    def announce(self, rules: Iterable[Any]) -> None:
+        if _STUDY_RULES & {rule.name for rule in rules}:
+            print((self.outdir / VERDICT).read_text(encoding="utf-8"))
+            print(f"Report: {self.outdir / 'report.html'}")
+
+
+def plan_or_exit(config: Mapping[str, Any]) -> Plan:
+    """`wired bench` starts Snakemake elsewhere, and passes the user's folder in the environment."""
+    try:
+        return Plan(config, Path(os.environ.get("WIRED_START_DIR") or Path.cwd()))
+    except (InputError, OSError) as error:
+        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr, flush=True)
+        # Snakemake would wrap any exception, SystemExit too, in a traceback.
+        os._exit(2)

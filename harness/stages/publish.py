@@ -1,0 +1,16 @@
+"""Copy a finished run into paper/, all of it or none."""
+
+import shutil
+from typing import Any
+
+from harness.paper_folder import RUN_FOLDERS
+from scoring.result_format import FILES
+from wired.files import replace_together
+
+
+def run(settings: dict[str, Any], mode: str, *files: str) -> None:
+    folder = RUN_FOLDERS[mode]
+    targets = [folder / "results" / name if name in FILES else folder / name for name in files]
+    with replace_together(targets) as temporaries:
+        for name, temporary in zip(files, temporaries, strict=True):
+            shutil.copyfile(name, temporary)

@@ -1,0 +1,11 @@
+"""Render tables, figures and the page from a folder's stored results."""
+
+from pathlib import Path
+from typing import Any
+
+from reports.render import render
+from scoring.results import Results
+
+
+def run(settings: dict[str, Any], folder: str, threads: str) -> None:
+    render(Results.read(Path(folder)), Path(folder), workers=int(threads))

@@ -1,0 +1,1 @@
+"""Tables, macros, figures and the HTML page, from stored results alone."""

@@ -1,0 +1,171 @@
+"""The figures, at a journal's text width, in Okabe and Ito's colour-blind safe palette."""
+
+import io
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from reports.table import SCORE_NAMES
+from scoring.inference import Estimate
+from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
+
+STYLE = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "figure.labelsize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e8e8e8",
+    "axes.axisbelow": True,
+    "pdf.fonttype": 42,
+    # Names are text, whatever dollar signs they hold.
+    "text.parse_math": False,
+}
+_WIDTH = 6.5
+_BLUE, _VERMILION, _GREEN, _ORANGE, _GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
+_MARKS = {"plus": (_VERMILION, "D"), "oracle": ("black", "s"), "user": (_GREEN, "^")}
+_CALIBRATED = {
+    FULL: (_BLUE, "o"),
+    BOOTSTRAP: (_ORANGE, "v"),
+    PLUS: _MARKS["plus"],
+    ORACLE: _MARKS["oracle"],
+}
+_LONGEST_LABEL = 32
+_NO_CHANGE = Estimate(0.0, 0.0, 0.0, 1.0)
+
+
+def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """Without a timestamp, so that the same figure gives the same bytes."""
+    file = io.BytesIO()
+    metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}
+    figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
+    # Laying out costs as much as drawing, and once is enough.
+    figure.set_layout_engine(None)
+    return file.getvalue()
+
+
+def _dots(
+    axes: Axes, study: Study, estimates: dict[str, Estimate], centre: float, scale: float
+) -> None:
+    styles = [_MARKS.get(study.groups[label], (_BLUE, "o")) for label in estimates]
+    values, margins = np.array([(e.value, e.margin) for e in estimates.values()]).T * scale
+    for style in dict.fromkeys(styles):
+        rows = [row for row, own in enumerate(styles) if own == style]
+        axes.errorbar(
+            centre + values[rows],
+            rows,
+            xerr=margins[rows],
+            color=style[0],
+            fmt=style[1],
+            ms=3.5,
+            lw=1,
+        )
+    axes.axvline(centre, color=_GREY, linewidth=0.8, zorder=1)
+    axes.grid(axis="y")
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+
+
+def _forest(
+    study: Study,
+    panels: dict[str, dict[str, Estimate]],
+    caption: str,
+    centre: float = 1.0,
+    scale: float = 1.0,
+    columns: int = 3,
+) -> Figure:
+    """A row for each variant: a point at `centre` + `scale` x its estimate, with its interval."""
+    labels = list(next(iter(panels.values())))
+    columns = min(columns, len(panels))
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure((_WIDTH, rows * (0.17 * len(labels) + 0.5) + 0.3), layout="constrained")
+    grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
+    for axes, (title, estimates) in zip(grid, panels.items(), strict=False):
+        _dots(axes, study, estimates, centre, scale)
+        axes.set_title(title)
+        axes.tick_params(axis="y", length=0)
+    for unused in grid[len(panels) :]:
+        unused.set_visible(False)
+    short = [s if len(s) <= _LONGEST_LABEL else s[: _LONGEST_LABEL - 1] + "…" for s in labels]
+    grid[0].set_yticks(range(len(labels)), short)
+    grid[0].set_ylim(len(labels) - 0.5, -0.5)
+    figure.supxlabel(caption)
+    return figure
+
+
+def relative_scores(study: Study) -> Figure:
+    labels = study.labels(*CONTENDERS, "oracle")
+    panels = {
+        SCORE_NAMES[score]: {v: study.versus_full.get((v, score), _NO_CHANGE) for v in labels}
+        for score in study.scores
+    }
+    return _forest(study, panels, f"Score relative to {FULL}, with 95% interval (lower is better)")
+
+
+def variogram_by_dgp(study: Study) -> Figure:
+    labels = study.labels(*CONTENDERS, "oracle")
+    panels = {
+        dgp: {variant: part.change(variant, FULL, "variogram") for variant in labels}
+        for dgp, part in study.by_source.items()
+    }
+    caption = f"Variogram score relative to {FULL}, with 95% interval (lower is better)"
+    return _forest(study, panels, caption, columns=2)
+
+
+def ablation(study: Study) -> Figure:
+    labels = list(dict.fromkeys(variant for variant, _ in study.ablations))
+    synthetic = study.name == "synthetic"
+    labels.sort(key=lambda v: study.ablations[v, "crps"].value, reverse=synthetic)
+    panels = {SCORE_NAMES[s]: {v: study.ablations[v, s] for v in labels} for s in study.scores}
+    caption = f"% change of score from {FULL}, with 95% interval (lower is better)"
+    if synthetic:
+        caption = f"% of the gap from {FULL} to Oracle closed, with 95% interval (higher is better)"
+    return _forest(study, panels, caption, centre=0.0, scale=100.0)
+
+
+def weights(study: Study) -> Figure:
+    found = {variant: study.weights(variant) for variant in (FULL, PLUS)}
+    height = 0.19 * max(map(len, found.values())) + 0.9
+    figure = Figure((_WIDTH, height), layout="constrained")
+    for axes, (variant, experts) in zip(figure.subplots(1, 2), found.items(), strict=True):
+        names = sorted(experts, key=lambda name: experts[name].value)
+        axes.barh(
+            [name.replace("_", " ") for name in names],
+            [experts[name].value for name in names],
+            xerr=[experts[name].margin for name in names],
+            color=_CALIBRATED[variant][0],
+            alpha=0.75,
+            error_kw={"linewidth": 1},
+        )
+        axes.axvline(1 / len(names), color=_GREY, linewidth=0.8, linestyle="--")
+        axes.set_xlim(left=0)
+        axes.set_title(variant)
+    figure.supxlabel("Mean weight, with 95% interval; dashed: equal weights")
+    return figure
+
+
+def calibration(study: Study) -> Figure:
+    """PIT histograms above, and the error of coverage by nominal level below."""
+    variants = [variant for variant in _CALIBRATED if variant in study.groups]
+    figure = Figure((_WIDTH, 3.6), layout="constrained")
+    grid = figure.subplots(2, len(variants), sharey="row")
+    bins = 20 if study.name == "synthetic" else 10
+    levels = np.arange(1, 10) / 10
+    for (above, below), variant in zip(grid.T, variants, strict=True):
+        colour, marker = _CALIBRATED[variant]
+        density, _, margin, _ = np.array(study.pit_histogram(variant, bins)).T
+        middles = (np.arange(bins) + 0.5) / bins
+        above.stairs(density, np.linspace(0, 1, bins + 1), fill=True, color=colour, alpha=0.45)
+        above.vlines(middles, np.maximum(density - margin, 0), density + margin, "black", lw=0.7)
+        above.axhline(1, color=_GREY, linewidth=0.8, linestyle="--")
+        above.set(title=variant, xlabel="PIT", xticks=[0, 0.5, 1])
+        covered, _, margin, _ = np.array(study.coverage(variant, levels.tolist())).T
+        error = 100 * (covered - levels)
+        below.errorbar(100 * levels, error, 100 * margin, color=colour, marker=marker, ms=3, lw=1)
+        below.axhline(0, color=_GREY, linewidth=0.8, linestyle="--")
+        below.set(xlabel="Nominal level, %", xticks=[10, 50, 90])
+    grid[0, 0].set_ylabel("Density")
+    grid[1, 0].set_ylabel("Coverage − nominal, points")
+    return figure

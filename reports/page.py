@@ -1,0 +1,109 @@
+"""report.html: one page that needs no other file."""
+
+import base64
+import json
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from reports.contents import TEMPLATES
+from reports.figures import encode
+from reports.table import SCORE_NAMES, Bold, Table, change, with_margin
+from reports.verdict import Verdict
+from scoring.study import CONTENDERS, Study
+from wired.dates import future_dates
+from wired.plotting import fan_chart
+
+_ENVIRONMENT = Environment(
+    loader=FileSystemLoader(TEMPLATES),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    undefined=StrictUndefined,
+)
+_ENVIRONMENT.tests["bold"] = lambda cell: isinstance(cell, Bold)
+_ENVIRONMENT.filters["png"] = lambda data: (
+    f"data:image/png;base64,{base64.b64encode(data).decode()}"
+)
+
+
+def _leaderboard(study: Study) -> list[dict[str, Any]]:
+    """Ranked by energy score. `bar` places the interval against the leader's, in percent."""
+    ranking = study.ranking("energy", *CONTENDERS)
+    changes = {v: study.change(v, ranking[0], "energy") for v in ranking + study.labels("oracle")}
+    spans = np.nan_to_num(
+        [[e.value - e.margin, e.value, e.value + e.margin] for e in changes.values()]
+    )
+    low, high = min(spans.min(), 0.0), max(spans.max(), 1e-9)
+    rows = []
+    for (variant, estimate), span in zip(changes.items(), spans, strict=True):
+        means = [study.mean(variant, score) for score in study.scores]
+        digits = [max(2 - math.floor(math.log10(m.value)), 0) if m.value > 0 else 0 for m in means]
+        rows.append(
+            {
+                "variant": variant,
+                "rank": ranking.index(variant) + 1 if variant in ranking else "",
+                "change": "best" if variant == ranking[0] else change(estimate),
+                "bar": np.round(3 + 94 * (np.append(span, 0.0) - low) / (high - low), 1).tolist(),
+                "in_set": variant in study.confidence_sets["energy"],
+                "means": [
+                    with_margin(mean.value, mean.margin, f".{min(places, 8)}f")
+                    for mean, places in zip(means, digits, strict=True)
+                ],
+                "coverage": f"{study.losses('coverage')[variant].mean():.1%}",
+            }
+        )
+    return rows
+
+
+def _example_chart(example: dict[str, Any]) -> bytes:
+    history, outcomes = np.array(example["history"]), np.array(example["outcomes"], dtype=float)
+    if example["dates"] is None:
+        times = example["rows"] + np.arange(1 - len(history), len(outcomes) + 1)
+    else:
+        past = pd.DatetimeIndex(example["dates"])
+        times = past.append(future_dates(past, len(outcomes))).to_numpy()
+    chart = fan_chart(example["series"], times, history, np.array(example["quantiles"]), outcomes)
+    return encode(chart, "png", dpi=110)
+
+
+def _settings(manifest: dict[str, Any]) -> Table:
+    def text(value: Any) -> str:
+        return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+    blocks = [
+        [
+            [key, text(value)]
+            for key, value in manifest["settings"].items()
+            if value not in (None, {})
+        ],
+        [[f"SHA-256 of {name}", digest] for name, digest in manifest["data_hashes"].items()],
+        [[f"{package} version", number] for package, number in manifest["versions"].items()],
+    ]
+    return Table("ll", ["Setting", "Value"], blocks)
+
+
+def page(
+    studies: list[Study],
+    verdicts: list[Verdict],
+    tables: dict[str, Table],
+    pictures: dict[str, bytes],
+) -> str:
+    results = studies[0].results
+    # The first of each study.
+    examples = list({example["study"]: example for example in results.examples[::-1]}.values())[
+        ::-1
+    ]
+    return _ENVIRONMENT.get_template("report.html.j2").render(
+        manifest=results.manifest,
+        studies=studies,
+        verdicts=verdicts,
+        leaderboards={study.name: _leaderboard(study) for study in studies},
+        score_names=SCORE_NAMES,
+        tables=tables | {"settings": _settings(results.manifest)},
+        pictures=pictures,
+        examples=[example | {"chart": _example_chart(example)} for example in examples],
+    )

@@ -1,0 +1,29 @@
+"""The files of a stored result, and its format version."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from wired.errors import InputError
+
+FORMAT_VERSION = 1
+FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", "manifest.json")
+KEY = ["study", "source", "horizon", "case", "variant"]
+METRICS = ["crps", "energy", "variogram", "coverage", "width"]
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    path = folder / "manifest.json"
+    try:
+        manifest = json.loads(path.read_text(encoding="utf-8"))
+        version = int(manifest["format_version"])
+    except FileNotFoundError:
+        raise InputError(f"{folder} holds no results: it has no manifest.json") from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not a study's manifest; choose another folder") from None
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} holds results in format {version}, and this release reads up to format "
+            f"{FORMAT_VERSION}; upgrade wired-forecast or choose another folder"
+        )
+    return manifest

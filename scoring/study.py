@@ -1,0 +1,120 @@
+"""Summaries and paired comparisons of one study's variants."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from scoring.inference import Estimate, Sample, holm
+from scoring.results import PIT_COLUMNS, Results
+from scoring.scores import PIT_BINS
+
+FULL, BOOTSTRAP, PLUS, ORACLE = "WIRED-full", "Gaussian copula bootstrap", "WIRED+", "Oracle"
+CONTENDERS = ("published", "plus", "user")
+
+# By variant and score.
+Comparisons = dict[tuple[str, str], Estimate]
+
+
+class Study:
+    """The synthetic or the real study of a run, or the part of it where columns equal `where`."""
+
+    def __init__(self, results: Results, name: str, **where: object) -> None:
+        self.results, self.name, self._where = results, name, {"study": name, **where}
+        self.design = results.manifest["studies"][name]
+        self.sample = Sample.of(self._select(results.scores))
+        present = set(self.sample.rows["variant"])
+        variants = results.manifest["variants"]
+        self.groups = {v["label"]: v["group"] for v in variants if v["label"] in present}
+        # The variogram score needs a pair of series.
+        self.scores = ["crps", "energy", "variogram"][: 3 if self.design["series"] > 1 else 2]
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def _select(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[np.logical_and.reduce([rows[k] == v for k, v in self._where.items()])]
+
+    def part(self, **where: object) -> "Study":
+        return Study(self.results, self.name, **where)
+
+    @cached_property
+    def by_source(self) -> dict[str, "Study"]:
+        return {source: self.part(source=source) for source in self.design["sources"]}
+
+    def labels(self, *groups: str) -> list[str]:
+        return [label for label, group in self.groups.items() if group in groups]
+
+    def losses(self, metric: str) -> pd.DataFrame:
+        if metric not in self._tables:
+            self._tables[metric] = self.sample.table(metric)
+        return self._tables[metric]
+
+    def mean(self, variant: str, metric: str) -> Estimate:
+        return self.sample.mean(self.losses(metric)[variant])
+
+    def change(self, variant: str, reference: str, score: str) -> Estimate:
+        """The share of the reference's mean score by which the variant's is higher."""
+        return self.sample.relative(self.losses(score)[variant], self.losses(score)[reference])
+
+    def changes(self, variants: list[str], reference: str) -> Comparisons:
+        """With Holm's correction over all these variants and scores."""
+        pairs = [(v, score) for v in variants if v != reference for score in self.scores]
+        return holm({(v, score): self.change(v, reference, score) for v, score in pairs})
+
+    def gaps_closed(self, variants: list[str], start: str) -> Comparisons:
+        """Each variant's share of the distance from `start` to the oracle; Holm-corrected."""
+        return holm(
+            {
+                (v, score): self.sample.gap_closed(*self.losses(score)[[v, start, ORACLE]].T.values)
+                for v in variants
+                for score in self.scores
+            }
+        )
+
+    @cached_property
+    def versus_full(self) -> Comparisons:
+        return self.changes(self.labels(*CONTENDERS, "oracle"), FULL)
+
+    @cached_property
+    def ablations(self) -> Comparisons:
+        """Shares of the gap to the oracle where there is one, else changes of score."""
+        variants = ["Equal weights", *self.labels("ablation", "combination")]
+        if self.name == "synthetic":
+            return self.gaps_closed(variants, FULL)
+        return self.changes(variants, FULL)
+
+    @cached_property
+    def confidence_sets(self) -> dict[str, set[str]]:
+        contenders = self.labels(*CONTENDERS)
+        return {s: self.sample.confidence_set(self.losses(s)[contenders]) for s in self.scores}
+
+    def ranking(self, score: str, *groups: str) -> list[str]:
+        """Best first."""
+        return list(
+            self.losses(score)[self.labels(*groups)].mean().sort_values(kind="stable").index
+        )
+
+    def _pit_shares(self, variant: str) -> np.ndarray:
+        rows = self._select(self.results.pit)
+        counts = rows[rows["variant"] == variant].set_index(self.sample.unit_columns)[PIT_COLUMNS]
+        shares = counts.div(counts.sum(axis=1), axis=0)
+        return shares.groupby(self.sample.unit_columns).mean().to_numpy()
+
+    def pit_histogram(self, variant: str, bins: int) -> list[Estimate]:
+        """Densities, which are 1 for a calibrated forecast."""
+        shares = self._pit_shares(variant)
+        merged = shares.reshape(len(shares), bins, -1).sum(axis=2)
+        return [self.sample.mean(column * bins) for column in merged.T]
+
+    def coverage(self, variant: str, levels: list[float]) -> list[Estimate]:
+        """Of central intervals, at nominal levels that are multiples of 0.1."""
+        shares = self._pit_shares(variant)
+        outside = [round((1 - level) * PIT_BINS / 2) for level in levels]
+        return [self.sample.mean(shares[:, k : PIT_BINS - k].sum(axis=1)) for k in outside]
+
+    def weights(self, variant: str) -> dict[str, Estimate]:
+        rows = self._select(self.results.weights)
+        rows = rows[rows["variant"] == variant]
+        # An expert that a case does not have, such as a seasonal one, has no weight in it.
+        cases = rows.set_index(["source", "horizon", "case", "expert"])["weight"].unstack()
+        units = cases.fillna(0.0).groupby(self.sample.unit_columns).mean()
+        return {expert: self.sample.mean(units[expert]) for expert in rows["expert"].unique()}
