@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wired.errors import InputError
 
 _DAY = 86_400 * 10**6
+_WEEK = 7 * _DAY
 _SHORTEST_MONTH = 27 * _DAY
 _RECENT_DATES = 2_000
 # Below this share of its grid a series is irregular rather than gappy.
@@ -149,9 +150,11 @@ class _Clock(_Calendar):
         days = np.unique(self.ticks // _DAY)
         if slots is None or (len(slots) * step >= _DAY and self._runs_on(step)):
             return self._as_dates(instants[-1] + step * np.arange(1, horizon + 1), utc=True)
-        future_days = np.append(days[-1], _next_open_days(days, horizon // len(slots) + 1))
+        future_days = np.append(days[-1], _next_open_days(days, 7 * (horizon // len(slots) + 2)))
         ticks = (future_days[:, None] * _DAY + slots).ravel()
-        return self._as_dates(ticks[ticks > self.ticks[-1]][:horizon])
+        ticks = ticks[ticks > self.ticks[-1]]
+        usual = ticks[self._weekly_share(ticks, weeks=4) >= 0.5]
+        return self._as_dates((usual if len(usual) >= horizon else ticks)[:horizon])
 
     def skipped(self) -> pd.DatetimeIndex | None:
         instants = self._instants()
@@ -169,7 +172,17 @@ class _Clock(_Calendar):
         if not np.isin(self.ticks, grid).all():
             return None
         inside = grid[(grid > self.ticks[0]) & (grid < self.ticks[-1])]
-        return self._as_dates(np.setdiff1d(inside, self.ticks))
+        absent = np.setdiff1d(inside, self.ticks)
+        return self._as_dates(absent[self._weekly_share(absent, weeks=520) >= 0.6])
+
+    def _weekly_share(self, ticks: _Ticks, weeks: int) -> NDArray[np.float64]:
+        """How often each time of the week had a row lately: markets close early on Fridays."""
+        weeks = min(weeks, (self.ticks[-1] - self.ticks[0]) // _WEEK)
+        if weeks < 2:
+            return np.ones(len(ticks))
+        seen = np.sort(self.ticks[self.ticks > self.ticks[-1] - weeks * _WEEK] % _WEEK)
+        times = ticks % _WEEK
+        return (np.searchsorted(seen, times, "right") - np.searchsorted(seen, times)) / weeks
 
     def _instants(self) -> _Ticks:
         return _ticks(self.dates if self.dates.tz is None else self.dates.tz_convert(None))
@@ -180,7 +193,9 @@ class _Clock(_Calendar):
         return bool(steady and _open_weekdays(np.unique(self.ticks // _DAY)).all())
 
     def _slots(self) -> _Ticks | None:
-        """The times of day that recur, or None if most times do not."""
+        """The times of day that recur, or None if most times do not or the clock never stops."""
+        if len(np.unique(np.diff(self._instants()))) == 1:
+            return None
         recent = self.ticks[self.ticks // _DAY > self.ticks[-1] // _DAY - 15]
         days = len(np.unique(recent // _DAY))
         times, counts = np.unique(recent % _DAY, return_counts=True)
@@ -198,7 +213,7 @@ def _calendar(dates: pd.DatetimeIndex) -> _Calendar:
         return _Clock(dates, ticks)
     gaps = np.diff(ticks)
     if np.median(gaps) >= _SHORTEST_MONTH and (np.diff(_month_of(ticks)) > 0).all():
-        in_weeks = len(gaps) > 2 and (gaps == gaps[0]).all() and gaps[0] % (7 * _DAY) == 0
+        in_weeks = len(gaps) > 2 and (gaps == gaps[0]).all() and gaps[0] % _WEEK == 0
         if not in_weeks:
             return _Months(dates, ticks)
     if len(ticks) > 4 and gaps.min() > 9 * _DAY and len(np.unique(_day_in_month(ticks))) == 2:
@@ -224,9 +239,9 @@ def _open_weekdays(days: _Ticks) -> NDArray[np.bool_]:
     offered = np.bincount(np.arange(days[0], days[-1] + 1) % 7, minlength=7)
     share = np.bincount(days % 7, minlength=7) / np.maximum(offered, 1)
     closed = (offered > 0) & (share < 0.4 * share.max())
-    # One absence proves nothing about a weekday, unless it is a whole weekend.
+    # Two absences prove nothing about a weekday, unless they are whole weekends.
     weekend = np.array([False, False, True, True, False, False, False])
-    return ~(closed & ((offered > 1) | (weekend & closed[weekend].all())))
+    return ~(closed & ((offered > 2) | (weekend & closed[weekend].all())))
 
 
 def _next_open_days(days: _Ticks, count: int) -> _Ticks:

@@ -14,6 +14,7 @@ _MIN_SHARED_ROWS = 8
 # Shares of the fullest series' values, below which a series is almost empty or too sparse to fill.
 _ALMOST_EMPTY = 0.1
 _SPARSE = 0.5
+_LONGEST_HOLIDAY = pd.Timedelta(days=14)
 _CHOOSE = "choose series that overlap with columns= (--columns)"
 
 _Mask = NDArray[np.bool_]
@@ -170,6 +171,16 @@ def _with_complete_ends(frame: pd.DataFrame, start: int, end: int, note: _Note) 
     return span
 
 
+def _note_long_gap(dates: pd.DatetimeIndex, note: _Note) -> None:
+    gaps = dates[1:] - dates[:-1]
+    if len(gaps) > 2 and gaps.max() > max(4 * gaps.median(), _LONGEST_HOLIDAY):
+        before, after = (format_date(date) for date in dates[gaps.argmax() :][:2])
+        note(
+            f"the dates are unevenly spaced, with none between {before} and {after}; "
+            "each row counts as one step"
+        )
+
+
 def _regular_rows(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     """Keep a row for each date of a regular grid, and drop the empty rows that lie off it."""
     index = frame.index
@@ -180,7 +191,9 @@ def _regular_rows(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     filled = frame.notna().to_numpy().any(axis=1)
     wanted = index[filled]
     skipped = skipped_dates(wanted)
-    if skipped is not None and len(skipped):
+    if skipped is None:
+        _note_long_gap(wanted, note)
+    elif len(skipped):
         wanted = wanted.union(skipped.as_unit(index.unit)).rename(index.name)
     if wanted.equals(index):
         return frame

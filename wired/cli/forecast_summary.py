@@ -18,7 +18,8 @@ _LONGEST_NAME = 40
 
 def summarise(fit: Forecast, panel: pd.DataFrame, folder: Path) -> str:
     read = f"Read {panel.shape[1]:,} series of {len(panel):,} rows"
-    ahead = f"Forecast {fit.horizon:,} step{'s' * (fit.horizon > 1)} with {_METHODS[fit.meta['method']]}"
+    method = _METHODS[fit.meta["method"]]
+    ahead = f"Forecast {fit.horizon:,} step{'s' * (fit.horizon > 1)} with {method}"
     end = f"step {fit.horizon}"
     if fit.dates is not None:
         read += f", {_span(pd.DatetimeIndex(panel.index))}"

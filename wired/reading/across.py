@@ -42,7 +42,7 @@ def find_across(grid: Grid, options: Options) -> Table | None:
         options.note(f"left out {count(int(extra.sum()), 'column')} with no date, such as {name}")
     body = replace(
         grid,
-        cells=grid.cells[np.ix_([*date_rows, *rows], columns)].T,
+        cells=grid.cells[np.append(date_rows, rows)][:, columns].T,
         lines=columns + 1,
         fields=np.full(len(columns), len(date_rows) + len(rows)),
         turned=True,
@@ -59,7 +59,8 @@ def _find_dates(grid: Grid) -> tuple[int, Mask] | None:
         numeric = matches(grid.texts.take(grid.cells[row]), _NUMERIC_DATE)
         dated = numeric | (kinds == DATE)
         first = int(dated.argmax())
-        mostly = dated.sum() >= max(3, 0.6 * (kinds[first:] != EMPTY).sum())
+        fewest = 1 if dated.any() and _periods(grid, row + 1).sum() > 3 else 3
+        mostly = dated.sum() >= max(fewest, 0.6 * (kinds[first:] != EMPTY).sum())
         if mostly and _heads_numbers(grid, row, dated, numeric):
             return row, dated
         if (kinds == NUMBER).sum() >= 3:
@@ -97,10 +98,10 @@ def _periods(grid: Grid, row: int) -> Mask:
 
 def _series_rows(grid: Grid, start: int, columns: Positions, top: int) -> Positions:
     kinds = grid.kinds[:, columns]
-    is_series = np.isin(kinds, (NUMBER, MISSING)).any(axis=1)
+    is_series = np.isin(kinds, (NUMBER, MISSING)).sum(axis=1) > 0
     is_series[:start] = False
     # A series with no values still has all its labels, unlike a note.
-    labelled = (grid.kinds[:, : columns[0]] != EMPTY).sum(axis=1)
+    labelled = (grid.kinds[:, : columns[0]] > MISSING).sum(axis=1)
     if is_series.any():
         whole = labelled >= max(labelled[is_series].min(), 2)
         is_series[start:] |= (whole & (kinds == EMPTY).all(axis=1))[start:]

@@ -9,7 +9,7 @@ from wired.dates import format_date
 from wired.errors import InputError
 from wired.limits import check_panel_size
 from wired.reading.cells import Positions
-from wired.reading.options import DUPLICATE_RULES, Options, count, option, quote
+from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
 from wired.reading.table import Table
 from wired.reading.values import NumberReader
@@ -66,8 +66,9 @@ def _duplicate_rule(
         return "mean"
     raise InputError(
         f"{table.body.place(first)} and {table.body.place(second)} are both for {quote(date)} "
-        f"({rows_repeated} in all); set {option('duplicates')} to {', '.join(DUPLICATE_RULES[:-1])} "
-        f"or sum, or name the columns that tell series apart with {option('series_column')}"
+        f"({rows_repeated} in all); set {option('duplicates')} to first, last, mean or sum, "
+        f"name the columns that tell series apart with {option('series_column')}, or take each "
+        f"row as a step with {option('date_column', 'none')}"
     )
 
 

@@ -14,6 +14,7 @@ _CLOCK = (
     r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?( ?- ?\d\d:\d\d)?$"
 )
 _DOTTED = r"^\d\d?\.\d\d\.\d\d$"
+_BY_POSITION = {"month": r"^(0?[1-9]|1[0-2])$", "day": r"^(0?[1-9]|[12]\d|3[01])$"}
 _CLOCK_HEADERS = ("time", "zeit", "uhrzeit")
 
 
@@ -27,6 +28,8 @@ def find_parts(table: Table) -> dict[str, int]:
     year = named.get("year", next((j for j in leading if _all(table, j, f"{_YEAR}|^$")), None))
     if year is None or table.body.column_kinds[year] == EMPTY:
         return {}
+    if not any(table.headers):
+        named |= _parts_by_position(table, year)
     for finer in (("month", "day"), ("month",), ("week",), ("quarter",)):
         if all(part in named and _holds_part(table, named[part]) for part in finer):
             parts = {"year": year} | {part: named[part] for part in finer}
@@ -39,6 +42,20 @@ def find_parts(table: Table) -> dict[str, int]:
         numbered = [j for j in beside if fold(table.headers[j]) == "period"]
         period = next((j for j in numbered if _all(table, j, r"^\d\d?$")), None)
     return {} if period is None else {"year": year, "period": period}
+
+
+def _parts_by_position(table: Table, year: int) -> dict[str, int]:
+    """Without a header, a month and a day follow the year for as long as rows need them."""
+    found: dict[str, int] = {}
+    so_far = table.body.column(year)
+    for column, (part, pattern) in enumerate(_BY_POSITION.items(), year + 1):
+        if column >= len(table.headers) - 1 or len(so_far.unique()) == len(so_far):
+            break
+        texts = table.body.column(column)
+        if not matches(texts, pattern).all() or len(texts.unique()) < 5:
+            break
+        found[part], so_far = column, _join([so_far, texts], " ")
+    return found
 
 
 def join_parts(table: Table, parts: dict[str, int]) -> pa.Array:
@@ -73,6 +90,11 @@ def with_clock(
     return _add_clock(table, bare, clock), [column, *clock.values()]
 
 
+def is_dotted_clock(table: Table, column: int) -> bool:
+    """18.30.00, which has the shape of a date."""
+    return fold(table.headers[column]) in _CLOCK_HEADERS and _all(table, column, _DOTTED)
+
+
 def _find_clock(table: Table, taken: list[int]) -> dict[str, int]:
     found: dict[str, int] = {}
     for column in np.flatnonzero(table.body.column_kinds != EMPTY).tolist():
@@ -81,7 +103,7 @@ def _find_clock(table: Table, taken: list[int]) -> dict[str, int]:
         near = timed or part == "hour" or min(abs(column - j) for j in taken) == 1
         if column in taken or not (near or part == "minute"):
             continue
-        if _all(table, column, _CLOCK, share=0.9) or (timed and _all(table, column, _DOTTED)):
+        if _all(table, column, _CLOCK, share=0.9) or is_dotted_clock(table, column):
             return {"clock": column}
         if part in ("hour", "minute") or (timed and _all(table, column, r"^\d\d?$")):
             found.setdefault(part or "hour", column)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ _FILLERS = re.compile(
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _LETTERS = dict.fromkeys(QUARTER_WORDS, "Q") | {"m": "M", "w": "W", "h": "H", "s": "H", "d": ""}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MONTHLY, _QUARTERLY = ("Yn", "YN", "NY", "YMn"), ("YQn", "QnY")
 # Two-digit years end no later than this.
 _LATEST_SHORT_YEAR = 2045
 
@@ -90,21 +92,30 @@ def _spell(text: str, order: str | None) -> _Spelling:
             numbers.append(int(token[:width]))
             token = token[width:]
         shape += sizes
+    # A span such as "Jan-Mar 2024" stands for its first month.
+    if shape in ("NNY", "YNN") and numbers[shape.index("N")] < numbers[shape.rindex("N")]:
+        del numbers[shape.rindex("N")]
+        shape = shape.replace("NN", "N")
     return _Spelling(shape, tuple(numbers))
 
 
 def _leading_shape(shapes: Counter[str]) -> str:
     """Statistical offices list years, quarters and months in one column; the finest is the data."""
-    return max(shapes, key=lambda shape: (shapes[shape], len(shape)))
+    commonest = max(shapes, key=lambda shape: shapes[shape])
+    if commonest in ("Y", *_QUARTERLY):
+        for shape in (*_MONTHLY, *_QUARTERLY):
+            if shapes[shape] >= max(8, shapes[commonest] / 5):
+                return shape
+    return commonest
 
 
 def _is_summary(spelling: _Spelling, shape: str) -> bool:
-    monthly = shape in ("YN", "NY", "YMn")
+    monthly = shape in _MONTHLY
     if spelling.shape == "Y":
-        return monthly or shape in ("YQn", "QnY")
+        return monthly or shape in _QUARTERLY
     if spelling.shape == "YMn":
         return spelling.numbers[1] == 13
-    return monthly and spelling.shape in ("YQn", "QnY")
+    return monthly and spelling.shape in _QUARTERLY
 
 
 def _readers(
@@ -114,13 +125,18 @@ def _readers(
     fields = re.sub("[QMWH]", "", shape)
     columns = [list(column) for column in zip(*numbers, strict=True)]
     ones = [1] * len(numbers)
-    if "?" in shape or not 1 <= len(fields) <= 3:
+    if (
+        "?" in shape
+        or shape.count("N") > 1
+        or shape.count("Y") > 1 + (shape == "YY")
+        or not 1 <= len(fields) <= 3
+    ):
         return {}
     if len(fields) == 3:
         if re.search("[QWH]", shape):
             return {}
         return {
-            name: lambda name=name: _days(*(columns[name.index(part)] for part in "ymd"))  # type: ignore[misc]
+            name: partial(_days, *(columns[name.index(part)] for part in "ymd"))
             for name in DATE_ORDERS
             if fields.find("Y") in (-1, name.index("y"))
             and fields.find("N") in (-1, name.index("m"))
@@ -129,7 +145,7 @@ def _readers(
         }
     if shape == "Y" or (shape in ("Yn", "YY") and all((b - a) % 100 == 1 for a, b in numbers)):
         return {"": lambda: _days(columns[0], ones, ones)}
-    if len(fields) == 1 or shape in ("nn", "YY", "NN"):
+    if len(fields) == 1 or shape in ("nn", "YY"):
         return {}
     year_first = fields[0] == "Y" or fields[1] == "N" or (shape == "nQn" and max(columns[0]) > 4)
     years, periods = columns if year_first else columns[::-1]

@@ -12,8 +12,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"]
-_CODE_PAGES += ["gb18030", "big5", "cp932", "cp949", "euc_jp"]
+_CYRILLIC_WORD = re.compile(rb"[\xa8\xc0-\xff][\xb8\xe0-\xff]+")
+_ALPHABETS = ["cp1251", "cp1252", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"]
+_SCRIPTS = ["gb18030", "big5", "cp932", "cp949", "euc_jp"]
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 2**20
 
@@ -74,5 +75,9 @@ def _guess_code_page(data: bytes) -> str:
     # Detectors are unreliable on a few lone accents, which are nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}", words):
         return "cp1252"
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    # Capitalised Cyrillic words also decode as Korean or Chinese, which a detector may prefer.
+    runs = re.findall(rb"[\x80-\xff]{3,}", words)
+    lower_case = sum(bool(_CYRILLIC_WORD.fullmatch(run)) for run in runs)
+    pages = _ALPHABETS if 2 * lower_case >= len(runs) else _ALPHABETS + _SCRIPTS
+    best = from_bytes(words, cp_isolation=pages).best()
     return "cp1252" if best is None else best.encoding

@@ -12,10 +12,11 @@ import pyarrow as pa
 from wired.errors import InputError
 from wired.reading.cells import DATE, MISSING, NUMBER, classify, matches
 from wired.reading.grid import Grid, GridBuilder, check_cell_count
-from wired.reading.options import Options
+from wired.reading.options import Options, option
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_ONE_COLUMN = re.compile(r"[^,\r\n]+[\r\n]+(?:-?\d+(?:,\d+)?[\r\n]+){2,}[-\d,]*")
 # An open quote swallows this last line, which shows it up.
 _END = "\0"
 
@@ -26,6 +27,14 @@ def read_delimited(text: str, options: Options) -> Grid:
         raise InputError("this is HTML, XML or JSON, not a table; download it as CSV or xlsx")
     declared = re.match(r'"?sep=([^\r\n"])"?[\r\n]', text, re.IGNORECASE)
     separator = declared[1] if declared else _find_separator(text)
+    head = text[:4_000]
+    if separator == "," and options.decimal != "." and "," in head and _ONE_COLUMN.fullmatch(head):
+        if options.decimal is None:
+            raise InputError(
+                "the header has one field and the rows have two; if the commas are decimal marks, "
+                f"set {option('decimal', ',')}, or else complete the header"
+            )
+        separator = ";"
     marks = 0 if separator == " " else text.count(separator)
     check_cell_count(marks + max(text.count("\n"), text.count("\r")))
 
@@ -47,7 +56,10 @@ def read_delimited(text: str, options: Options) -> Grid:
 
 def _lines(text: str, separator: str) -> Iterator[str]:
     lines = (match[0] for match in _LINE.finditer(text))
-    return (line.strip() for line in lines) if separator == " " else lines
+    if separator != " ":
+        return lines
+    # A header is often written as a comment, whose mark would count as a field.
+    return (re.sub(r"^# +(?=[^\W\d])", "", line.strip()) for line in lines)
 
 
 def _find_separator(text: str) -> str:

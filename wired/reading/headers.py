@@ -1,7 +1,6 @@
 """Name the columns from the rows above the data."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from wired.reading.grid import Grid
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options, count
 from wired.reading.table import Table
-from wired.reading.words import clean_name, names_time
+from wired.reading.words import clean_name, fold, names_time
 
 _MOST_HEADER_ROWS = 300
 
@@ -78,13 +77,17 @@ def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[
         worded = (kinds == TEXT).any()
         distinct = len({row[j] for j in values} - {""})
         first_wins = len(values) > 1 or not row[corner]
-        return full, timed, worded, distinct, block[i], first_wins, -i if first_wins else i
+        titled = fold(row[corner]) in ("title", "name", "series name")
+        return full, timed, titled, worded, distinct, block[i], first_wins, -i if first_wins else i
 
     return max(rows, key=merit)
 
 
 def _spread(row: list[str]) -> list[str]:
-    return list(accumulate(row, lambda left, cell: cell or left))
+    filled: list[str] = []
+    for cell in row:
+        filled.append(cell or (filled[-1] if filled else ""))
+    return filled
 
 
 def _is_corner(above: Grid, row: int) -> bool:

@@ -24,7 +24,10 @@ def combine(first: Positions, second: Positions) -> Positions:
 
 
 def find_keys(table: Table, times: Positions, free: list[int], options: Options) -> list[int]:
-    """The fewest of the `free` columns that leave one row for each date and series."""
+    """The fewest of the `free` columns that leave one row for each date and series.
+
+    `times` has the rank of each row's date.
+    """
     if options.series_column is not None:
         if [name.lower() for name in options.series_column] == ["none"]:
             return []
@@ -34,8 +37,8 @@ def find_keys(table: Table, times: Positions, free: list[int], options: Options)
     repeated = times.max() + 1 < rows
     candidates = {
         j: codes
-        for j in (free if repeated else [j for j in named if kinds[j] != NUMBER])
-        if (codes := _as_key(table, j, j in named)) is not None
+        for j in (free if repeated else [j for j in free if kinds[j] != NUMBER])
+        if (codes := _as_key(table, j, j in named, int(times.max()) + 1)) is not None
     }
     keys: list[int] = []
     cells = times
@@ -52,10 +55,19 @@ def find_keys(table: Table, times: Positions, free: list[int], options: Options)
         cells = split[best]
         del candidates[best]
     # Series that share no date must not be joined end to end.
-    return sorted(keys) or [j for j in candidates if j in named and kinds[j] != NUMBER][:1]
+    stacked = [j for j, codes in candidates.items() if j in named or _restarts(codes, times)]
+    return sorted(keys) or [j for j in stacked if kinds[j] != NUMBER][:1]
 
 
-def _as_key(table: Table, column: int, named: bool) -> Positions | None:
+def _restarts(codes: Positions, times: Positions) -> bool:
+    """Whether time runs one way within each label's block of rows, and back between blocks."""
+    borders, forward = np.diff(codes) != 0, np.diff(times) > 0
+    within = np.unique(forward[~borders])
+    in_blocks = borders.sum() == codes.max() and len(within) == 1
+    return bool(in_blocks and (forward[borders] != within[0]).any())
+
+
+def _as_key(table: Table, column: int, named: bool, dates: int) -> Positions | None:
     body, header = table.body, table.headers[column]
     if body.column_kinds[column] == EMPTY or fold(header) in VALUE_HEADERS:
         return None
@@ -68,5 +80,5 @@ def _as_key(table: Table, column: int, named: bool) -> Positions | None:
     # Measurements can have few values too, but not about as many rows for each.
     sizes = np.bincount(codes)
     coded = fold(header).rpartition(" ")[2] in ("id", "code", "no", "nbr", "number")
-    even = sizes.min() >= 4 and sizes.max() <= 2 * sizes.min()
+    even = sizes.min() >= max(4, 0.6 * dates) and sizes.max() <= 2 * sizes.min()
     return codes if coded or (even and not names_time(header)) else None

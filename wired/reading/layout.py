@@ -6,7 +6,17 @@ import numpy as np
 
 from wired.errors import InputError
 from wired.reading.across import find_across
-from wired.reading.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Mask, Positions, factorize
+from wired.reading.cells import (
+    DATE,
+    EMPTY,
+    MISSING,
+    NUMBER,
+    TEXT,
+    Mask,
+    Positions,
+    factorize,
+    matches,
+)
 from wired.reading.grid import Grid
 from wired.reading.headers import read_header
 from wired.reading.leftovers import note_rows
@@ -43,7 +53,7 @@ def _data_rows(grid: Grid, options: Options) -> Positions:
     words = (kinds[:, numeric] == TEXT).sum(axis=1)
     key = _date_column(numeric_rows)
     if key is not None:
-        is_data = kinds[:, key] == DATE
+        is_data = (kinds[:, key] == DATE) | ((numbers > 0) & _is_misspelled_date(grid, key))
     else:
         first = kinds[:, numeric.argmax()]
         is_data = (numbers > 0) & (first != TEXT)
@@ -77,6 +87,11 @@ def _date_column(grid: Grid) -> int | None:
     """The fullest column that looks like dates."""
     dates = (grid.kinds == DATE).sum(axis=0) * (grid.column_kinds == DATE)
     return int(dates.argmax()) if 3 * dates.max() > len(grid.lines) else None
+
+
+def _is_misspelled_date(grid: Grid, column: int) -> Mask:
+    """Such rows are refused later, instead of passing for a title or a footer."""
+    return matches(grid.column(column), r"^\d[-\d/.: ]{4,}$")
 
 
 def _numbered_header(grid: Grid, is_data: Mask, numeric: Mask) -> list[int]:

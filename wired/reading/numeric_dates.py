@@ -12,6 +12,7 @@ from wired.reading.cells import PLAIN_NUMBER, matches
 from wired.reading.days import BadDateError
 from wired.reading.options import Options, option
 from wired.reading.timestamps import parse_timestamps
+from wired.reading.words import calendar_part, fold, names_time
 
 _EXCEL_EPOCH = -25_569
 # Wide enough for real data, and narrow enough not to take a count of rows for dates.
@@ -40,11 +41,15 @@ def parse_counts(values: Floats, system: str) -> pd.DatetimeIndex:
     return dates if system == "excel" or daily else dates.tz_localize("UTC")
 
 
-def guess_dates(texts: pa.Array, options: Options) -> pd.DatetimeIndex | None:
+def guess_dates(texts: pa.Array, header: str, options: Options) -> pd.DatetimeIndex | None:
     """The dates that a column of numbers spells, if it spells any."""
     values = as_floats(texts)
     digits = pc.replace_substring_regex(texts, r"\.0+$", "")
-    if matches(digits, r"^(1[5-9]|2[01])\d\d((\d\d){0,5}| ?(\*+|\(\w\)|[pre]))$").all():
+    if "week" in fold(header).split() or calendar_part(header) == "week":
+        digits = pc.replace_substring_regex(digits, r"^(\d{4})(\d\d)$", r"\1W\2")
+    if len(np.unique(values)) > 4 and matches(digits, r"^(19|20)\d\d[1-4]$").all():
+        digits = pc.replace_substring_regex(digits, r"(\d)$", r"Q\1")
+    if matches(digits, r"^(1[5-9]|2[01])\d\d((\d\d){0,5}|[QW]\d+| ?(\*+|\(\w\)|[pre]))$").all():
         with suppress(BadDateError):
             return parse_timestamps(digits, None, options)
     if not np.isfinite(values).all():
@@ -55,7 +60,11 @@ def guess_dates(texts: pa.Array, options: Options) -> pd.DatetimeIndex | None:
         with suppress(BadDateError):
             return parse_timestamps(texts, None, options)
     for system, name, fits in (
-        ("excel", "Excel serial dates", _within(values, _SERIALS)),
+        (
+            "excel",
+            "Excel serial dates",
+            _within(values, _SERIALS) and _in_usual_steps(values, header),
+        ),
         ("unix", "Unix times", _looks_unix(values / _unix_unit(values))),
     ):
         if fits:
@@ -70,6 +79,14 @@ def guess_dates(texts: pa.Array, options: Options) -> pd.DatetimeIndex | None:
 
 def _within(values: Floats, bounds: tuple[float, float]) -> bool:
     return bool(bounds[0] <= values.min() and values.max() <= bounds[1])
+
+
+def _in_usual_steps(days: Floats, header: str) -> bool:
+    """Without a header to vouch for them, serials must go by hours, days, weeks or months."""
+    gaps = np.diff(np.unique(days))
+    if names_time(header) or not len(gaps):
+        return True
+    return bool(gaps.min() <= 1 or gaps.min() in (7, 14, 28, 29, 30, 89, 90, 91, 365))
 
 
 def _looks_unix(seconds: Floats) -> bool:

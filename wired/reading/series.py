@@ -23,6 +23,7 @@ from wired.reading.words import (
     calendar_part,
     clean_name,
     fold,
+    names_time,
 )
 
 
@@ -56,7 +57,7 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     keys = []
     if not body.turned:
         possible = [j for j in free if reasons[j] in (None, "of text")]
-        keys = find_keys(table, pd.factorize(timeline.times)[0], possible, options)
+        keys = find_keys(table, pd.factorize(timeline.times, sort=True)[0], possible, options)
     if keys and not timeline.columns:
         raise InputError(
             f"the rows belong to several series but have no dates; name the column of dates or "
@@ -105,7 +106,12 @@ def _aside(table: Table, column: int, timed: bool) -> str | None:
     if timed and (calendar_part(header) or fold(header) in WEEKDAY_HEADERS):
         values = as_floats(body.column(column))
         if (values == np.round(values)).all() and values.max() <= 2200:
-            return "that repeat part of the date"
+            return "repeating the date"
+    if timed and (names_time(header) or "unix" in fold(header)):
+        values = as_floats(body.column(column))
+        in_order = (values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all()
+        if in_order and fold(header) != "data":
+            return "repeating the date"
     return "of row numbers" if _counts_rows(table, column) else None
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from wired._types import Floats
 from wired.errors import InputError
 from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
-from wired.reading.date_parts import find_parts, join_parts, with_clock
+from wired.reading.date_parts import find_parts, is_dotted_clock, join_parts, with_clock
 from wired.reading.days import BadDateError
 from wired.reading.numeric_dates import as_floats, guess_dates, parse_counts
 from wired.reading.options import DATE_COUNTS, Options, option, quote
@@ -52,11 +52,26 @@ def find_timeline(table: Table, options: Options) -> Timeline:
         header = table.headers[column]
         if _surely_dates(header) or (column == 0 and table.body.column_kinds[0] == TEXT):
             return _from_text(table, column, options)
+    if filled and table.body.column_kinds[filled[0]] == TEXT:
+        _check_row_labels(table, filled[0])
     options.note(
         "found no dates, so the rows are taken in their order, oldest first; "
         f"name a column of dates with {option('date_column')}"
     )
     return rows
+
+
+def _check_row_labels(table: Table, column: int) -> None:
+    """Rows with labels that are not dates may be newest first, or not be times at all."""
+    body = table.body
+    labels = body.column(column)
+    if matches(labels, r"\b(19|20)\d\d\b").all():
+        raise _bad_date(table, [column], labels[0].as_py(), 0)
+    if len(labels.unique()) == len(labels) < (body.column_kinds == NUMBER).sum():
+        raise InputError(
+            f"each row, such as {quote(labels[0].as_py())}, looks like a series, but the header "
+            f"has no dates; put dates in it, or take the rows as time with {_NO_DATES}"
+        )
 
 
 def _surely_dates(header: str) -> bool:
@@ -90,11 +105,16 @@ def _spelled_column(table: Table) -> int | None:
         for j in np.flatnonzero(body.column_kinds == DATE)
         if 2 * (body.kinds[:, j] == DATE).sum() > len(body.lines)
     ]
+    dated = [j for j in dated if not is_dotted_clock(table, j)] or dated
     distinct = {j: len(body.column(j).unique()) for j in dated}
-    if len(body.lines) > 2 and max(distinct.values(), default=0) == 1:
-        # One date throughout is the day of the export, if something else gives the time.
-        others = (header for j, header in enumerate(table.headers) if j not in dated)
-        return None if any(map(names_time, others)) else dated[0]
+    # A column such as "last update" has fewer dates than the years or months beside it.
+    for j, header in enumerate(table.headers):
+        rival = body.column_kinds[j] == NUMBER and (names_time(header) or j == 0)
+        if rival and dated and not any(_surely_dates(table.headers[k]) for k in dated):
+            texts = body.column(j)
+            finer = len(texts.unique()) > 2 * max(distinct.values())
+            if finer and matches(texts, r"^(1[5-9]|2[01])\d\d(\d\d){0,2}$").all():
+                return None
     fine = [j for j in dated if 2 * distinct[j] > max(distinct.values())]
     if not fine:
         return None
@@ -180,7 +200,7 @@ def _from_numbers(
     leading = not (table.body.column_kinds[:column] == NUMBER)[1:].any()
     if not (named or (leading and (table.body.column_kinds == NUMBER).sum() > 1)):
         return None
-    if (dates := guess_dates(texts, options)) is not None:
+    if (dates := guess_dates(texts, header, options)) is not None:
         clocked, columns = with_clock(table, column)
         if len(columns) > 1:
             days = pa.array(dates.strftime("%Y-%m-%d"), texts.type)

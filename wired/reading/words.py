@@ -46,7 +46,8 @@ SERIES_HEADERS = _words(
 )
 VALUE_HEADERS = _words("value, values, obs value, y, target, wert, valor, valeur, valore")
 TOTALS = re.compile(
-    r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|average|avg|mean|итого|合计)\b"
+    r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|gesamt|insgesamt"
+    r"|average|avg|mean|итого|合计)\b"
 )
 
 _MONTH_NAMES = """

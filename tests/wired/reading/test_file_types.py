@@ -1,0 +1,201 @@
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import wired
+from wired import InputError, limits
+
+DATES = pd.date_range("2020-03-27", periods=12, name="date")
+PANEL = pd.DataFrame({"Zürich": 1.001 + np.arange(12), "b": np.arange(12) % 5 * 2.0}, DATES)
+TEXT = PANEL.to_csv(lineterminator="\n")
+
+
+def workbook(**sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def zipped(**members):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return saved.getvalue()
+
+
+SHEET = [["Prices"], [], [None, "date", *PANEL], *([None, *row] for row in PANEL.itertuples())]
+FILES = {
+    **{
+        name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    "gzip": gzip.compress(TEXT.encode()),
+    "zip": zipped(data=TEXT),
+    "xlsx": workbook(Notes=[["Version", 2]], Data=SHEET),
+    "parquet": PANEL.to_parquet(),
+    "parquet, nameless index": PANEL.rename_axis(None).to_parquet(),
+    "parquet, periods": PANEL.to_period().to_parquet(),
+    "parquet, local days": PANEL.tz_localize("Asia/Tokyo").to_parquet(),
+    "parquet, long": PANEL.reset_index().melt("date").astype({"variable": "category"}).to_parquet(),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_the_content_decides_how_a_file_is_read(read, kind):
+    frame = read(FILES[kind])
+    assert list(frame) == list(PANEL)
+    assert list(frame.index) == list(DATES)
+    np.testing.assert_allclose(frame, PANEL, rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Курс доллара", "cp1251"), ("東京の気温", "cp932")]
+)
+def test_a_guessed_code_page_is_said(read, name, encoding):
+    data = TEXT.replace("Zürich", name).encode(encoding)
+    assert name in read(data)
+    assert "--encoding" in read(data).attrs["notes"]
+    assert read(data, encoding=encoding).attrs["notes"] == ""
+
+
+def test_parquet_keeps_its_time_zone(read):
+    hours = pd.date_range("2021-10-31", periods=12, freq="h", tz="Europe/Berlin")
+    assert read(PANEL.set_axis(hours).to_parquet()).index.astype(str).equals(hours.astype(str))
+
+
+def test_sheets(read):
+    data = workbook(One=SHEET, Two=[["date", "z"], *([date, 1] for date in DATES)])
+    assert "left out 'Two'" in read(data).attrs["notes"]
+    assert list(read(data, sheet="two")) == list(read(data, sheet=2)) == ["z"]
+    with pytest.raises(InputError, match=r"no sheet 'x'.*One, Two"):
+        read(data, sheet="x")
+
+
+def test_stored_numbers_ignore_the_decimal_mark_of_typed_ones(read):
+    rows = [["date", "x"], [DATES[0], 1.234], [DATES[1], "2,5"], [DATES[2], -1e-7]]
+    assert read(workbook(Data=rows))["x"].tolist() == [1.234, 2.5, -1e-7]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "empty"),
+        (b"date,a\n", "no rows"),
+        (b"\xd0\xcf\x11\xe0 old", "xls"),
+        (b"<!DOCTYPE html><p>1,2", "HTML"),
+        (bytes(range(256)), "not text"),
+        (FILES["xlsx"][:900], "damaged"),
+        (FILES["parquet"][:900], "damaged"),
+        (zipped(a=TEXT, b=TEXT), "unpack"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_not_a_table_is_refused(read, data, message):
+    with pytest.raises(InputError, match=rf"data\.csv: .*{message}"):
+        read(data)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"decimal": ";"},
+        {"duplicates": "max"},
+        {"encoding": "nope"},
+        {"encoding": "hex"},
+        {"date_format": "day"},
+        {"date_format": "%Q"},
+        {"date_column": "x"},
+        {"columns": []},
+        {"sheet": 1},
+    ],
+    ids=str,
+)
+def test_a_bad_option_is_named(read, options):
+    with pytest.raises(InputError, match=f"{next(iter(options))}="):
+        read(TEXT, **options)
+
+
+def test_a_missing_file_and_a_huge_one(tmp_path):
+    path = tmp_path / "huge.csv"
+    with pytest.raises(InputError, match=r"huge\.csv: cannot be opened"):
+        wired.read_panel(path)
+    with path.open("wb") as stream:
+        stream.truncate(limits.MAX_FILE_BYTES + 1)
+    with pytest.raises(InputError, match="above the limit"):
+        wired.read_panel(path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "limit"),
+    [
+        ("xlsx", "source.MAX_UNPACKED_BYTES"),
+        ("parquet", "parquet.MAX_UNPACKED_BYTES"),
+        ("parquet", "grid._MOST_CELLS"),
+        ("utf-16", "grid._MOST_CELLS"),
+    ],
+)
+def test_limits_apply_to_the_unpacked_size(read, monkeypatch, kind, limit):
+    monkeypatch.setattr(f"wired.reading.{limit}", 20)
+    with pytest.raises(InputError, match="above the limit of 20"):
+        read(FILES[kind])
+
+
+def test_a_long_file_that_would_pivot_to_a_huge_panel(read):
+    times = pd.date_range("2020", periods=12_000, freq="min")
+    long = pd.DataFrame({"unique_id": [f"s{i // 6}" for i in range(12_000)], "ds": times, "y": 1})
+    with pytest.raises(InputError, match="rows x series"):
+        read(long.to_csv(index=False))
+
+
+CELLS = st.sampled_from(
+    """date|year|month|hour|Total|id|value|t|a||NA|1|2|0|-1|1,5|1.234|2020|2021|2022|202001|45000|1e99
+    |(3)|5%|Q1|Jan|12:00|2020-01-01|2020-01-02|2020-02-01|01/02/03|2020Q1|9999-12-31|"|#""".split(
+        "|"
+    )
+)
+TABLES = st.builds(
+    lambda rows, separator: "\n".join(map(separator.join, rows)).encode(),
+    st.lists(st.lists(CELLS, max_size=5), max_size=8),
+    st.sampled_from(",;\t "),
+)
+DAMAGED = st.builds(
+    lambda data, at, patch, cut: data[: at % len(data)] + patch + data[at % len(data) + cut :],
+    st.sampled_from(list(FILES.values())),
+    st.integers(0, 10_000),
+    st.binary(max_size=4),
+    st.integers(0, 4),
+)
+
+
+@settings(
+    max_examples=250,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+@given(st.binary() | TABLES | DAMAGED)
+def test_any_bytes_give_a_panel_or_an_input_error(read, data):
+    try:
+        frame = read(data)
+    except InputError as error:
+        assert "data.csv" in str(error)
+        assert "\n" not in str(error)
+    else:
+        assert frame.index.is_monotonic_increasing
+        assert frame.index.is_unique
+        assert frame.columns.is_unique
+        assert frame.size
+        assert np.isfinite(frame.iloc[[0, -1]].to_numpy()).all()

@@ -1,0 +1,54 @@
+import pandas as pd
+import pytest
+
+from wired import InputError
+from wired.dates import format_date, future_dates, skipped_dates
+
+HOURS = pd.date_range("2024-01-01", periods=24 * 70, freq="h")
+HOUR_OF_WEEK = HOURS.dayofweek * 24 + HOURS.hour
+OPENING_HOURS = HOURS[(HOURS.dayofweek < 5) & (HOURS.hour >= 9) & (HOURS.hour <= 16)]
+SUNDAY_NIGHT_TO_FRIDAY = HOURS[(HOUR_OF_WEEK < 4 * 24 + 22) | (HOUR_OF_WEEK >= 6 * 24 + 22)]
+
+
+@pytest.mark.parametrize(
+    "frequency", ["D", "B", "W-FRI", "2W", "4W", "MS", "ME", "BME", "BMS", "SMS", "QS", "QE", "YE"]
+)
+@pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
+def test_calendars_continue(frequency, zone):
+    dates = pd.date_range("1970-01-01", periods=66, freq=frequency, tz=zone)[:60]
+    assert list(future_dates(dates[:48], 12)) == list(dates[48:])
+
+
+@pytest.mark.parametrize("start", ["2021-03-24", "2021-10-27"])
+@pytest.mark.parametrize("frequency", ["h", "30min"])
+def test_hours_run_through_a_change_of_clocks(start, frequency):
+    dates = pd.date_range(start, periods=300, freq=frequency, tz="Europe/Berlin")
+    assert list(future_dates(dates[:90], 210)) == list(dates[90:])
+    assert not len(skipped_dates(dates))
+
+
+@pytest.mark.parametrize("dates", [OPENING_HOURS, SUNDAY_NIGHT_TO_FRIDAY])
+def test_closed_hours_are_neither_forecast_nor_gaps(dates):
+    assert list(future_dates(dates[:-150], 150)) == list(dates[-150:])
+    assert list(skipped_dates(dates.delete(100))) == [dates[100]]
+
+
+def test_holidays_are_not_gaps_and_do_not_upset_business_days():
+    dates = pd.bdate_range("2023-11-01", "2024-01-05").drop(["2023-12-25", "2024-01-01"])
+    assert skipped_dates(dates) is None
+    assert list(future_dates(dates, 2).day) == [8, 9]
+
+
+@pytest.mark.parametrize("frequency", ["h", "D", "W", "ME", "QS", "YS"])
+def test_absent_dates_are_found(frequency):
+    dates = pd.date_range("1990", periods=40, freq=frequency)
+    assert list(skipped_dates(dates.delete([5, 17]))) == list(dates[[5, 17]])
+
+
+def test_no_dates_cannot_continue():
+    with pytest.raises(InputError, match="no dates"):
+        future_dates(pd.DatetimeIndex([]), 1)
+
+
+def test_midnight_is_not_printed():
+    assert [format_date(date) for date in HOURS[:2]] == ["2024-01-01", "2024-01-01 01:00:00"]
