@@ -1,4 +1,4 @@
-"""The study: cases -> forecasts -> scores -> reports. config/README.md lists the settings."""
+# The study: cases -> forecasts -> scores -> reports. config/README.md lists the settings.
 
 import sys
 
@@ -37,16 +37,16 @@ rule stamp:
 
 rule cases:
     input:
-        lambda wildcards: plan.stamp(wildcards.study),
+        lambda wildcards: plan.stamp(wildcards.stage),
     output:
-        "work/cases/{study}-{first}-{last}.npz",
+        "work/cases/{stage}-{first}-{last}.npz",
     log:
-        "logs/cases-{study}-{first}-{last}.log",
+        "logs/cases-{stage}-{first}-{last}.log",
     threads: 1
     resources:
         **plan.resources("cases"),
     shell:
-        "{JOB} {wildcards.study} {input} {wildcards.first} {wildcards.last} {output} 2>&1 | tee {log}"
+        "{JOB} {wildcards.stage} {input} {wildcards.first} {wildcards.last} {output} 2>&1 | tee {log}"
 
 
 rule forecasts:
@@ -110,4 +110,4 @@ rule reports:
         "{JOB} reports {input[0]} . {threads} 2>&1 | tee {log}"
 
 
-include: "harness/paper.smk"
+include: "harness/stored.smk"

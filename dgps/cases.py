@@ -6,8 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from dgps.processes import State
 from wired._types import Floats
+
+
+@dataclass(frozen=True)
+class State:
+    """All that a process remembers at row `time`, counted from 1."""
+
+    time: int
+    break_time: int
+    stressed: int = 0
+
+    def next_times(self, steps: int) -> NDArray[np.int64]:
+        return self.time + np.arange(1, steps + 1)
 
 
 @dataclass(frozen=True)

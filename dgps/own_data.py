@@ -75,13 +75,11 @@ def choose_origins(panel: RealPanel, horizons: list[int], count: int) -> list[in
             f"a study at horizon {longest} needs {needed} rows and {panel.source} has {rows}; "
             + remedy
         )
-    seen = ~np.isnan(panel.levels)
-    outcome_rows = candidates[:, None] + np.subtract(horizons, 1)
-    complete = seen.all(axis=1)[outcome_rows].all(axis=1)
-    if complete.sum() >= min(count, len(candidates) / 2):
-        candidates = candidates[complete]
-    else:
-        candidates = candidates[seen.any(axis=1)[outcome_rows].all(axis=1)]
+    seen = np.count_nonzero(~np.isnan(panel.levels), axis=1)
+    fewest_seen = seen[candidates[:, None] + np.subtract(horizons, 1)].min(axis=1)
+    complete = fewest_seen == len(panel.names)
+    enough = complete.sum() >= min(count, len(candidates) / 2)
+    candidates = candidates[complete if enough else fewest_seen > 0]
     if len(candidates) < 2:
         raise InputError(f"{panel.source} has too many gaps in its later half to score forecasts")
     picks = np.round(np.linspace(0, len(candidates) - 1, count)).astype(int)

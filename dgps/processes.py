@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from dgps.cases import State
 from wired._types import Floats
 
 START = np.array([100.0, 90.0, 80.0, 110.0])
@@ -33,19 +34,6 @@ FACTOR_DF = np.array([9.0, 4.0])
 FACTOR_SCALE = np.array([0.0035, 0.011])
 NOISE_SCALE = np.array([0.0015, 0.0040])
 LOADINGS = np.array([[0.65, 0.45, 0.15, -0.25], [1.15, 0.95, 0.70, 0.40]])
-
-
-@dataclass(frozen=True)
-class State:
-    """All that a process remembers at row `time`, counted from 1."""
-
-    time: int
-    break_time: int
-    stressed: int = 0
-
-    def next_times(self, steps: int) -> NDArray[np.int64]:
-        return self.time + np.arange(1, steps + 1)
-
 
 # Growth less its constant mean (path x step x series), and the stress states (path x step).
 Shocks = tuple[Floats, NDArray[np.int64]]

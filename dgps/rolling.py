@@ -1,6 +1,6 @@
 """Cases at the rolling origins of a real panel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,3 +42,10 @@ class RealPanel:
         outcomes = (path[np.subtract(horizons, 1), None] - levels[-1]) / unit
         identity = CaseId("real", self.source, origin)
         return Case(identity, history, horizons, unit, outcomes, path=path if example else None)
+
+    def batch(
+        self, origins: list[int], horizons: list[int], first: int, last: int
+    ) -> Iterator[Case]:
+        """The `first` to `last` of `origins`, counted from 1. The latest of all is an example."""
+        for origin in origins[first - 1 : last]:
+            yield self.case(origin, horizons, example=origin == origins[-1])

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import astuple, fields
 from pathlib import Path
 
-from dgps.cases import Case, CaseId, History
-from dgps.processes import State
+from dgps.cases import Case, CaseId, History, State
 from harness.archive import Record, read_records, write_records
 
 

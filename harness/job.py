@@ -1,7 +1,9 @@
 """Run one stage: `python -P job.py STAGE STAMP ARGUMENT...`, with `-` for no stamp."""
 
+import gc
 import importlib
 import json
+import os
 import sys
 import traceback
 from pathlib import Path
@@ -12,7 +14,10 @@ def main(stage: str, stamp: str, *arguments: str) -> int:
 
     try:
         settings = {} if stamp == "-" else json.loads(Path(stamp).read_text(encoding="utf-8"))
-        importlib.import_module(f"harness.stages.{stage}").run(settings, *arguments)
+        module = importlib.import_module(f"harness.stages.{stage}")
+        # Collections would scan the imported libraries again and again.
+        gc.freeze()
+        module.run(settings, *arguments)
     except (InputError, OSError) as error:
         if error.__cause__:
             traceback.print_exception(error.__cause__)
@@ -24,5 +29,8 @@ def main(stage: str, stamp: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
+    # Threaded linear algebra would fight the other jobs, and round differently by core count.
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
+        os.environ[f"{library}_THREADS"] = "1"
     sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
     sys.exit(main(*sys.argv[1:]))

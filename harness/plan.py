@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Mapping
@@ -23,9 +24,9 @@ JOB = shlex.join([sys.executable, "-P", str(ROOT / "harness" / "job.py")])
 _STUDY_RULES = {"all", "publish"}
 
 
-def batches(study: str, count: int, size: int) -> list[str]:
+def batches(stage: str, count: int, size: int) -> list[str]:
     """Named by their first and last member, so that more replicates keep the full batches."""
-    return [f"{study}-{i + 1}-{min(i + size, count)}" for i in range(0, count, size)]
+    return [f"{stage}-{i + 1}-{min(i + size, count)}" for i in range(0, count, size)]
 
 
 class Plan:
@@ -35,10 +36,11 @@ class Plan:
         self.settings = settings = resolve(overrides)
         self.outdir = start / Path(settings["outdir"]).expanduser()
         self.design = design_study(settings, start, fixed_horizons="horizons" in overrides)
+        stage = {"synthetic": "synthetic", "real": "stocks" if settings["data"] is None else "own"}
         self.score_files = [
             f"work/scores/{batch}.json"
             for name, study in self.design.studies.items()
-            for batch in batches(name, len(study["cases"]), settings["batch_size"])
+            for batch in batches(stage[name], len(study["cases"]), settings["batch_size"])
         ]
         self.result_files = list(FILES)
         self._manuscript_files = manuscript_files(list(self.design.studies), settings["mode"])
@@ -57,6 +59,11 @@ class Plan:
         self._check_outdir()
 
     def _check_outdir(self) -> None:
+        if re.search(r"\{.*\}", str(self.outdir.resolve())):
+            raise InputError(
+                f"Snakemake cannot lock {self.outdir}, because it reads the braces as a wildcard; "
+                "choose another output folder"
+            )
         if (self.outdir / "manifest.json").exists():
             read_manifest(self.outdir)
         elif not (self.outdir / "work" / "stamps").is_dir():

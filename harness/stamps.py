@@ -17,9 +17,10 @@ from wired.errors import InputError
 _NUMERICAL = ("numpy", "scipy")
 _PACKAGES = {
     "synthetic": ("numpy",),
-    "real": ("numpy", "pandas"),
+    "stocks": ("numpy",),
+    "own": ("numpy", "pandas"),
     "forecasts": (*_NUMERICAL, "numba", "pandas", "pmdarima"),
-    "scores": _NUMERICAL,
+    "scores": ("numpy", "numba"),
     "collect": ("pandas",),
     "reports": (*_NUMERICAL, "pandas", "statsmodels", "arch", "matplotlib", "jinja2"),
 }
@@ -65,14 +66,7 @@ def stage_stamps(
     real, data_digest = design.studies["real"], file_digest(design.data_file)
     modules = [name.partition(":")[0] for name in settings["forecasters"].values()]
     report_files = [*sorted(TEMPLATES.glob("*.j2")), PUBLISHED_MEANS]
-    stamps = {
-        "real": {
-            "data": settings["data"] and str(design.data_file),
-            "data_digest": data_digest,
-            **_pick(settings, "columns", "reader"),
-            "origins": real["cases"],
-            "horizons": real["horizons"],
-        },
+    stamps: dict[str, dict[str, Any]] = {
         "forecasts": {
             **_pick(settings, "seed", "forecast_draws", "n_testing", "n_crps_mc", "q_grid_size"),
             **_pick(settings, "arima_engine", "forecasters"),
@@ -84,7 +78,12 @@ def stage_stamps(
         "collect": {"batches": score_files, "manifest": _manifest(settings, design, data_digest)},
         "reports": {"files": [file_digest(path) for path in report_files]},
     }
-    if "synthetic" in design.studies:
+    rolling = {"data_digest": data_digest, "origins": real["cases"], "horizons": real["horizons"]}
+    if settings["data"] is not None:
+        stamps["own"] = rolling | _pick(settings, "columns", "reader")
+        stamps["own"]["data"] = str(design.data_file)
+    else:
+        stamps["stocks"] = rolling
         keys = ("seed", "dgps", "horizons", "train_length", "evaluation_draws")
         stamps["synthetic"] = _pick(settings, *keys)
     for stage, stamp in stamps.items():

@@ -4,6 +4,7 @@ import io
 import math
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -11,6 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from reports.table import SCORE_NAMES
 from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
+from wired.dates import future_dates
+from wired.plotting import fan_chart
 
 STYLE = {
     "font.size": 8,
@@ -95,7 +98,7 @@ def _forest(
     return figure
 
 
-def relative_scores(study: Study) -> Figure:
+def scores(study: Study) -> Figure:
     labels = study.labels(*CONTENDERS, "oracle")
     panels = {
         SCORE_NAMES[score]: {v: study.versus_full.get((v, score), _NO_CHANGE) for v in labels}
@@ -160,12 +163,23 @@ def calibration(study: Study) -> Figure:
         above.stairs(density, np.linspace(0, 1, bins + 1), fill=True, color=colour, alpha=0.45)
         above.vlines(middles, np.maximum(density - margin, 0), density + margin, "black", lw=0.7)
         above.axhline(1, color=_GREY, linewidth=0.8, linestyle="--")
-        above.set(title=variant, xlabel="PIT", xticks=[0, 0.5, 1])
+        above.set(title=variant.replace("Gaussian c", "C"), xlabel="PIT", xticks=[0, 0.5, 1])
         covered, _, margin, _ = np.array(study.coverage(variant, levels.tolist())).T
         error = 100 * (covered - levels)
         below.errorbar(100 * levels, error, 100 * margin, color=colour, marker=marker, ms=3, lw=1)
         below.axhline(0, color=_GREY, linewidth=0.8, linestyle="--")
         below.set(xlabel="Nominal level, %", xticks=[10, 50, 90])
     grid[0, 0].set_ylabel("Density")
-    grid[1, 0].set_ylabel("Coverage − nominal, points")
+    grid[1, 0].set_ylabel("Excess coverage, points")
     return figure
+
+
+def example(study: Study) -> Figure:
+    stored = study.example
+    history, outcomes = np.array(stored["history"]), np.array(stored["outcomes"], dtype=float)
+    if stored["dates"] is None:
+        times = stored["rows"] + np.arange(1 - len(history), len(outcomes) + 1)
+    else:
+        past = pd.DatetimeIndex(stored["dates"])
+        times = past.append(future_dates(past, len(outcomes))).to_numpy()
+    return fan_chart(stored["series"], times, history, np.array(stored["quantiles"]), outcomes)

@@ -18,7 +18,7 @@ def inference(study: Study) -> Table:
         cells = [variant]
         for score in study.scores:
             found = study.versus_full.get((variant, score))
-            cells += [marked_change(found), p_value(found.p)] if found else [ABSENT, ABSENT]
+            cells += [marked_change(found, 2), p_value(found.p)] if found else [ABSENT, ABSENT]
             cells.append("•" if variant in study.confidence_sets[score] else "")
         return cells
 

@@ -35,8 +35,8 @@ def _character(character: str) -> str:
         return _SYMBOLS[character]
     if character.isspace():
         return " "
-    letter, *accents = unicodedata.normalize("NFD", character)
-    accented = character < "\u0180" and letter.isascii() and "".join(accents) in _ACCENTS
+    parts = unicodedata.normalize("NFD", character)
+    accented = character < "\u0180" and parts[0].isascii() and parts[1:] in _ACCENTS
     if character in _NATIVE or (accented and character.isprintable()):
         return character
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -6,8 +6,9 @@ from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, FULL, ORACLE, PLUS, Study
 
 
-def experiment_macros(synthetic: Study) -> dict[str, str]:
+def experiment_macros(studies: dict[str, Study]) -> dict[str, str]:
     """Under the paper's own names."""
+    synthetic = studies["synthetic"]
     delta, _ = paired_delta(synthetic, "Independent marginals", "variogram")
     return {
         "NumReplicates": str(len(synthetic.design["cases"])),
@@ -44,10 +45,10 @@ def _study_macros(study: Study) -> dict[str, str]:
     return macros
 
 
-def result_macros(*studies: Study) -> dict[str, str]:
+def result_macros(studies: dict[str, Study]) -> dict[str, str]:
     """Keyed `mode/study/...`, so that a manuscript can quote several runs."""
-    manifest = studies[0].results.manifest
+    manifest = studies["real"].results.manifest
     macros = {"seed": str(manifest["seed"])}
-    for study in studies:
+    for study in studies.values():
         macros |= {f"{study.name}/{key}": value for key, value in _study_macros(study).items()}
     return {f"{manifest['settings']['mode']}/{key}": value for key, value in macros.items()}

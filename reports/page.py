@@ -6,16 +6,12 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from reports.contents import TEMPLATES
-from reports.figures import encode
 from reports.table import SCORE_NAMES, Bold, Table, change, with_margin
 from reports.verdict import Verdict
 from scoring.study import CONTENDERS, Study
-from wired.dates import future_dates
-from wired.plotting import fan_chart
 
 _ENVIRONMENT = Environment(
     loader=FileSystemLoader(TEMPLATES),
@@ -59,17 +55,6 @@ def _leaderboard(study: Study) -> list[dict[str, Any]]:
     return rows
 
 
-def _example_chart(example: dict[str, Any]) -> bytes:
-    history, outcomes = np.array(example["history"]), np.array(example["outcomes"], dtype=float)
-    if example["dates"] is None:
-        times = example["rows"] + np.arange(1 - len(history), len(outcomes) + 1)
-    else:
-        past = pd.DatetimeIndex(example["dates"])
-        times = past.append(future_dates(past, len(outcomes))).to_numpy()
-    chart = fan_chart(example["series"], times, history, np.array(example["quantiles"]), outcomes)
-    return encode(chart, "png", dpi=110)
-
-
 def _settings(manifest: dict[str, Any]) -> Table:
     def text(value: Any) -> str:
         return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
@@ -93,10 +78,6 @@ def page(
     pictures: dict[str, bytes],
 ) -> str:
     results = studies[0].results
-    # The first of each study.
-    examples = list({example["study"]: example for example in results.examples[::-1]}.values())[
-        ::-1
-    ]
     return _ENVIRONMENT.get_template("report.html.j2").render(
         manifest=results.manifest,
         studies=studies,
@@ -105,5 +86,5 @@ def page(
         score_names=SCORE_NAMES,
         tables=tables | {"settings": _settings(results.manifest)},
         pictures=pictures,
-        examples=[example | {"chart": _example_chart(example)} for example in examples],
+        examples=[study.example for study in studies],
     )

@@ -1,11 +1,14 @@
 """Every report of a run, written together or not at all."""
 
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
 from pathlib import Path
 
 import matplotlib.style
-from matplotlib.figure import Figure
 
 from reports import contents, figures, further_tables, latex, macros, paper_tables
 from reports.page import page as html_page
@@ -34,33 +37,52 @@ def _table(name: str, studies: dict[str, Study]) -> Table:
     return makers[name]()
 
 
-def _figure(name: str, studies: dict[str, Study]) -> Figure:
-    kind, _, study = name.partition("_")
-    if kind == "scores":
-        return figures.relative_scores(studies[study])
-    if kind == "calibration":
-        return figures.calibration(studies[study])
-    return getattr(figures, name)(next(iter(studies.values())))
+def _draw(name: str, studies: dict[str, Study]) -> dict[str, bytes]:
+    kind, _, study = name.rpartition("_")
+    if study not in studies:
+        kind, study = name, next(iter(studies))
+    figure = getattr(figures, kind)(studies[study])
+    if kind == "example":
+        return {"png": figures.encode(figure, "png", dpi=110)}
+    return {suffix: figures.encode(figure, suffix) for suffix in contents.FIGURE_FORMATS}
 
 
-def _contents(results: Results, page: bool) -> dict[str, bytes]:
+_inherited: dict[str, Study] = {}
+
+
+def _draw_inherited(name: str) -> dict[str, bytes]:
+    return _draw(name, _inherited)
+
+
+@contextmanager
+def _drawing(
+    names: list[str], studies: dict[str, Study], workers: int
+) -> Iterator[Iterator[dict[str, bytes]]]:
+    """Drawing takes most of the time. Forked workers start at once; only Linux forks safely."""
+    if workers == 1 or sys.platform != "linux":
+        yield (_draw(name, studies) for name in names)
+        return
+    with ProcessPoolExecutor(workers, get_context("fork"), _inherited.update, (studies,)) as pool:
+        yield pool.map(_draw_inherited, names)
+
+
+def _contents(results: Results, workers: int, page: bool) -> dict[str, bytes]:
     names, mode = list(results.manifest["studies"]), results.manifest["settings"]["mode"]
     studies = {name: Study(results, name) for name in names}
-    tables = {name: _table(name, studies) for name in contents.table_names(names, mode)}
-    texts = {f"tables/table_{name}.tex": latex.tabular(table) for name, table in tables.items()}
-    for name in contents.macro_names(names):
-        first = name == "experiment_macros"
-        values = getattr(macros, name)(*([studies["synthetic"]] if first else studies.values()))
-        texts[f"tables/{name}.tex"] = latex.macro_file(name, values)
-    files, pictures = {}, {}
-    for name in contents.figure_names(names, mode):
-        figure = _figure(name, studies)
-        files[f"figures/{name}.png"] = pictures[name] = figures.encode(figure, "png")
-        files[f"figures/{name}.pdf"] = figures.encode(figure, "pdf")
+    kept = contents.figure_names(names, mode)
+    wanted = kept + [f"example_{name}" for name in names if page]
+    with _drawing(wanted, studies, workers) as drawings:
+        tables = {name: _table(name, studies) for name in contents.table_names(names, mode)}
+        texts = {f"tables/table_{name}.tex": latex.tabular(tables[name]) for name in tables}
+        for name in contents.macro_names(names):
+            texts[f"tables/{name}.tex"] = latex.macro_file(name, getattr(macros, name)(studies))
+        drawn = dict(zip(wanted, drawings, strict=True))
     if page:
         verdicts = [verdict(study) for study in studies.values()]
+        pictures = {name: formats["png"] for name, formats in drawn.items()}
         texts[contents.VERDICT] = f"{verdicts[0]}\n"
         texts["report.html"] = html_page(list(studies.values()), verdicts, tables, pictures)
+    files = {f"figures/{n}.{suffix}": data for n in kept for suffix, data in drawn[n].items()}
     return files | {name: text.encode() for name, text in texts.items()}
 
 
@@ -68,7 +90,7 @@ def render(results: Results, folder: Path, workers: int = 1, page: bool = True) 
     # The user's matplotlibrc must not change the figures.
     with matplotlib.style.context(["default", figures.STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        files = _contents(results, page)
+        files = _contents(results, workers, page)
     with replace_together(folder / name for name in files) as paths:
         for path, data in zip(paths, files.values(), strict=True):
             path.write_bytes(data)

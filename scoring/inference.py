@@ -125,7 +125,7 @@ class Sample:
         )
         with np.errstate(divide="ignore"):
             test.compute()
-        kept = {distinct[position] for position in test.included}
+        kept = {first for position, first in enumerate(distinct) if position in test.included}
         return {name for name, first in zip(losses.columns, twin, strict=True) if first in kept}
 
 

@@ -10,6 +10,7 @@ FORMAT_VERSION = 1
 FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", "manifest.json")
 KEY = ["study", "source", "horizon", "case", "variant"]
 METRICS = ["crps", "energy", "variogram", "coverage", "width"]
+PIT_BINS = 20
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.result_format import FILES, KEY, METRICS, read_manifest
-from scoring.scores import PIT_BINS
+from scoring.result_format import FILES, KEY, METRICS, PIT_BINS, read_manifest
 from wired.errors import InputError
 from wired.files import replace_together, unguard_cell, write_csv, write_text
 

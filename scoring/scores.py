@@ -5,12 +5,10 @@ Each takes `draws` (draw x series) and `outcomes` (outcome x series) and average
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist, pdist
 
+from scoring.result_format import PIT_BINS
+from wired._jit import kernel
 from wired._types import Floats
-
-PIT_BINS = 20
-_BLOCK = 1024
 
 
 def _check(draws: Floats, outcomes: Floats) -> None:
@@ -37,16 +35,30 @@ def crps(draws: Floats, outcomes: Floats) -> float:
     return total / draws.shape[1]
 
 
+@kernel
+def _total_distance(points: Floats, others: Floats, earlier_only: bool) -> float:
+    """Over all pairs, or each pair once. Both are series x point, so the inner loops vectorise."""
+    squares = np.empty(others.shape[1])
+    total = 0.0
+    for i in range(points.shape[1]):
+        count = i if earlier_only else len(squares)
+        for k in range(count):
+            squares[k] = 0.0
+        for j in range(len(points)):
+            value, row = points[j, i], others[j]
+            for k in range(count):
+                squares[k] += (row[k] - value) ** 2
+        for k in range(count):
+            total += np.sqrt(squares[k])
+    return total
+
+
 def energy(draws: Floats, outcomes: Floats) -> float:
     """E||X - y|| - E||X - X'|| / 2 (Gneiting and others, 2008)."""
     _check(draws, outcomes)
+    x, y = np.array(draws.T, float, order="C"), np.array(outcomes.T, float, order="C")
     m = len(draws)
-    to_outcomes = between = 0.0
-    for start in range(0, m, _BLOCK):
-        block = draws[start : start + _BLOCK]
-        to_outcomes += cdist(block, outcomes).sum()
-        between += pdist(block).sum() + cdist(block, draws[start + _BLOCK :]).sum()
-    return to_outcomes / (m * len(outcomes)) - between / m**2
+    return _total_distance(y, x, False) / (m * len(outcomes)) - _total_distance(x, x, True) / m**2
 
 
 def variogram(draws: Floats, outcomes: Floats) -> float:

@@ -1,13 +1,14 @@
 """Summaries and paired comparisons of one study's variants."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from scoring.inference import Estimate, Sample, holm
+from scoring.result_format import PIT_BINS
 from scoring.results import PIT_COLUMNS, Results
-from scoring.scores import PIT_BINS
 
 FULL, BOOTSTRAP, PLUS, ORACLE = "WIRED-full", "Gaussian copula bootstrap", "WIRED+", "Oracle"
 CONTENDERS = ("published", "plus", "user")
@@ -39,6 +40,10 @@ class Study:
     @cached_property
     def by_source(self) -> dict[str, "Study"]:
         return {source: self.part(source=source) for source in self.design["sources"]}
+
+    @property
+    def example(self) -> dict[str, Any]:
+        return next(e for e in self.results.examples if e["study"] == self.name)
 
     def labels(self, *groups: str) -> list[str]:
         return [label for label, group in self.groups.items() if group in groups]

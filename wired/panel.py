@@ -59,8 +59,8 @@ def _to_frame(data: Any) -> pd.DataFrame:
     try:
         if not isinstance(data, pd.DataFrame | Mapping):
             data = np.ma.filled(data, np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
-            if data.ndim == 2:
-                check_panel_size(*data.shape)
+            if data.ndim in (1, 2):
+                check_panel_size(len(data), data.shape[1] if data.ndim == 2 else 1)
         frame = pd.DataFrame(data)
     except InputError:
         raise

@@ -33,12 +33,13 @@ def _check_feasible(panel: Panel, horizon: int, controls: Controls) -> None:
             f"not overlap) and the series have {rows}; the longest possible horizon is {longest}. "
             "Give more rows, or use method 'plus'"
         )
-    check_limit(
-        "horizon x series x series",
-        horizon * series**2,
-        MAX_SCENARIO_VALUES,
-        "choose fewer series or a shorter horizon",
-    )
+    fewer, grid = "choose fewer series or a shorter horizon", controls.q_grid_size or 0
+    for what, size, remedy in (
+        ("horizon x series x series", horizon * series**2, fewer),
+        ("horizon x series x q_grid_size", horizon * series * grid, "lower q_grid_size"),
+        ("rows x n_testing", rows * min(controls.n_testing, rows), "lower n_testing"),
+    ):
+        check_limit(what, size, MAX_SCENARIO_VALUES, remedy)
     panel.check_mode(controls.mode)
 
 

@@ -42,7 +42,7 @@ def _example(case: Case, paths: Floats) -> dict[str, Any]:
         "history": case.history.levels[past, shown].tolist(),
         "probabilities": _EXAMPLE_PROBABILITIES,
         "quantiles": quantiles.tolist(),
-        "outcomes": np.where(np.isnan(outcomes), None, outcomes.astype(object)).tolist(),  # type: ignore[call-overload]
+        "outcomes": [[None if np.isnan(y) else y for y in row] for row in outcomes.tolist()],
     }
 
 

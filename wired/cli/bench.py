@@ -1,12 +1,8 @@
 """`wired bench`: the Snakemake study, run from the installed package."""
 
 import argparse
-import json
 import os
 import shlex
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -19,26 +15,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--mode", choices=("quick", "paper", "extended"), help="size of the study (default: quick)")
     add("--data", metavar="FILE", help="compare the methods on this file")
-    add("--out", metavar="DIR", dest="outdir", help="output folder (default: under results/)")
+    add("--out", metavar="DIR", dest="outdir", help="output folder (default: results/MODE)")
     add("--seed", type=int, help="seed of every random stream")
     add("--arima-engine", choices=ARIMA_ENGINES, help="ARIMA implementation")
     add("--cores", type=int, help="jobs at a time (default: one a core)")
-    add("--config", nargs="+", default=[], metavar="KEY=VALUE", help="any other study setting")
-    add("--unlock", action="store_true", help="free the output folder after a killed run")
+    add(
+        "--config",
+        nargs="+",
+        action="extend",
+        metavar="KEY=VALUE",
+        help="any other study setting, such as horizons=[1,12] or forecasters=module:function",
+    )
+    instead = parser.add_mutually_exclusive_group().add_argument
+    instead("--unlock", action="store_true", help="only free the output folder after a killed run")
+    instead("--render", action="store_true", help="only redo the reports from the stored scores")
     add_reading_options(parser)
-
-
-def workflow_folder() -> Path:
-    package = Path(__file__).resolve().parents[1]
-    shipped = package / "_workflow"
-    return shipped if shipped.is_dir() else package.parent
 
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     import yaml
 
     overrides: dict[str, Any] = {}
-    for entry in arguments.config:
+    for entry in arguments.config or ():
         key, equals, text = entry.partition("=")
         try:
             overrides[key] = yaml.load(text, yaml.BaseLoader)
@@ -49,33 +47,29 @@ def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     for key in ("mode", "data", "outdir", "seed", "arima_engine"):
         if getattr(arguments, key) is not None:
             overrides[key] = getattr(arguments, key)
-    if reading := reading_options(arguments):
-        if "columns" in reading:
-            overrides["columns"] = reading.pop("columns")
-        overrides["reader"] = reading
-    return overrides
-
-
-def _run_snakemake(config: dict[str, Any], flags: list[str]) -> int:
-    """Run in a scratch folder, so that Snakemake leaves nothing in the user's."""
-    with tempfile.TemporaryDirectory() as scratch:
-        config_file = Path(scratch, "config.json")
-        config_file.write_text(json.dumps(config))
-        command = [sys.executable, "-P", "-m", "snakemake", "--configfile", str(config_file)]
-        command += ["--snakefile", str(workflow_folder() / "Snakefile"), *flags]
-        environment = os.environ | {"WIRED_START_DIR": str(Path.cwd())}
-        with subprocess.Popen(command, cwd=scratch, env=environment) as process:
-            try:
-                return process.wait()
-            except KeyboardInterrupt:
-                # The terminal has sent Snakemake the same signal; let it tidy up.
-                process.wait()
-                return 130
+    reading = reading_options(arguments)
+    if "columns" in reading:
+        overrides["columns"] = reading.pop("columns")
+    return overrides | {"reader": reading} if reading else overrides
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from wired.cli.workflow import run_workflow
+
     if arguments.cores is not None and arguments.cores < 1:
         raise InputError(f"--cores must be at least 1; got {arguments.cores}")
     overrides = _overrides(arguments)
-    flags = ["--cores", str(arguments.cores or "all"), "--quiet", "rules", "host"]
-    return _run_snakemake(overrides, flags)
+    outdir = str(overrides.get("outdir") or f"results/{overrides.get('mode', 'quick')}")
+    overrides["outdir"] = os.path.abspath(Path(outdir).expanduser())  # noqa: PTH100 (keeps links)
+    flags = ["--cores", str(arguments.cores or "all")]
+    if arguments.unlock or arguments.render:
+        overrides = {"outdir": overrides["outdir"]}
+        flags.insert(0, "--unlock" if arguments.unlock else "render")
+    unlock = shlex.join(["wired", "bench", "--unlock", "--out", outdir])
+    status = run_workflow(overrides, flags, unlock)
+    if status == 0 and arguments.unlock:
+        print(f"{outdir} is unlocked; repeat your command to finish the study.")
+    elif status == 0:
+        print(Path(overrides["outdir"], "verdict.txt").read_text(encoding="utf-8"))
+        print(f"Report: {Path(outdir, 'report.html')}")
+    return status

@@ -46,18 +46,24 @@ def _stress_scores(moves: Floats, controls: Controls) -> Floats:
     return scores / (scores.std() or 1.0) if controls.standardize_stress else scores
 
 
-def _regime(moves: Floats, controls: Controls) -> Dependence | None:
-    if len(moves) < controls.stress_smooth:
-        return None
-    scores = _stress_scores(moves, controls)
+def _rolling(moves: Floats, controls: Controls) -> Dependence:
+    recent = moves[-controls.roll_window :]
+    return Dependence(latent_correlation(recent, controls.dep_metric), "rolling")
+
+
+def _regime(moves: Floats, controls: Controls) -> Dependence:
+    # As in R, rows without a full window are left out of the rolling fallback too.
     rows = moves[controls.stress_smooth - 1 :]
+    if len(rows) < _FEWEST_REGIME_ROWS:
+        return _rolling(moves, controls)
+    scores = _stress_scores(moves, controls)
     calm_top, stress_floor = np.quantile(
         scores, [controls.calm_q, controls.stress_q], method="median_unbiased"
     )
     # A threshold often equals one of the scores but for rounding.
     calm, stress = scores <= calm_top * (1 + 1e-12), scores >= stress_floor * (1 - 1e-12)
     if min(calm.sum(), stress.sum()) < _FEWEST_REGIME_ROWS:
-        return None
+        return _rolling(rows, controls)
     weight = float(expit(controls.stress_blend_k * (scores[-1] - (calm_top + stress_floor) / 2)))
     blend = (1 - weight) * latent_correlation(rows[calm], controls.dep_metric)
     blend += weight * latent_correlation(rows[stress], controls.dep_metric)
@@ -69,10 +75,7 @@ def _adapt(moves: Floats, controls: Controls) -> Dependence:
         return Dependence(latent_correlation(moves, controls.dep_metric), "static")
     if controls.corr_adapt == "ewma":
         return Dependence(_ewma(moves, controls.ewma_lambda), "ewma")
-    if controls.corr_adapt == "regime" and (regime := _regime(moves, controls)):
-        return regime
-    recent = moves[-controls.roll_window :]
-    return Dependence(latent_correlation(recent, controls.dep_metric), "rolling")
+    return (_regime if controls.corr_adapt == "regime" else _rolling)(moves, controls)
 
 
 def estimate_dependence(moves: Floats, controls: Controls) -> Dependence:

@@ -1,4 +1,4 @@
-"""Rules that write to paper/. None declares those files: Snakemake deletes a failed job's."""
+# Rules on stored results. None declares its files, because Snakemake deletes a failed job's.
 
 
 rule publish:
@@ -24,3 +24,10 @@ rule pdf:
     localrule: True
     shell:
         "{JOB} pdf -"
+
+
+rule render:
+    localrule: True
+    threads: 2
+    shell:
+        "{JOB} reports - . {threads}"

@@ -1,0 +1,42 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parents[1]
+REFERENCE = ROOT / "tests" / "data" / "reference"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+# Test workers already fill the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reads one of R's result files."""
+    return lambda name: [json.loads(x) for x in (REFERENCE / name).read_text().splitlines()]
+
+
+@pytest.fixture(scope="session")
+def reference_panels():
+    return {
+        "regime_panel": pd.read_csv(REFERENCE / "regime_panel.csv", index_col="t"),
+        "eustockmarkets": pd.read_csv(ROOT / "dgps" / "eustockmarkets.csv", index_col="t"),
+    }
+
+
+@pytest.fixture(scope="session")
+def walks():
+    """Makes correlated random walks around 100."""
+
+    def make(rows=120, series=3, seed=0):
+        rng = np.random.default_rng(seed)
+        steps = 0.7 * rng.normal(size=(rows, series)) + 0.7 * rng.normal(size=(rows, 1))
+        return pd.DataFrame(100 + steps.cumsum(axis=0), columns=[f"s{j}" for j in range(series)])
+
+    return make

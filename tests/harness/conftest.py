@@ -1,0 +1,56 @@
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wired
+
+ROOT = Path(__file__).parents[2]
+PROJECT = "config dgps harness paper profiles reports scoring variants wired"
+
+
+class Clone:
+    """A copy of the project whose source and paper/ a test may change."""
+
+    def __init__(self, root):
+        self.root = root
+        shutil.copy2(ROOT / "Snakefile", root)
+        # Compiled kernels come along, so that the copy does not compile them again.
+        for method in ("plus", "paper"):
+            wired.forecast(np.random.default_rng(0).normal(size=(200, 2)), 1, method=method)
+        in_flux = shutil.ignore_patterns("*.pyc*", "*.tmp.*")
+        for name in PROJECT.split():
+            shutil.copytree(ROOT / name, root / name, ignore=in_flux)
+
+    def command(self, *flags, **config):
+        settings = [f"{key}={value}" for key, value in config.items()]
+        return [sys.executable, "-m", "snakemake", *flags, *["--config"] * bool(config), *settings]
+
+    def run(self, *flags, check=True, **config):
+        done = subprocess.run(
+            self.command(*flags, **config),
+            cwd=self.root,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert not (check and done.returncode), done.stdout
+        return done
+
+    def jobs(self, *flags, **config):
+        """The logs of the jobs that a run starts, such as `scores-stocks-1-2`."""
+        return set(re.findall(r"log: logs/(\S+)\.log", self.run(*flags, **config).stdout))
+
+    def read(self, folder, *patterns):
+        base = self.root / folder
+        files = [file for pattern in patterns for file in base.glob(pattern) if file.is_file()]
+        return {str(file.relative_to(base)): file.read_bytes() for file in files}
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    return Clone(tmp_path_factory.mktemp("a clone"))

@@ -1,0 +1,122 @@
+"""`wired bench` in a user's folder, with awkward names and the user's own modules."""
+
+import html
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from harness.plan import Plan
+from scoring.results import Results
+
+NAMES = ["S&P_500 %", "<b>x</b>", "=1+1", "$a$", "Zürich 'q'"]
+STEM = "=my {data} $(touch x) & 100%_<i>"
+LABEL = "[<u>mine</u>] $\\x$"
+FORECASTER = """
+from reports.noise import steps
+
+def predict(history, horizon, draws, rng):
+    return history.to_numpy()[-1] + steps(rng, horizon, draws, history.shape[1]).cumsum(axis=0)
+
+def broken(history, horizon, draws, rng):
+    return predict(history, horizon, draws, rng) * float("nan")
+"""
+
+
+def wired(folder, *arguments):
+    return subprocess.run(
+        [sys.executable, "-P", "-m", "wired", *arguments],
+        cwd=folder,
+        env=os.environ | {"PATH": os.defpath},
+        capture_output=True,
+        text=True,
+    )
+
+
+def bench(folder, out, function):
+    config = ["origins=12", f"forecasters={{'{LABEL}': 'scoring:{function}'}}"]
+    return wired(folder, "bench", "--data", f"{STEM}.csv", "--out", out, "--config", *config)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory, walks):
+    folder = tmp_path_factory.mktemp("user")
+    data = walks(90, 5).set_axis(NAMES, axis=1) - [0, 0, 0, 100, 0]
+    data += 8 * np.sin(np.arange(90) * np.pi / 6)[:, None]
+    dates = pd.date_range("2015-01-31", periods=90, freq="ME", name="date")
+    data.set_index(dates).to_csv(folder / f"{STEM}.csv")
+    (folder / "scoring.py").write_text(FORECASTER)
+    (folder / "reports").mkdir()
+    (folder / "reports/noise.py").write_text("def steps(rng, *n):\n    return rng.normal(size=n)\n")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def study(folder):
+    done = bench(folder, "out $a 'b' [c]", "predict")
+    assert done.returncode == 0, done.stderr
+    return done, folder / "out $a 'b' [c]"
+
+
+def test_verdict_names_the_winner_and_a_command_that_works(folder, study):
+    done, _ = study
+    assert done.stdout.startswith("Use WIRED+: it is significantly better")
+    assert "horizons [1, 3] only" in done.stderr
+    command = done.stdout.partition("To forecast with it: ")[2].splitlines()[0]
+    assert wired(folder, *shlex.split(command)[1:]).returncode == 0
+
+
+def test_every_variant_and_the_users_is_scored_under_its_own_name(study):
+    scores = Results.read(study[1]).scores
+    assert set(scores["source"]) == {STEM}
+    assert scores.groupby("variant").size()[LABEL] == 24
+    assert scores["variant"].nunique() == 11
+    assert f"real,'{STEM}," in (study[1] / "scores.csv").read_text()
+
+
+def test_names_stay_text_in_the_page_and_the_shell(folder, study):
+    page = (study[1] / "report.html").read_text()
+    assert not any(tag in page for tag in ("<b>x", "<u>", "_<i>"))
+    assert all(name in html.unescape(page) for name in (*NAMES, STEM, LABEL))
+    assert not list(folder.rglob("x")) + list(folder.glob(".snakemake"))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_tables_compile(study, tmp_path):
+    tables = "\n\n".join(path.read_text() for path in sorted(study[1].glob("tables/*.tex")))
+    (tmp_path / "all.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}" + tables + r"\end{document}"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
+
+
+def test_a_forecaster_with_missing_draws_fails_the_run_by_name_in_one_line(folder):
+    done = bench(folder, "failed", "broken")
+    assert done.returncode
+    assert "Traceback" not in done.stderr
+    assert done.stderr.splitlines()[-1].startswith(f"error: variant {LABEL!r} failed on {STEM}")
+    assert not (folder / "failed/scores.csv").exists()
+
+
+def test_a_locked_folder_says_how_to_unlock(folder):
+    locks = folder / "locked/.snakemake/locks"
+    locks.mkdir(parents=True)
+    (locks / "0.output.lock").write_text("scores.csv\n")
+    advice = wired(folder, "bench", "--out", "locked").stderr.splitlines()[-1]
+    assert advice.endswith("wired bench --unlock --out locked")
+    assert wired(folder, "bench", "--unlock", "--out", "locked").returncode == 0
+    assert not list(locks.glob("*"))
+
+
+def test_a_changed_data_file_restamps_its_cases(tmp_path, walks):
+    stamps = []
+    for seed in (0, 0, 1):
+        walks(seed=seed).to_csv(tmp_path / "panel.csv", index=False)
+        stamps.append(Plan({"data": "panel.csv"}, tmp_path).stamp("own"))
+    assert stamps[0] == stamps[1] != stamps[2]

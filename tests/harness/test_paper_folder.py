@@ -1,0 +1,46 @@
+import shutil
+
+import pytest
+
+from harness.stages import publish
+
+
+def test_only_the_shipped_paper_settings_publish(clone):
+    assert "publish" in clone.jobs("--dry-run", mode="paper")
+    for other in ({"mode": "paper", "seed": 7}, {"mode": "extended"}):
+        assert "publish" not in clone.jobs("--dry-run", **other)
+
+
+def test_a_failed_paper_run_leaves_paper_as_it_was(clone):
+    before, stage = clone.read("paper", "**/*"), clone.root / "harness/stages/forecasts.py"
+    stage.write_text("raise RuntimeError('broken')")
+    assert clone.run(check=False, mode="paper").returncode
+    assert clone.read("paper", "**/*") == before
+
+
+def test_publishing_is_all_or_nothing(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(publish.RUN_FOLDERS, "paper", tmp_path / "paper")
+    (tmp_path / "scores.csv").write_text("new")
+    with pytest.raises(FileNotFoundError):
+        publish.run({}, "paper", "scores.csv", "weights.csv")
+    assert not list(tmp_path.glob("paper/results/*"))
+    publish.run({}, "paper", "scores.csv")
+    assert (tmp_path / "paper/results/scores.csv").read_text() == "new"
+
+
+def test_tables_regenerates_the_committed_tables_without_fitting(clone):
+    committed = clone.read("paper", "**/tables/*")
+    figures = set(clone.read("paper", "**/figures/*"))
+    for name in ("tables", "figures", "extended/tables", "extended/figures"):
+        shutil.rmtree(clone.root / "paper" / name)
+    assert clone.jobs("tables") == set()
+    assert clone.read("paper", "**/tables/*") == committed
+    assert set(clone.read("paper", "**/figures/*")) == figures
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_manuscript_compiles(clone):
+    (clone.root / "paper/manuscript.pdf").unlink(missing_ok=True)
+    clone.run("pdf")
+    assert (clone.root / "paper/manuscript.pdf").read_bytes().startswith(b"%PDF")

@@ -1,0 +1,92 @@
+import pytest
+import yaml
+
+from dgps.processes import PROCESSES
+from harness.plan import Plan, batches
+from harness.settings import ROOT, resolve
+from wired import InputError
+from wired.controls import ARIMA_ENGINES
+
+
+def test_paper_mode_is_the_published_design():
+    published = {
+        "replicates": 30,
+        "horizons": [1, 3, 6],
+        "origins": 8,
+        "real_horizons": [1, 5, 20],
+        "train_length": 240,
+        "evaluation_draws": 384,
+        "forecast_draws": 512,
+        "n_testing": 2,
+        "n_crps_mc": 64,
+        "q_grid_size": 140,
+    }
+    assert resolve({"mode": "paper"}).items() >= published.items()
+    assert resolve({"mode": "extended"})["origins"] >= 100
+
+
+def test_schema_lists_what_the_code_has_and_the_readme_lists_the_schema():
+    rules = yaml.safe_load((ROOT / "config/config.schema.yaml").read_text())["properties"]
+    assert rules["dgps"]["items"]["enum"] == list(PROCESSES)
+    assert rules["arima_engine"]["enum"] == list(ARIMA_ENGINES)
+    readme = (ROOT / "config/README.md").read_text()
+    assert [key for key in rules if f"| `{key}` |" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    ("key", "given", "expected"),
+    [
+        ("horizons", ["6", "1"], [1, 6]),
+        ("horizons", "1,3", [1, 3]),
+        ("horizons", 3, [3]),
+        ("n_crps_mc", "null", None),
+        ("outdir", 2024, "2024"),
+        ("dgps", "static_gaussian", ["static_gaussian"]),
+        ("forecasters", "mine:predict", {"mine:predict": "mine:predict"}),
+    ],
+)
+def test_command_line_text_gets_its_type(key, given, expected):
+    assert resolve({key: given})[key] == expected
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"mode": "fast"}, "mode must be one of quick, paper, extended; got 'fast'"),
+        ({"replicate": 3}, "no setting 'replicate'; the settings are mode, seed"),
+        ({"replicates": 0}, "replicates must be a whole number from 1"),
+        ({"seed": True}, "seed must be a whole number"),
+        ({"seed": 1.5}, "seed must be a whole number"),
+        ({"arima_engine": "r"}, "one of native, pmdarima"),
+        ({"dgps": ["garch"]}, "names from regime_heavy_tail"),
+        ({"horizons": [30]}, "train_length of at least 361"),
+        ({"forecasters": "mine"}, "must be module:function"),
+        ({"forecasters": "absent:predict"}, "module absent, which is not in"),
+        ({"outdir": "run {1}"}, "braces as a wildcard"),
+        ({"columns": ["a"]}, "name one with data"),
+        ({"data": "a.csv", "replicates": 3}, "does not apply to a study of data"),
+        ({"data": "a.csv", "reader": {"dayfirst": 1}}, "no option 'dayfirst'.*date_format"),
+        ({"data": "absent.csv"}, "absent.csv"),
+    ],
+)
+def test_a_bad_setting_is_named_and_nothing_is_written(tmp_path, overrides, message):
+    with pytest.raises(InputError, match=message):
+        Plan(overrides, tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+def test_more_replicates_keep_the_full_batches():
+    assert batches("s", 25, 10) == ["s-1-10", "s-11-20", "s-21-25"]
+    assert batches("s", 40, 10)[:2] == ["s-1-10", "s-11-20"]
+
+
+def test_files_that_no_study_wrote_are_not_overwritten(tmp_path):
+    (tmp_path / "scores.csv").write_text("mine")
+    with pytest.raises(InputError, match=r"scores\.csv is not from a study"):
+        Plan({"outdir": "."}, tmp_path)
+
+
+def test_a_folder_of_a_newer_format_is_not_overwritten(tmp_path):
+    (tmp_path / "manifest.json").write_text('{"format_version": 99}')
+    with pytest.raises(InputError, match=r"format 99.*upgrade"):
+        Plan({"outdir": "."}, tmp_path)

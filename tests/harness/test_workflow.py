@@ -1,0 +1,113 @@
+"""The study through Snakemake: complete, repeatable, never stale, and safe to interrupt."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+
+OUT = "results/quick"
+STAGES = ["cases", "forecasts", "scores", "collect", "reports"]
+OUTPUTS = ("*.csv", "*.json", "*.html", "tables/*", "figures/*")
+TINY = {"replicates": 2, "origins": 2, "horizons": 3, "real_horizons": 20}
+
+
+@pytest.fixture(scope="module")
+def quick(clone):
+    paper = clone.read("paper", "**/*")
+    clone.run(mode="quick")
+    assert clone.read("paper", "**/*") == paper
+    return clone
+
+
+@contextmanager
+def edited(path, addition="\n# changed\n"):
+    original, times = path.read_bytes(), path.stat()
+    path.write_bytes(original + addition.encode())
+    try:
+        yield
+    finally:
+        path.write_bytes(original)
+        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
+
+
+def stages(jobs):
+    return [stage for stage in STAGES if any(job.startswith(stage) for job in jobs)]
+
+
+def test_quick_mode_covers_every_process_the_real_data_and_every_variant(quick):
+    scores = pd.read_csv(quick.root / OUT / "scores.csv")
+    assert " ".join(scores.columns) == (
+        "study source horizon case variant crps energy variogram coverage width"
+    )
+    variants = scores.groupby(["study", "source"])["variant"].nunique()
+    assert (variants["synthetic"].tolist(), variants["real"].tolist()) == ([11] * 4, [10])
+    means = scores[scores["study"] == "synthetic"].groupby("variant")["variogram"].mean()
+    assert means["Oracle"] < means["WIRED-full"] < means["Independent marginals"]
+
+
+def test_a_second_run_does_nothing(quick):
+    assert "Nothing to be done" in quick.run(mode="quick").stdout
+
+
+@pytest.mark.parametrize(
+    ("file", "first"),
+    [
+        ("dgps/processes.py", "cases"),
+        ("dgps/eustockmarkets.csv", "cases"),
+        ("wired/experts.py", "forecasts"),
+        ("wired/arima/_likelihood.py", "forecasts"),
+        ("scoring/scores.py", "scores"),
+        ("reports/templates/table.tex.j2", "reports"),
+    ],
+)
+def test_changed_source_reruns_its_stage_and_the_later_ones(quick, file, first):
+    with edited(quick.root / file):
+        assert stages(quick.jobs("--dry-run")) == STAGES[STAGES.index(first) :]
+
+
+@pytest.mark.parametrize(("setting", "first"), [({"seed": 1}, 0), ({"n_testing": 3}, 1)])
+def test_a_changed_setting_reruns_its_stage_and_the_later_ones(quick, setting, first):
+    assert stages(quick.jobs("--dry-run", **setting)) == STAGES[first:]
+
+
+def test_a_killed_run_resumes_and_any_batching_or_core_count_gives_the_same_bytes(quick):
+    config = {"outdir": "killed", "batch_size": 4}
+    command = quick.command("--cores", "1", **config)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, cwd=quick.root, start_new_session=True, **quiet) as process:
+        while len(list(quick.root.glob("killed/logs/forecasts-*"))) < 2:
+            assert process.poll() is None
+            time.sleep(0.02)
+        os.killpg(process.pid, signal.SIGKILL)
+    (finished,) = quick.root.glob("killed/work/forecasts/[!.]*.npz")
+    assert "cannot be locked" in quick.run(check=False, **config).stdout
+    quick.run("--unlock", **config)
+    assert f"forecasts-{finished.stem}" not in quick.jobs("--cores", "1", **config)
+    assert quick.read("killed", *OUTPUTS) == quick.read(OUT, *OUTPUTS)
+    assert not list(quick.root.glob("killed/**/.partial-*"))
+
+
+def test_fewer_replicates_and_another_variant_change_no_row(quick):
+    (quick.root / "mine.py").write_text(
+        "def walk(history, horizon, draws, rng):\n"
+        "    return history.to_numpy()[-1] + rng.normal(size=(draws, history.shape[1]))\n"
+    )
+    config = TINY | {"outdir": "other", "forecasters": "mine:walk"}
+    quick.run("scores.csv", **config)
+    few, many = (
+        set((quick.root / f / "scores.csv").read_text().split("\n")) for f in ("other", OUT)
+    )
+    assert {row.split(",")[4] for row in few - many} == {"mine:walk"}
+    with edited(quick.root / "mine.py"):
+        assert stages(quick.jobs("--dry-run", "scores.csv", **config)) == STAGES[1:4]
+
+
+def test_a_bad_setting_gives_one_line(clone):
+    done = clone.run(check=False, mode="fast")
+    assert done.returncode
+    assert done.stdout.splitlines()[-1].startswith("error: mode must be one of quick, paper")
+    assert "Traceback" not in done.stdout

@@ -1,0 +1,123 @@
+"""Reports from tests/data/format-1, a stored result that every later release must render."""
+
+import json
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from reports import contents, paper_tables
+from reports.render import render
+from reports.table import Bold
+from reports.verdict import verdict
+from scoring.results import Results
+from scoring.study import Study
+from wired import InputError
+
+STORED = Path(__file__).parents[1] / "data" / "format-1"
+
+
+@pytest.fixture(scope="module")
+def results():
+    return Results.read(STORED)
+
+
+@pytest.fixture(scope="module")
+def rendered(results, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("rendered")
+    render(results, folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def synthetic():
+    return pd.read_csv(STORED / "scores.csv").query("study == 'synthetic'")
+
+
+def improved(results, variant, factor):
+    scores = results.scores.copy()
+    plus, chosen = scores["variant"] == "WIRED+", scores["variant"] == variant
+    scores.loc[chosen, "energy"] = scores.loc[plus, "energy"].to_numpy() * factor
+    return Study(replace(results, scores=scores), "synthetic")
+
+
+def test_format_1_renders_every_file(rendered):
+    files = {str(path.relative_to(rendered)) for path in rendered.rglob("*") if path.is_file()}
+    expected = contents.manuscript_files(["synthetic", "real"], "extended")
+    assert files == {*expected, *contents.PAGE_FILES}
+
+
+def test_format_1_is_read_whole(results, tmp_path):
+    results.write(tmp_path)
+    for stored in STORED.iterdir():
+        assert (tmp_path / stored.name).read_bytes() == stored.read_bytes()
+
+
+def test_tables_and_macros_hold_the_scores_means_and_deltas(rendered, synthetic):
+    crps = synthetic.query("variant == 'WIRED-full'")["crps"]
+    metrics = (rendered / "tables/table_metrics.tex").read_text()
+    assert rf"{crps.mean():.5f} $\pm$ {crps.std():.5f}" in metrics
+    assert metrics.count(r"\\") == 10
+    wide = synthetic.pivot(index=["source", "horizon", "case"], columns="variant")["variogram"]
+    delta = wide["Independent marginals"] - wide["WIRED-full"]
+    margin = 1.96 * delta.std() / np.sqrt(len(delta))
+    deltas = (rendered / "tables/table_deltas.tex").read_text()
+    assert rf"{delta.mean():+.5f} $\pm$ {margin:.5f}" in deltas
+    macros = (rendered / "tables/experiment_macros.tex").read_text()
+    assert rf"\newcommand{{\IndependentVariogramDelta}}{{{delta.mean():.5f}}}" in macros
+
+
+def test_gap_shares_are_ratios_of_mean_scores(results, synthetic):
+    means = synthetic.groupby("variant")["crps"].mean()
+    gain, gap = means["WIRED-full"] - means[["Half bootstrap", "Oracle"]]
+    found = Study(results, "synthetic").ablations["Half bootstrap", "crps"]
+    assert found.value == pytest.approx(gain / gap)
+
+
+def test_coverage_from_the_pit_agrees_with_the_scores(results):
+    study = Study(results, "synthetic")
+    (found,) = study.coverage("WIRED-full", [0.8])
+    assert found.value == pytest.approx(study.mean("WIRED-full", "coverage").value, abs=0.005)
+
+
+def test_bold_marks_and_the_verdict_follow_the_scores(results):
+    study = improved(results, "ARIMA independent", 0.5)
+    (rows,) = paper_tables.metrics(study).blocks
+    assert [row[0] for row in rows if isinstance(row[2], Bold)] == ["ARIMA independent"]
+    assert verdict(study).headline.startswith("Use ARIMA independent: it is significantly better")
+    assert "not significant" in verdict(improved(results, "ARIMA independent", 1)).headline
+
+
+def test_page_is_self_contained_with_the_verdict_first(rendered):
+    page = (rendered / "report.html").read_text()
+    assert all(link.startswith(("data:", "#")) for link in re.findall('(?:src|href)="(.*?)"', page))
+    assert " ".join(re.findall(r' id="(\w+)"', page)) == (
+        "verdict leaderboard ablations calibration weights examples settings"
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda row: "", "no score for"),
+        (lambda row: row * 2, "two rows of scores for"),
+        (lambda row: row.rpartition(",")[0] + ",nan\n", "the width of"),
+        (lambda row: row.rpartition(",")[0] + ",\n", "the width of"),
+    ],
+)
+def test_a_missing_or_nonfinite_score_is_refused_by_name(tmp_path, change, message):
+    folder = shutil.copytree(STORED, tmp_path / "copy")
+    header, first, *rest = (folder / "scores.csv").read_text().splitlines(keepends=True)
+    (folder / "scores.csv").write_text("".join([header, change(first), *rest]))
+    with pytest.raises(InputError, match=f"{message} variant 'WIRED-full' on regime_heavy_tail"):
+        Results.read(folder)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 2}))
+    with pytest.raises(InputError, match="format 2, and this release reads up to format 1"):
+        Results.read(tmp_path)

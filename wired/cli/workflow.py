@@ -1,0 +1,85 @@
+"""Snakemake as a quiet subprocess: a progress bar, the jobs' notes, and one line on failure."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps")
+_RESUME = "the same command continues from the finished jobs"
+_LINES_ON_FAILURE = 25
+
+
+def _workflow_folder() -> Path:
+    package = Path(__file__).resolve().parents[1]
+    shipped = package / "_workflow"
+    return shipped if shipped.is_dir() else package.parent
+
+
+def _follow(output: Iterable[str], seen: list[str]) -> None:
+    form = "{desc} {bar} {n}/{total} jobs, {elapsed}"
+    with tqdm(desc="study", bar_format=form, leave=False, disable=None, delay=2) as bar:
+        for line in map(str.rstrip, output):
+            if progress := _PROGRESS.match(line):
+                bar.total = int(progress[2])
+                bar.update(int(progress[1]) - bar.n)
+            elif line.startswith(("note: ", "wired: ")) and line not in seen:
+                bar.write(line, file=sys.stderr)
+            seen.append(line)
+
+
+def _explain(lines: list[str], outdir: str, unlock: str) -> str:
+    text = "\n".join(lines)
+    if "Directory cannot be locked" in text:
+        return f"{outdir} is locked. If no other run is using it, free it with: {unlock}"
+    if "No space left on device" in text:
+        return f"the disk is full. Free some space; {_RESUME}"
+    if errors := [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]:
+        return errors[0]
+    print(*lines[-_LINES_ON_FAILURE:], sep="\n", file=sys.stderr)
+    return f"the study failed; the jobs' logs are in {Path(outdir, 'logs')}"
+
+
+def run_workflow(config: dict[str, Any], flags: list[str], unlock: str) -> int:
+    """Start in a scratch folder, so that Snakemake leaves nothing in the user's."""
+    lines: list[str] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        config_file = Path(scratch, "config.json")
+        config_file.write_text(json.dumps(config))
+        command = [sys.executable, "-P", "-m", "snakemake", *flags, "--nocolor"]
+        command += ["--snakefile", str(_workflow_folder() / "Snakefile")]
+        with subprocess.Popen(
+            [*command, "--configfile", str(config_file)],
+            cwd=scratch,
+            env=os.environ | {"WIRED_START_DIR": str(Path.cwd())},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+        ) as process:
+            assert process.stdout
+            try:
+                _follow(process.stdout, lines)
+            except KeyboardInterrupt:
+                _let_stop(process)
+                print(f"error: interrupted; {_RESUME}", file=sys.stderr)
+                return 130
+    if process.returncode:
+        print(f"error: {_explain(lines, config['outdir'], unlock)}", file=sys.stderr)
+    return abs(process.returncode)
+
+
+def _let_stop(process: "subprocess.Popen[str]") -> None:
+    """A terminal signals Snakemake too, and a second signal would stop it releasing its lock."""
+    try:
+        process.communicate(timeout=3)
+    except subprocess.TimeoutExpired:
+        process.send_signal(signal.SIGTERM)
+        process.communicate()
