@@ -5,8 +5,8 @@ from wired import InputError
 from wired.dates import format_date, future_dates, skipped_dates
 
 HOURS = pd.date_range("2024-01-01", periods=24 * 70, freq="h")
-HOUR_OF_WEEK = HOURS.dayofweek * 24 + HOURS.hour
-OPENING_HOURS = HOURS[(HOURS.dayofweek < 5) & (HOURS.hour >= 9) & (HOURS.hour <= 16)]
+HOUR_OF_WEEK = HOURS.day_of_week * 24 + HOURS.hour
+OPENING_HOURS = HOURS[(HOURS.day_of_week < 5) & (HOURS.hour >= 9) & (HOURS.hour <= 16)]
 SUNDAY_NIGHT_TO_FRIDAY = HOURS[(HOUR_OF_WEEK < 4 * 24 + 22) | (HOUR_OF_WEEK >= 6 * 24 + 22)]
 
 

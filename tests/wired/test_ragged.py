@@ -70,7 +70,7 @@ def test_an_absent_month_becomes_a_gap():
 
 def test_empty_weekends_are_not_gaps():
     daily = panel("D")
-    daily[daily.index.dayofweek > 4] = np.nan
+    daily[daily.index.day_of_week > 4] = np.nan
     assert trim(daily)[0].equals(daily.dropna())
 
 

@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from tqdm import tqdm
 
 from wired._types import Floats
 from wired.errors import InputError, WiredWarning
-from wired.files import atomic_path, write_csv
+from wired.files import replace_together, write_csv
 from wired.result import Forecast
 
 OUTPUTS = ("quantiles.csv", "scenarios.csv", "forecast.png")
@@ -34,9 +33,7 @@ def check_destination(folder: Path, source: str) -> None:
 
 def write_outputs(fit: Forecast, probabilities: list[float], draws: int, folder: Path) -> None:
     quantiles, scenarios = fit.quantiles(probabilities), fit.sample(draws)
-    # No file takes its place until the last one is complete.
-    with ExitStack() as pending:
-        paths = [pending.enter_context(atomic_path(folder / name)) for name in OUTPUTS]
+    with replace_together(folder / name for name in OUTPUTS) as paths:
         write_csv(quantiles, paths[0])
         _write_scenarios(fit, scenarios, paths[1])
         _write_chart(fit, paths[2])

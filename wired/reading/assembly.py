@@ -78,6 +78,6 @@ def _is_clock_change(times: pd.Index, repeated: pd.Index) -> bool:
         return False
     twice = pd.DatetimeIndex(repeated.unique())
     spans = twice.to_series().groupby(twice.year).agg(lambda year: year.max() - year.min())
-    at_night = (twice.dayofweek == 6) & (twice.hour >= 1) & (twice.hour <= 3)
+    at_night = (twice.day_of_week == 6) & (twice.hour >= 1) & (twice.hour <= 3)
     in_season = twice.month.isin((4, 9, 10, 11))
     return bool((at_night & in_season).all() and (spans < pd.Timedelta(hours=1)).all())

@@ -136,7 +136,7 @@ def _readers(
         if re.search("[QWH]", shape):
             return {}
         return {
-            name: partial(_days, *(columns[name.index(part)] for part in "ymd"))
+            name: partial(_days_in_order, columns, name)
             for name in DATE_ORDERS
             if fields.find("Y") in (-1, name.index("y"))
             and fields.find("N") in (-1, name.index("m"))
@@ -164,6 +164,11 @@ def _lacks_years(numbers: list[int], months: list[int]) -> bool:
     """In "Jan 05, Jan 06" the number is a day, and in "Jan-05, Feb-05" a year."""
     same_month = np.mean(np.diff(months) == 0) if len(months) > 1 else 0
     return bool(same_month > 0.5 and len(set(months)) > 1 and max(numbers) <= 31)
+
+
+def _days_in_order(columns: list[list[int]], order: str) -> Days:
+    years, months, days = (columns[order.index(part)] for part in "ymd")
+    return _days(years, months, days)
 
 
 def _days(

@@ -10,11 +10,13 @@ import numpy as np
 import pyarrow as pa
 
 from wired.errors import InputError
+from wired.limits import MAX_ROWS, check_panel_size
 from wired.reading.cells import DATE, MISSING, NUMBER, classify, matches
 from wired.reading.grid import Grid, GridBuilder, check_cell_count
 from wired.reading.options import Options, option
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+_SPARE_LINES = 200
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _ONE_COLUMN = re.compile(r"[^,\r\n]+[\r\n]+(?:-?\d+(?:,\d+)?[\r\n]+){2,}[-\d,]*")
 # An open quote swallows this last line, which shows it up.
@@ -36,7 +38,10 @@ def read_delimited(text: str, options: Options) -> Grid:
             )
         separator = ";"
     marks = 0 if separator == " " else text.count(separator)
-    check_cell_count(marks + max(text.count("\n"), text.count("\r")))
+    lines = max(text.count("\n"), text.count("\r"))
+    check_cell_count(marks + lines)
+    if lines > MAX_ROWS + _SPARE_LINES and _is_wide(text, separator):
+        check_panel_size(lines - 1, 1)
 
     builder, line, row = GridBuilder(), 1, [""]
     reader = csv.reader(
@@ -62,6 +67,13 @@ def _lines(text: str, separator: str) -> Iterator[str]:
     return (re.sub(r"^# +(?=[^\W\d])", "", line.strip()) for line in lines)
 
 
+def _is_wide(text: str, separator: str) -> bool:
+    """A long file may have more lines than a panel has rows, and repeats its dates or names."""
+    lines = islice(_lines(text, separator), _SPARE_LINES, 2 * _SPARE_LINES)
+    columns = list(zip(*(line.split(separator) for line in lines), strict=False))
+    return all(4 * len(set(column)) > len(column) for column in columns)
+
+
 def _find_separator(text: str) -> str:
     """The separator that leaves the most whole numbers and dates."""
     sample = [line[:2_000] for line in islice(_lines(text, " "), 200)]
@@ -73,6 +85,8 @@ def _find_separator(text: str) -> str:
 def _score(lines: Iterable[str], separator: str) -> float:
     rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
     cells = pa.array([cell.strip() for row in rows if len(row) > 1 for cell in row], pa.string())
+    if not len(cells):
+        return 0
     unsplit = matches(cells, r"[;\t|]")
     clean = np.isin(classify(cells), (NUMBER, DATE, MISSING)) & ~unsplit
     if separator != " ":

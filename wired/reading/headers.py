@@ -39,9 +39,10 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
     levels = {i: _spread(row) if i < main else row for i, row in rows.items()}
     chosen = distinguishing(levels, main, values)
     headers = [" ".join(filter(None, (levels[i][j] for i in chosen))) for j in range(width)]
+    last = rows.get(len(above.lines) - 1) or [clean_name(cell) for cell in above.row(-1)]
     for j in set(used.tolist()) - set(values):
         own = [rows[i][j] for i in (main, *reversed(rows))]
-        corner = [clean_name(above.text(-1, j))]
+        corner = [last[j]]
         headers[j] = next(filter(names_time, corner + own), None) or rows[main][j] or corner[0]
     unused = [i for i in range(len(above.lines)) if i not in chosen and not _is_corner(above, i)]
     note_rows(above, np.array(unused, dtype=np.intp), "of titles or details", options)

@@ -22,7 +22,7 @@ from wired.reading.headers import read_header
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options
 from wired.reading.table import Table
-from wired.reading.words import TOTALS, fold, names_time
+from wired.reading.words import TOTALS, fold, names_dates, names_time
 
 
 def find_table(grid: Grid, options: Options) -> Table:
@@ -58,9 +58,17 @@ def _data_rows(grid: Grid, options: Options) -> Positions:
         first = kinds[:, numeric.argmax()]
         is_data = (numbers > 0) & (first != TEXT)
         is_data |= (words == 0) & (kinds[:, numeric] == MISSING).any(axis=1)
+        # "1) Provisional" and "2024 report" look like numbers with units, but stand alone.
+        if numeric.sum() > 1:
+            alone = (kinds != EMPTY).sum(axis=1) == 1
+            is_data &= ~(alone & matches(grid.column(int(numeric.argmax())), r"\pL{3}"))
         is_data[_numbered_header(grid, is_data, numeric)] = False
     is_header = ~is_data & (words > numbers) & (2 * words > numeric.sum())
-    if key is None and numeric.sum() == 1:
+    if key is not None:
+        worded = np.flatnonzero(kinds[:, key] == TEXT)
+        codes, texts = factorize(grid.take(worded).column(key))
+        is_header[worded] |= np.array([names_dates(text) for text in texts], dtype=bool)[codes]
+    elif numeric.sum() == 1:
         # A stray word in the only column of numbers must not pass for a new table.
         is_header &= np.diff(grid.lines, prepend=-1) > 1
     rows = _first_table(grid, is_data, is_header)

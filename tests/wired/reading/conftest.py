@@ -15,7 +15,7 @@ def read(tmp_path):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             frame = wired.read_panel(path, columns, **options)
-        assert all(warning.category is wired.DataWarning for warning in caught)
+        assert [str(w.message) for w in caught if w.category is not wired.DataWarning] == []
         frame.attrs["notes"] = "\n".join(str(warning.message) for warning in caught)
         return frame
 

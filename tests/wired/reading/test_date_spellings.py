@@ -118,7 +118,8 @@ def test_fractions_of_a_year(read):
 
 
 def test_values_that_resemble_dates_stay_values(read):
-    values = np.random.default_rng(1).integers(-40, 90, (30, 3)).cumsum(0) + [1900, 40000, 2e9]
+    steps = np.random.default_rng(1).integers(-40, 90, (30, 3))
+    values = steps.cumsum(axis=0) + np.array([1900, 40000, 2e9])
     frame = read(pd.DataFrame(values, columns=list("abc")).to_csv(index=False))
     np.testing.assert_array_equal(frame, values)
     assert "found no dates" in frame.attrs["notes"]

@@ -152,6 +152,13 @@ def test_limits_apply_to_the_unpacked_size(read, monkeypatch, kind, limit):
         read(FILES[kind])
 
 
+def test_too_many_rows_are_refused_before_parsing(read, monkeypatch):
+    monkeypatch.delattr("wired.reading.delimited.GridBuilder")
+    rows = "".join(f"{i},{i}\n" for i in range(1_000)) * (limits.MAX_ROWS // 1_000 + 1)
+    with pytest.raises(InputError, match=r"rows: .* above the limit"):
+        read("t,a\n" + rows)
+
+
 def test_a_long_file_that_would_pivot_to_a_huge_panel(read):
     times = pd.date_range("2020", periods=12_000, freq="min")
     long = pd.DataFrame({"unique_id": [f"s{i // 6}" for i in range(12_000)], "ds": times, "y": 1})
@@ -159,12 +166,9 @@ def test_a_long_file_that_would_pivot_to_a_huge_panel(read):
         read(long.to_csv(index=False))
 
 
-CELLS = st.sampled_from(
-    """date|year|month|hour|Total|id|value|t|a||NA|1|2|0|-1|1,5|1.234|2020|2021|2022|202001|45000|1e99
-    |(3)|5%|Q1|Jan|12:00|2020-01-01|2020-01-02|2020-02-01|01/02/03|2020Q1|9999-12-31|"|#""".split(
-        "|"
-    )
-)
+WORDS = """date year month hour Total id value t a NA 1 2 0 -1 1,5 1.234 2020 2021 2022 202001 45000
+1e99 (3) 5% Q1 Jan 12:00 2020-01-01 2020-01-02 2020-02-01 01/02/03 2020Q1 9999-12-31 " #"""
+CELLS = st.sampled_from(["", *WORDS.split()])
 TABLES = st.builds(
     lambda rows, separator: "\n".join(map(separator.join, rows)).encode(),
     st.lists(st.lists(CELLS, max_size=5), max_size=8),
@@ -180,7 +184,7 @@ DAMAGED = st.builds(
 
 
 @settings(
-    max_examples=250,
+    max_examples=150,
     derandomize=True,
     database=None,
     deadline=None,

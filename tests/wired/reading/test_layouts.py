@@ -33,6 +33,7 @@ def halves(between):
         (",North,South\n" + HEADER + ROWS, "North"),
         (HEADER + ROWS + "Total,200,700\n\nSource: us, 2024\n", "2 rows below"),
         (HEADER + ROWS + "\nYearly\n" + HEADER + "2020-01-01,1,2\n", "rest was not read"),
+        (HEADER + ROWS + "\ndate,2y\n2022-01-01,1\n", "rest was not read"),
         (halves("Subtotal,1,2\n"), "Subtotal"),
         (halves("new method from here\n"), "new method"),
         (halves("see,the,notes\n"), "see the notes"),
@@ -189,6 +190,12 @@ def test_tables_without_dates(read, text):
 def test_a_stray_word_is_refused_without_dates_too(read, text):
     with pytest.raises(InputError, match="row 4, column 'x' has 'oops'"):
         read(text)
+
+
+def test_a_numbered_footnote_is_not_a_year(read):
+    frame = read("2024 report\n,a\n2001,5\n2002,7\n2003,6\n2004,9\n1) provisional\n")
+    assert list(frame.index.year) == [2001, 2002, 2003, 2004]
+    assert "provisional" in frame.attrs["notes"]
 
 
 def test_an_open_quote_does_not_swallow_rows(read):
