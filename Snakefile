@@ -12,6 +12,10 @@ plan = plan_or_exit(config)
 workdir: plan.outdir
 
 
+envvars:
+    "WIRED_START_DIR",
+
+
 onstart:
     plan.prepare()
 

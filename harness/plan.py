@@ -106,9 +106,9 @@ class Plan:
 
 
 def plan_or_exit(config: Mapping[str, Any]) -> Plan:
-    """`wired bench` starts Snakemake elsewhere, and passes the user's folder in the environment."""
+    """`wired bench` and cluster jobs start elsewhere, so the user's folder is in the environment."""
     try:
-        return Plan(config, Path(os.environ.get("WIRED_START_DIR") or Path.cwd()))
+        return Plan(config, Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd()))))
     except (InputError, OSError) as error:
         print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr, flush=True)
         # Snakemake would wrap any exception, SystemExit too, in a traceback.
