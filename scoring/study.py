@@ -54,7 +54,13 @@ class Study:
         return self._tables[metric]
 
     def mean(self, variant: str, metric: str) -> Estimate:
-        return self.sample.mean(self.losses(metric)[variant])
+        """Processes and horizons are fixed by design, so only replicates add to its error."""
+        values, replicates = self.losses(metric)[variant], len(self.design["cases"])
+        if self.name == "synthetic" and replicates > 1:
+            within = values - values.groupby(["source", "horizon"]).transform("mean")
+            unbiased = replicates / (replicates - 1) * (1 - 1 / len(values))
+            values = values.mean() + within * np.sqrt(unbiased)
+        return self.sample.mean(values)
 
     def change(self, variant: str, reference: str, score: str) -> Estimate:
         """The share of the reference's mean score by which the variant's is higher."""

@@ -78,6 +78,12 @@ def test_gap_shares_are_ratios_of_mean_scores(results, synthetic):
     assert found.value == pytest.approx(gain / gap)
 
 
+def test_the_error_of_a_synthetic_mean_is_stratified(results, synthetic):
+    cells = synthetic.query("variant == 'Oracle'").groupby(["source", "horizon"])["crps"]
+    expected = np.sqrt((cells.sem() ** 2).sum()) / cells.ngroups
+    assert Study(results, "synthetic").mean("Oracle", "crps").error == pytest.approx(expected)
+
+
 def test_coverage_from_the_pit_agrees_with_the_scores(results):
     study = Study(results, "synthetic")
     (found,) = study.coverage("WIRED-full", [0.8])
