@@ -79,8 +79,9 @@ def verdict(study: Study) -> Verdict:
             sentences.append(_against(rival, rivals[rival, "energy"]))
     if unclear:
         headline = f"Use {best}, though its lead is not significant."
+        many = "any" if len(unclear) == len(rivals) else len(unclear)
         sentences.append(
-            f"The tests cannot tell it from {len(unclear)} of the other {len(rivals)} methods."
+            f"The tests cannot tell it from {many} of the other {len(rivals)} methods."
         )
     else:
         headline = f"Use {best}: it is significantly better than every other method."
