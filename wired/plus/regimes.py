@@ -8,28 +8,29 @@ from wired._jit import kernel
 from wired._types import Floats
 
 TAIL_DF = 8.0
+# EM stops after this many rounds, or when the log-likelihood gains less than the tolerance.
 ROUNDS = 12
-PRIOR_ROWS = 4.0
+TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
 class Regimes:
     membership: Floats  # state x row
     transition: Floats  # from x to
-    now: Floats
     fit: float  # log-likelihood, up to a constant
 
 
 @kernel
 def _forward_backward(density: Floats, transition: Floats, belief: Floats, flows: Floats) -> float:
-    """Fill in state probabilities and expected switches; return the log-likelihood."""
+    """From log densities, fill in state probabilities and switches; return the log-likelihood."""
     rows = density.shape[1]
     total, stressed = 0.0, 0.5
     for t in range(rows):
-        evidence = (1 - stressed) * density[0, t] + stressed * density[1, t]
-        belief[1, t] = stressed * density[1, t] / evidence
+        ratio = np.exp(min(density[1, t] - density[0, t], 600.0))
+        evidence = 1 - stressed + stressed * ratio
+        belief[1, t] = stressed * ratio / evidence
         belief[0, t] = 1 - belief[1, t]
-        total += np.log(evidence)
+        total += density[0, t] + np.log(evidence)
         stressed = belief[0, t] * transition[0, 1] + belief[1, t] * transition[1, 1]
     for t in range(rows - 2, -1, -1):
         filtered = (belief[0, t], belief[1, t])
@@ -43,41 +44,70 @@ def _forward_backward(density: Floats, transition: Floats, belief: Floats, flows
     return total
 
 
-def _log_density(shocks: Floats, membership: Floats, pull: Floats) -> tuple[Floats, Floats]:
-    """One EM step of a Student t for each state: log densities, and each row's next pull."""
-    series = len(shocks)
-    counts = membership.sum(axis=1)[:, None, None]
-    scatter = (shocks * (membership * pull)[:, None]) @ shocks.T
-    size = np.trace(scatter, axis1=1, axis2=2)[:, None, None] / (series * (counts + 1e-9)) + 1e-3
-    scatter = (
-        scatter + 0.01 * counts * size * np.eye(series) + PRIOR_ROWS / 4 * size * np.eye(series)
-    ) / (counts + PRIOR_ROWS / 4)
-    distance = (np.linalg.inv(scatter) @ shocks * shocks).sum(axis=1)
-    density = np.linalg.slogdet(scatter)[1][:, None] + (TAIL_DF + series) * np.log1p(
-        distance / TAIL_DF
-    )
-    return -density / 2, (TAIL_DF + series) / (TAIL_DF + distance)
+@kernel
+def _log_density(shocks: Floats, membership: Floats, pull: Floats, density: Floats) -> None:
+    """One EM step of a centred Student t: fill in `density`, and update each row's `pull`."""
+    series, rows = shocks.shape
+    scatter, count, size = np.zeros((series, series)), 1.0, 1e-3
+    for t in range(rows):
+        pull[t] *= membership[t]
+        count += membership[t]
+    for a in range(series):
+        for b in range(a + 1):
+            total = 0.0
+            for t in range(rows):
+                total += pull[t] * shocks[a, t] * shocks[b, t]
+            scatter[a, b] = total / count
+        size += scatter[a, a] / series
+    # Factor the scatter in place (Cholesky) and whiten the shocks, one series at a time.
+    white, distance, log_volume = shocks.copy(), np.zeros(rows), 0.0
+    for a in range(series):
+        scatter[a, a] += size * (0.01 + 1 / count)  # keeps duplicated series from being singular
+        for b in range(a + 1):
+            entry = scatter[a, b]
+            for k in range(b):
+                entry -= scatter[a, k] * scatter[b, k]
+            scatter[a, b] = entry = entry / scatter[b, b] if b < a else np.sqrt(entry)
+            if b < a:
+                for t in range(rows):
+                    white[a, t] -= entry * white[b, t]
+        root = scatter[a, a]
+        log_volume += np.log(root)
+        for t in range(rows):
+            white[a, t] /= root
+            distance[t] += white[a, t] ** 2
+    for t in range(rows):
+        pull[t] = (TAIL_DF + series) / (TAIL_DF + distance[t])
+        density[t] = (TAIL_DF + series) / 2 * np.log(pull[t]) - log_volume
 
 
-def one_regime(shocks: Floats) -> Regimes:
-    membership = np.ones((1, shocks.shape[1]))
-    pull = membership
+def constant_regime(rows: int) -> Regimes:
+    return Regimes(np.ones((1, rows)), np.ones((1, 1)), np.nan)
+
+
+def single_regime_fit(shocks: Floats) -> float:
+    """The log-likelihood to set against that of `two_regimes`."""
+    membership, pull, density = np.ones((3, shocks.shape[1]))
     for _ in range(4):
-        density, pull = _log_density(shocks, membership, pull)
-    return Regimes(membership, np.ones((1, 1)), np.ones(1), float(density.sum()))
+        _log_density(shocks, membership, pull, density)
+    return float(density.sum())
 
 
 def _refine(shocks: Floats, second: Floats, switch: float) -> Regimes:
+    """Run EM from a guess at the second state's rows and at the chance of switching."""
     membership = np.array([1 - second, second])
     transition = np.array([[1 - switch, switch], [switch, 1 - switch]])
-    pull = np.ones_like(membership)
+    pull, density = np.ones((2, *membership.shape))
+    fit = -np.inf
     for _ in range(ROUNDS):
-        density, pull = _log_density(shocks, membership, pull)
-        top = density.max(axis=0)
-        flows = np.array([[1.0, 0.05], [0.05, 1.0]])
-        fit = _forward_backward(np.exp(density - top), transition, membership, flows) + top.sum()
+        for state in range(2):
+            _log_density(shocks, membership[state], pull[state], density[state])
+        flows = np.array([[1.0, 0.05], [0.05, 1.0]])  # a weak prior that states persist
+        previous, fit = fit, _forward_backward(density, transition, membership, flows)
         transition = flows / flows.sum(axis=1, keepdims=True)
-    return Regimes(membership, transition, membership[:, -1].copy(), fit)
+        if fit - previous < TOLERANCE:
+            break
+    return Regimes(membership, transition, fit)
 
 
 def two_regimes(shocks: Floats) -> Regimes:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats
-from wired.plus.history import TINY, Mask, capped_sizes, masked_mean, running_mean
+from wired.plus.averages import TINY, Mask, capped_sizes, running_mean, weighted_mean
 from wired.plus.seasons import unseasonal_changes
 
 NAMES = {1.0: "level", 0.5: "sqrt", 0.0: "log"}
@@ -25,7 +25,6 @@ class Scale:
     origin: float
     unit: float
     last: float
-    never_negative: bool
     tick: float  # the step of a series of counts, otherwise zero
 
     def to_levels(self, values: Floats) -> Floats:
@@ -40,9 +39,7 @@ class Scale:
             levels = np.exp(below) if self.power == 0 else np.maximum(below / 2, 0) ** 2
             levels += (bent - below) * CEILING ** (1 - self.power)
         levels = levels * self.size
-        if self.tick:
-            levels = np.rint(levels / self.tick) * self.tick
-        return np.maximum(levels, 0.0) if self.never_negative else levels
+        return np.rint(levels / self.tick) * self.tick if self.tick else levels
 
 
 def _transform(levels: Floats, power: float) -> Floats:
@@ -99,10 +96,10 @@ def choose_scales(
     origins = values[:, -1].copy()
     values -= origins[:, None]
     changes = np.abs(np.diff(values, axis=1))
-    units = masked_mean(changes, changes > 0)
+    units = weighted_mean(changes, changes > 0)
     values /= np.where(units > 0, units, TINY)[:, None]
     scales = [
-        Scale(power, size, origin, unit, row[-1], bool(row.min() >= 0), _tick(row[seen]))
+        Scale(power, size, origin, unit, row[-1], _tick(row[seen]))
         for power, size, origin, unit, row, seen in zip(
             powers, sizes, origins, units, levels, observed, strict=True
         )

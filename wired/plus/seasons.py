@@ -1,13 +1,32 @@
 """Seasonal periods, from the dates and the data."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
 from wired._types import Floats
-from wired.plus.history import TINY, capped_sizes
+from wired.errors import FitWarning, InputError
+from wired.plus.averages import TINY, capped_sizes, phase_means
 
 LONGEST_SEARCHED = 400
 _DAY = 86_400.0
+
+
+def given_seasons(season: tuple[int, ...], rows: int) -> tuple[int, ...]:
+    """The user's periods, shortest first, without those that the history is too short for."""
+    periods = sorted({int(period) for period in season} - {1})
+    if len(periods) > 2 or min(periods, default=1) < 1:
+        raise InputError(f"season must be one or two periods, or 1 for none, not {season}")
+    for period in periods:
+        if 2 * period > rows:
+            warnings.warn(
+                f"season {period} is left out: it needs {2 * period} rows, "
+                f"and the history has {rows}",
+                FitWarning,
+                stacklevel=3,
+            )
+    return tuple(period for period in periods if 2 * period <= rows)
 
 
 def calendar_periods(dates: pd.DatetimeIndex | None) -> tuple[int, ...]:
@@ -29,14 +48,6 @@ def calendar_periods(dates: pd.DatetimeIndex | None) -> tuple[int, ...]:
     return tuple(period for period in periods if period > 1)
 
 
-def phase_means(values: Floats, period: int) -> Floats:
-    """Each cell's mean over the rows that share its phase."""
-    series, rows = values.shape
-    phase = np.arange(rows) % period
-    padded = np.pad(values, ((0, 0), (0, -rows % period))).reshape(series, -1, period)
-    return (padded.sum(axis=1) / np.maximum(np.bincount(phase, minlength=period), 1))[:, phase]
-
-
 def _evidence(changes: Floats, periods: list[int]) -> tuple[Floats, Floats]:
     """Normal scores of the F test of equal phase means, and BIC gains; both period x series."""
     rows = changes.shape[1]
@@ -45,7 +56,10 @@ def _evidence(changes: Floats, periods: list[int]) -> tuple[Floats, Floats]:
     lagged /= np.maximum(lagged[:, :1], TINY)
     period = np.array(periods)[:, None]
     # The share of variance between phases is a sum of autocorrelations at the period's multiples.
-    multiples = (np.arange(rows) % period == 0) @ lagged.T
+    counts = -(-rows // period[:, 0])
+    starts = np.cumsum(counts) - counts
+    lags = (np.arange(counts.sum()) - np.repeat(starts, counts)) * np.repeat(periods, counts)
+    multiples = np.add.reduceat(lagged.T[lags], starts)
     share = np.clip(period * (2 * multiples - 1) / rows, 0, 0.99)
     between, within = period - 1, np.maximum(rows - period, 1)
     root = np.cbrt(share / between / ((1 - share) / within))

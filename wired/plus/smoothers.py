@@ -9,24 +9,24 @@ from wired._types import Floats
 from wired.plus.history import Expert, History
 
 AR, MA, TREND, DAMPING, GAIN, KEEP, DOUBT, GAIN2, KEEP2, DOUBT2, CLIP = range(11)
-# Start, lowest and highest value of each parameter, in the order above.
+# Start, lowest and highest value of each parameter.
 _RANGES = np.array(
     [
-        (0.0, -0.6, 0.98),
-        (0.0, -0.8, 0.995),
-        (0.0, 0.0, 0.6),
-        (0.95, 0.6, 0.99),
-        (0.15, 0.0, 0.9),
-        (1.0, 0.7, 1.0),
-        (0.0, 0.0, 1.0),
-        (0.1, 0.0, 0.9),
+        (0.0, -0.6, 0.98),  # AR: share of the last change that recurs
+        (0.0, -0.8, 0.995),  # MA: share of the last error that is undone
+        (0.0, 0.0, 0.6),  # TREND: how fast the trend learns
+        (0.95, 0.6, 0.99),  # DAMPING: share of the trend that survives a step
+        (0.15, 0.0, 0.9),  # GAIN: how fast the first season learns
+        (1.0, 0.7, 1.0),  # KEEP: share of it that survives a cycle
+        (0.0, 0.0, 1.0),  # DOUBT: how far its early cycles are shrunk to zero
+        (0.1, 0.0, 0.9),  # GAIN2, KEEP2, DOUBT2: the same for the second season
         (0.98, 0.5, 0.98),
         (0.2, 0.0, 1.0),
-        (0.0, 0.0, 0.6),
+        (0.0, 0.0, 0.6),  # CLIP: errors are absorbed up to 1 / CLIP mean sizes
     ]
 )
-TAIL_DF = 5.0
-STEPS = 5
+HUBER = 1.5
+ROBUST = "robust ARIMA"
 
 
 @kernel
@@ -122,21 +122,17 @@ def _search(
 
 
 def _project(
-    values: Floats, parameters: Floats, periods: tuple[int, int], horizon: int, shock: float
+    values: Floats, parameters: Floats, periods: tuple[int, int], series: int, horizon: int
 ) -> Floats:
     rows = values.shape[1]
-    path, absorbed = np.empty(rows + horizon), np.empty(rows)
-    paths = np.empty((len(values), horizon))
-    for j, (y, p) in enumerate(zip(values, parameters, strict=True)):
-        _smooth(y, p, *periods, shock, path, absorbed)
-        paths[j] = path[rows:]
-    return paths
+    paths, absorbed = np.empty((2, rows + horizon)), np.empty(rows)
+    for shock, path in enumerate(paths):
+        _smooth(values[series], parameters[series], *periods, float(shock), path, absorbed)
+    paths[1] -= paths[0]
+    return paths[:, rows:]
 
 
-HUBER = 1.5
-
-
-def fit_smoother(
+def _fit(
     name: str, history: History, free: list[int], start: dict[int, float], seasons: tuple[int, ...]
 ) -> Expert:
     """Search the `free` parameters and those of the seasons; the rest stay at their start."""
@@ -158,17 +154,15 @@ def fit_smoother(
     return Expert(name, values - path, absorbed, np.full(len(values), float(len(free))), project)
 
 
-SET = "abcde"
-
-
 def smoothing_experts(history: History) -> list[Expert]:
     seasons = history.seasons
-    menu = {
-        "a": ("local level", [MA], {MA: 0.5}, ()),
-        "b": ("damped trend", [MA, TREND, DAMPING], {TREND: 0.1}, ()),
-        "c": ("robust ARIMA", [AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
-    }
+    experts = [
+        _fit("damped trend", history, [MA, TREND, DAMPING], {TREND: 0.1}, ()),
+        _fit(ROBUST, history, [AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
+    ]
     if seasons:
-        menu["d"] = ("airline", [MA], {MA: 0.3}, seasons[:1])
-        menu["e"] = ("seasonal ARIMA", [AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons)
-    return [fit_smoother(name, history, *rest) for k, (name, *rest) in menu.items() if k in SET]
+        experts += [
+            _fit("airline", history, [MA], {MA: 0.3}, seasons[:1]),
+            _fit("seasonal ARIMA", history, [AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons),
+        ]
+    return experts

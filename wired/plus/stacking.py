@@ -4,14 +4,16 @@ import numpy as np
 
 from wired._jit import kernel
 from wired._types import Floats
-from wired.plus.history import LEADS, TINY, Expert, History, Mask, masked_mean
+from wired.plus.averages import TINY, weighted_mean
+from wired.plus.history import LEADS, Expert, History
 
-JUDGED = (0, 1, 3, 7)
-PENALTY = 3.0
-POOLING = 0.5
-SPREADING = 2.0
+JUDGED = np.array([1, 2, 4, LEADS]) - 1
+# Each of these is in units of the best expert's loss on one row.
+COMPLEXITY_PENALTY = 3.0
+RIDGE = 6.0
+# The panel's share in the loss that a series' weights minimise, for a wide panel.
+POOLING = 0.7
 HUBER = 1.5
-GROW = 0.0
 
 
 @kernel
@@ -22,9 +24,8 @@ def _lead_errors(errors: Floats, absorbed: Floats, responses: Floats) -> Floats:
     for k in range(experts):
         for t in range(rows):
             total = errors[k, t]
-            missed[0, k, t] = total
-            for lead in range(1, LEADS):
-                if t >= lead:
+            for lead in range(LEADS):
+                if 0 < lead <= t:
                     total += responses[k, lead] * absorbed[k, t - lead]
                 missed[lead, k, t] = total
     return missed
@@ -53,51 +54,42 @@ def _simplex_minimum(quadratic: Floats, linear: Floats) -> Floats:
     return weights
 
 
-def lead_errors(experts: list[Expert], responses: Floats, series: int) -> Floats:
-    errors = np.array([expert.errors[series] for expert in experts])
-    absorbed = np.array([expert.absorbed[series] for expert in experts])
-    return _lead_errors(errors, absorbed, responses[series])
+def _error_products(experts: list[Expert], history: History, series: int) -> Floats:
+    """Expert x expert mean products of errors, in units of the best expert's mean square."""
+    missed = _lead_errors(
+        np.array([expert.errors[series] for expert in experts]),
+        np.array([expert.absorbed[series] for expert in experts]),
+        np.array([expert.project(series, LEADS)[1] for expert in experts]),
+    )
+    missed = missed[JUDGED] / history.spread[series]
+    usable = history.usable[series]
+    # An error counts when its first and last steps are both usable. Row 0 never is.
+    first_steps = np.maximum(np.arange(len(usable)) - JUDGED[:, None], 0)
+    weights = (usable & usable[first_steps]) * history.recency
+    sizes = weighted_mean(np.abs(missed), weights[:, None]) + 1e-6
+    best = sizes.min(axis=1, keepdims=True)
+    missed /= best[:, :, None]
+    # Rows are weighed down by how far the better experts missed, which mimics an absolute loss.
+    trust = (best / sizes) ** 8
+    typical = np.einsum("lk,lkt->lt", trust / trust.sum(axis=1, keepdims=True), missed**2)
+    weights /= np.sqrt(1 + typical / HUBER**2)
+    products = ((missed * weights[:, None]) @ missed.transpose(0, 2, 1)).sum(axis=0)
+    return products / max(products.diagonal().min(), 1e-3)
 
 
-def real_errors(usable: Mask) -> Mask:
-    """Lead x target row: errors whose first and last steps are both usable."""
-    real = np.zeros((LEADS, len(usable)), dtype=bool)
-    for lead in range(min(LEADS, len(usable))):
-        real[lead, lead:] = usable[lead:] & usable[: len(usable) - lead]
-    return real
-
-
-def stack(experts: list[Expert], responses: Floats, history: History, pool: bool) -> Floats:
-    """Series x expert weights: Mallows averaging of robustly weighted, multi-step errors."""
-    judged = list(JUDGED)
-    series, count = len(history.values), len(experts)
-    products = np.empty((series, count, count))
-    rows = np.maximum(history.usable @ history.recency, 1.0)
-    complexity = np.array([expert.complexity for expert in experts]).T
-    for j in range(series):
-        missed = lead_errors(experts, responses, j)[judged] / history.spread[j]
-        weights = real_errors(history.usable[j])[judged] * history.recency
-        sizes = masked_mean(np.abs(missed), weights[:, None]) + TINY
-        best = sizes.min(axis=1, keepdims=True)
-        missed /= best[:, :, None]
-        # Rows are weighed by how far the better experts missed, which mimics an absolute loss.
-        trust = (best / sizes) ** 8
-        typical = np.einsum("lk,lkt->lt", trust / trust.sum(axis=1, keepdims=True), missed**2)
-        weights = weights / np.sqrt(1 + typical / HUBER**2)
-        product = (
-            (missed * weights[:, None]).dot
-            if False
-            else (missed * weights[:, None]) @ missed.transpose(0, 2, 1)
-        )
-        product = product.sum(axis=0)
-        products[j] = product / max(product.diagonal().min(), TINY)
-    costs = PENALTY * complexity / rows[:, None]
-    if pool and series > 1:
+def stack(experts: list[Expert], history: History, pool: bool) -> Floats:
+    """Series x expert weights: Mallows averaging (Hansen, 2007) of multi-step errors."""
+    series = len(history.values)
+    products = np.array([_error_products(experts, history, j) for j in range(series)])
+    rows = history.effective_rows
+    costs = (
+        COMPLEXITY_PENALTY * np.array([expert.complexity for expert in experts]).T / rows[:, None]
+    )
+    if pool:
         # A series that some expert misses wildly must not bar that expert for the others.
         say = 1 / np.maximum(products.diagonal(axis1=1, axis2=2).max(axis=1), 1.0)
-        share = POOLING * (1 - 1 / series) * np.minimum(say.mean() / say, 1.0)
-        share = POOLING * (1 - 1 / series) * np.ones(series)
-        products += share[:, None, None] * (np.tensordot(say / say.sum(), products, 1) - products)
-    ridge = SPREADING / rows[:, None, None] * np.eye(count)
-    ridge[:, 0, 0] *= GROW
-    return np.array([_simplex_minimum(q, c) for q, c in zip(products + ridge, costs, strict=True)])
+        shared = np.tensordot(say / say.sum(), products, 1)
+        products += POOLING * (1 - 1 / series) * (shared - products)
+    # A ridge spreads the weight, but the random walk, which comes first, may take it all.
+    products += RIDGE / rows[:, None, None] * np.diag(np.arange(len(experts)) > 0)
+    return np.array([_simplex_minimum(q, c) for q, c in zip(products, costs, strict=True)])

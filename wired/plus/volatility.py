@@ -6,15 +6,17 @@ from itertools import product
 import numpy as np
 
 from wired._types import Floats
-from wired.plus.history import TINY, Mask, capped_sizes, masked_mean, running_mean
-from wired.plus.seasons import phase_means
+from wired.plus.averages import TINY, Mask, capped_sizes, phase_means, running_mean, weighted_mean
 
+# A filter is a base plus a share of a fading mean, which mixes the series' own with the panel's.
 DECAYS = (0.7, 0.9, 0.97)
 SHARES = (0.3, 0.6, 0.9)
-TEMPERATURE = 1.0
+MIXES = (0.0, 0.5, 1.0)
+SLOW_DECAY = 0.99
+# How much the other series' likelihoods count, over the root of the number of series.
 POOLING = 0.5
-CONSTANT_PRIOR = 3.0
-SLOW = 0.99
+# Log prior odds of constant volatility against any one filter.
+CONSTANT_PRIOR = 4.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Volatility:
     profile: Floats  # series x phase, the first being that of the next row
 
     def ahead(self, horizon: int) -> Floats:
+        """Series x step."""
         steps = np.arange(horizon)
         sizes = self.resting[:, None] + self.excess @ self.persistence[:, None] ** steps
         return sizes * self.profile[:, steps % self.profile.shape[1]]
@@ -37,14 +40,46 @@ def _profile(sizes: Floats, usable: Mask, mean: Floats, period: int) -> Floats:
         return np.ones((len(sizes), 1))
     local = 0.9 * running_mean(sizes, usable, mean, 0.98)[:, :-1] + 0.1 * mean[:, None]
     relative = np.minimum(sizes / local, 5.0)
-    relative = (relative / np.maximum(masked_mean(relative, usable), TINY)[:, None] - 1) * usable
+    relative = (relative / np.maximum(weighted_mean(relative, usable), TINY)[:, None] - 1) * usable
     raw = phase_means(relative, period)[:, :period]
-    noise = masked_mean(relative**2, usable) * period / np.maximum(usable.sum(axis=1), 1)
+    noise = weighted_mean(relative**2, usable) * period / np.maximum(usable.sum(axis=1), 1)
     if period >= 12:
         raw = 0.5 * raw + 0.25 * (np.roll(raw, 1, axis=1) + np.roll(raw, -1, axis=1))
-        noise *= 0.375
+        noise *= 0.375  # the sum of those squared weights
     kept = np.clip(1 - noise / np.maximum((raw**2).mean(axis=1), TINY), 0, 0.9)
     return 1 + kept[:, None] * raw
+
+
+def _filters(pool: bool) -> tuple[Floats, Floats]:
+    """Each filter's loadings on the components of `_components`, and its persistence."""
+    count = len(DECAYS)
+    loadings, persistence = [*np.eye(2, 2 + 3 * count)], [0.0, 0.0]
+    for base, share, k, mix in product((0, 1), SHARES, range(count), MIXES if pool else (0.0,)):
+        row = np.zeros(2 + 3 * count)
+        row[[base, 2 + k, 2 + (1 + base) * count + k]] = 1 - share, share * (1 - mix), share * mix
+        loadings.append(row)
+        persistence.append(DECAYS[k] + (1 - DECAYS[k]) * share)
+    return np.array(loadings), np.array(persistence)
+
+
+def _components(sizes: Floats, usable: Mask) -> Floats:
+    """Series x component x row, from sizes that average one.
+
+    The components are two bases (constant and slow), the series' own fading means, and the
+    panel's fading means around each base.
+    """
+
+    def fading(values: Floats, seen: Mask) -> tuple[Floats, list[Floats]]:
+        start = 0.5 + 0.5 * weighted_mean(values[:, :30], seen[:, :30])
+        slow = 0.1 + 0.9 * running_mean(values, seen, start, SLOW_DECAY)
+        return slow, [running_mean(values, seen, start, decay) for decay in DECAYS]
+
+    slow, own = fading(sizes, usable)
+    panel_slow, panel = fading(
+        weighted_mean(sizes.T, usable.T)[None], np.atleast_2d(usable.any(axis=0))
+    )
+    rebased = [mean * slow / panel_slow for mean in panel]
+    return np.stack(np.broadcast_arrays(1.0, slow, *own, *panel, *rebased), axis=1)
 
 
 def steady_volatility(errors: Floats, usable: Mask) -> Volatility:
@@ -57,49 +92,27 @@ def fit_volatility(errors: Floats, usable: Mask, period: int, pool: bool) -> Vol
     series, rows = errors.shape
     sizes, mean = capped_sizes(errors, usable)
     profile = _profile(sizes, usable, mean, period)
-    seasonal = profile[:, np.arange(rows) % period]
-    sizes = sizes / (seasonal * mean[:, None])
-    start = 0.5 * masked_mean(sizes[:, :30], usable[:, :30]) + 0.5
-    moving = usable & (mean > 100 * TINY)[:, None]
-    common = masked_mean(sizes.T, moving.T)[None]
-    seen = moving.any(axis=0)[None]
-    mixes = (0.0, 0.5, 1.0) if pool and series > 1 else (0.0,)
-    own = {decay: running_mean(sizes, usable, start, decay) for decay in DECAYS}
-    shared = {
-        decay: running_mean(common, seen, start.mean(keepdims=True), decay) for decay in DECAYS
-    }
-    slow = 0.9 * running_mean(sizes, usable, start, SLOW) + 0.1
-    slow_shared = 0.9 * running_mean(common, seen, start.mean(keepdims=True), SLOW) + 0.1
-    bases = [np.ones((1, rows + 1)), slow]
-    filters = [
-        (0, 0.0, DECAYS[0], 0.0),
-        (1, 0.0, DECAYS[0], 0.0),
-        *product((0, 1), SHARES, DECAYS, mixes),
-    ]
-
-    def path(base: int, share: float, decay: float, mix: float) -> Floats:
-        common_part = shared[decay] * (slow / slow_shared if base else 1.0)
-        return (
-            (1 - share) * bases[base] + share * (1 - mix) * own[decay] + share * mix * common_part
-        )
-
-    scores = np.empty((series, len(filters)))
-    for k, settings in enumerate(filters):
-        size = path(*settings)[:, :-1]
-        scores[:, k] = -((np.log(size) + sizes / size) * moving).sum(axis=1)
+    usual = profile[:, np.arange(rows) % period] * mean[:, None]
+    sizes /= usual
+    moving = usable & (mean > 1e3 * TINY)[:, None]
+    components = _components(sizes, moving)
+    loadings, persistence = _filters(pool and series > 1)
+    scores = np.empty((series, len(loadings)))
+    for j in range(series):
+        expected = loadings @ components[j, :, :-1]
+        scores[j] = -(np.log(expected) + sizes[j] / expected) @ moving[j]  # Laplace likelihood
     if pool:
         scores += POOLING * (scores.sum(axis=0) - scores) / np.sqrt(series)
-    scores /= TEMPERATURE
     scores[:, 0] += CONSTANT_PRIOR
     weights = np.exp(scores - scores.max(axis=1, keepdims=True))
     weights /= weights.sum(axis=1, keepdims=True)
-    fitted, resting, excess = np.zeros((series, rows)), np.zeros(series), np.zeros_like(weights)
-    for k, settings in enumerate(filters):
-        size, weight = path(*settings), weights[:, k] * mean
-        fitted += weight[:, None] * size[:, :-1]
-        resting += weight * bases[settings[0]][:, -1]
-        excess[:, k] = weight * (size[:, -1] - bases[settings[0]][:, -1])
-    persistence = np.array([decay + (1 - decay) * share for _, share, decay, _ in filters])
+    fitted = np.einsum("jc,jct->jt", weights @ loadings, components[:, :, :-1]) * usual
+    now = components[:, :, -1] * mean[:, None]
+    bases = now[:, :2] @ (loadings[:, :2] > 0).T
     return Volatility(
-        fitted * seasonal, resting, excess, persistence, np.roll(profile, -rows, axis=1)
+        fitted,
+        resting=(weights * bases).sum(axis=1),
+        excess=weights * (now @ loadings.T - bases),
+        persistence=persistence,
+        profile=np.roll(profile, -rows, axis=1),
     )

@@ -1,0 +1,66 @@
+"""Means and robust sizes along the last axis, which runs over rows."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wired._jit import kernel
+from wired._types import Floats
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+# Anything smaller is rounding error, on a scale where a typical change is about 1.
+TINY = 1e-9
+HALF_LIFE = 300.0
+
+
+@kernel
+def running_mean(values: Floats, usable: Mask, start: Floats, decay: float) -> Floats:
+    """Column t is the exponentially weighted mean before row t; the last follows all rows."""
+    series, rows = values.shape
+    means = np.empty((series, rows + 1))
+    for j in range(series):
+        mean = start[j]
+        for t in range(rows):
+            means[j, t] = mean
+            if usable[j, t]:
+                mean += (1 - decay) * (values[j, t] - mean)
+        means[j, rows] = mean
+    return means
+
+
+def weighted_mean(values: Floats, weights: Floats | Mask) -> Floats:
+    """Zero where nothing has weight."""
+    return (values * weights).sum(axis=-1) / np.maximum(weights.sum(axis=-1), TINY)
+
+
+def phase_means(values: Floats, period: int) -> Floats:
+    """Each cell's mean over the rows that share its phase."""
+    series, rows = values.shape
+    phase = np.arange(rows) % period
+    padded = np.pad(values, ((0, 0), (0, -rows % period))).reshape(series, -1, period)
+    return (padded.sum(axis=1) / np.maximum(np.bincount(phase, minlength=period), 1))[:, phase]
+
+
+def capped_sizes(errors: Floats, usable: Mask) -> tuple[Floats, Floats]:
+    """Absolute errors, capped at six times their upper decile, and each series' mean of them."""
+    sizes = np.abs(errors) * usable
+    ordered = np.sort(sizes, axis=1)
+    # Counting among the non-zero errors keeps the cap above zero for intermittent series.
+    moving = (ordered > TINY).sum(axis=1)
+    decile = ordered[np.arange(len(sizes)), -1 - np.minimum(moving // 10 + 2, moving // 2)]
+    sizes = np.minimum(sizes, 6 * decile[:, None])
+    return sizes, np.maximum(weighted_mean(sizes, usable), TINY)
+
+
+def local_spread(errors: Floats, usable: Mask) -> Floats:
+    """Mean absolute error around each row, leaving that row out."""
+    sizes, mean = capped_sizes(errors, usable)
+    before = running_mean(sizes, usable, mean, 0.95)[:, :-1]
+    after = running_mean(sizes[:, ::-1].copy(), usable[:, ::-1].copy(), mean, 0.95)[:, -2::-1]
+    return 0.45 * (before + after) + 0.1 * mean[:, None]
+
+
+def recency_weights(rows: int) -> Floats:
+    return 0.5 ** (np.arange(rows)[::-1] / HALF_LIFE)
