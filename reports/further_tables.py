@@ -2,7 +2,7 @@
 
 from reports.table import ABSENT, SCORE_NAMES, Table, change, marked_change, p_value, with_margin
 from scoring.inference import holm
-from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Comparisons, Study
+from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, YARDSTICKS, Comparisons, Study
 
 _NOMINAL_LEVELS = [0.2, 0.5, 0.8, 0.9]
 
@@ -58,7 +58,7 @@ def _comparison_table(
 
 
 def ablation(study: Study) -> Table:
-    blocks = study.labels("ablation"), ["Equal weights", *study.labels("combination")]
+    blocks = study.labels("ablation"), study.labels("combination"), YARDSTICKS
     if study.name == "synthetic":
         return _comparison_table(
             study, study.ablations, "% of the gap to Oracle closed", 0, *blocks

@@ -11,6 +11,7 @@ from scoring.result_format import PIT_BINS
 from scoring.results import PIT_COLUMNS, Results
 
 FULL, BOOTSTRAP, PLUS, ORACLE = "WIRED-full", "Gaussian copula bootstrap", "WIRED+", "Oracle"
+YARDSTICKS = ["Equal weights", BOOTSTRAP]
 CONTENDERS = ("published", "plus", "user")
 
 # By variant and score.
@@ -88,7 +89,7 @@ class Study:
     @cached_property
     def ablations(self) -> Comparisons:
         """Shares of the gap to the oracle where there is one, else changes of score."""
-        variants = ["Equal weights", *self.labels("ablation", "combination")]
+        variants = [*self.labels("ablation", "combination"), *YARDSTICKS]
         if self.name == "synthetic":
             return self.gaps_closed(variants, FULL)
         return self.changes(variants, FULL)
