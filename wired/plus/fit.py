@@ -7,6 +7,7 @@ from wired._types import Floats
 from wired.errors import InputError
 from wired.plus.averages import Mask, local_spread, recency_weights
 from wired.plus.history import Expert, History
+from wired.plus.long_range import long_range
 from wired.plus.model import PlusModel
 from wired.plus.regressions import random_walk, regression_experts
 from wired.plus.repairs import refill_gaps, remove_freaks
@@ -130,6 +131,7 @@ def fit_plus(
     return PlusModel(
         projections={expert.name: expert.project for expert in experts},
         mixture=mixture,
+        long_range=long_range(values, seasons),
         shocks=shocks,
         # Each estimated parameter adds about 1 / rows to the variance of a forecast error.
         widening=np.sqrt(1 + np.minimum(parameters / history.effective_rows, 3)),

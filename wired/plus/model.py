@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from wired._types import Floats
 from wired.plus.history import LEADS, Projection
+from wired.plus.long_range import LongRange
 from wired.plus.scales import Scale
 from wired.plus.shocks import Shocks
 from wired.plus.trading_days import TradingDays
@@ -39,6 +40,7 @@ class PlusModel:
 
     projections: dict[str, Projection]
     mixture: Floats  # series x expert
+    long_range: LongRange
     shocks: Shocks
     widening: Floats  # for each series, the factor that allows for estimated parameters
     trading_days: TradingDays | None
@@ -66,7 +68,7 @@ class PlusModel:
             calendar = self.trading_days.effect(0, horizon) - self.trading_days.effect(-1, 1)
         doubt = rng.random(draws)
         for j, scale in enumerate(self.scales):
-            centre, response = self._project(j, horizon)
+            centre, response = self.long_range.settle(j, *self._project(j, horizon))
             departures = _carry(self.widening[j] * response, paths[:, :, j])
             levels = scale.to_levels((centre + calendar[j])[:, None] + departures)
             if self.jumps[j]:

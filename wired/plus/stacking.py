@@ -14,6 +14,8 @@ RIDGE = 6.0
 # The panel's share in the loss that a series' weights minimise, for a wide panel.
 POOLING = 0.7
 HUBER = 1.5
+# An expert is barred if, within the judged leads, it moves this many times the largest change.
+WILD = 5.0 * LEADS
 
 
 @kernel
@@ -41,6 +43,8 @@ def _simplex_minimum(quadratic: Floats, linear: Floats) -> Floats:
         largest = 0.0
         for a in range(count):
             for b in range(a):
+                if linear[a] == np.inf or linear[b] == np.inf:
+                    continue
                 slope = linear[a] - linear[b]
                 for k in range(count):
                     slope += 2 * (quadratic[a, k] - quadratic[b, k]) * weights[k]
@@ -54,12 +58,14 @@ def _simplex_minimum(quadratic: Floats, linear: Floats) -> Floats:
     return weights
 
 
-def _error_products(experts: list[Expert], history: History, series: int) -> Floats:
+def _error_products(
+    experts: list[Expert], responses: Floats, history: History, series: int
+) -> Floats:
     """Expert x expert mean products of errors, in units of the best expert's mean square."""
     missed = _lead_errors(
         np.array([expert.errors[series] for expert in experts]),
         np.array([expert.absorbed[series] for expert in experts]),
-        np.array([expert.project(series, LEADS)[1] for expert in experts]),
+        responses.copy(),
     )
     missed = missed[JUDGED] / history.spread[series]
     usable = history.usable[series]
@@ -80,11 +86,17 @@ def _error_products(experts: list[Expert], history: History, series: int) -> Flo
 def stack(experts: list[Expert], history: History, pool: bool) -> Floats:
     """Series x expert weights: Mallows averaging (Hansen, 2007) of multi-step errors."""
     series = len(history.values)
-    products = np.array([_error_products(experts, history, j) for j in range(series)])
+    ahead = np.array([[expert.project(j, LEADS) for expert in experts] for j in range(series)])
+    paths, responses = ahead[:, :, 0], ahead[:, :, 1]
+    products = np.array([_error_products(experts, responses[j], history, j) for j in range(series)])
     rows = history.effective_rows
     costs = (
         COMPLEXITY_PENALTY * np.array([expert.complexity for expert in experts]).T / rows[:, None]
     )
+    # On very few rows an expert can fit exactly and still take off.
+    pace = np.abs(np.diff(history.values)).max(axis=1)[:, None, None]
+    wild = (np.abs(paths) > WILD * pace + TINY) | (np.abs(responses) > WILD)
+    costs[wild.any(axis=2)] = np.inf
     if pool:
         # A series that some expert misses wildly must not bar that expert for the others.
         say = 1 / np.maximum(products.diagonal(axis1=1, axis2=2).max(axis=1), 1.0)

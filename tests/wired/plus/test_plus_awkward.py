@@ -6,6 +6,7 @@ import pytest
 from wired._types import Floats
 from wired.panel import fill_gaps
 from wired.plus import MIN_ROWS, PlusModel, fit_plus
+from wired.plus.long_range import TRUSTED_STEPS, LongRange
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -115,6 +116,14 @@ def test_the_longest_horizon_does_not_explode(kind: str) -> None:
     levels = panel(kind)
     paths = draw(fit_plus(levels), 2000, 100)
     assert 0 <= paths.min() <= paths.max() < 20 * levels.max()
+
+
+def test_far_ahead_a_recent_trend_fades_to_the_long_run_drift() -> None:
+    steps = np.arange(1.0, 1001)
+    centre, response = LongRange(1, np.array([0.1])).settle(0, steps, steps)
+    np.testing.assert_array_equal(centre[:TRUSTED_STEPS], steps[:TRUSTED_STEPS])
+    assert centre[-1] - centre[-2] == pytest.approx(0.1)
+    assert response[-1] == response[2 * TRUSTED_STEPS]
 
 
 def test_explosive_growth_is_braked() -> None:
