@@ -6,7 +6,7 @@ import pandas as pd
 from wired._types import Floats
 from wired.errors import InputError
 from wired.plus.averages import Mask, local_spread, recency_weights
-from wired.plus.history import Expert, History
+from wired.plus.history import History
 from wired.plus.long_range import long_range
 from wired.plus.model import PlusModel
 from wired.plus.regressions import random_walk, regression_experts
@@ -52,12 +52,6 @@ def _usable_rows(seen: Mask, freaks: Mask, seasons: tuple[int, ...]) -> Mask:
     usable[usable[:, start:].sum(axis=1) < 2] = True
     usable[:, :start] = False
     return usable
-
-
-def _fit_experts(history: History) -> list[Expert]:
-    smoothers = smoothing_experts(history)
-    pilot = next(expert for expert in smoothers if expert.name == ROBUST)
-    return [random_walk(history), *smoothers, *regression_experts(history, pilot.errors)]
 
 
 def fit_plus(
@@ -117,7 +111,9 @@ def fit_plus(
 
     spread = local_spread(unseasonal_changes(values, seasons), usable)
     history = History(values, usable, spread, recency_weights(rows), seasons)
-    experts = _fit_experts(history)
+    smoothers = smoothing_experts(history)
+    robust = next(expert for expert in smoothers if expert.name == ROBUST)
+    experts = [random_walk(history), *smoothers, *regression_experts(history, robust.errors)]
     if "stacking" in without:
         mixture = np.full((len(values), len(experts)), 1 / len(experts))
     else:
@@ -133,6 +129,7 @@ def fit_plus(
         mixture=mixture,
         long_range=long_range(values, seasons),
         shocks=shocks,
+        tolerances=robust.tolerance * shocks.volatility.resting,
         # Each estimated parameter adds about 1 / rows to the variance of a forecast error.
         widening=np.sqrt(1 + np.minimum(parameters / history.effective_rows, 3)),
         trading_days=trading_days,

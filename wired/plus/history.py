@@ -36,3 +36,4 @@ class Expert:
     absorbed: Floats  # the part of each error that the expert carried forward
     complexity: Floats  # effective number of parameters, for each series
     project: Projection
+    tolerance: Floats | float = np.inf  # the largest error absorbed in full, in mean error sizes

@@ -16,19 +16,24 @@ class LongRange:
     period: int  # the longest season, or 1
     drifts: Floats  # for each series, the mean change over the whole history
 
-    def settle(self, series: int, centre: Floats, response: Floats) -> tuple[Floats, Floats]:
-        """Past the trusted steps, the response stops growing and the centre's slope fades.
+    @property
+    def trusted(self) -> int:
+        return TRUSTED_STEPS + 2 * self.period
 
-        It fades to the nearest slope between zero and the series' drift.
-        """
-        trusted = TRUSTED_STEPS + 2 * self.period
-        if len(centre) <= trusted:
-            return centre, response
-        slopes = (centre[trusted:] - centre[trusted - self.period : -self.period]) / self.period
+    def settle_centre(self, series: int, centre: Floats) -> Floats:
+        """Past the trusted steps, fade the slope to the nearest between zero and the drift."""
+        if len(centre) <= self.trusted:
+            return centre
+        rises = centre[self.trusted :] - centre[self.trusted - self.period : -self.period]
+        slopes = rises / self.period
         excess = slopes - np.clip(slopes, *sorted([0.0, self.drifts[series]]))
         correction = np.cumsum(excess * (1 - FADE ** np.arange(len(excess))))
-        peak = np.abs(response[:trusted]).max()
-        return centre - np.pad(correction, (trusted, 0)), np.clip(response, -peak, peak)
+        return centre - np.pad(correction, (self.trusted, 0))
+
+    def settle_response(self, response: Floats) -> Floats:
+        """Past the trusted steps, stop the response from growing."""
+        peak = np.abs(response[: self.trusted]).max()
+        return np.clip(response, -peak, peak)
 
 
 def long_range(values: Floats, seasons: tuple[int, ...]) -> LongRange:

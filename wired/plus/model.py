@@ -11,6 +11,7 @@ from wired.plus.history import LEADS, Projection
 from wired.plus.long_range import LongRange
 from wired.plus.scales import Scale
 from wired.plus.shocks import Shocks
+from wired.plus.smoothers import ROBUST
 from wired.plus.trading_days import TradingDays
 
 _LONGEST_DIRECT = 256
@@ -42,6 +43,7 @@ class PlusModel:
     mixture: Floats  # series x expert
     long_range: LongRange
     shocks: Shocks
+    tolerances: Floats  # for each series, the largest shock that the robust expert absorbs
     widening: Floats  # for each series, the factor that allows for estimated parameters
     trading_days: TradingDays | None
     scales: list[Scale]
@@ -55,10 +57,28 @@ class PlusModel:
         """For each series, the weight of each expert."""
         return [dict(zip(self.projections, row, strict=True)) for row in self.mixture.tolist()]
 
-    def _project(self, series: int, horizon: int) -> Floats:
-        experts = zip(self.projections.values(), self.mixture[series], strict=True)
-        parts = [weight * project(series, horizon) for project, weight in experts if weight]
-        return np.sum(parts, axis=0)
+    def _project(self, series: int, horizon: int) -> dict[str, Floats]:
+        """Each weighted expert's share of the centre and of the response."""
+        experts = zip(self.projections.items(), self.mixture[series], strict=True)
+        return {
+            name: weight * project(series, horizon) for (name, project), weight in experts if weight
+        }
+
+    def _values(self, series: int, shocks: Floats) -> Floats:
+        """Step x draw paths on the working scale."""
+        shares = self._project(series, len(shocks))
+        centre, response = np.sum(list(shares.values()), axis=0)
+        settle = self.long_range.settle_response
+        if ROBUST in shares:
+            # The robust expert takes no notice of the excess of a shock once its step has passed.
+            ordinary = np.clip(shocks, -self.tolerances[series], self.tolerances[series])
+            unmoved = np.append(1.0, (response - shares[ROBUST][1])[1:])
+            departures = _carry(settle(response), ordinary)
+            departures += _carry(settle(unmoved), shocks - ordinary)
+        else:
+            departures = _carry(settle(response), shocks)
+        centre = self.long_range.settle_centre(series, centre)
+        return centre[:, None] + self.widening[series] * departures
 
     def simulate(self, horizon: int, draws: int, rng: Generator) -> Floats:
         """Paths of levels, horizon x draw x series."""
@@ -68,12 +88,10 @@ class PlusModel:
             calendar = self.trading_days.effect(0, horizon) - self.trading_days.effect(-1, 1)
         doubt = rng.random(draws)
         for j, scale in enumerate(self.scales):
-            centre, response = self.long_range.settle(j, *self._project(j, horizon))
-            departures = _carry(self.widening[j] * response, paths[:, :, j])
-            levels = scale.to_levels((centre + calendar[j])[:, None] + departures)
+            levels = scale.to_levels(self._values(j, paths[:, :, j]) + calendar[j, :, None])
             if self.jumps[j]:
                 # A freak is likelier to last in a series whose ordinary shocks do.
-                lasting = np.clip(self._project(j, LEADS)[1, -1], 0.25, 0.75)
-                levels += self.jumps[j] * (doubt < lasting)
+                lasting = sum(share[1, -1] for share in self._project(j, LEADS).values())
+                levels += self.jumps[j] * (doubt < np.clip(lasting, 0.25, 0.75))
             paths[:, :, j] = np.maximum(levels, self.floors[j])
         return paths

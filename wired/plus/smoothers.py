@@ -6,6 +6,7 @@ import numpy as np
 
 from wired._jit import kernel
 from wired._types import Floats
+from wired.plus.averages import TINY
 from wired.plus.history import Expert, History
 
 AR, MA, TREND, DAMPING, GAIN, KEEP, DOUBT, GAIN2, KEEP2, DOUBT2, CLIP = range(11)
@@ -151,7 +152,9 @@ def _fit(
     for y, weight, p, *out in zip(values, precision, parameters, path, absorbed, strict=True):
         _search(y, weight, history.recency, p, moves, _RANGES, first, second, *out)
     project = partial(_project, values, parameters, (first, second))
-    return Expert(name, values - path, absorbed, np.full(len(values), float(len(free))), project)
+    complexity = np.full(len(values), float(len(free)))
+    tolerance = 1 / np.maximum(parameters[:, CLIP], TINY)
+    return Expert(name, values - path, absorbed, complexity, project, tolerance)
 
 
 def smoothing_experts(history: History) -> list[Expert]:

@@ -120,7 +120,8 @@ def test_the_longest_horizon_does_not_explode(kind: str) -> None:
 
 def test_far_ahead_a_recent_trend_fades_to_the_long_run_drift() -> None:
     steps = np.arange(1.0, 1001)
-    centre, response = LongRange(1, np.array([0.1])).settle(0, steps, steps)
+    long_range = LongRange(1, np.array([0.1]))
+    centre, response = long_range.settle_centre(0, steps), long_range.settle_response(steps)
     np.testing.assert_array_equal(centre[:TRUSTED_STEPS], steps[:TRUSTED_STEPS])
     assert centre[-1] - centre[-2] == pytest.approx(0.1)
     assert response[-1] == response[2 * TRUSTED_STEPS]
