@@ -13,6 +13,7 @@ NAMES = {1.0: "level", 0.5: "sqrt", 0.0: "log"}
 PRIOR = {1.0: 0.0, 0.5: 1.0, 0.0: 2.0}
 # Above this multiple of its record a series grows linearly, so long log paths cannot explode.
 CEILING = 3.0
+# Of the running error size under which the powers are compared.
 DECAY = 0.98
 
 
