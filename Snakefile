@@ -61,6 +61,8 @@ rule forecasts:
         "work/forecasts/{batch}.npz",
     log:
         "logs/forecasts-{batch}.log",
+    # Starting the long jobs first leaves no core idle at the end.
+    priority: 1
     threads: 1
     resources:
         **plan.resources("forecasts"),

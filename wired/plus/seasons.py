@@ -39,9 +39,9 @@ def calendar_periods(dates: pd.DatetimeIndex | None) -> tuple[int, ...]:
     if step < 0.9 * _DAY:
         # Counting rows allows for trading hours and closed weekends.
         day = int(np.median(np.unique(dates.normalize().values, return_counts=True)[1]))
-        periods = [day, day * len(np.unique(dates.dayofweek))]
+        periods = [day, day * len(np.unique(dates.day_of_week))]
     elif step < 1.5 * _DAY:
-        week = len(np.unique(dates.dayofweek))
+        week = len(np.unique(dates.day_of_week))
         periods = [week, 52 * week] if week == 7 else [week]
     else:
         periods = [round(365.25 * _DAY / step)]
