@@ -106,7 +106,7 @@ class Plan:
 
 
 def plan_or_exit(config: Mapping[str, Any]) -> Plan:
-    """`wired bench` and cluster jobs start elsewhere, so the user's folder is in the environment."""
+    """`wired bench` and cluster jobs start elsewhere, and get the user's folder from a variable."""
     try:
         return Plan(config, Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd()))))
     except (InputError, OSError) as error:
