@@ -17,6 +17,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from harness.plan import Plan
+
 ROOT = Path(__file__).resolve().parents[1]
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 # The header, then the rows.
@@ -104,6 +106,21 @@ def scaling() -> Rows:
     yield "DAG of 10,000 replicates in batches of 100", f"{dag.seconds:.3g}", f"{dag.megabytes:.0f}"
 
 
+def jobs() -> Rows:
+    yield "Job of 100 replicates", "Seconds", "Peak MB", "Output MB"
+    with tempfile.TemporaryDirectory() as folder:
+        Plan({"mode": "paper", "outdir": folder}, ROOT).prepare()
+        files = [f"{folder}/{name}" for name in ("cases.npz", "forecasts.npz", "scores.json")]
+        stages = {"synthetic": ["1", "100", files[0]], "forecasts": files[:2], "scores": files}
+        for stage, arguments in stages.items():
+            run = _run(
+                "-P", "harness/job.py", stage, f"{folder}/work/settings/{stage}.json", *arguments
+            )
+            size = Path(arguments[-1]).stat().st_size / 2**20
+            name = stage.replace("synthetic", "cases")
+            yield name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{size:.0f}"
+
+
 def cold() -> Rows:
     yield "Whole process", "First run, s", "Later, s"
     data = "numpy.random.default_rng(0).normal(size=(240, 4)).cumsum(0)"
@@ -138,7 +155,7 @@ def engines() -> Rows:
 
 
 def main() -> None:
-    sections = {"plus": plus, "cold": cold, "scaling": scaling, "engines": engines}
+    sections = {"plus": plus, "cold": cold, "scaling": scaling, "jobs": jobs, "engines": engines}
     names = ["arima", *sections]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(names)} (default: all)")
