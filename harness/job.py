@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 def main(stage: str, stamp: str, *arguments: str) -> int:
-    from wired.errors import InputError
+    from wired.errors import InputError, say
 
     try:
         settings = {} if stamp == "-" else json.loads(Path(stamp).read_text(encoding="utf-8"))
@@ -21,7 +21,7 @@ def main(stage: str, stamp: str, *arguments: str) -> int:
     except (InputError, OSError) as error:
         if error.__cause__:
             traceback.print_exception(error.__cause__)
-        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        say("error", error)
         return 1
     except KeyboardInterrupt:
         return 130

@@ -16,7 +16,7 @@ from harness.settings import ROOT, resolve
 from harness.stamps import stage_stamps
 from reports.contents import PAGE_FILES, VERDICT, manuscript_files
 from scoring.result_format import FILES, read_manifest
-from wired.errors import InputError
+from wired.errors import InputError, say
 from wired.files import PARTIAL_PREFIX, write_text
 
 # -P keeps the user's own scoring.py or reports/ off the path.
@@ -64,19 +64,18 @@ class Plan:
                 f"Snakemake cannot lock {self.outdir}, because it reads the braces as a wildcard; "
                 "choose another output folder"
             )
+        outputs = (self.outdir / name for name in (*self.result_files, *self.report_files))
+        existing = [path for path in outputs if path.exists()]
         if (self.outdir / "manifest.json").exists():
             read_manifest(self.outdir)
-        elif not (self.outdir / "work" / "stamps").is_dir():
-            for name in (*self.result_files, *self.report_files):
-                if (self.outdir / name).exists():
-                    raise InputError(
-                        f"{self.outdir / name} is not from a study and would be overwritten; "
-                        "choose another output folder"
-                    )
+        elif existing and not (self.outdir / "work" / "stamps").is_dir():
+            raise InputError(
+                f"{existing[0]} is not from a study and would be overwritten; "
+                "choose another output folder"
+            )
         data = self.design.data_file
-        for name in (*self.result_files, *self.report_files):
-            if (self.outdir / name).exists() and data.samefile(self.outdir / name):
-                raise InputError(f"the run would overwrite {data}; choose another output folder")
+        if any(map(data.samefile, existing)):
+            raise InputError(f"the run would overwrite {data}; choose another output folder")
         self.outdir.mkdir(parents=True, exist_ok=True)
 
     def stamp(self, stage: str) -> str:
@@ -110,6 +109,6 @@ def plan_or_exit(config: Mapping[str, Any]) -> Plan:
     try:
         return Plan(config, Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd()))))
     except (InputError, OSError) as error:
-        print(f"error: {' '.join(str(error).splitlines())}", file=sys.stderr, flush=True)
+        say("error", error)
         # Snakemake would wrap any exception, SystemExit too, in a traceback.
         os._exit(2)

@@ -1,4 +1,6 @@
-"""The error and the warnings that the library raises."""
+"""The error and the warnings that the library raises, and how commands print them."""
+
+import sys
 
 
 class InputError(ValueError):
@@ -15,3 +17,8 @@ class DataWarning(WiredWarning):
 
 class FitWarning(WiredWarning):
     """An expert was dropped, or a backtest had no room."""
+
+
+def say(kind: str, message: object) -> None:
+    """On one line, because `wired bench` picks its jobs' errors out of their output by line."""
+    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr, flush=True)

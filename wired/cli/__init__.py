@@ -1,14 +1,13 @@
 """The `wired` command."""
 
 import argparse
-import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from wired import __version__
 from wired.cli import bench, forecast
-from wired.errors import InputError, WiredWarning
+from wired.errors import InputError, WiredWarning, say
 
 _COMMANDS = {
     "forecast": (forecast, "forecast the series in a file"),
@@ -21,12 +20,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def _say(kind: str, message: object) -> None:
-    print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
-
-
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    _say("note" if issubclass(category, WiredWarning) else "warning", message)
+    say("note" if issubclass(category, WiredWarning) else "warning", message)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -49,13 +44,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments = build_parser().parse_args(argv)
             return int(arguments.run(arguments))
         except InputError as error:
-            _say("error", error)
+            say("error", error)
             return 2
         except OSError as error:
-            _say("error", error)
+            say("error", error)
         except MemoryError:
-            _say("error", "out of memory; use fewer series, rows, steps or draws")
+            say("error", "out of memory; use fewer series, rows, steps or draws")
         except KeyboardInterrupt:
-            _say("error", "interrupted")
+            say("error", "interrupted")
             return 130
     return 1
