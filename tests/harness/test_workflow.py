@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -111,3 +112,10 @@ def test_a_bad_setting_gives_one_line(clone):
     assert done.returncode
     assert done.stdout.splitlines()[-1].startswith("error: mode must be one of quick, paper")
     assert "Traceback" not in done.stdout
+
+
+def test_published_variants_score_as_in_the_first_release(quick):
+    key = ["study", "source", "horizon", "case", "variant"]
+    pinned = pd.read_csv(Path(__file__).parents[1] / "data/release-0.1.0/scores.csv", index_col=key)
+    found = pd.read_csv(quick.root / OUT / "scores.csv", index_col=key)
+    pd.testing.assert_frame_equal(found.loc[pinned.index], pinned, rtol=1e-6)
