@@ -7,10 +7,10 @@ import numpy as np
 
 from dgps.rolling import LONGEST_HISTORY, RealPanel
 from wired._types import Floats
-from wired.controls import FEWEST_MOVES, rows_needed
+from wired.data.panel import as_panel
 from wired.errors import InputError
 from wired.limits import check_limit
-from wired.panel import as_panel
+from wired.published.controls import FEWEST_MOVES, rows_needed
 from wired.reading import read_panel
 
 MOST_SERIES = 200

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from dgps.cases import Case, CaseId, History
 from wired._types import Floats
+from wired.data.gaps import fill_gaps
 from wired.errors import InputError
-from wired.gaps import fill_gaps
 
 LONGEST_HISTORY = 2_000
 

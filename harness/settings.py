@@ -8,8 +8,8 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator
 
-from wired.controls import rows_needed
 from wired.errors import InputError
+from wired.published.controls import rows_needed
 
 ROOT = Path(__file__).resolve().parents[1]
 Settings = dict[str, Any]

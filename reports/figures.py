@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from reports.table import SCORE_NAMES
 from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
-from wired.dates import future_dates
+from wired.data.calendar import future_dates
 from wired.plotting import fan_chart
 
 STYLE = {

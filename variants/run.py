@@ -14,9 +14,9 @@ from variants.shared_fits import SharedFits, Weights
 from variants.table import Variant
 from variants.user import load_forecaster, user_draws
 from wired._types import Floats
-from wired.controls import Controls
 from wired.errors import InputError
 from wired.plus import PlusModel, fit_plus
+from wired.published.controls import Controls
 
 _EXAMPLE_PATHS = 2_000
 

@@ -6,14 +6,14 @@ from typing import Any
 from numpy.random import Generator
 
 from wired._types import Floats
-from wired.backtest import Backtest, run_backtest
-from wired.controls import EXPERT_NAMES, Controls
-from wired.dependence import estimate_dependence
 from wired.distributions import Distribution, Empirical
-from wired.experts import expert_library
+from wired.published.backtest import Backtest, run_backtest
+from wired.published.controls import EXPERT_NAMES, Controls
+from wired.published.dependence import estimate_dependence
+from wired.published.experts import expert_library
+from wired.published.weighting import combine, expert_weights
 from wired.scenarios import copula_moves
 from wired.transforms import past_moves, to_level
-from wired.weighting import combine, expert_weights
 
 Weights = list[dict[str, float]]
 _DEPENDENCE_ONLY = ("corr_adapt", "copula", "shrink_alpha", "standardize_stress")

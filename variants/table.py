@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from wired.controls import EXPERT_NAMES
 from wired.errors import InputError
 from wired.plus import PARTS
+from wired.published.controls import EXPERT_NAMES
 
 
 @dataclass(frozen=True)

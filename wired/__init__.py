@@ -6,8 +6,9 @@ The names below are the public interface. They load on first use, so `import wir
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from wired.controls import EXPERT_NAMES as EXPERTS
+from wired.compat import register_former_modules
 from wired.errors import DataWarning, FitWarning, InputError, WiredWarning
+from wired.published.controls import EXPERT_NAMES as EXPERTS
 
 if TYPE_CHECKING:
     from wired import arima
@@ -30,6 +31,8 @@ __all__ = [
 ]
 
 _HOMES = {"forecast": "api", "wired": "api", "read_panel": "reading", "Forecast": "result"}
+
+register_former_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -8,12 +8,12 @@ import numpy as np
 
 from wired._checks import check_choice, check_whole, generator
 from wired._types import Seed
-from wired.controls import METHODS, Controls
+from wired.data.panel import Panel, as_panel
 from wired.errors import InputError
-from wired.experts import ExpertChoice
 from wired.limits import MAX_HORIZON, MAX_ROWS, check_scenario_size
-from wired.panel import Panel, as_panel
-from wired.paper_method import fit_bootstrap, fit_paper
+from wired.published.controls import METHODS, Controls
+from wired.published.experts import ExpertChoice
+from wired.published.fit import fit_bootstrap, fit_paper
 from wired.result import Forecast
 from wired.scenarios import PathScenarios
 

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from wired._checks import check_choice, check_whole, check_within, generator
 from wired._types import Floats, Scale, Seed
-from wired.dates import future_dates
+from wired.data.calendar import future_dates
+from wired.data.panel import Panel
 from wired.distributions import Distribution
 from wired.errors import InputError
 from wired.limits import check_scenario_size
-from wired.panel import Panel
 from wired.scenarios import CopulaScenarios, PathScenarios
 
 if TYPE_CHECKING:

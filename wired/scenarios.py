@@ -9,12 +9,12 @@ import numpy as np
 from numpy.random import Generator
 
 from wired._types import Floats, Scale
-from wired.controls import Controls
-from wired.dependence import copula_uniforms
-from wired.dependence.adaptation import repair
-from wired.dependence.metrics import pearson
 from wired.distributions import Distribution, Empirical, Level
 from wired.limits import MAX_SCENARIO_VALUES
+from wired.published.controls import Controls
+from wired.published.dependence import copula_uniforms
+from wired.published.dependence.adaptation import repair
+from wired.published.dependence.metrics import pearson
 from wired.transforms import to_level, to_move
 
 _REFERENCE_PATHS = 10_000

@@ -16,7 +16,7 @@ from variants.run import CaseForecaster
 from variants.shared_fits import Weights
 from variants.table import PLUS, PUBLISHED, study_variants
 from wired._types import Floats
-from wired.controls import Controls
+from wired.published.controls import Controls
 
 _CONTROLS = ("n_testing", "n_crps_mc", "q_grid_size", "arima_engine")
 _WEIGHTED = (PUBLISHED[0].label, PLUS.label)

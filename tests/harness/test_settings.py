@@ -5,7 +5,7 @@ from dgps.processes import PROCESSES
 from harness.plan import Plan, batches
 from harness.settings import ROOT, resolve
 from wired import InputError
-from wired.controls import ARIMA_ENGINES
+from wired.published.controls import ARIMA_ENGINES
 
 
 def test_paper_mode_is_the_published_design():

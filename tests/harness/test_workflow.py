@@ -59,7 +59,7 @@ def test_a_second_run_does_nothing(quick):
     [
         ("dgps/processes.py", "cases"),
         ("dgps/eustockmarkets.csv", "cases"),
-        ("wired/experts.py", "forecasts"),
+        ("wired/published/experts.py", "forecasts"),
         ("wired/arima/_likelihood.py", "forecasts"),
         ("scoring/scores.py", "scores"),
         ("reports/templates/table.tex.j2", "reports"),

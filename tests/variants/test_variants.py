@@ -10,7 +10,7 @@ from dgps.synthetic import synthetic_case
 from variants.run import CaseForecaster
 from variants.shared_fits import SharedFits
 from variants.table import ABLATIONS, PUBLISHED, study_variants
-from wired.controls import Controls
+from wired.published.controls import Controls
 
 BASE = Controls(n_testing=2, n_crps_mc=64, q_grid_size=140)
 SIZES = {"seed": 1, "train_length": 120, "evaluation_draws": 4_000}

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
 
-from wired.controls import EXPERT_NAMES, Controls
 from wired.distributions import Level, Mixture, Normal, as_distribution, quantile_average
-from wired.experts import expert_library
+from wired.published.controls import EXPERT_NAMES, Controls
+from wired.published.experts import expert_library
 
 LIBRARY = expert_library(None, Controls(), 1)
 MOVES = 0.3 * np.random.default_rng(0).standard_t(4, 60)

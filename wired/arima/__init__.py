@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from wired._checks import check_choice
 from wired.arima._fit import ArimaFit, is_constant
-from wired.controls import ARIMA_ENGINES
 from wired.errors import InputError
+from wired.published.controls import ARIMA_ENGINES
 
 __all__ = ["ArimaFit", "auto_arima"]
 

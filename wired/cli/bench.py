@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from wired.cli.reading_options import add_reading_options, reading_options
-from wired.controls import ARIMA_ENGINES
 from wired.errors import InputError
+from wired.published.controls import ARIMA_ENGINES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 
 from wired._checks import check_choice, check_whole, check_within
 from wired.cli.reading_options import add_reading_options, reading_options
-from wired.controls import EXPERT_NAMES, METHODS, Controls
 from wired.errors import InputError
 from wired.limits import MAX_DRAWS, MAX_HORIZON, MAX_ROWS, check_scenario_size
+from wired.published.controls import EXPERT_NAMES, METHODS, Controls
 
 _QUANTILES = ("0.025", "0.1", "0.25", "0.5", "0.75", "0.9", "0.975")
 

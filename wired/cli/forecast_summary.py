@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wired.cli.forecast_outputs import OUTPUTS
-from wired.dates import format_date
+from wired.data.calendar import format_date
 from wired.result import Forecast
 
 _METHODS = {"plus": "WIRED+", "paper": "WIRED as published", "bootstrap": "the copula bootstrap"}

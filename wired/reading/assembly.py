@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from wired.dates import format_date
+from wired.data.calendar import format_date
 from wired.errors import InputError
 from wired.limits import check_panel_size
 from wired.reading.cells import Positions

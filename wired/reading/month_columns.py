@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from wired.ragged import list_names
+from wired.data.ragged import list_names
 from wired.reading.options import Options, option
 from wired.reading.words import MONTHS
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from wired.data.ragged import trim_ragged
 from wired.errors import DataWarning, InputError
 from wired.limits import check_panel_size
-from wired.ragged import trim_ragged
 from wired.reading.assembly import assemble
 from wired.reading.layout import find_table
 from wired.reading.leftovers import note_rows

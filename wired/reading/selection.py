@@ -3,8 +3,8 @@
 import difflib
 from collections import defaultdict
 
+from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.ragged import list_names
 from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
 from wired.reading.words import clean_name

@@ -7,9 +7,9 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
-from wired.ragged import list_names
 from wired.reading.cells import EMPTY, MISSING, NUMBER, Positions
 from wired.reading.keys import combine, find_keys, label_codes
 from wired.reading.numeric_dates import as_floats

@@ -6,9 +6,9 @@ import zipfile
 import zlib
 from pathlib import Path
 
+from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
-from wired.ragged import list_names
 from wired.reading.decoding import decode
 from wired.reading.delimited import read_delimited
 from wired.reading.grid import Grid

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.ragged import list_names
 from wired.reading.grid import Grid
 from wired.reading.options import option, quote
 from wired.reading.words import clean_name

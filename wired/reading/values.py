@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wired._types import Floats
+from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.ragged import list_names
 from wired.reading.affixes import BadAffixError, read_affixes
 from wired.reading.cells import (
     DRESSED_NUMBER,

@@ -5,8 +5,8 @@ import io
 import warnings
 from typing import Any
 
+from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.ragged import list_names
 from wired.reading.cells import NUMBER
 from wired.reading.grid import Grid, GridBuilder
 from wired.reading.options import Options, option, quote

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from wired._types import Floats
-from wired.panel import fill_gaps
+from wired.data.panel import fill_gaps
 from wired.plus import MIN_ROWS, PlusModel, fit_plus
 from wired.plus.long_range import TRUSTED_STEPS, LongRange
 

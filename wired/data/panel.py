@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from wired._types import Floats
+from wired.data.gaps import fill_gaps
+from wired.data.ragged import trim_ragged
 from wired.errors import DataWarning, InputError
-from wired.gaps import fill_gaps
 from wired.limits import check_panel_size
-from wired.ragged import trim_ragged
 
 _LONG_COLUMNS = ("unique_id", "ds", "y")
 # Variances of anything larger overflow.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from wired._types import Floats
-from wired.backtest import Backtest
-from wired.controls import Controls
 from wired.distributions import Distribution, Mixture, quantile_average
 from wired.errors import InputError
+from wired.published.backtest import Backtest
+from wired.published.controls import Controls
 
 _SCORE_WINDOW = 10
 _STACKING_PROBABILITIES = np.concatenate([[1e-4], np.linspace(0.01, 0.99, 33), [1 - 1e-4]])

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit
 
 from wired._types import Floats
-from wired.controls import Controls
-from wired.dependence.metrics import latent_correlation, unit_diagonal
+from wired.published.controls import Controls
+from wired.published.dependence.metrics import latent_correlation, unit_diagonal
 
 _FEWEST_REGIME_ROWS = 6
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from wired import InputError
-from wired.dates import format_date, future_dates, skipped_dates
+from wired.data.calendar import format_date, future_dates, skipped_dates
 
 HOURS = pd.date_range("2024-01-01", periods=24 * 70, freq="h")
 HOUR_OF_WEEK = HOURS.day_of_week * 24 + HOURS.hour

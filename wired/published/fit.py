@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from wired.backtest import backtest_origins, run_backtest
-from wired.controls import FEWEST_MOVES, Controls, rows_needed
-from wired.dependence import estimate_dependence
+from wired.data.panel import Panel
 from wired.distributions import Distribution, Empirical
 from wired.errors import FitWarning, InputError
-from wired.experts import ExpertChoice, expert_library
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
-from wired.panel import Panel
+from wired.published.backtest import backtest_origins, run_backtest
+from wired.published.controls import FEWEST_MOVES, Controls, rows_needed
+from wired.published.dependence import estimate_dependence
+from wired.published.experts import ExpertChoice, expert_library
+from wired.published.weighting import combine, expert_weights
 from wired.result import Forecast
 from wired.scenarios import CopulaScenarios
 from wired.transforms import past_moves
-from wired.weighting import combine, expert_weights
 
 _SECONDS_BEFORE_PROGRESS = 2
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, stdtr
 
 from wired._types import Floats
-from wired.controls import Controls
+from wired.published.controls import Controls
 
 
 def _symmetric_root(matrix: Floats) -> Floats:

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import softmax
 
-from wired.backtest import backtest_origins, run_backtest
-from wired.controls import Controls
 from wired.distributions import Empirical, Mixture, Normal
-from wired.experts import expert_library
-from wired.weighting import expert_weights, extrapolate_scores, softmax_weights
+from wired.published.backtest import backtest_origins, run_backtest
+from wired.published.controls import Controls
+from wired.published.experts import expert_library
+from wired.published.weighting import expert_weights, extrapolate_scores, softmax_weights
 
 LEVELS = 100 + np.random.default_rng(0).normal(size=150).cumsum()
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from wired import DataWarning, InputError
-from wired.ragged import trim_ragged
+from wired.data.ragged import trim_ragged
 
 
 def panel(frequency="MS", names="abc", **gaps):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from wired.dates import format_date, skipped_dates
+from wired.data.calendar import format_date, skipped_dates
 from wired.errors import DataWarning, InputError
 
 _MIN_SHARED_ROWS = 8

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wired._types import Floats
-from wired.controls import Controls, rows_needed
 from wired.distributions import Distribution, Empirical, as_distribution
-from wired.experts import Expert
+from wired.published.controls import Controls, rows_needed
+from wired.published.experts import Expert
 from wired.transforms import past_moves, to_move
 
 

@@ -11,10 +11,10 @@ from wired._checks import check_choice
 from wired._jit import kernel
 from wired._types import Floats
 from wired.arima import auto_arima
-from wired.controls import EXPERT_NAMES, Controls
 from wired.distributions import Distribution, Empirical, Laplace, LinearQuantiles, Normal, Pert
 from wired.errors import InputError
-from wired.quantile_regression import quantile_line
+from wired.published.controls import EXPERT_NAMES, Controls
+from wired.published.quantile_regression import quantile_line
 
 Expert = Callable[[Floats], Any]
 ExpertChoice = Iterable[str | Expert] | Mapping[str, Expert] | None

@@ -3,8 +3,8 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from wired import experts
-from wired.quantile_regression import quantile_line
+from wired.published import experts
+from wired.published.quantile_regression import quantile_line
 from wired.transforms import past_moves, to_level, to_move
 
 

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import stats
 
-from wired.controls import Controls
-from wired.dependence import copula_uniforms, estimate_dependence
-from wired.dependence.metrics import kendall_tau
+from wired.published.controls import Controls
+from wired.published.dependence import copula_uniforms, estimate_dependence
+from wired.published.dependence.metrics import kendall_tau
 from wired.transforms import past_moves
 
 METRICS = ["kendall", "spearman", "pearson"]

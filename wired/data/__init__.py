@@ -1,0 +1,1 @@
+"""The data as the methods take them: a panel of series on one calendar."""

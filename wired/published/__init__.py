@@ -1,0 +1,1 @@
+"""WIRED as published (Vercellino, 2026): experts, backtest, weighting and dependence."""
