@@ -108,11 +108,18 @@ def _fit_plus(
     panel: Panel, horizon: int, season: tuple[int, ...] | None, mode: str, rng: np.random.Generator
 ) -> Forecast:
     from wired.plus import fit_plus
+    from wired.plus.ablation import switched_off
 
     panel.check_mode(mode)
     # Quantiles come from at least this many paths.
     check_scenario_size(horizon, 1_000, len(panel.names))
-    model = fit_plus(panel.levels, dates=panel.dates, season=season, observed=panel.observed)
+    model = fit_plus(
+        panel.levels,
+        dates=panel.dates,
+        season=season,
+        observed=panel.observed,
+        without=switched_off(),
+    )
     seed = int(rng.integers(2**63))
     scenarios = PathScenarios(model.simulate, horizon, panel.levels[-1], mode, seed)
     meta = {**model.meta, "method": "plus", "mode": mode}
