@@ -1,4 +1,4 @@
-"""Cut a panel down to the span that its series share, and say what went."""
+"""Series of unequal spans: cut to the span that they share or kept whole, saying what went."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -39,6 +39,21 @@ def trim_ragged(frame: pd.DataFrame, *, drop: bool, note: _Note = _warn) -> pd.D
         frame = _leave_out_misfits(frame, note) if drop else frame
         frame = _shared_span(frame, note)
     return _regular_rows(frame, note)
+
+
+def keep_ragged(frame: pd.DataFrame, *, note: _Note = _warn) -> pd.DataFrame:
+    """Every value of a wide panel, from the first row that has one to the last.
+
+    Only series with no values are left out. Absent dates become NaN rows as in `trim_ragged`.
+    """
+    frame = _leave_out_empty(frame, note)
+    filled = np.flatnonzero(frame.notna().to_numpy().any(axis=1))
+    if after := len(frame) - 1 - filled[-1]:
+        note(
+            f"left out the last {_rows(after)}, with no values; "
+            f"the forecast starts after {_label(frame, filled[-1])}"
+        )
+    return _regular_rows(frame.iloc[filled[0] : filled[-1] + 1], note)
 
 
 def list_names(names: Iterable[object], most: int = 12) -> str:
@@ -86,11 +101,15 @@ def _leave_out(frame: pd.DataFrame, misfits: _Mask, reason: str, note: _Note) ->
     return frame.loc[:, ~misfits]
 
 
-def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
+def _leave_out_empty(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     counts = frame.count().to_numpy()
     if not counts.any():
         raise InputError("no series has any value")
-    frame = _leave_out(frame, counts == 0, "with no values", note)
+    return _leave_out(frame, counts == 0, "with no values", note)
+
+
+def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
+    frame = _leave_out_empty(frame, note)
     counts = frame.count().to_numpy()
     frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values", note)
 

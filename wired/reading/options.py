@@ -26,6 +26,7 @@ class Options:
     duplicates: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    ragged: str = "trim"
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -33,6 +34,7 @@ class Options:
             raise InputError(f"{option('decimal')} must be '.' or ','; got {self.decimal!r}")
         if self.duplicates is not None:
             check_choice(option("duplicates"), self.duplicates, DUPLICATE_RULES)
+        check_choice("ragged", self.ragged, ("trim", "keep"))
         named = (None, *DATE_ORDERS, *DATE_COUNTS)
         if self.date_format not in named and "%" not in str(self.date_format):
             raise InputError(

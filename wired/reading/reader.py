@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wired.data.ragged import trim_ragged
+from wired.data.ragged import keep_ragged, trim_ragged
 from wired.errors import DataWarning, InputError
 from wired.limits import check_panel_size
 from wired.reading.assembly import assemble
@@ -36,6 +36,7 @@ def read_panel(
     duplicates: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    ragged: str = "trim",
 ) -> pd.DataFrame:
     """Read related series from a CSV, TSV, xlsx or Parquet file, wide or long.
 
@@ -60,12 +61,14 @@ def read_panel(
     encoding : str, optional
     sheet : str or int, optional
         A workbook's sheet, by name or by number from 1.
+    ragged : {"trim", "keep"}
+        Cut the series to the span that they share, or keep every value of each.
 
     Returns
     -------
     pandas.DataFrame
         A column of floats a series, oldest row first, indexed by date where the file has dates.
-        The first and last rows are complete; gaps between them are NaN.
+        Missing values are NaN. With "trim", the first and last rows have none.
 
     Raises
     ------
@@ -89,6 +92,7 @@ def read_panel(
         duplicates=duplicates,
         encoding=as_text("encoding", encoding),
         sheet=as_text("sheet", sheet),
+        ragged=ragged,
     )
     file = Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own raises for "~$book.xlsx")
     try:
@@ -113,7 +117,10 @@ def _read(file: Path, options: Options) -> pd.DataFrame:
     frame = unfold_months(frame, options)
     if isinstance(frame.index, pd.DatetimeIndex):
         frame.index = _in_usual_unit(frame.index).rename("date")
-    frame = trim_ragged(frame, drop=options.columns is None, note=options.note)
+    if options.ragged == "keep":
+        frame = keep_ragged(frame, note=options.note)
+    else:
+        frame = trim_ragged(frame, drop=options.columns is None, note=options.note)
     check_panel_size(*frame.shape)
     return frame
 
