@@ -48,7 +48,7 @@ def keep_ragged(frame: pd.DataFrame, *, note: _Note = _warn) -> pd.DataFrame:
     """
     frame = _leave_out_empty(frame, note)
     filled = np.flatnonzero(frame.notna().to_numpy().any(axis=1))
-    if after := len(frame) - 1 - filled[-1]:
+    if after := len(frame) - 1 - int(filled[-1]):
         note(
             f"left out the last {_rows(after)}, with no values; "
             f"the forecast starts after {_label(frame, filled[-1])}"
