@@ -1,4 +1,4 @@
-"""Tables with a row a series and a column a date, turned so that the dates run down."""
+"""Tables with a row a series and a column a date or step, turned so that time runs down."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,8 @@ from wired.reading.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Mask, Positi
 from wired.reading.grid import Grid
 from wired.reading.headers import distinguishing
 from wired.reading.leftovers import note_rows
-from wired.reading.options import Options, count, quote
+from wired.reading.options import Options, count, option, quote
+from wired.reading.steps_across import find_steps
 from wired.reading.table import Table
 from wired.reading.words import MONTHS, clean_name
 
@@ -18,8 +19,16 @@ _NUMERIC_DATE = r"^(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|\.0| ?(\*+|\(\w\
 
 
 def find_across(grid: Grid, options: Options) -> Table | None:
-    found = _find_dates(grid)
-    if found is None or _dates_run_down(grid):
+    if _dates_run_down(grid):
+        return None
+    found, time = _find_dates(grid), "date"
+    if found is None and options.date_column is None and (steps := find_steps(grid)) is not None:
+        grid, found, time = *steps, "step"
+        options.note(
+            "took each row as a series and its columns as steps, oldest first; if each row is a "
+            f"step, set {option('date_column', 'none')}"
+        )
+    if found is None:
         return None
     top, dated = found
     date_rows = [top]
@@ -48,7 +57,7 @@ def find_across(grid: Grid, options: Options) -> Table | None:
         turned=True,
     )
     names, labels = _names(series, int(columns[0]))
-    leading = ["date"] if len(date_rows) == 1 else ["year", "period"]
+    leading = [time] if len(date_rows) == 1 else ["year", "period"]
     return Table(body, leading + names, [()] * len(leading) + labels)
 
 
@@ -106,6 +115,9 @@ def _series_rows(grid: Grid, start: int, columns: Positions, top: int) -> Positi
         whole = labelled >= max(labelled[is_series].min(), 2)
         is_series[start:] |= (whole & (kinds == EMPTY).all(axis=1))[start:]
     first = columns[grid.kinds[top, columns] != EMPTY][:2]
+    # Numbered steps are too like counts to tell where another table starts.
+    if grid.text(top, first[0]) == "1":
+        return np.flatnonzero(is_series)
     repeats = np.all([np.array(grid.column(j).to_pylist()) == grid.text(top, j) for j in first], 0)
     repeats[:start] = False
     return np.flatnonzero(is_series & (np.cumsum(repeats) == 0))

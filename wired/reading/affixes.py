@@ -1,4 +1,4 @@
-"""What stands around a number's digits: signs, brackets, currencies, units and flags."""
+"""What stands around a number's digits: bounds, signs, brackets, currencies, units and flags."""
 
 import re
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from wired.reading.cells import Positions, factorize
 _SCALES = {"k": 1e3, "K": 1e3, "M": 1e6, "mn": 1e6, "B": 1e9, "bn": 1e9, "T": 1e12}
 # Eurostat's letters after a space, and the usual marks for provisional, revised and estimated.
 _FLAG = re.compile(r"( [bcdefnprsuz]{1,3}| ?[pPrReE]| ?\*+| ?[(\[][a-zA-Z]{1,2}[)\]]| ?[†‡¹²³])$")
+_BOUNDS = ("<", "≤", ">", "≥")
 _MINUS = re.compile("[-−–]")
 
 
@@ -26,8 +27,7 @@ class BadAffixError(Exception):
 class _Affix:
     factor: float
     unit: str
-    flagged: bool
-    scaled: bool
+    remarks: tuple[str, ...]
 
 
 def read_affixes(before: pa.Array, after: pa.Array, series: Positions) -> tuple[Floats, list[str]]:
@@ -49,14 +49,11 @@ def read_affixes(before: pa.Array, after: pa.Array, series: Positions) -> tuple[
         for unit in units.tolist()
         if re.search(r"[^\W\d]", unit)
     ]
-    if any(affix.flagged for affix in affixes):
-        remarks.append("in {}, left out the flags after some numbers")
-    if any(affix.scaled for affix in affixes):
-        remarks.append("in {}, read K, M, B and T as thousands, millions, billions and trillions")
-    return factors, remarks
+    return factors, remarks + [f"in {{}}, {text}" for affix in affixes for text in affix.remarks]
 
 
 def _understand(before: str, after: str) -> _Affix:
+    bound, before = before[:1] * before.startswith(_BOUNDS), before.lstrip("".join(_BOUNDS) + "=")
     unflagged = _FLAG.sub("", after)
     flagged, after = unflagged != after, unflagged
     bracketed = "(" in before and ")" in after
@@ -71,7 +68,14 @@ def _understand(before: str, after: str) -> _Affix:
     unit = (re.sub("[-−–+]", "", before) + after[scale.end() if scale else 0 :]).strip()
     factor = (-1) ** signs * (_SCALES[scale[1]] if scale else 1.0)
     broken = signs > 1 or unit.count("(") != unit.count(")") or unit in ("DR", "CR")
-    return _Affix(np.nan if broken else factor, unit, flagged, bool(scale))
+    halved = bound in ("<", "≤") and not signs
+    remarks = {
+        "left out the flags after some numbers": flagged,
+        "read K, M, B and T as thousands, millions, billions and trillions": scale,
+        f"read '{bound}x' as {'half of x' if halved else 'x'}": bound,
+    }
+    factor = np.nan if broken else factor / (1 + halved)
+    return _Affix(factor, unit, tuple(text for text, applies in remarks.items() if applies))
 
 
 def _check_one_unit(units: list[str], codes: Positions, series: Positions) -> None:

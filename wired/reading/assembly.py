@@ -12,6 +12,7 @@ from wired.reading.cells import Positions
 from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
 from wired.reading.table import Table
+from wired.reading.transactions import with_zeros
 from wired.reading.values import NumberReader
 
 
@@ -20,8 +21,10 @@ def assemble(
 ) -> pd.DataFrame:
     groups = offer.groups
     rows = np.flatnonzero(np.isin(groups, [one.group for one in chosen]))
+    # Transactions cover every date of the file, even those on which a chosen series has no rows.
+    dated = slice(None) if offer.scattered and options.duplicates == "sum" else rows
     places = np.full(len(groups), -1)
-    places[rows], index = pd.factorize(times[rows], sort=True)
+    places[dated], index = pd.factorize(times[dated], sort=True)
     check_panel_size(len(index), len(chosen))
     rule = _duplicate_rule(table, times, groups * len(index) + places, rows, options)
 
@@ -42,7 +45,16 @@ def assemble(
             slots, values = merged.index.to_numpy(), merged.to_numpy()
         panel.ravel()[slots] = values
     numbers.finish()
-    return pd.DataFrame(panel.T, index=index, columns=[one.name for one in chosen])
+    frame = pd.DataFrame(panel.T, index=index, columns=[one.name for one in chosen])
+    if options.duplicates != "sum":
+        return frame
+    has_rows = np.zeros((groups.max() + 1, len(index)), dtype=bool)
+    has_rows[groups[rows], places[rows]] = True
+    # A few repeats, as when clocks go back, do not make readings into transactions.
+    if not offer.scattered and has_rows.sum() > 0.8 * len(rows):
+        return frame
+    begun = np.logical_or.accumulate(has_rows, axis=1) | offer.scattered
+    return with_zeros(frame, (begun & ~has_rows)[[one.group for one in chosen]].T, options)
 
 
 def _duplicate_rule(
@@ -66,9 +78,10 @@ def _duplicate_rule(
         return "mean"
     raise InputError(
         f"{table.body.place(first)} and {table.body.place(second)} are both for {quote(date)} "
-        f"({rows_repeated} in all); set {option('duplicates')} to first, last, mean or sum, "
-        f"name the columns that tell series apart with {option('series_column')}, or take each "
-        f"row as a step with {option('date_column', 'none')}"
+        f"({rows_repeated} in all); if such rows are orders or events, set "
+        f"{option('duplicates', 'sum')}; if repeats of one reading, set it to first, last or "
+        f"mean; if of different series, name the columns that say so with "
+        f"{option('series_column')}; if successive steps, set {option('date_column', 'none')}"
     )
 
 

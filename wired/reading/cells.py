@@ -1,7 +1,6 @@
 """What a cell looks like. What it means is decided later, for its whole column."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +22,8 @@ CURRENCY = (
     r"|ZAR|HKD|SGD|KRW|RUB|TRY|(?:kr|Rs|Fr|Rp)\.?)"
 )
 DRESSED_NUMBER = (
-    rf"^(?P<before>[-+−–(]? ?(?:{CURRENCY} *[-+−–(]?)?) *(?P<digits>{WITH_POINT}|{WITH_COMMA})"
+    rf"^(?P<before>(?:[<>≤≥]=? ?)?[-+−–(]? ?(?:{CURRENCY} *[-+−–(]?)?) *"
+    rf"(?P<digits>{WITH_POINT}|{WITH_COMMA})"
     r"(?P<exponent>(?:[eE][-+]?\d+)?)(?P<after>(?:[^\d.,][^\d]{0,15})?|[^\d.,][^\d]{0,9}m[23])$"
 )
 
@@ -34,7 +34,7 @@ _GAP = r"(?:[-/.,' ]*| de | of )"
 _ORDINAL = "(?:st|nd|rd|th|er)?"
 _DATE_SHAPES = (
     r"\d{1,4}[-/. ] ?\d{1,2}[-/. ] ?\d{1,4}\.?",
-    rf"{_YEAR}[-/:](?:\d{{1,2}}|{_YEAR})|\d{{1,2}}[-/]{_YEAR}",
+    rf"{_YEAR}[-/:](?:\d{{1,2}}|{_YEAR})|\d{{1,2}}[-/]{_YEAR}|{_YEAR}[-/][0-3]\d\d",
     rf"{_YEAR}[-/: _.]*(?:{_PERIOD} ?\d{{1,2}}(?:d\d\d)?|\dq|i{{1,3}}|iv)",
     rf"(?:{_PERIOD} ?\d{{1,2}}|\d{_ORDINAL}\.? ?{_PERIOD})[-/' _.]*{_YEAR}",
     r"(?:q[1-4][-/' ]+|[1-4]q[-/' ]*)\d\d|\d\d[- ]?q[1-4]",
@@ -47,8 +47,8 @@ _DATE = (
     rf"(?i)^(?:{WEEKDAYS}\.?,? )?(?:{'|'.join(_DATE_SHAPES)})"
     r"(?:[t ,_:]+\d{1,2}(?::\d\d| ?[ap]m).*|t\d\d| ?(?:\*+|\(\pL+\)|[prez]|utc|[-+]\d\d:\d\d))?$"
 )
-# Eurostat writes a flag beside its mark for a missing value.
-_FLAGGED_GAP = r"^: ?[a-z@]{1,3}$"
+# Eurostat flags its mark for a missing value; Fortran and Excel fill the field with theirs.
+_LONGER_GAP_MARK = r"^(?:: ?[a-z@]{1,3}|\*+|#{3,})$"
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:
@@ -72,16 +72,11 @@ def classify(texts: pa.Array, missing: Sequence[str] = ()) -> NDArray[np.int8]:
     rest = texts.filter(~plain)
     tests = {
         EMPTY: pc.binary_length(rest).to_numpy() == 0,
-        MISSING: _among(rest, list(MISSING_MARKS)) | matches(rest, _FLAGGED_GAP),
+        MISSING: _among(rest, list(MISSING_MARKS)) | matches(rest, _LONGER_GAP_MARK),
         DATE: matches(rest, _DATE),
         NUMBER: matches(rest, DRESSED_NUMBER),
     }
     kinds[~plain] = np.select(list(tests.values()), list(tests), TEXT)
-    for mark in missing:
-        kinds[_among(texts, [mark]) & (kinds != EMPTY)] = MISSING
-        # The mark -999 also stands for -999.00.
-        with suppress(ValueError):
-            code = float(mark)
-            equal = pc.cast(texts.filter(plain), pa.float64()).to_numpy() == code
-            kinds[np.flatnonzero(plain)[equal]] = MISSING
+    if missing:
+        kinds[_among(texts, missing) & (kinds != EMPTY)] = MISSING
     return kinds

@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wired.reading.cells import EMPTY, matches
+from wired.reading.numeric_dates import as_floats
 from wired.reading.table import Table
 from wired.reading.words import MONTHS, calendar_part, fold
 
@@ -14,6 +15,7 @@ _CLOCK = (
     r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?( ?- ?\d\d:\d\d)?$"
 )
 _DOTTED = r"^\d\d?\.\d\d\.\d\d$"
+_DAY_OF_YEAR = r"^[0-3]?\d?\d(\.0)?$"
 _BY_POSITION = {"month": r"^(0?[1-9]|1[0-2])$", "day": r"^(0?[1-9]|[12]\d|3[01])$"}
 _CLOCK_HEADERS = ("time", "zeit", "uhrzeit")
 
@@ -30,10 +32,14 @@ def find_parts(table: Table) -> dict[str, int]:
         return {}
     if not any(table.headers):
         named |= _parts_by_position(table, year)
-    for finer in (("month", "day"), ("month",), ("week",), ("quarter",)):
-        if all(part in named and _holds_part(table, named[part]) for part in finer):
+    day = named.get("day", None if any(table.headers) else year + 1)
+    if day is not None and day < len(table.headers) - 1 and _counts_days(table, year, day):
+        named["day of year"] = day
+        named.pop("day", None)
+    for finer in (("month", "day"), ("day of year",), ("month",), ("week",), ("quarter",)):
+        if all(part in named and _holds_part(table, named[part], part) for part in finer):
             parts = {"year": year} | {part: named[part] for part in finer}
-            if "day" in finer and (clock := _find_clock(table, list(parts.values()))):
+            if "day" in finer[-1] and (clock := _find_clock(table, list(parts.values()))):
                 parts |= clock
             return parts
     beside = [j for j in (year + 1, year - 1) if 0 <= j < len(table.headers)]
@@ -44,17 +50,29 @@ def find_parts(table: Table) -> dict[str, int]:
     return {} if period is None else {"year": year, "period": period}
 
 
+def _counts_days(table: Table, year: int, column: int) -> bool:
+    """Whether a column goes day by day, beyond the days of a month or the weeks of a year."""
+    days = as_floats(table.body.column(column))
+    beyond = days.max() > (31 if table.headers[column] else 53)
+    years = len(table.body.column(year).unique())
+    daily = (np.abs(np.diff(days)) <= 1).sum() > len(days) / 2 > years
+    return bool(beyond and days.max() <= 366 and daily)
+
+
 def _parts_by_position(table: Table, year: int) -> dict[str, int]:
     """Without a header, a month and a day follow the year for as long as rows need them."""
     found: dict[str, int] = {}
+    tried: dict[str, int] = {}
     so_far = table.body.column(year)
     for column, (part, pattern) in enumerate(_BY_POSITION.items(), year + 1):
         if column >= len(table.headers) - 1 or len(so_far.unique()) == len(so_far):
             break
         texts = table.body.column(column)
-        if not matches(texts, pattern).all() or len(texts.unique()) < 5:
+        if not matches(texts, pattern).all():
             break
-        found[part], so_far = column, _join([so_far, texts], " ")
+        tried[part], so_far = column, _join([so_far, texts], " ")
+        if len(texts.unique()) >= 5:
+            found = dict(tried)
     return found
 
 
@@ -72,6 +90,8 @@ def join_parts(table: Table, parts: dict[str, int]) -> pa.Array:
     ):
         if part in texts:
             pieces.append(pc.replace_substring_regex(texts[part], r"^(\d+)$", rf"{letter}\1"))
+    if "day of year" in texts:
+        pieces.append(pc.utf8_lpad(texts["day of year"], 3, "0"))
     return _add_clock(table, _join(pieces, " "), parts)
 
 
@@ -130,8 +150,9 @@ def _add_clock(table: Table, days: pa.Array, parts: dict[str, int]) -> pa.Array:
     return _join([days, clock], " ")
 
 
-def _holds_part(table: Table, column: int) -> bool:
-    return _all(table, column, rf"{_PERIOD}|^[wW]?\d\d?(\.0)?$", share=0.7)
+def _holds_part(table: Table, column: int, part: str) -> bool:
+    pattern = _DAY_OF_YEAR if part == "day of year" else rf"{_PERIOD}|^[wW]?\d\d?(\.0)?$"
+    return _all(table, column, pattern, share=0.7)
 
 
 def _all(table: Table, column: int, pattern: str, share: float = 1) -> bool:

@@ -1,10 +1,11 @@
 """Calendar days from their spellings, with one spelling for a whole column."""
 
 import re
+from calendar import isleap
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
@@ -18,12 +19,14 @@ Days = NDArray[np.datetime64]
 
 _FILLERS = re.compile(
     rf"^{WEEKDAYS}\b|^(fy|[xy])(?= ?\d)|\[yr\d+\]|\(\w+\)$|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b"
-    r"|[年月日년월일]|(?<=\d) ?[pre]$"
+    r"|[年月日년월일]|(?<=\d) ?[pre]$|\b(annual|year|total|average|avg)\b"
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _LETTERS = dict.fromkeys(QUARTER_WORDS, "Q") | {"m": "M", "w": "W", "h": "H", "s": "H", "d": ""}
+_DIGITS = {1: "n", 2: "n", 3: "D", 4: "Y", 6: "Yn", 7: "YD", 8: "Ynn"}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_MONTHLY, _QUARTERLY = ("Yn", "YN", "NY", "YMn"), ("YQn", "QnY")
+_MONTHLY, _QUARTERLY = ("Yn", "YN", "NY", "YMn", "nY"), ("YQn", "QnY")
+_PERIODS_A_YEAR = {"Yn": 12, "nY": 12, "YMn": 12, "YQn": 4, "QnY": 4, "YHn": 2}
 # Two-digit years end no later than this.
 _LATEST_SHORT_YEAR = 2045
 
@@ -37,7 +40,7 @@ class BadDateError(Exception):
 
 @dataclass(frozen=True)
 class _Spelling:
-    """`shape` has Y for four digits, n for one or two, N for a month's name, and Q, M, W or H."""
+    """In `shape`, Y is four digits, D three, n fewer, N a month's name; Q, M, W, H are letters."""
 
     shape: str
     numbers: tuple[int, ...]
@@ -48,9 +51,11 @@ def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Day
     spellings = [_spell(text, order) for text in texts]
     shapes = Counter(spelling.shape for spelling in spellings)
     shape = _leading_shape(shapes)
+    # In 2011/12, 2012/13 each year comes once, and the 13 is no total.
+    years = {max(spelling.numbers, default=0) for spelling in spellings}
     kept = []
     for position, spelling in enumerate(spellings):
-        if _is_summary(spelling, shape):
+        if _is_summary(spelling, shape) and (spelling.shape != shape or len(years) < len(texts)):
             continue
         if spelling.shape != shape and spelling.shape.replace("Y", "n") != shape.replace("Y", "n"):
             raise BadDateError(position)
@@ -84,11 +89,11 @@ def _spell(text: str, order: str | None) -> _Spelling:
             else:
                 shape += _LETTERS.get(token, "?")
             continue
-        sizes = {1: "n", 2: "n", 4: "Y", 6: "nnn" if order else "Yn", 8: "Ynn"}.get(len(token), "?")
+        sizes = "nnn" if len(token) == 6 and order else _DIGITS.get(len(token), "?")
         if len(token) in (7, 8) and order in ("dmy", "mdy"):
             token, sizes = token.zfill(8), "nnY"
         for size in sizes.replace("?", ""):
-            width = 4 if size == "Y" else 2
+            width = {"Y": 4, "D": 3}.get(size, 2)
             numbers.append(int(token[:width]))
             token = token[width:]
         shape += sizes
@@ -113,9 +118,10 @@ def _is_summary(spelling: _Spelling, shape: str) -> bool:
     monthly = shape in _MONTHLY
     if spelling.shape == "Y":
         return monthly or shape in _QUARTERLY
-    if spelling.shape == "YMn":
-        return spelling.numbers[1] == 13
-    return monthly and spelling.shape in _QUARTERLY
+    if monthly and spelling.shape in _QUARTERLY:
+        return True
+    # A year's total is often numbered as one period more, such as month 13.
+    return _PERIODS_A_YEAR.get(spelling.shape) == min(spelling.numbers, default=0) - 1
 
 
 def _readers(
@@ -125,8 +131,10 @@ def _readers(
     fields = re.sub("[QMWH]", "", shape)
     columns = [list(column) for column in zip(*numbers, strict=True)]
     ones = [1] * len(numbers)
+    if shape == "YD":
+        return {"": lambda: _days(columns[0], columns[1], ones, _day_of_year)}
     if (
-        "?" in shape
+        re.search("[?D]", shape)
         or shape.count("N") > 1
         or shape.count("Y") > 1 + (shape == "YY")
         or not 1 <= len(fields) <= 3
@@ -181,6 +189,12 @@ def _days(
         except ValueError:
             raise BadDateError(position) from None
     return np.array(found, dtype="datetime64[D]")
+
+
+def _day_of_year(year: int, day: int, _: int) -> date:
+    if not 1 <= day <= 365 + isleap(year):
+        raise ValueError(day)
+    return date(year, 1, 1) + timedelta(day - 1)
 
 
 def _full_years(years: list[int]) -> list[int]:

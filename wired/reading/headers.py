@@ -35,9 +35,11 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
         rows[main] = ["", *rows[main][:-1]]
     else:
         _check_fields(body, int(max(above.fields[i] for i in rows)), options)
-    # A merged cell over a group of columns is stored in the first of them.
-    levels = {i: _spread(row) if i < main else row for i, row in rows.items()}
-    chosen = distinguishing(levels, main, values)
+    if chosen := _stacked_rows(above, rows, main, values):
+        levels = rows
+    else:
+        levels = {i: _spread(row) if i < main else row for i, row in rows.items()}
+        chosen = distinguishing(levels, main, values)
     headers = [" ".join(filter(None, (levels[i][j] for i in chosen))) for j in range(width)]
     last = rows.get(len(above.lines) - 1) or [clean_name(cell) for cell in above.row(-1)]
     for j in set(used.tolist()) - set(values):
@@ -65,18 +67,21 @@ def distinguishing(levels: dict[int, list[str]], main: int, among: Sequence[int]
 
 
 def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[int]) -> int:
-    others = [j for j in range(body.cells.shape[1]) if j not in values]
+    others = np.setdiff1d(np.arange(body.cells.shape[1]), values)
     block = np.cumsum(np.diff(above.lines, prepend=0) > 1)
     corner = int((body.kinds != EMPTY).any(axis=0).argmax())
 
     def merit(i: int) -> tuple[int, ...]:
         row, kinds = rows[i], above.kinds[i, values]
         full = 2 * sum(bool(row[j]) for j in values) > len(values)
-        timed = any(names_time(row[j]) and len(row[j].split()) < 4 for j in others)
-        # "Date: 2024-01-31" is a detail of the export, not a header.
-        timed &= len(values) > 1 or kinds[0] != DATE
         worded = (kinds == TEXT).any()
         distinct = len({row[j] for j in values} - {""})
+        words = [len(row[j].split()) for j in others if names_time(row[j])]
+        # "Date: 2024-01-31", "Release date" and "Time zone" head details, not the column of dates.
+        dated, alike = (kinds == DATE).any(), distinct == 1
+        listed = alike and len(values) > 1 and i > 0 and above.text(i - 1, corner) != ""
+        is_detail = (dated or listed) if min(words, default=0) > 1 else (dated and alike)
+        timed = min(words, default=4) < 4 and not is_detail
         first_wins = len(values) > 1 or not row[corner]
         titled = fold(row[corner]) in ("title", "name", "series name")
         return full, timed, titled, worded, distinct, block[i], first_wins, -i if first_wins else i
@@ -84,7 +89,40 @@ def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[
     return max(rows, key=merit)
 
 
-def _spread(row: list[str]) -> list[str]:
+def _stacked_rows(
+    above: Grid, rows: dict[int, list[str]], main: int, values: list[int]
+) -> list[int]:
+    """The rows down which names of unequal lengths run, if the header is of that kind."""
+    block = [main]
+    for step in (-1, 1):
+        i = main + step
+        while (
+            i in rows
+            and above.lines[i] - above.lines[i - step] == step
+            and not any(rows[i][: values[0]])
+            and all(rows[i - step][j] for j in values if rows[i][j])
+        ):
+            block.append(i)
+            i += step
+    block.sort()
+    cells = np.array([[rows[i][j] for j in values] for i in block], dtype=object)
+    filled = cells[np.array(block) != main] != ""
+    # One row under the names holds their units.
+    if filled.all() or filled.sum() < 2 or block == [main, main + 1]:
+        return []
+    # Labels of groups tell more columns apart once spread, and have blanks after them.
+    gain = len(set(zip(*cells, strict=True))) - len(set(zip(*map(_spread, cells), strict=True)))
+    partial = filled[~filled.all(axis=1)]
+    adjacent = (partial[:, :-1] & partial[:, 1:]).sum()
+    if len(block) > 2:
+        like_words = adjacent or not partial[0, 0]
+    else:
+        like_words = 2 * (adjacent + partial[0, -1]) > partial.sum()
+    return block if gain > 0 or (gain == 0 and like_words) else []
+
+
+def _spread(row: Sequence[str]) -> list[str]:
+    """A merged cell over a group of columns is stored in the first of them."""
     filled: list[str] = []
     for cell in row:
         filled.append(cell or (filled[-1] if filled else ""))

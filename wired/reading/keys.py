@@ -6,7 +6,14 @@ import pandas as pd
 from wired.reading.cells import EMPTY, NUMBER, Positions, factorize
 from wired.reading.options import Options
 from wired.reading.table import Table
-from wired.reading.words import SERIES_HEADERS, VALUE_HEADERS, clean_name, fold, names_time
+from wired.reading.words import (
+    SERIES_HEADERS,
+    VALUE_HEADERS,
+    clean_name,
+    fold,
+    names_id,
+    names_time,
+)
 
 # A column that tells fewer rows apart than this share is a flag beside some repeated dates.
 _LEAST_GAIN = 0.04
@@ -33,7 +40,7 @@ def find_keys(table: Table, times: Positions, free: list[int], options: Options)
             return []
         return [table.find(name, "series_column") for name in options.series_column]
     rows, kinds = len(times), table.body.column_kinds
-    named = [j for j in free if fold(table.headers[j]) in SERIES_HEADERS]
+    named = {j for j in free if fold(table.headers[j]) in SERIES_HEADERS}
     repeated = times.max() + 1 < rows
     candidates = {
         j: codes
@@ -79,6 +86,5 @@ def _as_key(table: Table, column: int, named: bool, dates: int) -> Positions | N
         return codes
     # Measurements can have few values too, but not about as many rows for each.
     sizes = np.bincount(codes)
-    coded = fold(header).rpartition(" ")[2] in ("id", "code", "no", "nbr", "number")
     even = sizes.min() >= max(4, 0.6 * dates) and sizes.max() <= 2 * sizes.min()
-    return codes if coded or (even and not names_time(header)) else None
+    return codes if names_id(header) or (even and not names_time(header)) else None

@@ -21,7 +21,7 @@ from wired.reading.grid import Grid
 from wired.reading.headers import read_header
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options
-from wired.reading.table import Table
+from wired.reading.table import NO_ROWS, Table
 from wired.reading.words import TOTALS, fold, names_dates, names_time
 
 
@@ -30,9 +30,7 @@ def find_table(grid: Grid, options: Options) -> Table:
     if not len(grid.lines):
         raise InputError("the file is empty")
     if not (grid.kinds == NUMBER).any():
-        raise InputError(
-            "found no rows of numbers; the table needs a column of dates and a column a series"
-        )
+        raise InputError(NO_ROWS)
     if (across := find_across(grid, options)) is not None:
         return across
     if grid.first_row_is_header:
@@ -40,8 +38,10 @@ def find_table(grid: Grid, options: Options) -> Table:
     else:
         rows = _data_rows(grid, options)
         above = np.arange(rows[0] if len(rows) else 0)
-    if not len(rows):
-        raise InputError("found no rows of numbers under the header")
+    # A header such as Country,2019,2020 has numbers too.
+    only = grid.kinds[rows[0]] if len(rows) == 1 and options.date_column is None else None
+    if not len(rows) or (only is not None and only[0] in (EMPTY, TEXT) and DATE not in only):
+        raise InputError(NO_ROWS)
     return read_header(grid.take(above), grid.take(rows), options)
 
 
@@ -58,10 +58,10 @@ def _data_rows(grid: Grid, options: Options) -> Positions:
         first = kinds[:, numeric.argmax()]
         is_data = (numbers > 0) & (first != TEXT)
         is_data |= (words == 0) & (kinds[:, numeric] == MISSING).any(axis=1)
-        # "1) Provisional" and "2024 report" look like numbers with units, but stand alone.
+        # "1) Provisional" looks like a number with a unit and ***** like a gap, but both are alone.
         if numeric.sum() > 1:
             alone = (kinds != EMPTY).sum(axis=1) == 1
-            is_data &= ~(alone & matches(grid.column(int(numeric.argmax())), r"\pL{3}"))
+            is_data &= ~(alone & matches(grid.column(int(numeric.argmax())), r"\pL{3}|^[*#]+$"))
         is_data[_numbered_header(grid, is_data, numeric)] = False
     is_header = ~is_data & (words > numbers) & (2 * words > numeric.sum())
     if key is not None:

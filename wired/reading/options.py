@@ -15,7 +15,10 @@ DUPLICATE_RULES = ("first", "last", "mean", "sum")
 
 @dataclass
 class Options:
-    """The arguments of `read_panel`. Notes wait here, so that a refusal comes alone."""
+    """The arguments of `read_panel`. Notes wait here, so that a refusal comes alone.
+
+    `advice` is a note that also goes with a refusal to trim, of which it is the likely cause.
+    """
 
     columns: list[str] | None = None
     date_column: str | None = None
@@ -28,6 +31,7 @@ class Options:
     sheet: str | None = None
     ragged: str = "trim"
     notes: list[str] = field(default_factory=list)
+    advice: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

@@ -13,6 +13,7 @@ from wired.data.ragged import keep_ragged, trim_ragged
 from wired.errors import DataWarning, InputError
 from wired.limits import check_panel_size
 from wired.reading.assembly import assemble
+from wired.reading.gap_codes import note_suspects
 from wired.reading.layout import find_table
 from wired.reading.leftovers import note_rows
 from wired.reading.month_columns import unfold_months
@@ -38,7 +39,7 @@ def read_panel(
     sheet: str | int | None = None,
     ragged: str = "trim",
 ) -> pd.DataFrame:
-    """Read related series from a CSV, TSV, xlsx or Parquet file, wide or long.
+    """Read related series from a CSV, TSV, workbook, Parquet or tsf file, wide or long.
 
     Every option is detected unless given. docs/reading-files.md has the rules.
 
@@ -117,12 +118,23 @@ def _read(file: Path, options: Options) -> pd.DataFrame:
     frame = unfold_months(frame, options)
     if isinstance(frame.index, pd.DatetimeIndex):
         frame.index = _in_usual_unit(frame.index).rename("date")
-    if options.ragged == "keep":
-        frame = keep_ragged(frame, note=options.note)
-    else:
-        frame = trim_ragged(frame, drop=options.columns is None, note=options.note)
+    frame = _settle_spans(frame, options)
     check_panel_size(*frame.shape)
+    note_suspects(frame, options)
     return frame
+
+
+def _settle_spans(frame: pd.DataFrame, options: Options) -> pd.DataFrame:
+    if options.advice is not None:
+        options.note(options.advice)
+    if options.ragged == "keep":
+        return keep_ragged(frame, note=options.note)
+    try:
+        return trim_ragged(frame, drop=options.columns is None, note=options.note)
+    except InputError as error:
+        if options.advice is None:
+            raise
+        raise InputError(f"{options.advice}. As they are, {error}") from None
 
 
 def _in_usual_unit(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

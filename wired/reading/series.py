@@ -10,21 +10,14 @@ import pandas as pd
 from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
-from wired.reading.cells import EMPTY, MISSING, NUMBER, Positions
+from wired.reading.asides import find_asides
+from wired.reading.cells import EMPTY, NUMBER, Positions
 from wired.reading.keys import combine, find_keys, label_codes
-from wired.reading.numeric_dates import as_floats
 from wired.reading.options import Options, option
 from wired.reading.table import Table
 from wired.reading.timeline import Timeline
-from wired.reading.words import (
-    ROW_NUMBER_HEADERS,
-    VALUE_HEADERS,
-    WEEKDAY_HEADERS,
-    calendar_part,
-    clean_name,
-    fold,
-    names_time,
-)
+from wired.reading.transactions import is_scattered
+from wired.reading.words import VALUE_HEADERS, clean_name, fold, names_id
 
 
 @dataclass(frozen=True)
@@ -40,12 +33,13 @@ class Series:
 
 @dataclass(frozen=True)
 class Offer:
-    """`groups` has each row's group; a wide table has one."""
+    """`groups` has each row's group; a wide table has one. `scattered` tells of transactions."""
 
     series: list[Series]
     groups: Positions
     numeric: list[int]
     asides: dict[str, list[str]]
+    scattered: bool
 
 
 def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
@@ -53,11 +47,12 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     filled = (body.kinds != EMPTY).any(axis=0)
     free = [j for j, header in enumerate(table.headers) if header or filled[j]]
     free = [j for j in free if j not in timeline.columns]
-    reasons = {j: _aside(table, j, bool(timeline.columns)) for j in free}
+    reasons = find_asides(table, timeline, free)
+    ranks = pd.factorize(timeline.times, sort=True)[0]
     keys = []
     if not body.turned:
         possible = [j for j in free if reasons[j] in (None, "of text")]
-        keys = find_keys(table, pd.factorize(timeline.times, sort=True)[0], possible, options)
+        keys = find_keys(table, ranks, possible, options)
     if keys and not timeline.columns:
         raise InputError(
             f"the rows belong to several series but have no dates; name the column of dates or "
@@ -65,15 +60,21 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
         )
     coded = {j: label_codes(table, j) for j in keys}
     groups = reduce(combine, (codes for codes, _ in coded.values()), np.zeros(len(body.lines), int))
+    scattered = is_scattered(ranks, groups)
+    if scattered and _sums_over(table, keys, options):
+        reasons |= {j: reasons[j] or "of codes" for j in keys}
+        keys, coded, groups = [], {}, np.zeros_like(groups)
+    if options.duplicates == "sum" and (scattered or 5 * ranks.max() < 4 * len(ranks)):
+        reasons |= {j: reasons[j] or "of codes" for j in free if names_id(table.headers[j])}
     firsts = np.unique(groups, return_index=True)[1]
     free = [j for j in free if j not in keys]
-    describing = [j for j in free if not body.turned and _describes(table, j, groups, firsts)]
+    describing = {j for j in free if not body.turned and _describes(table, j, groups, firsts)}
     _set_details_aside(table, reasons, free, describing, is_long=bool(keys))
 
     key_labels = [[labels[code] for code in codes[firsts]] for codes, labels in coded.values()]
     details = [
         [clean_name(text) for text in body.take(firsts).column(j).to_pylist()]
-        for j in describing
+        for j in sorted(describing)
         if reasons[j] == "of text"
     ]
     main = [j for j in free if reasons[j] is None]
@@ -92,44 +93,25 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
         if (reason := reasons[j]) is not None:
             asides.setdefault(reason, []).append(table.name(j))
     numeric = [j for j in free if body.column_kinds[j] == NUMBER]
-    return Offer(_with_distinct_names(series, options), groups, numeric, asides)
+    return Offer(_with_distinct_names(series, options), groups, numeric, asides, scattered)
 
 
-def _aside(table: Table, column: int, timed: bool) -> str | None:
-    body, header = table.body, table.headers[column]
-    kinds = body.kinds[:, column]
-    mostly_blank = 10 * (kinds > MISSING).sum() < len(kinds) and (kinds > NUMBER).any()
-    if body.column_kinds[column] > NUMBER or mostly_blank:
-        return "of text"
-    if body.turned or body.column_kinds[column] == EMPTY:
-        return None
-    if timed and (calendar_part(header) or fold(header) in WEEKDAY_HEADERS):
-        values = as_floats(body.column(column))
-        if (values == np.round(values)).all() and values.max() <= 2200:
-            return "repeating the date"
-    if timed and (names_time(header) or "unix" in fold(header)):
-        values = as_floats(body.column(column))
-        in_order = (values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all()
-        if in_order and fold(header) != "data":
-            return "repeating the date"
-    return "of row numbers" if _counts_rows(table, column) else None
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    name = fold(table.headers[column])
-    first = not (table.body.column_kinds[:column] != EMPTY).any()
-    if not (first or name in ROW_NUMBER_HEADERS) or (table.body.column_kinds == NUMBER).sum() < 2:
+def _sums_over(table: Table, keys: list[int], options: Options) -> bool:
+    """Transactions are summed over their products and the like, unless the user asks for those."""
+    if options.series_column is not None:
         return False
-    values = as_floats(table.body.column(column))
-    if len(values) < 3 or not (np.abs(values) < 2**53).all() or (values % 1 != 0).any():
+    names = list_names(map(table.name, keys))
+    if options.duplicates is None:
+        options.advice = (
+            f"the rows of each {names} are scattered over the dates; if they are orders or "
+            f"events, add them up with {option('duplicates', 'sum')}"
+        )
+    headers = {header.casefold() for header in table.headers}
+    asked = {clean_name(name) for name in ",".join(options.columns or ()).casefold().split(",")}
+    if options.duplicates != "sum" or asked - headers - {""}:
         return False
-    steps = np.diff(values)
-    if (steps == 1).all() or (steps == -1).all():
-        return values.min() in (0, 1) or name in ROW_NUMBER_HEADERS
-    # pandas keeps the old numbers of rows that were filtered, sorted or stacked.
-    has_header = any(table.headers)
-    unnamed = first and has_header and name in ("", "unnamed 0", "rownames")
-    return unnamed or (name in ROW_NUMBER_HEADERS and np.mean(steps == 1) > 0.9)
+    options.note(f"summed over {names}; for a series each, set {option('series_column')}")
+    return True
 
 
 def _describes(table: Table, column: int, groups: Positions, firsts: Positions) -> bool:
@@ -142,7 +124,7 @@ def _set_details_aside(
     table: Table,
     reasons: dict[int, str | None],
     free: list[int],
-    describing: list[int],
+    describing: set[int],
     *,
     is_long: bool,
 ) -> None:
@@ -156,7 +138,7 @@ def _set_details_aside(
         kept = varying
     else:
         return
-    reasons.update({j: "beside the values" for j in numeric if j not in kept})
+    reasons.update(dict.fromkeys(set(numeric) - set(kept), "beside the values"))
 
 
 def _with_distinct_names(series: list[Series], options: Options) -> list[Series]:

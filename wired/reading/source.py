@@ -13,33 +13,33 @@ from wired.reading.decoding import decode
 from wired.reading.delimited import read_delimited
 from wired.reading.grid import Grid
 from wired.reading.options import Options, option, quote
+from wired.reading.tsf import is_tsf, read_tsf
 from wired.reading.workbook import read_workbook
 
 _REMEDY = "keep fewer rows or columns"
-_ZIP, _GZIP, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"PAR1"
-_UNREAD = {b"\xd0\xcf\x11\xe0": "an xls or password-protected workbook", b"%PDF": "a PDF"}
+_ZIP, _GZIP, _PARQUET, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
 
 
 def load_grid(path: Path, options: Options) -> Grid:
     data = _read_bytes(path)
     try:
-        data, is_workbook = _unpack(data)
+        data, workbook = _unpack(data)
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError) as error:
         raise InputError("the workbook or archive is damaged; download it again") from error
-    if is_workbook:
-        return read_workbook(data, options)
+    if workbook is not None or data.startswith(_XLS):
+        return read_workbook(data, workbook or "xls", options)
     if options.sheet is not None:
         raise InputError(f"this is not a workbook; leave out {option('sheet')}")
-    for signature, what in _UNREAD.items():
-        if data.startswith(signature):
-            raise InputError(f"this is {what}; save the table as xlsx or CSV")
+    if data.startswith(b"%PDF"):
+        raise InputError("this is a PDF; save the table as xlsx or CSV")
     if data.startswith(_PARQUET) and (data.endswith(_PARQUET) or b"\0" in data[:1000]):
         from wired.reading.parquet import read_parquet
 
         return read_parquet(data, options)
-    return read_delimited(decode(data, options), options)
+    text = decode(data, options)
+    return read_tsf(text, options) if is_tsf(text) else read_delimited(text, options)
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -61,22 +61,24 @@ def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
     return b"".join(pieces)
 
 
-def _unpack(data: bytes) -> tuple[bytes, bool]:
-    """The table's own bytes, and whether they are a workbook."""
+def _unpack(data: bytes) -> tuple[bytes, str | None]:
+    """The table's own bytes, and their format if that is xlsx or ods."""
     if data.startswith(_GZIP):
-        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))), False
+        return _read_within_limit(gzip.GzipFile(fileobj=io.BytesIO(data))), None
     if not data.startswith(_ZIP):
-        return data, False
+        return data, None
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         check_limit("bytes when unpacked", size, MAX_UNPACKED_BYTES, _REMEDY)
         names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-        if "xl/workbook.bin" in names or "content.xml" in names:
-            raise InputError("this is an xlsb or ods workbook; save the table as xlsx or CSV")
+        if "xl/workbook.bin" in names:
+            raise InputError("this is an xlsb workbook; save the table as xlsx or CSV")
+        if "content.xml" in names:
+            return data, "ods"
         if "[Content_Types].xml" in names:
-            return data, True
+            return data, "xlsx"
         files = [name for name in names if not name.endswith("/")]
-        if len(files) != 1 or files[0].lower().endswith(".xlsx"):
+        if len(files) != 1 or files[0].lower().endswith((".xlsx", ".ods")):
             raise InputError(f"unpack this archive and choose from {list_names(map(quote, files))}")
         check_limit("bytes when unpacked", size, MAX_FILE_BYTES, _REMEDY)
-        return archive.read(files[0]), False
+        return archive.read(files[0]), None

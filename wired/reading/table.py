@@ -8,6 +8,8 @@ from wired.reading.grid import Grid
 from wired.reading.options import option, quote
 from wired.reading.words import clean_name
 
+NO_ROWS = "found no rows of numbers under a header; check that the export or download is whole"
+
 
 @dataclass(frozen=True)
 class Table:
@@ -27,15 +29,19 @@ class Table:
         return f"{self.body.place(row)}, {across} {name} has {quote(self.body.text(row, column))}"
 
     def find(self, wanted: str, argument: str) -> int:
-        """A column by name, or by number from 1."""
         names = [self.name(j) for j in range(len(self.headers))]
-        numbers = [str(j + 1) for j in range(len(names))]
-        text = clean_name(wanted)
-        if text in names:
-            return names.index(text)
-        for spellings in ([name.casefold() for name in names], numbers):
-            if text.casefold() in spellings:
-                return spellings.index(text.casefold())
-        raise InputError(
-            f"there is no column {quote(wanted)}; {option(argument)} can be {list_names(names)}"
-        )
+        return find_name(wanted, names, "column", argument)
+
+
+def find_name(wanted: str, names: list[str], noun: str, argument: str) -> int:
+    """The position of a column or sheet given by name, or by number from 1."""
+    text = clean_name(wanted)
+    if text in names:
+        return names.index(text)
+    numbers = [str(number) for number in range(1, len(names) + 1)]
+    for spellings in ([name.casefold() for name in names], numbers):
+        if text.casefold() in spellings:
+            return spellings.index(text.casefold())
+    raise InputError(
+        f"there is no {noun} {quote(wanted)}; {option(argument)} can be {list_names(names)}"
+    )

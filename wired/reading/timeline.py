@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from wired._types import Floats
 from wired.errors import InputError
@@ -19,6 +20,7 @@ from wired.reading.timestamps import parse_pattern, parse_timestamps
 from wired.reading.words import calendar_part, fold, names_dates, names_time
 
 _NO_DATES = option("date_column", "none")
+_SURE_HEADERS = ("date", "dates", "datetime", "timestamp", "ds", "datum", "fecha", "year")
 _STEP_HEADERS = ("t", "ds", "step", "period", "timestep")
 
 
@@ -69,22 +71,14 @@ def _check_row_labels(table: Table, column: int) -> None:
         raise _bad_date(table, [column], labels[0].as_py(), 0)
     if len(labels.unique()) == len(labels) < (body.column_kinds == NUMBER).sum():
         raise InputError(
-            f"each row, such as {quote(labels[0].as_py())}, looks like a series, but the header "
-            f"has no dates; put dates in it, or take the rows as time with {_NO_DATES}"
+            f"neither the header nor labels such as {quote(labels[0].as_py())} give the time; "
+            "if each row is a series, head the columns with dates or with 1, 2, 3 and so on; "
+            f"if each row is a step, set {_NO_DATES}"
         )
 
 
 def _surely_dates(header: str) -> bool:
-    return fold(header) in (
-        "date",
-        "dates",
-        "datetime",
-        "timestamp",
-        "ds",
-        "datum",
-        "fecha",
-        "year",
-    )
+    return fold(header) in _SURE_HEADERS
 
 
 def _named(table: Table, column: int, options: Options) -> Timeline:
@@ -161,9 +155,26 @@ def _parse(
         raise InputError(f"in column {quote(table.name(columns[0]))}, {error}") from None
     except (ValueError, re.error) as error:
         raise InputError(f"{option('date_format')} is not usable: {error}") from None
+    if _drops_periods(table, texts, dates, columns):
+        row = int(dates.isna().argmax())
+        raise _bad_date(table, columns, texts[row].as_py(), row)
     if table.body.zone is not None and matches(texts, "Z$").all():
         dates = _in_zone(dates, table.body.zone)
     return Timeline(dates, columns)
+
+
+def _drops_periods(
+    table: Table, texts: pa.Array, dates: pd.DatetimeIndex, columns: list[int]
+) -> bool:
+    """Accounts can have 13 periods a year. The last is then neither their sum nor their mean."""
+    numeric = np.setdiff1d(np.flatnonzero(table.body.column_kinds == NUMBER), columns)
+    if not dates.hasnans or not len(numeric) or "period" not in fold(table.headers[columns[-1]]):
+        return False
+    last = matches(texts, r"^\d{4}\W?13$")
+    years = pc.utf8_slice_codeunits(texts, 0, 4).to_numpy(zero_copy_only=False)
+    values = pd.Series(as_floats(table.body.column(int(numeric[-1]))), years)
+    ratios = values[last].groupby(level=0).mean() / values[~last].groupby(level=0).mean()
+    return bool((ratios - 1).abs().between(0.005, 1).any())
 
 
 def _in_zone(dates: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
@@ -200,7 +211,8 @@ def _from_numbers(
     leading = not (table.body.column_kinds[:column] == NUMBER)[1:].any()
     if not (named or (leading and (table.body.column_kinds == NUMBER).sum() > 1)):
         return None
-    if (dates := guess_dates(texts, header, options)) is not None:
+    dates = guess_dates(texts, header, options)
+    if dates is not None and not _drops_periods(table, texts, dates, [column]):
         clocked, columns = with_clock(table, column)
         if len(columns) > 1:
             days = pa.array(dates.strftime("%Y-%m-%d"), texts.type)

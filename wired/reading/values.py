@@ -21,11 +21,12 @@ from wired.reading.cells import (
     Positions,
     matches,
 )
-from wired.reading.options import Options, option, quote
+from wired.reading.gap_codes import given_codes, usual_code
+from wired.reading.options import Options, option
 from wired.reading.table import Table
 
 _SPELLINGS = {".": f"^{WITH_POINT}$", ",": f"^{WITH_COMMA}$"}
-_GAP_CODES = (-99.99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+_POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}(?:[eE]|$)"
 _SET_DECIMAL = f"{option('decimal', '.')} or {option('decimal', ',')}"
 
 
@@ -35,6 +36,12 @@ class NumberReader:
     def __init__(self, table: Table, numeric: list[int], options: Options) -> None:
         self._table, self._numeric, self._options = table, numeric, options
         self._remarks: dict[str, list[str]] = {}
+        self._gap_codes = given_codes(options)
+        # Once for the table, since a pattern takes longer to compile than to try on a column.
+        texts = table.body.texts
+        self._plain = matches(texts, PLAIN_NUMBER)
+        self._pointed = matches(texts, r"\.") & ~table.body.typed
+        self._ambiguous = matches(texts, _POINT_OR_THOUSANDS)
 
     def read(self, column: int, rows: Positions, series: Positions) -> Floats:
         """The numbers in `rows`. `series` says which belong together, and so share a unit."""
@@ -45,17 +52,22 @@ class NumberReader:
         present = kinds > MISSING
         rows, values = rows[present], np.full(len(present), np.nan)
         cells = body.cells[rows, column]
-        texts, typed = body.texts.take(cells), body.typed[cells]
-        if not len(rows):
-            return values
-        plain = matches(texts, PLAIN_NUMBER).all()
-        if plain and (typed.all() or self._mark(column, texts, rows) == "."):
+        texts, pointed = body.texts.take(cells), cells[self._pointed[cells]]
+        decimal = self._options.decimal != "," and not self._ambiguous[pointed].all()
+        if self._plain[cells].all() and (
+            decimal or not len(pointed) or self._mark(column, texts, rows) == "."
+        ):
             found = pc.cast(texts, pa.float64()).to_numpy()
         else:
             found = self._dressed(column, texts, rows, series[present])
         if (infinite := ~np.isfinite(found)).any():
             raise self._stray(int(rows[infinite.argmax()]), column)
-        values[present] = self._without_gap_code(found, column)
+        values[present] = found
+        for code in self._gap_codes:
+            values[values == code] = np.nan
+        if (usual := usual_code(values)) is not None:
+            self._remark(f"in {{}}, read '{usual:g}' as the code for a missing value", column)
+            values[values == usual] = np.nan
         return values
 
     def finish(self) -> None:
@@ -135,16 +147,3 @@ class NumberReader:
             meaning = "commas as thousands marks" if commas else "points as decimal marks"
             self._remark(f"in {{}}, read {meaning}; otherwise set {option('decimal', ',')}", column)
         return "."
-
-    def _without_gap_code(self, values: Floats, column: int) -> Floats:
-        """A code such as -999 is a gap only where it lies far below every other value."""
-        code = values.min()
-        if code not in _GAP_CODES:
-            return values
-        others = values[values != code]
-        if len(others) and (
-            others.min() < 0.7 * code or np.median(np.abs(others)) > -code > others.min()
-        ):
-            return values
-        self._remark(f"in {{}}, read {quote(f'{code:g}')} as the code for a missing value", column)
-        return np.where(values == code, np.nan, values)

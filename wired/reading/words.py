@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from wired.files import unguard_cell
 
@@ -11,7 +12,7 @@ def _words(text: str) -> frozenset[str]:
 
 
 MISSING_MARKS = _words(
-    """., .., ..., …, -, --, ---, –, —, −, :, ?, *, **, ***, ****, /, x, na, n/a, n.a., n.a, n/d,
+    """., .., ..., …, -, --, ---, –, —, −, :, ?, /, x, na, n/a, n.a., n.a, n/d,
     nd, n.d., nan, -nan, nat, <na>, (na), (x), (d), [x], [c], [z], null, none, nil, missing,
     no data, not available, k.a., n/e, \\n, #n/a, #n/a n/a, #na, #nv, #n/d, #value!, #div/0!, #ref!,
     #num!, #name?, #null!, #wert!, $-, $ -, - €, -%"""
@@ -23,6 +24,10 @@ CALENDAR = {
     "month": _words("month, mon, mo, mm, mnth, monat, mes, mois, mese, maand, manad, месяц, 月"),
     "week": _words("week, wk, woche, kw, semana, semaine, settimana"),
     "day": _words("day, dy, dd, tag, dia, jour, giorno, dag, день, 日"),
+    "day of year": _words(
+        """day of year, day of the year, dayofyear, doy, yday, yearday, year day, julian day, jday,
+        ordinal day"""
+    ),
     "hour": _words("hour, hr, hh, he, hour ending, stunde, hora, heure, ora, uur"),
     "minute": _words("minute, minuto"),
 }
@@ -84,6 +89,7 @@ def clean_name(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(plain.split()))
 
 
+@lru_cache(maxsize=1024)
 def fold(text: str) -> str:
     """A header as lower-case words without accents: "TIME_PERIOD" and "timePeriod" agree."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
@@ -94,6 +100,10 @@ def fold(text: str) -> str:
 def calendar_part(header: str) -> str | None:
     name = fold(header)
     return next((part for part, words in CALENDAR.items() if name in words), None)
+
+
+def names_id(header: str) -> bool:
+    return fold(header).rpartition(" ")[2] in ("id", "code", "no", "nbr", "number")
 
 
 def names_dates(header: str) -> bool:

@@ -1,43 +1,84 @@
-"""The sheet of an xlsx workbook that holds the data, as a grid."""
+"""The sheet of an xlsx, xls or ods workbook that holds the data, as a grid."""
 
 import datetime
 import io
 import warnings
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.reading.cells import NUMBER
-from wired.reading.grid import Grid, GridBuilder
+from wired.reading.grid import Grid, GridBuilder, check_cell_count
 from wired.reading.options import Options, option, quote
+from wired.reading.table import find_name
 from wired.reading.words import clean_name
 
 # A sheet of notes or contents has fewer numbers than this.
 _SURELY_DATA = 300
 
 
-def read_workbook(data: bytes, options: Options) -> Grid:
-    import openpyxl
+@dataclass(frozen=True)
+class _Sheet:
+    title: str
+    visible: bool
+    rows: Callable[[], Iterable[Sequence[object]]]
 
+
+def read_workbook(data: bytes, kind: str, options: Options) -> Grid:
     try:
         with warnings.catch_warnings():
             # They concern styles and extensions, never values.
             warnings.filterwarnings("ignore", module="openpyxl")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return _read_chosen(book.worksheets, options)
-    except (InputError, MemoryError):
+            sheets = _xlsx_sheets(data) if kind == "xlsx" else _xls_or_ods_sheets(data)
+            return _read_chosen(sheets, options)
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl passes on whatever a damaged part raises.
+    except BaseException as error:  # A damaged part can raise anything, even a panic of Rust.
         raise InputError(
-            f"the workbook is damaged ({type(error).__name__}); save it again as xlsx or CSV"
+            f"the {kind} workbook is damaged, too large or locked ({type(error).__name__}); "
+            "save it again as xlsx or CSV"
         ) from error
 
 
-def _read_chosen(sheets: list[Any], options: Options) -> Grid:
+def _xlsx_sheets(data: bytes) -> list[_Sheet]:
+    """openpyxl streams the rows. calamine would allocate all cells up to the furthest one first."""
+    import openpyxl
+
+    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+    for sheet in sheets:
+        # Some programs record a wrong size, which would cut the sheet short.
+        sheet.reset_dimensions()
+    return [
+        _Sheet(one.title, one.sheet_state == "visible", partial(one.iter_rows, values_only=True))
+        for one in sheets
+    ]
+
+
+def _xls_or_ods_sheets(data: bytes) -> list[_Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def rows(name: str) -> Iterable[Sequence[object]]:
+        sheet = book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        check_cell_count((last_row + 1) * (last_column + 1))
+        return sheet.to_python(skip_empty_area=False)
+
+    return [
+        _Sheet(one.name, one.visible == SheetVisibleEnum.Visible, partial(rows, one.name))
+        for one in book.sheets_metadata
+        if one.typ == SheetTypeEnum.WorkSheet
+    ]
+
+
+def _read_chosen(sheets: list[_Sheet], options: Options) -> Grid:
     titles = [clean_name(sheet.title) for sheet in sheets]
     if options.sheet is not None:
-        return _read_sheet(sheets[_position(options.sheet, titles)], options)
-    visible = [i for i, sheet in enumerate(sheets) if sheet.sheet_state == "visible"]
+        return _read_sheet(sheets[find_name(options.sheet, titles, "sheet", "sheet")], options)
+    visible = [i for i, sheet in enumerate(sheets) if sheet.visible]
     grids, numbers = {}, {}
     for position in visible or range(len(sheets)):
         grids[position] = _read_sheet(sheets[position], options)
@@ -53,23 +94,11 @@ def _read_chosen(sheets: list[Any], options: Options) -> Grid:
     return grids[chosen]
 
 
-def _position(wanted: str, titles: list[str]) -> int:
-    numbers = [str(number) for number in range(1, len(titles) + 1)]
-    for spellings in ([title.casefold() for title in titles], numbers):
-        if clean_name(wanted).casefold() in spellings:
-            return spellings.index(clean_name(wanted).casefold())
-    raise InputError(
-        f"there is no sheet {quote(wanted)}; {option('sheet')} can be {list_names(titles)}"
-    )
-
-
-def _read_sheet(sheet: Any, options: Options) -> Grid:
-    # Some programs record a wrong size, which would cut the sheet short.
-    sheet.reset_dimensions()
+def _read_sheet(sheet: _Sheet, options: Options) -> Grid:
     builder = GridBuilder()
-    for line, cells in enumerate(sheet.iter_rows(values_only=True), 1):
+    for line, cells in enumerate(sheet.rows(), 1):
         values = list(cells)
-        while values and values[-1] is None:
+        while values and values[-1] in (None, ""):
             values.pop()
         if values:
             typed = [type(value) in (int, float) for value in values]
@@ -78,6 +107,8 @@ def _read_sheet(sheet: Any, options: Options) -> Grid:
 
 
 def _as_text(value: object) -> str:
+    if type(value) is datetime.date:
+        return f"{value} 00:00:00"
     if isinstance(value, datetime.datetime):
         # A workbook stores days as floats, which leaves times a hair off the second.
         nearest = (value + datetime.timedelta(milliseconds=5)).replace(microsecond=0)

@@ -1,6 +1,7 @@
 import gzip
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -36,6 +37,8 @@ def zipped(**members):
     return saved.getvalue()
 
 
+DOWNLOADS = Path(__file__).parents[2] / "data" / "downloads"
+TSF = "@relation r\n@attribute series_name string\n@attribute start_timestamp date\n@frequency "
 SHEET = [["Prices"], [], [None, "date", *PANEL], *([None, *row] for row in PANEL.itertuples())]
 FILES = {
     **{
@@ -44,6 +47,13 @@ FILES = {
     "gzip": gzip.compress(TEXT.encode()),
     "zip": zipped(data=TEXT),
     "xlsx": workbook(Notes=[["Version", 2]], Data=SHEET),
+    "xls": (DOWNLOADS / "prices.xls").read_bytes(),
+    "xls in a zip": zipped(**{"prices.xls": (DOWNLOADS / "prices.xls").read_bytes()}),
+    "ods": (DOWNLOADS / "prices.ods").read_bytes(),
+    "tsf": f"{TSF}daily\n@data\n".encode()
+    + "".join(
+        f"{name}:2020-03-27 00-00-00:{','.join(map(str, PANEL[name]))}\r\n" for name in PANEL
+    ).encode(),
     "parquet": PANEL.to_parquet(),
     "parquet, nameless index": PANEL.rename_axis(None).to_parquet(),
     "parquet, periods": PANEL.to_period().to_parquet(),
@@ -83,6 +93,40 @@ def test_sheets(read):
         read(data, sheet="x")
 
 
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_sheets_of_other_workbooks(read, kind):
+    assert "left out 'Hidden', 'Notes'" in read(FILES[kind]).attrs["notes"]
+    assert not read(FILES[kind], sheet="hidden").equals(read(FILES[kind], sheet=3))
+
+
+@pytest.mark.parametrize(
+    ("frequency", "step"),
+    [
+        ("yearly", "YS"),
+        ("quarterly", "QS"),
+        ("weekly", "7D"),
+        ("half_hourly", "30min"),
+        ("10_minutes", "10min"),
+        ("4_seconds", "4s"),
+    ],
+)
+def test_tsf_series_have_their_own_starts(read, frequency, step):
+    dates = pd.date_range("1890-01-01", periods=6, freq=step)
+    rows = f"T1:{dates[0]:%F %H-%M-%S}:1,?,3,4\nT2:{dates[2]:%F %H-%M-%S}:1.125,2,3,4"
+    frame = read(f"# By us\n{TSF}{frequency}\n@data\n{rows}", ragged="keep")
+    assert list(frame.index) == list(dates)
+    assert frame.fillna(0).to_dict("list") == {
+        "T1": [1, 0, 3, 4, 0, 0],
+        "T2": [0, 0, 1.125, 2, 3, 4],
+    }
+
+
+def test_tsf_without_dates_is_chosen_by_any_attribute(read):
+    text = "@attribute series_name string\n@attribute state string\n@data\n"
+    frame = read(text + "T1:VIC:1,2,3,4,5\nT2:NSW:6,7,8,9\n", "NSW")
+    assert frame.to_dict() == {"T2": {1: 6, 2: 7, 3: 8, 4: 9}}
+
+
 def test_stored_numbers_ignore_the_decimal_mark_of_typed_ones(read):
     rows = [["date", "x"], [DATES[0], 1.234], [DATES[1], "2,5"], [DATES[2], -1e-7]]
     assert read(workbook(Data=rows))["x"].tolist() == [1.234, 2.5, -1e-7]
@@ -92,7 +136,16 @@ def test_stored_numbers_ignore_the_decimal_mark_of_typed_ones(read):
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"date,a\n", "no rows"),
+        (b"date,a\n", "no rows of numbers"),
+        (b"date,1 Mo,2 Mo,3 Mo\n", "no rows of numbers"),
+        (b"Sales\n\nCountry,2019,2020,2021\n", "no rows of numbers"),
+        (b"Exported,2024-05-01\nRows,0\ndate,a,b\n", "no rows of numbers"),
+        (f"{TSF}daily\n@data\n", "no rows of numbers"),
+        (f"{TSF}often\n@data\nT1:2020-01-01 00-00-00:1,2", "frequency 'often'"),
+        (f"{TSF}daily\n@data\nT1:soon:1,2", "row 6 starts at 'soon'"),
+        (f"{TSF}daily\n@data\nT1:1,2", "row 6 has 1 attribute"),
+        (FILES["xls"][:900], "damaged"),
+        (zipped(**{"content.xml": "<a>"}), "damaged"),
         (b"\xd0\xcf\x11\xe0 old", "xls"),
         (b"<!DOCTYPE html><p>1,2", "HTML"),
         (bytes(range(256)), "not text"),
@@ -141,6 +194,9 @@ def test_a_missing_file_and_a_huge_one(tmp_path):
     ("kind", "limit"),
     [
         ("xlsx", "source.MAX_UNPACKED_BYTES"),
+        ("ods", "source.MAX_UNPACKED_BYTES"),
+        ("xls", "grid._MOST_CELLS"),
+        ("tsf", "grid._MOST_CELLS"),
         ("parquet", "parquet.MAX_UNPACKED_BYTES"),
         ("parquet", "grid._MOST_CELLS"),
         ("utf-16", "grid._MOST_CELLS"),

@@ -1,0 +1,67 @@
+"""Numbers that stand for a missing value."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from wired._types import Floats
+from wired.data.ragged import list_names
+from wired.reading.numeric_dates import as_floats
+from wired.reading.options import Options, option
+
+_USUAL_CODES = (-99.99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+_MOST_NOTES = 3
+
+
+def given_codes(options: Options) -> Floats:
+    """The numbers among the user's marks. 1,000 could be either of two, so it stays a text."""
+    marks = [mark.strip() for mark in options.missing or () if not re.search(r",\d{3}$", mark)]
+    return as_floats(pa.array(marks, pa.string())) if marks else np.empty(0)
+
+
+def usual_code(values: Floats) -> float | None:
+    """A code such as -999 is a gap only where it lies far below every other value."""
+    code = float(np.fmin.reduce(values, initial=np.inf))
+    if code not in _USUAL_CODES:
+        return None
+    others = values[values > code]
+    is_value = len(others) and (
+        others.min() < 0.7 * code or np.median(np.abs(others)) > -code > others.min()
+    )
+    return None if is_value else code
+
+
+def note_suspects(frame: pd.DataFrame, options: Options) -> None:
+    """Name the values that look like codes. They stay, since only the user can know."""
+    suspects = defaultdict(list)
+    for name, values in zip(frame, frame.to_numpy().T, strict=True):
+        for code in _suspects(values[~np.isnan(values)]):
+            suspects[code].append(name)
+    for code in sorted(suspects, key=lambda code: -len(suspects[code]))[:_MOST_NOTES]:
+        options.note(
+            f"in {list_names(suspects[code])}, {code} recurs far from all other values; if it "
+            f"stands for a missing value, set {option('missing', code)}"
+        )
+
+
+def _suspects(values: Floats) -> list[str]:
+    """The extremes that recur and stand apart. Zero is a true value too often to be one."""
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) < 6:
+        return []
+    found = []
+    for end, nearest, furthest in ((0, 1, -2), (-1, -2, 1)):
+        code = float(distinct[end])
+        if code == 0 or counts[end] < 2:
+            continue
+        text = np.format_float_positional(code, trim="-")
+        gap = abs(code - float(distinct[nearest]))
+        span = abs(float(distinct[furthest]) - float(distinct[nearest]))
+        # Nines, and the only negative value of a series, need not be as far.
+        typical = re.fullmatch(r"-?99+(\.9+)?", text) or code < 0 <= distinct[nearest]
+        if gap > span * (max(0.1, 5 / len(distinct)) if typical else 5):
+            found.append(text)
+    return found

@@ -1,0 +1,84 @@
+"""Tell a table with a row a series and no dates from one with a row a step."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, Mask, matches
+from wired.reading.grid import Grid
+from wired.reading.words import MONTHS, SERIES_HEADERS, WEEKDAYS, fold, names_time
+
+_NUMBERED = re.compile(r"(\D*)(\d{1,7})")
+_TIME_LETTERS = ("d", "w", "m", "q", "y", "h", "p")
+_TIME_LABEL = rf"(?i)\b(19|20)\d\d\b|\d:\d\d|^({WEEKDAYS}|{'|'.join(MONTHS)})\b"
+_FEWEST_STEPS = 4
+# Numbered columns beside named rows are more likely steps than series from this many on.
+_MANY_STEPS = 12
+
+
+def find_steps(grid: Grid) -> tuple[Grid, tuple[int, Mask]] | None:
+    """The grid with a row of 1, 2, 3, ... over its steps, that row's position, and its steps."""
+    filled = (grid.kinds != EMPTY).sum(axis=1)
+    top = int((filled > _FEWEST_STEPS).argmax())
+    header, below = grid.row(top), grid.take(np.arange(top + 1, len(filled)))
+    if not len(below.lines) or (below.column_kinds == DATE).any():
+        return None
+    numeric = np.flatnonzero(below.column_kinds == NUMBER)
+    if len(numeric) < _FEWEST_STEPS:
+        return None
+    prefix, start, end = _numbered_run(header)
+    headed = end - start >= _FEWEST_STEPS and end > numeric[-1]
+    if headed:
+        start = max(start, int(numeric[0]))
+    elif top or (grid.kinds[0, numeric] > NUMBER).any():
+        return None
+    else:
+        prefix, start, end, below = "", int(numeric[0]), len(header), grid
+    kinds = below.column_kinds
+    labels = [j for j in range(start) if kinds[j] == TEXT or fold(header[j]) in SERIES_HEADERS]
+    if not labels or any(map(names_time, header[:start])) or not _name_series(below, labels):
+        return None
+    timed = names_time(prefix) or fold(prefix) in _TIME_LETTERS
+    if not (timed or end - start > len(below.lines) or (headed and end - start >= _MANY_STEPS)):
+        return None
+    steps = np.zeros(len(header), dtype=bool)
+    steps[start:end] = True
+    return _with_numbers(grid, top, steps, replacing=headed), (top, steps)
+
+
+def _numbered_run(header: list[str]) -> tuple[str, int, int]:
+    """The prefix, start and end of the run such as V1, V2, V3 that ends the header."""
+    end = max((j + 1 for j, cell in enumerate(header) if cell), default=0)
+    if not (last := _NUMBERED.fullmatch(header[end - 1])):
+        return "", end, end
+    start = end - 1
+    while start and (cell := _NUMBERED.fullmatch(header[start - 1])):
+        if (cell[1], int(cell[2])) != (last[1], int(last[2]) - (end - start)):
+            break
+        start -= 1
+    return last[1], start, end
+
+
+def _name_series(rows: Grid, labels: list[int]) -> bool:
+    """Whether the labels differ from row to row, and are not such as "week 1" or "Monday"."""
+    columns = [rows.column(j) for j in labels]
+    distinct = set(zip(*(column.to_pylist() for column in columns), strict=True))
+    stem = re.sub(r"\d+$", "", rows.text(0, labels[0]))
+    # T1 is the usual name of a first series.
+    timed = (stem != "T" and names_time(stem)) or matches(columns[0], _TIME_LABEL).all()
+    return len(distinct) == len(rows.lines) and not timed
+
+
+def _with_numbers(grid: Grid, row: int, steps: Mask, *, replacing: bool) -> Grid:
+    numbers = pa.array([str(step) if step else "" for step in np.cumsum(steps) * steps])
+    rows = np.arange(len(grid.lines))
+    grid = grid.take(rows if replacing else np.insert(rows, row, row))
+    grid.cells[row] = len(grid.texts) + np.arange(len(steps))
+    return replace(
+        grid,
+        texts=pa.concat_arrays([grid.texts, numbers.cast(grid.texts.type)]),
+        text_kinds=np.append(grid.text_kinds, np.where(steps, NUMBER, EMPTY).astype(np.int8)),
+        typed=np.append(grid.typed, steps),
+    )
