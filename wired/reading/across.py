@@ -70,7 +70,9 @@ def _find_dates(grid: Grid) -> tuple[int, Mask] | None:
         first = int(dated.argmax())
         fewest = 1 if dated.any() and _periods(grid, row + 1).sum() > 3 else 3
         mostly = dated.sum() >= max(fewest, 0.6 * (kinds[first:] != EMPTY).sum())
-        if mostly and _heads_numbers(grid, row, dated, numeric):
+        # One date all along a row is that of the release.
+        varied = fewest == 1 or len(grid.texts.take(grid.cells[row, dated]).unique()) > 1
+        if mostly and varied and _heads_numbers(grid, row, dated, numeric):
             return row, dated
         if (kinds == NUMBER).sum() >= 3:
             break

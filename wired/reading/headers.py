@@ -20,7 +20,9 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
     used = np.flatnonzero((body.kinds != EMPTY).any(axis=0))
     numeric = np.flatnonzero(body.column_kinds == NUMBER)
     # The first column may hold dates, whose header is often blank.
-    values = [int(j) for j in numeric if j != used[0] or len(numeric) == 1]
+    dates_last = body.column_kinds[used[-1]] == DATE and (body.column_kinds == DATE).sum() == 1
+    dates_last &= len(body.column(int(used[-1])).unique()) == len(body.lines)
+    values = [int(j) for j in numeric if j != used[0] or len(numeric) == 1 or dates_last]
     start = max(len(above.lines) - _MOST_HEADER_ROWS, 0)
     rows = {i: [clean_name(cell) for cell in above.row(i)] for i in range(start, len(above.lines))}
     rows = {i: row for i, row in rows.items() if any(row[j] for j in values)}
@@ -35,7 +37,7 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
         rows[main] = ["", *rows[main][:-1]]
     else:
         _check_fields(body, int(max(above.fields[i] for i in rows)), options)
-    if chosen := _stacked_rows(above, rows, main, values):
+    if chosen := _stacked_rows(above, rows, main, values, int(used[-1 if dates_last else 0])):
         levels = rows
     else:
         levels = {i: _spread(row) if i < main else row for i, row in rows.items()}
@@ -90,7 +92,7 @@ def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[
 
 
 def _stacked_rows(
-    above: Grid, rows: dict[int, list[str]], main: int, values: list[int]
+    above: Grid, rows: dict[int, list[str]], main: int, values: list[int], corner: int
 ) -> list[int]:
     """The rows down which names of unequal lengths run, if the header is of that kind."""
     block = [main]
@@ -98,8 +100,8 @@ def _stacked_rows(
         i = main + step
         while (
             i in rows
-            and above.lines[i] - above.lines[i - step] == step
-            and not any(rows[i][: values[0]])
+            and (above.lines[i] - above.lines[i - step] == step or sum(map(bool, rows[i])) > 1)
+            and not rows[i][corner]
             and all(rows[i - step][j] for j in values if rows[i][j])
         ):
             block.append(i)

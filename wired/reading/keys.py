@@ -1,10 +1,14 @@
 """In a long table, the columns that say which series a row belongs to."""
 
+import unicodedata
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
+from wired.data.ragged import list_names
 from wired.reading.cells import EMPTY, NUMBER, Positions, factorize
-from wired.reading.options import Options
+from wired.reading.options import Options, quote
 from wired.reading.table import Table
 from wired.reading.words import (
     SERIES_HEADERS,
@@ -24,6 +28,15 @@ def label_codes(table: Table, column: int) -> tuple[Positions, list[str]]:
     codes, texts = factorize(table.body.column(column))
     merged, labels = pd.factorize(np.array([clean_name(text) for text in texts], dtype=object))
     return merged[codes], labels.tolist()
+
+
+def note_near_twins(labels: list[str], options: Options) -> None:
+    """A slip in typing a label splits its series in two."""
+    spellings = defaultdict(list)
+    for label in dict.fromkeys(labels):
+        spellings[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].append(quote(label))
+    if twins := [" and ".join(group) for group in spellings.values() if len(group) > 1]:
+        options.note(f"took {list_names(twins, 3)} as different series; if not, spell them alike")
 
 
 def combine(first: Positions, second: Positions) -> Positions:

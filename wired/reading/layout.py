@@ -63,6 +63,10 @@ def _data_rows(grid: Grid, options: Options) -> Positions:
             alone = (kinds != EMPTY).sum(axis=1) == 1
             is_data &= ~(alone & matches(grid.column(int(numeric.argmax())), r"\pL{3}|^[*#]+$"))
         is_data[_numbered_header(grid, is_data, numeric)] = False
+        # A row of units has dashes where there are none, as under "Year".
+        top = int(is_data.argmax())
+        if top and not numbers[top] and any(map(names_time, grid.row(top - 1))):
+            is_data[top] = False
     is_header = ~is_data & (words > numbers) & (2 * words > numeric.sum())
     if key is not None:
         worded = np.flatnonzero(kinds[:, key] == TEXT)

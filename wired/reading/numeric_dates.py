@@ -14,7 +14,7 @@ from wired.reading.options import Options, option
 from wired.reading.timestamps import parse_timestamps
 from wired.reading.words import calendar_part, fold, names_time
 
-_DIGIT_DATE = r"^(1[5-9]|2[01])\d\d((\d\d){0,5}|[QW]\d+| ?(\*+|\(\w\)|[pre]))$"
+DIGIT_DATE = r"^(1[5-9]|2[01])\d\d((\d\d){0,5}|[QW]\d+| ?(\*+|\(\w\)|[pre]))$"
 _EXCEL_EPOCH = -25_569
 # Wide enough for real data, and narrow enough not to take a count of rows for dates.
 _YEARS = (1500, 2200)
@@ -45,13 +45,15 @@ def parse_counts(values: Floats, system: str) -> pd.DatetimeIndex:
 def guess_dates(texts: pa.Array, header: str, options: Options) -> pd.DatetimeIndex | None:
     """The dates that a column of numbers spells, if it spells any."""
     values = as_floats(texts)
-    digits = pc.replace_substring_regex(texts, r"\.0+$", "")
+    digits = texts
+    if ((np.abs(values) < 1e15) & (values == np.round(values))).all():
+        digits = pa.array(values.astype(np.int64)).cast(texts.type)
     if "week" in fold(header).split() or calendar_part(header) == "week":
         digits = pc.replace_substring_regex(digits, r"^(\d{4})(\d\d)$", r"\1W\2")
     if len(np.unique(values)) > 4 and matches(digits, r"^(19|20)\d\d[1-4]$").all():
         digits = pc.replace_substring_regex(digits, r"(\d)$", r"Q\1")
     by_day_of_year = names_time(header) and matches(digits, r"^(19|20)\d\d[0-3]\d\d$").all()
-    if by_day_of_year or matches(digits, _DIGIT_DATE).all():
+    if by_day_of_year or matches(digits, DIGIT_DATE).all():
         with suppress(BadDateError):
             return parse_timestamps(digits, None, options)
     if not np.isfinite(values).all():

@@ -12,7 +12,7 @@ from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
 from wired.reading.asides import find_asides
 from wired.reading.cells import EMPTY, NUMBER, Positions
-from wired.reading.keys import combine, find_keys, label_codes
+from wired.reading.keys import combine, find_keys, label_codes, note_near_twins
 from wired.reading.options import Options, option
 from wired.reading.table import Table
 from wired.reading.timeline import Timeline
@@ -72,6 +72,8 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     _set_details_aside(table, reasons, free, describing, is_long=bool(keys))
 
     key_labels = [[labels[code] for code in codes[firsts]] for codes, labels in coded.values()]
+    for spellings in key_labels:
+        note_near_twins(spellings, options)
     details = [
         [clean_name(text) for text in body.take(firsts).column(j).to_pylist()]
         for j in sorted(describing)

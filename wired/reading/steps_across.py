@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -29,7 +30,7 @@ def find_steps(grid: Grid) -> tuple[Grid, tuple[int, Mask]] | None:
     if len(numeric) < _FEWEST_STEPS:
         return None
     prefix, start, end = _numbered_run(header)
-    headed = end - start >= _FEWEST_STEPS and end > numeric[-1]
+    headed = end - start >= max(_FEWEST_STEPS, 0.8 * len(numeric))
     if headed:
         start = max(start, int(numeric[0]))
     elif top or (grid.kinds[0, numeric] > NUMBER).any():
@@ -49,16 +50,12 @@ def find_steps(grid: Grid) -> tuple[Grid, tuple[int, Mask]] | None:
 
 
 def _numbered_run(header: list[str]) -> tuple[str, int, int]:
-    """The prefix, start and end of the run such as V1, V2, V3 that ends the header."""
-    end = max((j + 1 for j, cell in enumerate(header) if cell), default=0)
-    if not (last := _NUMBERED.fullmatch(header[end - 1])):
-        return "", end, end
-    start = end - 1
-    while start and (cell := _NUMBERED.fullmatch(header[start - 1])):
-        if (cell[1], int(cell[2])) != (last[1], int(last[2]) - (end - start)):
-            break
-        start -= 1
-    return last[1], start, end
+    """The prefix, start and end of the header's longest run such as V1, V2, V3."""
+    found = (_NUMBERED.fullmatch(cell) for cell in header)
+    runs = groupby(enumerate(found), lambda at: at[1] and (at[1][1], int(at[1][2]) - at[0]))
+    spans = [(key[0], [j for j, _ in run]) for key, run in runs if key]
+    prefix, columns = max(spans, key=lambda span: len(span[1]), default=("", [0]))
+    return prefix, columns[0], columns[-1] + 1
 
 
 def _name_series(rows: Grid, labels: list[int]) -> bool:
@@ -72,7 +69,8 @@ def _name_series(rows: Grid, labels: list[int]) -> bool:
 
 
 def _with_numbers(grid: Grid, row: int, steps: Mask, *, replacing: bool) -> Grid:
-    numbers = pa.array([str(step) if step else "" for step in np.cumsum(steps) * steps])
+    cells = zip(np.cumsum(steps), steps, grid.row(row), strict=True)
+    numbers = pa.array([str(n) if is_step else cell * replacing for n, is_step, cell in cells])
     rows = np.arange(len(grid.lines))
     grid = grid.take(rows if replacing else np.insert(rows, row, row))
     grid.cells[row] = len(grid.texts) + np.arange(len(steps))

@@ -8,7 +8,7 @@ from wired.reading.grid import Grid
 from wired.reading.options import option, quote
 from wired.reading.words import clean_name
 
-NO_ROWS = "found no rows of numbers under a header; check that the export or download is whole"
+NO_ROWS = "found no rows of numbers under a header; check that the file is whole and has values"
 
 
 @dataclass(frozen=True)

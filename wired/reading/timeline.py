@@ -13,13 +13,15 @@ from wired.errors import InputError
 from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
 from wired.reading.date_parts import find_parts, is_dotted_clock, join_parts, with_clock
 from wired.reading.days import BadDateError
-from wired.reading.numeric_dates import as_floats, guess_dates, parse_counts
+from wired.reading.numeric_dates import DIGIT_DATE, as_floats, guess_dates, parse_counts
 from wired.reading.options import DATE_COUNTS, Options, option, quote
 from wired.reading.table import Table
 from wired.reading.timestamps import parse_pattern, parse_timestamps
 from wired.reading.words import calendar_part, fold, names_dates, names_time
 
 _NO_DATES = option("date_column", "none")
+# A spreadsheet's format for thousands also reaches years and months: 2,024 and 202,401.
+_GROUPED_DATE = r"^(1[, ][89]\d\d|2[, ]0\d\d|(19|20)\d[, ]\d[01]\d)$"
 _SURE_HEADERS = ("date", "dates", "datetime", "timestamp", "ds", "datum", "fecha", "year")
 _STEP_HEADERS = ("t", "ds", "step", "period", "timestep")
 
@@ -52,7 +54,9 @@ def find_timeline(table: Table, options: Options) -> Timeline:
             return found
     for column in timed:
         header = table.headers[column]
-        if _surely_dates(header) or (column == 0 and table.body.column_kinds[0] == TEXT):
+        worded = column == 0 and table.body.column_kinds[0] == TEXT
+        flawed = 0.9 < matches(table.body.column(column), DIGIT_DATE).mean() < 1
+        if _surely_dates(header) or worded or (flawed and "time" not in fold(header)):
             return _from_text(table, column, options)
     if filled and table.body.column_kinds[filled[0]] == TEXT:
         _check_row_labels(table, filled[0])
@@ -204,6 +208,8 @@ def _from_numbers(
     if table.body.column_kinds[column] != NUMBER:
         return None
     texts, header = table.body.column(column), table.headers[column]
+    if named and matches(texts, _GROUPED_DATE).all():
+        texts = pc.replace_substring_regex(texts, r"\D", "")
     values = as_floats(texts)
     sure = chosen or _surely_dates(header) or (named and names_dates(header))
     if not sure and not _evenly_spaced(values, ordered=not named):

@@ -10,7 +10,7 @@ from wired.reading.grid import Grid, GridBuilder, check_cell_count
 from wired.reading.options import Options, count, quote
 from wired.reading.table import NO_ROWS
 
-_HEAD = re.compile(r"(?im)^@attribute\s[\s\S]*?^@data\s*$")
+_HEAD = re.compile(r"(?i)[\r\n]@data\s")
 _MONTHS = {"year": 12, "quarter": 3, "month": 1}
 _SECONDS = {"week": 604_800, "day": 86_400, "hour": 3_600, "minute": 60, "second": 1}
 _FREQUENCY = re.compile(rf"(?:([1-9]\d{{0,3}}|half)_)?({'|'.join(_MONTHS | _SECONDS)})(?:ly|s)?")

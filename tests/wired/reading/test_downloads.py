@@ -1,5 +1,6 @@
 """Look-alikes of real downloads, and what their messages advise."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -89,3 +90,33 @@ def test_the_advice_on_steps_within_a_year_keeps_each_row(read):
         read(text)
     frame = read(text, **advice(str(refusal.value).partition("successive steps")[2]))
     assert frame["rain"].tolist() == [i + 0.5 for i in range(50)]
+
+
+def turned_round(text):
+    rows = [row[::-1] for row in csv.reader(text.splitlines())]
+    return "\n".join(map(",".join, rows))
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("month13_total", lambda text: text.replace("\n", "\n-,-,kg\n", 1)),
+        ("month13_total", lambda text: re.sub(r",(202)(\d{3}),", r',"\1,\2",', text)),
+        ("month13_total", lambda text: re.sub(r",2(0\d{4}),", r",2.\1E+05,", text)),
+        ("year_day_of_year", lambda text: text.replace("\n", "\n,-,-,-\n", 1)),
+        ("stacked_header", turned_round),
+        ("release_date_in_names", turned_round),
+        ("rows_are_series_no_dates", lambda text: text.replace("\n", ",remark\n")),
+        ("series", lambda text: text.replace("\n", "\r")),
+    ],
+)
+def test_other_ways_to_save_a_file_read_the_same(read, name, change):
+    assert read(change(download(name).decode())).to_dict() == read(download(name)).to_dict()
+
+
+def test_slips_in_a_long_file_are_said(read):
+    text = download("month13_total").decode()
+    notes = read(text.replace("AAA", "aaa", 1), ragged="keep").attrs["notes"]
+    assert "'aaa' and 'AAA' as different series" in notes
+    with pytest.raises(InputError, match="row 3, column 'YYYYMM' has ''"):
+        read(text.replace("202202", "", 1))

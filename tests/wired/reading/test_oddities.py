@@ -143,6 +143,7 @@ def test_bounds_in_labels_and_banners_of_asterisks_are_no_data(read):
 @pytest.mark.parametrize(
     ("header", "names"),
     [
+        (",,A,B,C||Date,D,E,F,G", "D,A E,B F,C G"),
         (",,Real,,Real|Date,Price,Price,Wage,Wage", "Price,Real Price,Wage,Real Wage"),
         (",,Retail,Bond,Net|Date,Price,Index,Rate,Pay", "Price,Retail Index,Bond Rate,Net Pay"),
         ("Report||,A,,,|,B,C,,D|,E,F,G,H", "A B E,C F,G,D H"),
