@@ -1,64 +1,20 @@
 """An autoregression of one series or several: the VAR, and the mean of the GARCH."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from statsmodels.tsa.stattools import adfuller
 
-from variants.peers.request import Request, Stretch
-from variants.peers.seasonal import LONGEST_STATE_PERIOD, suits_logs
-from variants.peers.shocks import resampled_shocks, side_by_side
+from variants.peers.seasonal import LONGEST_STATE_PERIOD, has_cycles
+from variants.peers.stationary import Stationary
 from wired._types import Floats
 
 ROWS_A_COEFFICIENT = 3
 _MOST_LAGS = 8
 _HARMONICS = 10
 _LARGEST_ROOT = 0.999
-_UNIT_ROOT_ROWS = 20
-
-
-@dataclass(frozen=True)
-class Stationary:
-    """A series made stationary: `values` are its levels or changes, in logs or not, over `unit`."""
-
-    stretch: Stretch
-    values: Floats
-    in_logs: bool
-    differenced: bool
-    centre: float
-    unit: float
-
-    @classmethod
-    def of(cls, stretch: Stretch) -> "Stationary":
-        modelled = stretch.can_be_modelled
-        in_logs = modelled and suits_logs(stretch.values)
-        values = np.log(stretch.values) if in_logs else stretch.values
-        differenced = not modelled or _has_unit_root(values)
-        centre = 0.0 if differenced else values.mean()
-        values = np.diff(values) if differenced else values - centre
-        unit = (float(np.sqrt(np.mean(values**2))) if len(values) else 0.0) or 1.0
-        return cls(stretch, values / unit, in_logs, differenced, centre, unit)
-
-    def levels(self, future: Floats) -> Floats:
-        """Paths of levels from the `future` of `values`, step x draw, after the panel's end."""
-        future = future * self.unit + self.centre
-        last = self.stretch.values[-1]
-        if self.differenced:
-            future = future.cumsum(axis=0) + (np.log(last) if self.in_logs else last)
-        with np.errstate(over="ignore"):
-            paths = np.exp(future) if self.in_logs else future
-        return self.stretch.bounded(paths[self.stretch.late :])
-
-
-def _has_unit_root(values: Floats) -> bool:
-    """Unless the augmented Dickey-Fuller test rejects one at 1%."""
-    if len(values) < _UNIT_ROOT_ROWS:
-        return True
-    lags = int(4 * (len(values) / 100) ** 0.25)
-    with warnings.catch_warnings(action="ignore"):
-        return not adfuller((values - values.mean()) / values.std(), lags, autolag=None)[1] < 0.01
+# The roots cost the cube of series x longest lag.
+_LARGEST_COMPANION = 1000
 
 
 @dataclass(frozen=True)
@@ -84,12 +40,10 @@ class Autoregression:
 
     def observed_residuals(self) -> list[Floats]:
         """Each member's residuals, with NaN where a gap was filled."""
-        masked = []
-        for member, own in zip(self.members, self.residuals.T, strict=True):
-            end = len(member.stretch.observed) - (self.late - member.stretch.late)
-            observed = member.stretch.observed[end - len(own) : end]
-            masked.append(np.where(observed, own, np.nan) if observed.any() else own)
-        return masked
+        return [
+            member.stretch.masked(own, earlier=self.late - member.stretch.late)
+            for member, own in zip(self.members, self.residuals.T, strict=True)
+        ]
 
     def simulate(self, shocks: Floats) -> Floats:
         """Levels, series x horizon x draw, from shocks that begin after the complete rows."""
@@ -104,14 +58,22 @@ class Autoregression:
             for lag, matrix in zip(self.lags, self.on_lags, strict=True):
                 row += rows[start + step - lag] @ matrix
             if step < self.late:
-                known = self.table[self.complete + step]
-                np.copyto(row, known, where=~np.isnan(known))
+                row += self._correction(row, self.table[self.complete + step])
         return np.array(
             [
                 member.levels(rows[start + self.late - member.stretch.late :, :, column])
                 for column, member in enumerate(self.members)
             ]
         )
+
+    def _correction(self, drawn: Floats, actual: Floats) -> Floats:
+        """Moves the series with an actual value onto it, and the rest as their residuals would."""
+        known = ~np.isnan(actual)
+        slopes = _least_squares(self.residuals[:, known], self.residuals)
+        surprise = actual[known] - drawn[:, known]
+        correction = surprise @ slopes
+        correction[:, known] = surprise
+        return correction
 
 
 def shared_rows(members: list[Stationary]) -> int:
@@ -123,7 +85,7 @@ def shared_rows(members: list[Stationary]) -> int:
 def fit_autoregression(members: list[Stationary], period: int) -> Autoregression:
     """Least squares, with the lags and seasonal terms of the lowest Hannan-Quinn criterion.
 
-    A lone series that is short or constant gets no coefficients, and so is a random walk.
+    A lone series that is short or constant gets no coefficients: its residuals are its changes.
     """
     complete = shared_rows(members)
     began = complete + max(member.stretch.late for member in members)
@@ -133,13 +95,9 @@ def fit_autoregression(members: list[Stationary], period: int) -> Autoregression
         column[:own] = member.values[len(member.values) - own :]
     rows, count = table[:complete], len(members)
     if not members[0].stretch.can_be_modelled:
-        centred = np.vstack([rows]) - (rows.mean() if complete else 0)
-        centred = rows if complete < 2 else centred
-        none = np.zeros(0, int)
-        return Autoregression(
-            members, table, complete, 1, none, np.zeros((1, 1)), np.zeros((0, 1, 1)), centred
-        )
-    period, lags = _select(rows, period)
+        nothing = np.zeros((1, 1)), np.zeros((0, 1, 1))
+        return Autoregression(members, table, complete, 1, np.arange(0), *nothing, rows)
+    period, lags = _select(rows, period if has_cycles(rows, period) else 1)
     start = int(lags.max(initial=0))
     coefficients, residuals = _regress(rows, period, lags, start)
     terms = len(coefficients) - count * len(lags)
@@ -149,7 +107,7 @@ def fit_autoregression(members: list[Stationary], period: int) -> Autoregression
         on_lags = on_lags * (_LARGEST_ROOT / root) ** lags[:, None, None]
         rest = rows[start:] - _lagged(rows, lags, start) @ on_lags.reshape(-1, count)
         design = _terms(np.arange(start, complete), period)
-        on_terms = np.linalg.lstsq(design, rest)[0]
+        on_terms = _least_squares(design, rest)
         residuals = rest - design @ on_terms
     widening = np.sqrt((len(residuals) + len(coefficients)) / (len(residuals) - len(coefficients)))
     return Autoregression(
@@ -160,7 +118,7 @@ def fit_autoregression(members: list[Stationary], period: int) -> Autoregression
 def _select(rows: Floats, period: int) -> tuple[int, NDArray[np.int64]]:
     length, count = rows.shape
     orders = [list(range(1, order + 1)) for order in range(_MOST_LAGS + 1)]
-    if period > 1:
+    if period > 1 and count * period <= _LARGEST_COMPANION:
         orders += [sorted({*lags, period, period + 1}) for lags in orders[1:4]]
     candidates = [
         (seasonal, np.array(lags, dtype=int))
@@ -187,8 +145,13 @@ def _regress(
     rows: Floats, period: int, lags: NDArray[np.int64], start: int
 ) -> tuple[Floats, Floats]:
     design = np.hstack([_terms(np.arange(start, len(rows)), period), _lagged(rows, lags, start)])
-    coefficients = np.linalg.lstsq(design, rows[start:], rcond=1e-7)[0]
+    coefficients = _least_squares(design, rows[start:])
     return coefficients, rows[start:] - design @ coefficients
+
+
+def _least_squares(design: Floats, targets: Floats) -> Floats:
+    """The tolerance lets series that add up to one another share a coefficient."""
+    return np.asarray(np.linalg.lstsq(design, targets, rcond=1e-7)[0], dtype=float)
 
 
 def _lagged(rows: Floats, lags: NDArray[np.int64], start: int) -> Floats:
@@ -204,7 +167,7 @@ def _terms(times: NDArray[np.int64], period: int) -> Floats:
 
 
 def _largest_root(lags: NDArray[np.int64], on_lags: Floats) -> float:
-    """The rate at which the response to a shock grows or fades, once it has settled."""
+    """The companion matrix's spectral radius. Above 1, the paths explode."""
     if not len(lags):
         return 0.0
     count, order = on_lags.shape[1], int(lags.max())
@@ -212,17 +175,3 @@ def _largest_root(lags: NDArray[np.int64], on_lags: Floats) -> float:
     for lag, matrix in zip(lags, on_lags, strict=True):
         companion[(lag - 1) * count : lag * count, :count] = matrix
     return float(np.abs(np.linalg.eigvals(companion)).max())
-
-
-def resample(request: Request, residuals: list[Floats], late: list[int]) -> list[Floats]:
-    """Each series' shocks, (late + horizon) x draw, from whole rows of residuals."""
-    shocks = resampled_shocks(
-        side_by_side(residuals, late), request.horizon, request.draws, request.rng
-    )
-    extended = []
-    for future, own, age in zip(shocks, residuals, late, strict=True):
-        pool = own[np.isfinite(own)] if len(own) else np.zeros(1)
-        whole = np.vstack([np.full((age, request.draws), np.nan), future])
-        whole[np.isnan(whole)] = request.rng.choice(pool, np.isnan(whole).sum())
-        extended.append(whole)
-    return extended

@@ -1,10 +1,11 @@
-"""Exponential smoothing, with its form chosen by AICc (Hyndman and others, 2008)."""
+"""Exponential smoothing, with its forms judged by AICc (Hyndman and others, 2008)."""
 
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 from variants.peers.request import Request
@@ -12,7 +13,18 @@ from variants.peers.seasonal import fit_any_period, fixed_pattern
 from variants.peers.univariate import Fit, forecast_each, root_mean_square
 from wired._types import Floats
 
+_WORST_AICC_GAP = 8
 _START_ROWS = 10
+_START_CYCLES = 10
+# statsmodels starts the season's weight at 0.01, and from there often stays at 0.
+_START_WEIGHTS = {
+    "smoothing_level": 0.3,
+    "smoothing_trend": 0.01,
+    "smoothing_seasonal": 0.1,
+    "damping_trend": 0.95,
+}
+# In units of machine precision: stop once the likelihood moves in its seventh digit.
+_TOLERANCE = 1e9
 # Normal relative errors larger than this would often turn the level negative.
 _LARGEST_RELATIVE_ERROR = 0.5
 
@@ -71,24 +83,33 @@ def forecast(request: Request) -> Floats:
 
 
 def fit_ets(values: Floats, steps: int, period: int = 1) -> Fit:
-    best = select(values, period)
-    return Fit(best.residuals, best.simulate)
+    """Average the trends' paths by Akaike weights (Kolassa, 2011), around the point forecast."""
+    fits = candidates(values, period)
+    aicc = np.array([fit.aicc for fit in fits])
+    kept = np.flatnonzero(aicc <= aicc.min() + _WORST_AICC_GAP)
+    shares = softmax(-aicc[kept] / 2)
+
+    def average(shocks: Floats) -> Floats:
+        return np.tensordot(shares, [fits[i].simulate(shocks) for i in kept], axes=1)
+
+    def simulate(shocks: Floats) -> Floats:
+        paths = average(shocks)
+        return paths - np.median(paths, axis=1, keepdims=True) + average(np.zeros((steps, 1)))
+
+    return Fit(fits[aicc.argmin()].residuals, simulate)
 
 
-def select(values: Floats, period: int) -> Smoothed:
-    """Choose the error and season without a trend, and then the trend: at most 6 fits of 15."""
-    forms = [Form()]
-    if period > 1:
-        forms.append(Form(season="add"))
-    if values.min() > 0:
-        forms.append(Form("mul"))
-        if period > 1:
-            forms.append(Form("mul", season="mul"))
+def candidates(values: Floats, period: int) -> list[Smoothed]:
+    """The error and season of the lowest AICc without a trend, under each kind of trend."""
+    kinds = ["add", "mul"] if values.min() > 0 else ["add"]
+    seasons = [None, *kinds] if period > 1 else [None]
+    # An additive error with a multiplicative season has no finite variance.
+    forms = [Form(e, None, s) for e in kinds for s in seasons if (e, s) != ("add", "mul")]
     flat = min((smooth(values, form, period) for form in forms), key=lambda fit: fit.aicc)
     trended = [
         smooth(values, flat.form._replace(trend=trend), period) for trend in ("damped", "linear")
     ]
-    return min([flat, *trended], key=lambda fit: fit.aicc)
+    return [flat, *trended]
 
 
 def smooth(values: Floats, form: Form, period: int = 1) -> Smoothed:
@@ -97,6 +118,7 @@ def smooth(values: Floats, form: Form, period: int = 1) -> Smoothed:
     unit = float(np.std(values)) or 1.0
     centre = float(values.mean()) if form.error == "add" else 0.0
     scaled = (values - centre) / unit
+    initial = _initial_states(scaled, form, period)
     model = ETSModel(
         scaled,
         error=form.error,
@@ -104,15 +126,18 @@ def smooth(values: Floats, form: Form, period: int = 1) -> Smoothed:
         damped_trend=form.trend == "damped",
         seasonal=form.season,
         seasonal_periods=period if form.season else None,
-        **_initial_states(scaled, form, period),
+        # Optimising these states too is up to fifty times slower, and overfits short series.
+        initialization_method="known",
+        **initial,
     )
-    estimates = model.fit(disp=False, return_params=True)
+    start = [_START_WEIGHTS[name] for name in model.param_names]
+    estimates = model.fit(start, disp=False, return_params=True, factr=_TOLERANCE)
     fitted, states = model.smooth(estimates, return_raw=True)
     relative = form.error == "mul"
     residuals = scaled / fitted - 1 if relative else (scaled - fitted) * unit
     weights = dict(zip(model.param_names, estimates, strict=True))
     rows = len(values)
-    count = sum(not name.startswith("initial") for name in weights) + 1 + bool(form.trend)
+    count = len(weights) + 1 + bool(form.trend)
     count += period - 1 if form.season else 0
     size = root_mean_square(residuals)
     aicc = np.inf
@@ -135,14 +160,15 @@ def smooth(values: Floats, form: Form, period: int = 1) -> Smoothed:
 
 
 def _initial_states(values: Floats, form: Form, period: int) -> dict[str, Any]:
-    """Optimising a season's states is fifty times slower than taking them from a decomposition."""
-    if not form.season:
-        return {"initialization_method": "estimated"}
-    pattern = fixed_pattern(values, period, 0, multiplies=form.season == "mul")
-    adjusted = pattern.removed_from(values)
-    states = {"initialization_method": "known", "initial_seasonal": pattern.past[:period]}
-    start = adjusted[:_START_ROWS]
+    states: dict[str, Any] = {}
+    if form.season:
+        values = values[: _START_CYCLES * period]
+        pattern = fixed_pattern(values, period, 0, multiplies=form.season == "mul")
+        values, states["initial_seasonal"] = pattern.removed_from(values), pattern.past[:period]
     slope = 0.0
     if form.trend:
-        slope = states["initial_trend"] = np.polyfit(np.arange(len(adjusted)), adjusted, 1)[0]
+        # A linear trend may keep its first slope throughout. A damped one soon forgets it.
+        line = values if form.trend == "linear" else values[:_START_ROWS]
+        slope = states["initial_trend"] = np.polyfit(np.arange(len(line)), line, 1)[0]
+    start = values[:_START_ROWS]
     return states | {"initial_level": np.mean(start - slope * np.arange(1, len(start) + 1))}

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from arch import arch_model
 
-from variants.peers.autoregression import Stationary, fit_autoregression, resample
+from variants.peers.autoregression import fit_autoregression
 from variants.peers.request import Request
+from variants.peers.shocks import resampled_shocks
+from variants.peers.stationary import Stationary
 from variants.peers.univariate import root_mean_square
 from wired._types import Floats
 
@@ -48,7 +50,8 @@ def forecast(request: Request) -> Floats:
     means = [fit_autoregression([Stationary.of(each)], request.period) for each in stretches]
     volatilities = [_fit_volatility(mean.observed_residuals()[0]) for mean in means]
     residuals = [volatility.standardised for volatility in volatilities]
-    paths = resample(request, residuals, [mean.late for mean in means])
+    late = [mean.late for mean in means]
+    paths = resampled_shocks(residuals, late, request.horizon, request.draws, request.rng)
     for i, (mean, volatility) in enumerate(zip(means, volatilities, strict=True)):
         paths[i] = mean.simulate(volatility.errors(paths[i])[None])[0]
     return np.stack(paths, axis=2)
@@ -57,12 +60,12 @@ def forecast(request: Request) -> Floats:
 def _fit_volatility(residuals: Floats) -> Volatility:
     """By Student's t likelihood. With few rows, or if that fails, the variance is constant."""
     observed = np.isfinite(residuals)
-    unit = root_mean_square(residuals[observed]) or 1.0
+    unit = root_mean_square(residuals) or 1.0
     scaled = residuals / unit
     if observed.sum() < _FEWEST_ROWS or np.ptp(scaled[observed]) == 0:
         return Volatility(scaled, unit)
     with warnings.catch_warnings(action="ignore"):
-        model = arch_model(scaled[observed], mean="Zero", dist="t", rescale=False)
+        model = arch_model(scaled[observed], mean="zero", dist="t", rescale=False)
         fit = model.fit(disp="off", show_warning=False)
     if fit.convergence_flag:
         return Volatility(scaled, unit)

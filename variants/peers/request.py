@@ -30,8 +30,13 @@ class Stretch:
     def can_be_modelled(self) -> bool:
         return bool(self.observed.sum() >= FEWEST_VALUES and np.ptp(self.values) > 0)
 
+    def masked(self, residuals: Floats, earlier: int = 0) -> Floats:
+        """Residuals that end `earlier` rows before the last value, with NaN at the gaps."""
+        end = len(self.observed) - earlier
+        return np.where(self.observed[end - len(residuals) : end], residuals, np.nan)
+
     def bounded(self, paths: Floats) -> Floats:
-        """Paths, step x draw, kept near the history's range, and from below zero if it was."""
+        """Paths, step x draw, kept near the history's range, and not negative unless it was."""
         low, high = self.values.min(), self.values.max()
         reach = _WIDEST_RANGES * (high - low) * max(1, (self.late + len(paths)) / len(self.values))
         return np.clip(paths, low - reach if low < 0 else max(low - reach, 0), high + reach)

@@ -13,6 +13,7 @@ from wired._types import Floats
 # Beyond this period, a state for each phase is slow to fit and poorly estimated.
 LONGEST_STATE_PERIOD = 24
 _NORMAL_95 = 1.645
+_SMOOTHED_CYCLES = 11  # MSTL's default
 
 
 @dataclass(frozen=True)
@@ -22,13 +23,14 @@ class Pattern:
     past: Floats
     future: Floats
     multiplies: bool
+    widening: float = 1.0  # of the adjusted series' spread, for the pattern's own error
 
     def removed_from(self, values: Floats) -> Floats:
         return values / self.past if self.multiplies else values - self.past
 
     def around(self, fit: Callable[[Floats, int], Fit], values: Floats) -> Fit:
         """`fit` of the adjusted values, with the pattern put back into its paths."""
-        adjusted = fit(self.removed_from(values), len(self.future))
+        adjusted = fit(self.removed_from(values), len(self.future)).widened(self.widening)
         restore, future = np.multiply if self.multiplies else np.add, self.future[:, None]
         return Fit(adjusted.residuals, lambda shocks: restore(adjusted.simulate(shocks), future))
 
@@ -75,7 +77,10 @@ def changing_pattern(values: Floats, periods: list[int], steps: int) -> Pattern:
     terms = model.fit().seasonal.reshape(len(values), -1)
     past = terms.sum(axis=1)
     future = np.sum([np.resize(terms[-p:, i], steps) for i, p in enumerate(periods)], axis=0)
-    return Pattern(np.exp(past), np.exp(future), True) if in_logs else Pattern(past, future, False)
+    # A mean of k cycles takes 1/k of the variance out of the residuals, and adds it to a forecast.
+    cycles = min(len(values) / periods[-1], _SMOOTHED_CYCLES)
+    restore = np.exp if in_logs else np.asarray
+    return Pattern(restore(past), restore(future), in_logs, np.sqrt((cycles + 1) / (cycles - 1)))
 
 
 def fit_any_period(

@@ -1,7 +1,7 @@
 """Future shocks that keep the dependence between the series' residuals.
 
-Residuals are row x series, with NaN where a series has none. Shocks are series x step x draw,
-and independent from step to step.
+Each series' residuals have NaN at its gaps, and end `late` rows before the panel does. Shocks are
+independent from step to step.
 """
 
 import numpy as np
@@ -13,8 +13,8 @@ from wired._types import Floats
 _LATEST_ROWS = 1000
 
 
-def side_by_side(residuals: list[Floats], late: list[int]) -> Floats:
-    """The latest rows of residuals that each end `late` rows before the panel does."""
+def _side_by_side(residuals: list[Floats], late: list[int]) -> Floats:
+    """The latest rows of residuals, row x series, with NaN where a series has none."""
     rows = min(max(len(own) + age for own, age in zip(residuals, late, strict=True)), _LATEST_ROWS)
     table = np.full((max(rows, 1), len(residuals)), np.nan)
     for column, own, age in zip(table.T, residuals, late, strict=True):
@@ -24,18 +24,21 @@ def side_by_side(residuals: list[Floats], late: list[int]) -> Floats:
     return table
 
 
-def copula_shocks(residuals: Floats, steps: int, draws: int, rng: np.random.Generator) -> Floats:
-    """Standard normals with the correlation (1 - s) Z'Z + s I.
+def copula_shocks(
+    residuals: list[Floats], late: list[int], steps: int, draws: int, rng: np.random.Generator
+) -> Floats:
+    """Standard normals, series x step x draw, with the correlation (1 - s) Z'Z + s I.
 
     Z holds the residuals' normal scores, with 0 for NaN and columns of length 1, and s is the
     shrinkage. With Z = QR, R' times independent normals has covariance Z'Z, and R is no larger
     than Z: no series x series matrix is needed for many series.
     """
-    counts = np.isfinite(residuals).sum(axis=0)
-    scores = np.nan_to_num(ndtri(rankdata(residuals, axis=0, nan_policy="omit") / (counts + 1)))
+    table = _side_by_side(residuals, late)
+    ranks = rankdata(table, axis=0, nan_policy="omit")
+    scores = np.nan_to_num(ndtri(ranks / (np.isfinite(table).sum(axis=0) + 1)))
     lengths = np.linalg.norm(scores, axis=0)
     scores /= np.where(lengths > 0, lengths, 1)
-    root = np.linalg.qr(scores, mode="r")
+    root = np.asarray(np.linalg.qr(scores, mode="r"))
     shared = np.where(lengths > 0, 1 - _shrinkage(scores, root), 0)
     loadings, own = (root * np.sqrt(shared)).T, np.sqrt(1 - shared)[:, None]
     shocks = np.empty((len(shared), steps, draws))
@@ -55,16 +58,24 @@ def _shrinkage(scores: Floats, root: Floats) -> float:
     return float(np.clip(products / correlations - 1 / len(scores), 0, 1))
 
 
-def resampled_shocks(residuals: Floats, steps: int, draws: int, rng: np.random.Generator) -> Floats:
-    """Whole rows of residuals. A series that has none in a row takes another of its own."""
-    # Every row is used about equally often, which leaves less to chance than free draws.
-    usable = np.flatnonzero(np.isfinite(residuals).any(axis=1))
-    if not len(usable):
-        return np.full((residuals.shape[1], steps, draws), np.nan)
-    rows = rng.permuted([np.resize(rng.permutation(usable), draws) for _ in range(steps)], axis=1)
-    shocks = residuals.T[:, rows]
-    for own, column in zip(shocks, residuals.T, strict=True):
-        absent, present = np.isnan(own), column[np.isfinite(column)]
-        if len(present):
-            own[absent] = rng.choice(present, absent.sum())
+def resampled_shocks(
+    residuals: list[Floats], late: list[int], steps: int, draws: int, rng: np.random.Generator
+) -> list[Floats]:
+    """Whole rows of residuals: for each series, (late + steps) x draw.
+
+    For a row in which it has none, a series takes another of its own. Series with the same
+    rows take the same one, so they stay joined.
+    """
+    table = _side_by_side(residuals, late)
+    # At each step every row is used about equally often, which leaves less to chance.
+    cycled = [np.resize(rng.permutation(len(table)), draws) for _ in range(max(late) + steps)]
+    rows = rng.permuted(cycled, axis=1)
+    spare = rng.random(rows.shape)
+    shocks = []
+    for column, own, age in zip(table.T, residuals, late, strict=True):
+        drawn = column[rows[-(age + steps) :]]
+        absent, present = np.isnan(drawn), own[~np.isnan(own)]
+        places = (spare[-len(drawn) :][absent] * len(present)).astype(int)
+        drawn[absent] = present[places] if len(present) else 0.0
+        shocks.append(drawn)
     return shocks

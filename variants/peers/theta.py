@@ -1,4 +1,4 @@
-"""The Theta method, as smoothing with drift (Hyndman and Billah, 2003)."""
+"""The optimised Theta method (Fiorucci and others, 2016): smoothing, with a fitted drift."""
 
 from functools import partial
 
@@ -23,15 +23,19 @@ def _fit(values: Floats, steps: int, period: int) -> Fit:
 
 
 def _fit_adjusted(values: Floats, steps: int) -> Fit:
-    """From n values with the smoothed level l and the least-squares slope b, step h has
+    """Smoothing lags behind a slope b by b c(t), where c(t) = (1 - (1 - alpha)^t) / alpha.
 
-    mean = l + b / 2 (h - 1 + (1 - (1 - alpha)^n) / alpha),  variance = s^2 (1 + (h - 1) alpha^2).
+    From n values with the smoothed level l and the least-squares slope b, step h has
+    mean = l + w b (h - 1 + c(n)),  variance = s^2 (1 + (h - 1) alpha^2).
+    The share w = 1 - 1 / theta, from 0 to 1, best explains the smoothing's errors by w b c(t).
     """
     smoothed = smooth(values, Form())
     alpha = smoothed.weights["smoothing_level"]
     slope = np.polyfit(np.arange(len(values)), values, 1)[0]
+    lagging = slope * (1 - (1 - alpha) ** np.arange(len(values) + 1)) / alpha
+    past = lagging[:-1]
+    share = np.clip(past @ smoothed.residuals / (past @ past or 1), 0, 1)
     earlier = np.arange(steps)
-    mean = smoothed.level + slope / 2 * (earlier + (1 - (1 - alpha) ** len(values)) / alpha)
-    return normal_fit(
-        smoothed.residuals, mean, smoothed.deviation * np.sqrt(1 + earlier * alpha**2)
-    )
+    mean = smoothed.level + share * (slope * earlier + lagging[-1])
+    deviation = smoothed.deviation * np.sqrt(1 + earlier * alpha**2)
+    return normal_fit(smoothed.residuals - share * past, mean, deviation)

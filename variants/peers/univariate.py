@@ -9,7 +9,7 @@ from scipy.signal import fftconvolve
 from scipy.special import ndtri
 
 from variants.peers.request import Request, Stretch
-from variants.peers.shocks import copula_shocks, side_by_side
+from variants.peers.shocks import copula_shocks
 from wired._types import Floats
 from wired.errors import FitWarning
 
@@ -24,9 +24,19 @@ class Fit:
     residuals: Floats
     simulate: Callable[[Floats], Floats]
 
+    def widened(self, factor: float) -> "Fit":
+        """With each step's draws `factor` times as far from their median."""
+
+        def simulate(shocks: Floats) -> Floats:
+            paths = self.simulate(shocks)
+            return factor * paths + (1 - factor) * np.median(paths, axis=1, keepdims=True)
+
+        return self if factor == 1 else Fit(self.residuals, simulate)
+
 
 def root_mean_square(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2))) if len(values) else 0.0
+    present = values[~np.isnan(values)]
+    return float(np.sqrt(np.mean(present**2))) if len(present) else 0.0
 
 
 def normal_fit(residuals: Floats, mean: Floats, deviation: Floats) -> Fit:
@@ -72,7 +82,7 @@ def forecast_each(
                     fitted = fit(stretch.values, steps)
             except Exception as error:  # statsforecast raises the bare class
                 failures.append(error)
-        fits.append(fitted or repeat_cycle(stretch.values, 1, steps))
+        fits.append(_allowing_for_gaps(fitted or repeat_cycle(stretch.values, 1, steps), stretch))
     if failures:
         message = f"{len(failures)} series are random walks, as a fit failed: {failures[0]!r}"
         warnings.warn(message, FitWarning, stacklevel=2)
@@ -82,16 +92,18 @@ def forecast_each(
     return paths
 
 
+def _allowing_for_gaps(fit: Fit, stretch: Stretch) -> Fit:
+    """Filled values are easy to predict, so the spread is that of the other residuals."""
+    observed = stretch.masked(fit.residuals)
+    overall = root_mean_square(fit.residuals)
+    return fit.widened(max(root_mean_square(observed) / overall, 1) if overall else 1)
+
+
 def joined(request: Request, stretches: list[Stretch], fits: list[Fit]) -> Floats:
     """Paths, horizon x draw x series. A series that ended early first catches up on its own."""
-    residuals = [
-        np.where(
-            stretch.observed[len(stretch.observed) - len(fit.residuals) :], fit.residuals, np.nan
-        )
-        for stretch, fit in zip(stretches, fits, strict=True)
-    ]
-    table = side_by_side(residuals, [stretch.late for stretch in stretches])
-    paths = copula_shocks(table, request.horizon, request.draws, request.rng)
+    residuals = [each.masked(fit.residuals) for each, fit in zip(stretches, fits, strict=True)]
+    late = [stretch.late for stretch in stretches]
+    paths = copula_shocks(residuals, late, request.horizon, request.draws, request.rng)
     for own, stretch, fit in zip(paths, stretches, fits, strict=True):
         catching_up = request.rng.standard_normal((stretch.late, request.draws))
         own[:] = fit.simulate(np.vstack([catching_up, own]))[stretch.late :]

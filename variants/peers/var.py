@@ -4,13 +4,13 @@ import numpy as np
 
 from variants.peers.autoregression import (
     ROWS_A_COEFFICIENT,
-    Stationary,
     fit_autoregression,
-    resample,
     shared_rows,
 )
 from variants.peers.peer import CannotRun
 from variants.peers.request import Request
+from variants.peers.shocks import resampled_shocks
+from variants.peers.stationary import Stationary
 from wired._types import Floats
 
 _MOST_SERIES = 100
@@ -25,7 +25,7 @@ def forecast(request: Request) -> Floats:
     models = [fit_autoregression([series[i] for i in group], request.period) for group in groups]
     residuals = [own for model in models for own in model.observed_residuals()]
     late = [model.late for model in models for _ in model.members]
-    shocks = iter(resample(request, residuals, late))
+    shocks = iter(resampled_shocks(residuals, late, request.horizon, request.draws, request.rng))
     paths = np.empty((count, request.horizon, request.draws))
     for group, model in zip(groups, models, strict=True):
         paths[group] = model.simulate(np.array([next(shocks) for _ in group]))
@@ -33,15 +33,21 @@ def forecast(request: Request) -> Floats:
 
 
 def _groups(series: list[Stationary]) -> list[list[int]]:
-    """The system, and on its own each series that would cost the system half of its rows."""
+    """The systems to fit. Longest first, a series joins one unless that halves its rows."""
     modelled = [i for i, each in enumerate(series) if each.stretch.can_be_modelled]
-    modelled.sort(key=lambda i: -len(series[i].values))
-    system = modelled[:1]
-    for i in modelled[1:]:
-        if 2 * shared_rows([series[j] for j in (*system, i)]) >= len(series[system[0]].values):
+    systems: list[list[int]] = []
+
+    def rows(system: list[int]) -> int:
+        return shared_rows([series[i] for i in system])
+
+    for i in sorted(modelled, key=lambda i: -rows([i])):
+        if system := next((s for s in systems if 2 * rows([*s, i]) >= rows(s[:1])), None):
             system.append(i)
-    needed = ROWS_A_COEFFICIENT * (len(system) + 1) + 1
-    if len(system) > 1 and (rows := shared_rows([series[i] for i in system])) < needed:
-        raise CannotRun(f"a VAR of {len(system)} series needs {needed} shared rows, and has {rows}")
-    alone = [[i] for i in range(len(series)) if i not in system]
-    return [system, *alone] if system else alone
+        else:
+            systems.append([i])
+    largest = max(systems, key=len, default=[])
+    if largest and rows(largest) < (needed := ROWS_A_COEFFICIENT * (len(largest) + 1)):
+        raise CannotRun(
+            f"a VAR of {len(largest)} series needs {needed} shared rows, and has {rows(largest)}"
+        )
+    return systems + [[i] for i in range(len(series)) if i not in modelled]
