@@ -8,6 +8,16 @@ from types import ModuleType
 _MOVED = {
     "wired.controls": {"Controls": "wired.published.controls:Controls"},
     "wired.panel": {"Panel": "wired.data.panel:Panel"},
+    "wired.plus.regimes": {"Regimes": "wired.plus.stack.regimes:Regimes"},
+    "wired.plus.regressions": {
+        "_project": "wired.plus.stack.regressions:_project",
+        "_stay": "wired.plus.stack.regressions:_stay",
+    },
+    "wired.plus.smoothers": {"_project": "wired.plus.stack.smoothers:_project"},
+    "wired.plus.trading_days": {"TradingDays": "wired.plus.stack.trading_days:TradingDays"},
+    "wired.plus.volatility": {"Volatility": "wired.plus.stack.volatility:Volatility"},
+    "wired.plus.shocks": {"Shocks": "wired.plus.stack.shocks:Shocks"},
+    "wired.plus.scales": {"Scale": "wired.plus.stack.transforms:Scale"},
 }
 
 

@@ -6,17 +6,17 @@ import pandas as pd
 from wired._types import Floats
 from wired.errors import InputError
 from wired.plus.averages import Mask, local_spread, recency_weights
-from wired.plus.history import History
 from wired.plus.long_range import long_range
 from wired.plus.model import PlusModel
-from wired.plus.regressions import random_walk, regression_experts
 from wired.plus.repairs import refill_gaps, remove_freaks
-from wired.plus.scales import NAMES, choose_scales, relative_levels
 from wired.plus.seasons import calendar_periods, find_seasons, given_seasons, unseasonal_changes
-from wired.plus.shocks import fit_shocks
-from wired.plus.smoothers import ROBUST, smoothing_experts
-from wired.plus.stacking import stack
-from wired.plus.trading_days import fit_trading_days
+from wired.plus.stack.members import History
+from wired.plus.stack.regressions import random_walk, regression_experts
+from wired.plus.stack.shocks import fit_shocks
+from wired.plus.stack.smoothers import ROBUST, smoothing_experts
+from wired.plus.stack.trading_days import fit_trading_days
+from wired.plus.stack.transforms import NAMES, choose_scales, relative_levels
+from wired.plus.stack.weights import stack
 
 MIN_ROWS = 6
 # Older rows are left out, unless they are needed to see the longest season this many times.

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 
 from wired._types import Floats
-from wired.plus.history import LEADS, Projection
 from wired.plus.long_range import LongRange
-from wired.plus.scales import Scale
-from wired.plus.shocks import Shocks
-from wired.plus.smoothers import ROBUST
-from wired.plus.trading_days import TradingDays
+from wired.plus.stack.members import LEADS, Projection
+from wired.plus.stack.shocks import Shocks
+from wired.plus.stack.smoothers import ROBUST
+from wired.plus.stack.trading_days import TradingDays
+from wired.plus.stack.transforms import Scale
 
 _LONGEST_DIRECT = 256
 

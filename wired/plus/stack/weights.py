@@ -5,7 +5,7 @@ import numpy as np
 from wired._jit import kernel
 from wired._types import Floats
 from wired.plus.averages import TINY, weighted_mean
-from wired.plus.history import LEADS, Expert, History
+from wired.plus.stack.members import LEADS, Expert, History
 
 JUDGED = np.array([1, 2, 4, LEADS]) - 1
 # Each of these is in units of the best expert's loss on one row.

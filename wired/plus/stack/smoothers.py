@@ -7,7 +7,7 @@ import numpy as np
 from wired._jit import kernel
 from wired._types import Floats
 from wired.plus.averages import TINY
-from wired.plus.history import Expert, History
+from wired.plus.stack.members import Expert, History
 
 AR, MA, TREND, DAMPING, GAIN, KEEP, DOUBT, GAIN2, KEEP2, DOUBT2, CLIP = range(11)
 # Start, lowest and highest value of each parameter.

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wired._types import Floats
 from wired.plus.averages import TINY, Mask, recency_weights, running_mean
-from wired.plus.history import LEADS
+from wired.plus.stack.members import LEADS
 
 DECAYS = (0.0, 0.8)
 # The ridge: as many rows again in which nothing spilled over.

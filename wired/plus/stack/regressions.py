@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from wired._jit import kernel
 from wired._types import Floats
 from wired.plus.averages import TINY, weighted_mean
-from wired.plus.history import LEADS, Expert, History
+from wired.plus.stack.members import LEADS, Expert, History
 
 CONSTANT, LEVEL, RECENT = 0, 1, 2
 # A channel gives its value now, three lags and three fading sums.

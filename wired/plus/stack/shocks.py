@@ -7,11 +7,11 @@ from numpy.random import Generator
 
 from wired._types import Floats
 from wired.plus.averages import Mask, recency_weights
-from wired.plus.history import LEADS
 from wired.plus.pool import centre, mirror, ranking, shrink_correlations
-from wired.plus.regimes import Regimes, constant_regime, single_regime_fit, two_regimes
-from wired.plus.spillover import foretell
-from wired.plus.volatility import Volatility, fit_volatility, steady_volatility
+from wired.plus.stack.members import LEADS
+from wired.plus.stack.regimes import Regimes, constant_regime, single_regime_fit, two_regimes
+from wired.plus.stack.spillover import foretell
+from wired.plus.stack.volatility import Volatility, fit_volatility, steady_volatility
 
 # Covariance matrices are estimated only for panels this narrow, with rows to spare.
 MOST_SERIES = 20
