@@ -12,7 +12,7 @@ from wired.published.controls import EXPERT_NAMES, Controls
 from wired.published.dependence import estimate_dependence
 from wired.published.experts import expert_library
 from wired.published.weighting import combine, expert_weights
-from wired.scenarios import copula_moves
+from wired.published.scenarios import copula_moves
 from wired.transforms import past_moves, to_level
 
 Weights = list[dict[str, float]]

@@ -44,7 +44,7 @@ def kernel(function: Function) -> Function:
     # callee's old code. It names cache files after the qualified name.
     function.__qualname__ += "_" + _folder_digest(Path(function.__code__.co_filename).parent)
     function.__dict__["wired_kernel"] = True
-    options: dict[str, Any] = {"error_model": "numpy", "fastmath": _VECTORISE}
+    options: dict[str, Any] = {"error_model": "numpy", "fastmath": _VECTORISE, "nogil": True}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the home folder is writable

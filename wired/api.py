@@ -4,18 +4,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from wired._checks import check_choice, check_whole, generator
 from wired._types import Seed
-from wired.data.panel import Panel, as_panel
+from wired.data.grid import ALIGNMENTS
+from wired.data.panel import as_panel
 from wired.errors import InputError
-from wired.limits import MAX_HORIZON, MAX_ROWS, check_scenario_size
+from wired.limits import MAX_HORIZON, MAX_ROWS
 from wired.published.controls import METHODS, Controls
 from wired.published.experts import ExpertChoice
 from wired.published.fit import fit_bootstrap, fit_paper
 from wired.result import Forecast
-from wired.scenarios import PathScenarios
 
 _CONTROL_NAMES = tuple(control.name for control in fields(Controls))
 _OPTIONS = {
@@ -74,8 +72,9 @@ def wired(
 
     Parameters
     ----------
-    ts_set : DataFrame, array or dict of series
-        Levels, oldest first. A DataFrame is wide, or long with `unique_id`, `ds` and `y`.
+    ts_set : data frame, array or dict of series
+        Levels, oldest first, in pandas, polars or Arrow. A frame is wide, long with `unique_id`,
+        `ds` and `y`, or indexed by series and date.
     future : int
         The longest horizon. It needs `12 * future + 1` rows.
     dates : array_like, optional
@@ -104,28 +103,6 @@ def _periods(season: Any) -> tuple[int, ...] | None:
     return tuple(check_whole("season", period, 1, MAX_ROWS) for period in periods) or (1,)
 
 
-def _fit_plus(
-    panel: Panel, horizon: int, season: tuple[int, ...] | None, mode: str, rng: np.random.Generator
-) -> Forecast:
-    from wired.plus import fit_plus
-    from wired.plus.ablation import switched_off
-
-    panel.check_mode(mode)
-    # Quantiles come from at least this many paths.
-    check_scenario_size(horizon, 1_000, len(panel.names))
-    model = fit_plus(
-        panel.levels,
-        dates=panel.dates,
-        season=season,
-        observed=panel.observed,
-        without=switched_off(),
-    )
-    seed = int(rng.integers(2**63))
-    scenarios = PathScenarios(model.simulate, horizon, panel.levels[-1], mode, seed)
-    meta = {**model.meta, "method": "plus", "mode": mode}
-    return Forecast(panel, scenarios, [model.weights] * horizon, meta, rng)
-
-
 def forecast(
     data: Any,
     horizon: int = 6,
@@ -134,14 +111,16 @@ def forecast(
     season: int | Sequence[int] | None = None,
     dates: Any = None,
     seed: Seed = 123,
+    align: str = "dates",
+    threads: int | None = None,
     **controls: Any,
 ) -> Forecast:
     """Forecast related series jointly, by default with WIRED+.
 
     Parameters
     ----------
-    data : DataFrame, array or dict of series
-        Levels, as for `wired.wired`.
+    data : data frame, array or dict of series
+        Levels, as for `wired.wired`. WIRED+ takes series of any spans, with NaN for no value.
     horizon : int
         Steps ahead.
     method : {"plus", "paper", "bootstrap"}
@@ -149,6 +128,10 @@ def forecast(
     season : int or sequence of int, optional
         Seasonal periods in rows for WIRED+, or 1 for none. By default they come from the
         dates and the data.
+    align : {"dates", "ends"}
+        WIRED+ forecasts all series from the panel's last date, or each from its own last value.
+    threads : int, optional
+        The most threads to use; by default one a core. The result does not depend on it.
     dates, seed
         As for `wired.wired`.
     **controls
@@ -165,12 +148,18 @@ def forecast(
             )
     if season is not None and method != "plus":
         raise InputError(f"method {method!r} has no seasons; drop season or use method 'plus'")
+    check_choice("align", align, ALIGNMENTS)
+    if align != "dates" and method != "plus":
+        raise InputError(f"method {method!r} needs shared dates; drop align or use method 'plus'")
+    threads = None if threads is None else check_whole("threads", threads, 1)
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     panel = as_panel(data, dates)
     if method == "plus":
-        return _fit_plus(panel, horizon, periods, checked.mode, rng)
+        from wired.plus.fit import fit_plus
+
+        return fit_plus(panel, horizon, periods, align, checked.mode, threads, rng)
     if method == "paper":
         return fit_paper(panel, horizon, checked, experts, rng)
     return fit_bootstrap(panel, horizon, checked, rng)

@@ -36,16 +36,22 @@ def fan_chart(
 ) -> Figure:
     """A panel a series. `times` covers the history's rows, then the horizons.
 
-    `history` and `outcomes` are row x series; `quantiles` is series x horizon x FAN_PROBABILITIES.
+    It may have a column for each series. `history` and `outcomes` are row x series; `quantiles`
+    is series x horizon x FAN_PROBABILITIES.
     """
     columns = 1 if len(names) == 1 else 2 if len(names) <= 6 else 3
     rows = math.ceil(len(names) / columns)
     figure = _Chart(figsize=(max(4.4 * columns, 7), 2.5 * rows + 0.6), layout="constrained")
-    past, future = times[: len(history)], times[len(history) - 1 :]
+    times = np.broadcast_to(times.T, (len(names), len(times)))
     for j, name in enumerate(names):
+        past, future = times[j, : len(history)], times[j, len(history) - 1 :]
         axes = figure.add_subplot(rows, columns, j + 1)
         fan = np.vstack([np.full(len(FAN_PROBABILITIES), history[-1, j]), quantiles[j]])
         axes.plot(past, history[:, j], color="#222222", linewidth=1, label="History")
+        # A value between two gaps makes no line.
+        seen = np.pad(~np.isnan(history[:, j]), 1)
+        alone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
+        axes.plot(past[alone], history[alone, j], ".", color="#222222", ms=3)
         for i, (label, colour) in enumerate(_BANDS):
             axes.fill_between(future, fan[:, i], fan[:, -1 - i], color=colour, lw=0, label=label)
         axes.plot(future, fan[:, len(_BANDS)], color="#08457e", linewidth=1.4, label="Median")

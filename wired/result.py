@@ -1,7 +1,8 @@
 """The fitted forecast that every method returns."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,22 @@ from numpy.typing import ArrayLike
 
 from wired._checks import check_choice, check_whole, check_within, generator
 from wired._types import Floats, Scale, Seed
-from wired.data.calendar import future_dates
 from wired.data.panel import Panel
+from wired.data.ragged import list_names
 from wired.distributions import Distribution
 from wired.errors import InputError
-from wired.limits import check_scenario_size
-from wired.scenarios import CopulaScenarios, PathScenarios
+from wired.limits import MAX_SCENARIO_VALUES, check_limit, check_scenario_size
+from wired.scenario_protocol import Scenarios
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCALES = ("level", "move")
+
+
+class ExpertWeights(NamedTuple):
+    experts: tuple[str, ...]
+    shares: np.ndarray  # series x horizon x expert
 
 
 class Forecast:
@@ -31,37 +37,57 @@ class Forecast:
         Names, in the order of the draws' last axis.
     horizon : int
     dates : pandas.DatetimeIndex or None
-        The future dates, where the data had dates.
+        The future dates, where the data had dates and all series share them.
     weights : pandas.DataFrame
         A row for each series and horizon, a column for each expert.
     meta : dict
         The method, its settings, and what was filled or dropped.
     """
 
+    # Series by series, where each has future dates of its own.
+    _own_dates: pd.DatetimeIndex | None = None
+
     def __init__(
         self,
         panel: Panel,
-        scenarios: CopulaScenarios | PathScenarios,
-        weights: Sequence[Sequence[dict[str, float]]],
+        dates: pd.DatetimeIndex | None,
+        scenarios: Scenarios,
+        weights: ExpertWeights,
         meta: dict[str, Any],
         rng: np.random.Generator,
     ) -> None:
-        self._panel, self._scenarios, self._rng = panel, scenarios, rng
+        self._panel, self._scenarios, self._weights, self._rng = panel, scenarios, weights, rng
         self.series = panel.names
-        self.horizon = len(weights)
-        self.dates = None if panel.dates is None else future_dates(panel.dates, self.horizon)
+        self.horizon = weights.shares.shape[1]
+        self.dates = dates
+        if dates is not None and len(dates) > self.horizon:
+            self.dates, self._own_dates = None, dates
+        shape = {"series": list(self.series), "horizon": self.horizon, "rows": len(panel.levels)}
+        self.meta = meta | shape
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
         rows = pd.MultiIndex.from_product(
             [self.series, range(1, self.horizon + 1)], names=["series", "horizon"]
         )
-        by_series = [step[j] for j in range(len(self.series)) for step in weights]
-        self.weights = pd.DataFrame(by_series, index=rows).fillna(0.0)
-        self.meta = {
-            **meta,
-            "series": list(self.series),
-            "horizon": self.horizon,
-            "rows": len(panel.levels),
-            "filled": int((~panel.observed).sum()),
-        }
+        shares = self._weights.shares.reshape(len(rows), -1).astype(float)
+        return pd.DataFrame(shares, rows, list(self._weights.experts), copy=False)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self.series)}
+
+    def _position(self, series: str | int) -> int:
+        if str(series) not in self._positions:
+            raise InputError(f"series must be one of {list_names(self.series)}; got {series!r}")
+        return self._positions[str(series)]
+
+    def _dates_of(self, positions: Sequence[int]) -> pd.DatetimeIndex | None:
+        """The future dates of these series, one after the other."""
+        steps = np.arange(self.horizon)
+        if self._own_dates is not None:
+            return self._own_dates[np.add.outer(self.horizon * np.array(positions), steps).ravel()]
+        return None if self.dates is None else self.dates[np.tile(steps, len(positions))]
 
     def __repr__(self) -> str:
         method = self.meta["method"]
@@ -89,21 +115,17 @@ class Forecast:
 
     def marginal(self, series: str | int, horizon: int, scale: Scale = "level") -> Distribution:
         """One series at one horizon, with `pdf`, `cdf`, `ppf`, `rvs` and `crps`."""
-        check_choice("series", str(series), self.series)
+        position = self._position(series)
         check_whole("horizon", horizon, 1, self.horizon)
         check_choice("scale", scale, _SCALES)
-        return self._scenarios.marginal(self.series.index(str(series)), horizon, scale)
+        return self._scenarios.marginal(position, horizon, scale)
 
     def correlation(self, horizon: int = 1) -> pd.DataFrame:
         """The copula's correlation matrix; for WIRED+, that of the simulated levels."""
+        remedy = "use `sample` for the series that matter"
+        check_limit("series x series", len(self.series) ** 2, MAX_SCENARIO_VALUES, remedy)
         matrix = self._scenarios.correlation(check_whole("horizon", horizon, 1, self.horizon))
         return pd.DataFrame(matrix, index=list(self.series), columns=list(self.series))
-
-    def _quantile_array(self, probs: Floats, scale: Scale, positions: Sequence[int]) -> Floats:
-        """Series x horizon x probability."""
-        steps = range(1, self.horizon + 1)
-        marginal = self._scenarios.marginal
-        return np.array([[marginal(j, h, scale).ppf(probs) for h in steps] for j in positions])
 
     def quantiles(self, probs: ArrayLike = (0.1, 0.5, 0.9), scale: Scale = "level") -> pd.DataFrame:
         """Columns `series`, `horizon`, `date` (where known) and one a probability, as `q0.5`."""
@@ -112,35 +134,43 @@ class Forecast:
         if not levels:
             raise InputError("probs is empty; give probabilities such as [0.1, 0.5, 0.9]")
         count = len(self.series)
-        check_scenario_size(self.horizon, len(levels), count)
-        values = self._quantile_array(np.array(levels), scale, range(count))
-        steps = np.tile(np.arange(self.horizon), count)
+        size = self.horizon * len(levels) * count
+        remedy = "ask for fewer probabilities at a time"
+        check_limit("horizon x probabilities x series", size, MAX_SCENARIO_VALUES, remedy)
+        values = self._scenarios.quantiles(np.array(levels), range(count), self.horizon, scale)
         table: dict[str, Any] = {
             "series": [name for name in self.series for _ in range(self.horizon)],
-            "horizon": steps + 1,
+            "horizon": np.tile(np.arange(1, self.horizon + 1), count),
         }
-        if self.dates is not None:
-            table["date"] = self.dates[steps]
+        if (dates := self._dates_of(range(count))) is not None:
+            table["date"] = dates
         return pd.DataFrame(table | {f"q{p}": values[..., i].ravel() for i, p in enumerate(levels)})
+
+    def _chart_lines(self, position: int, shown: int) -> tuple[np.ndarray, Floats]:
+        """Times of the `shown` rows up to a series' last value and of its forecast; its levels."""
+        levels, dates = self._panel.levels[:, position], self._panel.dates
+        end = int(np.flatnonzero(~np.isnan(levels))[-1]) + 1
+        rows = np.maximum(np.arange(end - shown, end), 0)
+        if dates is None:
+            origin = end if self.meta.get("align") == "ends" else len(levels)
+            return np.append(rows, origin + np.arange(self.horizon)) + 1, levels[rows]
+        times = dates[rows].append(self._dates_of([position]))
+        return times.tz_localize(None).to_numpy(), levels[rows]
 
     def plot(self, series: Sequence[str] | None = None, history: int | None = None) -> "Figure":
         """A fan chart of `series` (default: the first twelve) after `history` past rows."""
         from wired.plotting import FAN_PROBABILITIES, MOST_PANELS, fan_chart
 
         chosen = [series] if isinstance(series, str) else series or self.series[:MOST_PANELS]
-        for name in chosen:
-            check_choice("series", str(name), self.series)
-        positions = [self.series.index(str(name)) for name in chosen]
+        positions = [self._position(name) for name in chosen]
         shown = max(6 * self.horizon, 48) if history is None else check_whole("history", history, 1)
-        rows = len(self._panel.levels)
-        times = np.arange(1, rows + self.horizon + 1)
-        if self._panel.dates is not None:
-            times = self._panel.dates.append(self.dates).tz_localize(None).to_numpy()
+        shown = min(shown, len(self._panel.levels))
+        times, levels = zip(*(self._chart_lines(j, shown) for j in positions), strict=True)
         figure = fan_chart(
             [self.series[j] for j in positions],
-            times[max(rows - shown, 0) :],
-            self._panel.levels[-shown:, positions],
-            self._quantile_array(FAN_PROBABILITIES, "level", positions),
+            np.column_stack(times),
+            np.column_stack(levels),
+            self._scenarios.quantiles(FAN_PROBABILITIES, positions, self.horizon, "level"),
         )
         if series is None and len(chosen) < len(self.series):
             figure.suptitle(f"The first {len(chosen)} of {len(self.series)} series")

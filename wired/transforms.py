@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wired._types import Floats
+from wired._types import Floats, Scale
 
 
 def to_move(level: Floats, base: Floats | float, mode: str) -> Floats:
@@ -15,6 +15,16 @@ def to_level(move: Floats, base: Floats | float, mode: str) -> Floats:
     if mode == "additive":
         return base + move
     return base * (1 + move) if mode == "multiplicative" else base * np.exp(move)
+
+
+def path_on_scale(levels: Floats, last: Floats | float, mode: str, scale: Scale) -> Floats:
+    """Simulated levels as they are, or as moves from `last`."""
+    if scale == "level":
+        return levels
+    if mode == "log_multiplicative":
+        # A path may touch zero, which has no logarithm.
+        levels = np.maximum(levels, last * np.finfo(float).eps)
+    return to_move(levels, last, mode)
 
 
 def past_moves(levels: Floats, horizon: int, mode: str, overlap: bool = False) -> Floats:

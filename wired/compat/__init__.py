@@ -6,18 +6,24 @@ from types import ModuleType
 
 # For each module that is gone: its pickled names, and where each lives now.
 _MOVED = {
-    "wired.controls": {"Controls": "wired.published.controls:Controls"},
-    "wired.panel": {"Panel": "wired.data.panel:Panel"},
-    "wired.plus.regimes": {"Regimes": "wired.plus.stack.regimes:Regimes"},
-    "wired.plus.regressions": {
-        "_project": "wired.plus.stack.regressions:_project",
-        "_stay": "wired.plus.stack.regressions:_stay",
+    "wired.controls": {"Controls": "published.controls:Controls"},
+    "wired.panel": {"Panel": "data.panel:Panel"},
+    "wired.scenarios": {
+        "CopulaScenarios": "published.scenarios:CopulaScenarios",
+        "PathScenarios": "compat.first_paths:PathScenarios",
     },
-    "wired.plus.smoothers": {"_project": "wired.plus.stack.smoothers:_project"},
-    "wired.plus.trading_days": {"TradingDays": "wired.plus.stack.trading_days:TradingDays"},
-    "wired.plus.volatility": {"Volatility": "wired.plus.stack.volatility:Volatility"},
-    "wired.plus.shocks": {"Shocks": "wired.plus.stack.shocks:Shocks"},
-    "wired.plus.scales": {"Scale": "wired.plus.stack.transforms:Scale"},
+    "wired.plus.long_range": {"LongRange": "compat.first_paths:LongRange"},
+    "wired.plus.model": {"PlusModel": "compat.first_paths:PlusModel"},
+    "wired.plus.regimes": {"Regimes": "compat.first_paths:Fields"},
+    "wired.plus.regressions": {
+        "_project": "compat.first_projections:regression",
+        "_stay": "compat.first_projections:random_walk",
+    },
+    "wired.plus.scales": {"Scale": "compat.first_paths:WorkingScale"},
+    "wired.plus.shocks": {"Shocks": "compat.first_paths:ShockPool"},
+    "wired.plus.smoothers": {"_project": "compat.first_projections:smoother"},
+    "wired.plus.trading_days": {"TradingDays": "compat.first_paths:Fields"},
+    "wired.plus.volatility": {"Volatility": "compat.first_paths:Fields"},
 }
 
 
@@ -26,7 +32,7 @@ class _FormerModule(ModuleType):
         if name not in _MOVED[self.__name__]:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
         module, _, attribute = _MOVED[self.__name__][name].partition(":")
-        return getattr(import_module(module), attribute)
+        return getattr(import_module(f"wired.{module}"), attribute)
 
 
 def register_former_modules() -> None:

@@ -1,4 +1,4 @@
-"""Views of other distributions: on the level scale, or from a user's expert."""
+"""Views of other distributions: on another scale, or from a user's expert."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,13 @@ import numpy as np
 from wired._types import Floats
 from wired.distributions.base import Distribution
 from wired.distributions.empirical import Empirical
-from wired.transforms import to_level, to_move
+from wired.transforms import path_on_scale, to_level, to_move
+
+
+def _rounding_margin(levels: Floats, last: float, mode: str) -> Floats:
+    """Keeps an atom's mass at its own level despite rounding between levels and moves."""
+    size = np.abs(levels) if mode == "log_multiplicative" else np.abs(levels) + abs(last)
+    return np.where(np.isfinite(levels), 4 * np.finfo(float).eps * size, 0.0)
 
 
 @dataclass(frozen=True)
@@ -31,16 +37,37 @@ class Level(Distribution):
         return density / self.last if self.mode == "multiplicative" else density
 
     def _cdf(self, x: Floats) -> Floats:
-        # The nudge keeps an atom's mass at its own level despite rounding on the way back.
-        size = np.abs(x) if self.mode == "log_multiplicative" else np.abs(x) + abs(self.last)
-        nudge = np.where(np.isfinite(x), 4 * np.finfo(float).eps * size, 0.0)
-        return self.move._cdf(self._to_move(x + nudge))
+        return self.move._cdf(self._to_move(x + _rounding_margin(x, self.last, self.mode)))
 
     def _ppf(self, q: Floats) -> Floats:
         return to_level(self.move._ppf(q), self.last, self.mode)
 
     def _breaks(self) -> Floats:
         return to_level(self.move._breaks(), self.last, self.mode)
+
+
+@dataclass(frozen=True)
+class Move(Distribution):
+    """The move from the `last` level to a random one."""
+
+    level: Distribution
+    last: float
+    mode: str
+
+    def _pdf(self, x: Floats) -> Floats:
+        levels = to_level(x, self.last, self.mode)
+        slope = {"additive": 1.0, "multiplicative": self.last}.get(self.mode, levels)
+        return self.level._pdf(levels) * slope
+
+    def _cdf(self, x: Floats) -> Floats:
+        levels = to_level(x, self.last, self.mode)
+        return self.level._cdf(levels + _rounding_margin(levels, self.last, self.mode))
+
+    def _ppf(self, q: Floats) -> Floats:
+        return path_on_scale(self.level._ppf(q), self.last, self.mode, "move")
+
+    def _breaks(self) -> Floats:
+        return path_on_scale(self.level._breaks(), self.last, self.mode, "move")
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,10 @@ from wired.errors import InputError
 # Each key's label completes "WIRED+ ...".
 ABLATIONS = {
     "seasons": "without seasons",
-    "scales": "without scale choice",
-    "stacking": "without stacked weights",
     "pooling": "without pooling over series",
     "spillover": "without spillover",
     "volatility": "without volatility filters",
     "regimes": "without regimes",
-    "stratification": "without stratified draws",
 }
 _SWITCHED_OFF: ContextVar[frozenset[str]] = ContextVar("switched_off", default=frozenset())
 

@@ -1,18 +1,10 @@
 """Means and robust sizes along the last axis, which runs over rows."""
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
 from wired._jit import kernel
-from wired._types import Floats
-
-Mask: TypeAlias = NDArray[np.bool_]
-
-# Anything smaller is rounding error, on a scale where a typical change is about 1.
-TINY = 1e-9
-HALF_LIFE = 300.0
+from wired._types import Floats, Mask
+from wired.plus.settings import HALF_LIFE, TINY
 
 
 @kernel
@@ -35,12 +27,30 @@ def weighted_mean(values: Floats, weights: Floats | Mask) -> Floats:
     return (values * weights).sum(axis=-1) / np.maximum(weights.sum(axis=-1), TINY)
 
 
-def phase_means(values: Floats, period: int) -> Floats:
-    """Each cell's mean over the rows that share its phase."""
+def masked_median(values: Floats, usable: Mask) -> Floats:
+    """The upper median; zero where nothing is usable."""
+    ordered = np.sort(np.where(usable, values, np.inf), axis=-1)
+    count = usable.sum(axis=-1, keepdims=True)
+    return np.where(count, np.take_along_axis(ordered, count // 2, axis=-1), 0.0)[..., 0]
+
+
+def phase_means(values: Floats, usable: Mask, period: int) -> Floats:
+    """Each cell's mean over the usable rows that share its phase."""
     series, rows = values.shape
-    phase = np.arange(rows) % period
-    padded = np.pad(values, ((0, 0), (0, -rows % period))).reshape(series, -1, period)
-    return (padded.sum(axis=1) / np.maximum(np.bincount(phase, minlength=period), 1))[:, phase]
+
+    def totals(cells: Floats | Mask) -> Floats:
+        return np.pad(cells, ((0, 0), (0, -rows % period))).reshape(series, -1, period).sum(axis=1)
+
+    return (totals(values * usable) / np.maximum(totals(usable), 1))[:, np.arange(rows) % period]
+
+
+def carry_forward(levels: Floats) -> Floats:
+    """NaN replaced by the value before it, or at the start by the first value."""
+    seen = ~np.isnan(levels)
+    if seen.all():
+        return levels
+    rows = np.where(seen, np.arange(levels.shape[1]), seen.argmax(axis=1)[:, None])
+    return np.take_along_axis(levels, np.maximum.accumulate(rows, axis=1), axis=1)
 
 
 def capped_sizes(errors: Floats, usable: Mask) -> tuple[Floats, Floats]:

@@ -1,147 +1,203 @@
-"""Fit WIRED+: seasons, repairs, scale, experts, weights, then the law of the errors."""
+"""Fit WIRED+ to a panel, chunk by chunk. docs/wired-plus.md describes the method."""
+
+import warnings
 
 import numpy as np
-import pandas as pd
 
-from wired._types import Floats
-from wired.errors import InputError
-from wired.plus.averages import Mask, local_spread, recency_weights
-from wired.plus.long_range import long_range
-from wired.plus.model import PlusModel
-from wired.plus.repairs import refill_gaps, remove_freaks
-from wired.plus.seasons import calendar_periods, find_seasons, given_seasons, unseasonal_changes
-from wired.plus.stack.members import History
-from wired.plus.stack.regressions import random_walk, regression_experts
-from wired.plus.stack.shocks import fit_shocks
-from wired.plus.stack.smoothers import ROBUST, smoothing_experts
-from wired.plus.stack.trading_days import fit_trading_days
-from wired.plus.stack.transforms import NAMES, choose_scales, relative_levels
-from wired.plus.stack.weights import stack
+from wired._threads import run_chunks
+from wired._types import Floats, Ints
+from wired.data.calendar import format_date
+from wired.data.grid import Grid, place_on_grid
+from wired.data.panel import Panel
+from wired.data.ragged import list_names
+from wired.errors import DataWarning
+from wired.limits import MAX_FORECAST_CELLS, check_limit
+from wired.plus import settings
+from wired.plus.ablation import switched_off
+from wired.plus.borrowing import Lenders, borrowed_knots
+from wired.plus.chunk import EXPERTS, forecast_chunk
+from wired.plus.history import History
+from wired.plus.paths import Dynamics
+from wired.plus.pooling import Pooling
+from wired.plus.scenarios import RankedPaths
+from wired.plus.seasons import Seasons, calendar_seasons, find_seasons, given_seasons
+from wired.plus.settings import CHUNK_SERIES, FEWEST_VALUES, KNOT_SCORES
+from wired.plus.shock_pool import PoolBuilder
+from wired.plus.stack.regimes import constant_regime
+from wired.plus.stack.transforms import POWER_NAMES
+from wired.plus.support import floors_and_ticks
+from wired.result import ExpertWeights, Forecast
 
-MIN_ROWS = 6
-# Older rows are left out, unless they are needed to see the longest season this many times.
-MOST_ROWS = 1200
-CYCLES = 4
-PARTS = {
-    "seasons": "seasons",
-    "scales": "scale choice",
-    "stacking": "stacked weights",
-    "pooling": "pooling over series",
-    "spillover": "spillover",
-    "volatility": "volatility filters",
-    "regimes": "regimes",
-    "stratification": "stratified draws",
-}
+BORROWED = "borrowed from the panel"
 
 
-def _check(levels: Floats, without: frozenset[str]) -> None:
-    if len(levels) < MIN_ROWS:
-        raise InputError(
-            f"WIRED+ needs at least {MIN_ROWS} rows, and the history has {len(levels)}"
+def _in_chunks(series: Ints) -> list[Ints]:
+    return [series[first : first + CHUNK_SERIES] for first in range(0, len(series), CHUNK_SERIES)]
+
+
+def _plan_chunks(panel: Panel, grid: Grid, series: Ints) -> list[Ints]:
+    """The first chunk is spread evenly over the panel, whatever the series' order and units."""
+    if len(series) <= CHUNK_SERIES:
+        return _in_chunks(series)
+
+    def roughness(chunk: Ints) -> Floats:
+        levels = grid.own_rows(panel, chunk, 60)
+        span = np.nanmax(levels, axis=1) - np.nanmin(levels, axis=1)
+        return np.nansum(np.abs(np.diff(levels)), axis=1) / np.where(span > 0, span, 1.0)
+
+    keys = np.concatenate([roughness(chunk) for chunk in _in_chunks(series)]).round(9)
+    spread = np.linspace(0, len(series), 2 * CHUNK_SERIES + 1)[1::2].astype(int)
+    first = np.sort(series[np.lexsort((keys, grid.ends[series]))[spread]])
+    return [first, *_in_chunks(np.setdiff1d(series, first))]
+
+
+class _Fit:
+    """The forecast's arrays, which the chunks fill in. Each has the series as its first axis."""
+
+    def __init__(self, panel: Panel, grid: Grid, season: tuple[int, ...] | None) -> None:
+        self.panel, self.grid, self.without = panel, grid, switched_off()
+        observed, (series, horizon) = panel.observed, grid.leads.shape
+        self.longest = int((grid.ends - grid.places[observed.argmax(axis=0)]).max()) + 1
+        recent = observed & (grid.places[:, None] > grid.ends - settings.RECENT_ROWS)
+        # Values that share a place count once.
+        shared = np.flatnonzero(np.diff(grid.places) == 0)
+        counts = recent.sum(axis=0) - (recent[shared] & recent[shared + 1]).sum(axis=0)
+        self.short = np.flatnonzero(counts < FEWEST_VALUES)
+        self.chunks = _plan_chunks(panel, grid, np.flatnonzero(counts >= FEWEST_VALUES))
+        self.seasons = self._choose_seasons(season)
+        self.pooling = Pooling(1 if "pooling" in self.without else series - len(self.short))
+
+        self.knots = np.empty((series, horizon, len(KNOT_SCORES)))
+        self.weights = np.zeros((series, horizon, len(EXPERTS) + bool(len(self.short))), np.float32)
+        self.floors, self.ticks, self.jumps = np.zeros((3, series))
+        self.powers, self.outliers = np.ones(series), np.zeros(series, dtype=int)
+        self.periods = np.ones((series, 2), dtype=int)
+        self.dynamics = Dynamics(*np.ones((2, series, horizon)), np.zeros((series, horizon)))
+        self.lenders = Lenders(np.empty((0, 1)), self.knots[:0])
+
+    def _choose_seasons(self, season: tuple[int, ...] | None) -> Seasons:
+        if season is not None and "seasons" not in self.without:
+            return given_seasons(season, self.longest)
+        if "seasons" in self.without or not self.chunks:
+            return Seasons()
+        calendar = calendar_seasons(self.grid.cycles, self.longest)
+        rows = min(calendar.recent_rows, self.longest)
+        return find_seasons(self.grid.own_rows(self.panel, self.chunks[0], rows), calendar)
+
+    def _history(self, series: Ints) -> History:
+        grid, cycle = self.grid, max(self.seasons.whole, default=1)
+        levels = grid.own_rows(self.panel, series, min(self.seasons.rows, self.longest))
+        self.floors[series], self.ticks[series] = floors_and_ticks(levels)
+        # Whole cycles come off a very long gap, so that each step keeps its phase.
+        excess = np.maximum(grid.leads[series, :1] - settings.LONGEST_GAP, 0) // cycle * cycle
+        leads = grid.leads[series] - excess
+        return History(levels, grid.ends[series], leads, self.seasons, grid.last_month)
+
+    def _start_pool(self, builder: PoolBuilder) -> None:
+        self.builder = builder
+        self.pool = np.empty((len(self.knots), builder.chances.size), np.float32)
+
+    def fit(self, series: Ints) -> None:
+        history, first = self._history(series), series is self.chunks[0]
+        found = forecast_chunk(
+            history, self.pooling if first else self.pooling.reading(), self.without
         )
-    if not np.isfinite(levels).all():
-        raise InputError("WIRED+ needs finite levels; fill the gaps and mark them in `observed`")
-    if unknown := sorted(without - PARTS.keys()):
-        raise InputError(f"WIRED+ has no part {unknown[0]!r}; its parts are {', '.join(PARTS)}")
+        stack, dynamics = found.stack, self.dynamics
+        self.knots[series], self.weights[series, :, : len(EXPERTS)] = found.knots, found.weights
+        self.jumps[series], self.outliers[series] = (
+            found.repairs.jumps,
+            found.repairs.outliers.sum(1),
+        )
+        self.powers[series], self.periods[series] = stack.power, stack.periods
+        dynamics.sizes[series], dynamics.response[series] = stack.sizes, stack.response
+        dynamics.carried[series] = stack.carried
+        if first:
+            self.lenders = Lenders.among(history.levels, found.knots)
+            self._start_pool(
+                PoolBuilder(stack.shocks, history.ends, found.regimes, len(self.knots))
+            )
+            self.pool[series] = self.builder.first_rows("pooling" not in self.without)
+        else:
+            self.pool[series] = self.builder.rows(stack.shocks, history.ends, series)
+
+    def borrow(self, series: Ints) -> None:
+        history = self._history(series)
+        recent = history.levels[:, -settings.RECENT_ROWS :]
+        self.knots[series] = borrowed_knots(recent, history.leads, self.lenders)
+        self.weights[series, :, -1] = 1.0
+        # So few values do not show a unit of counts.
+        self.ticks[series] = (self.ticks[series] > 0) & ~(np.mod(recent, 1) > 0).any(axis=1)
+        self.dynamics.carried[series] = np.sqrt(history.leads[:, :1])
+        self.pool[series] = self.builder.rows(
+            np.full((len(series), 1), np.nan), history.ends, series
+        )
+
+    def run(self, threads: int | None) -> None:
+        run_chunks(self.fit, self.chunks[:1], 1, "fitting")
+        if not self.chunks:
+            nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
+            self._start_pool(PoolBuilder(*nothing, len(self.knots)))
+        run_chunks(self.fit, self.chunks[1:], threads, "fitting")
+        run_chunks(self.borrow, _in_chunks(self.short), threads, "fitting")
 
 
-def _usable_rows(seen: Mask, freaks: Mask, seasons: tuple[int, ...]) -> Mask:
-    """Rows whose one-step error is real. A series with none has to make do with all."""
-    usable = seen & np.roll(seen, 1, axis=1) & ~freaks
-    start = 1 + min(seasons, default=0)
-    usable[usable[:, start:].sum(axis=1) < 2] = True
-    usable[:, :start] = False
-    return usable
+def _warn(panel: Panel, series: Ints, message: str) -> None:
+    """`message` has a place for the series, each of which is named with its last row."""
+    if len(series):
+        rows = panel.last_rows[series]
+        labels = [f"row {row + 1}" for row in rows] if panel.dates is None else panel.dates[rows]
+        pairs = zip(series, labels, strict=True)
+        listed = list_names(f"{panel.names[j]} ({format_date(label)})" for j, label in pairs)
+        warnings.warn(message.format(listed), DataWarning, stacklevel=4)
 
 
 def fit_plus(
-    levels: Floats,
-    *,
-    dates: pd.DatetimeIndex | None = None,
-    season: tuple[int, ...] | None = None,
-    observed: Mask | None = None,
-    without: frozenset[str] = frozenset(),
-) -> PlusModel:
-    """Fit WIRED+, as docs/wired-plus.md describes it.
+    panel: Panel,
+    horizon: int,
+    season: tuple[int, ...] | None,
+    align: str,
+    mode: str,
+    threads: int | None,
+    rng: np.random.Generator,
+) -> Forecast:
+    """The arguments are those of `wired.forecast`, checked."""
+    panel.check_mode(mode)
+    remedy = "forecast fewer steps, or fewer series at a time"
+    check_limit("horizon x series", horizon * len(panel.names), MAX_FORECAST_CELLS, remedy)
+    grid = place_on_grid(panel, horizon, align)
+    fit = _Fit(panel, grid, season)
+    fit.run(threads)
 
-    Parameters
-    ----------
-    levels : array, row x series
-        Finite values, oldest first, with gaps interpolated.
-    dates : pandas.DatetimeIndex, optional
-        A date for each row. They suggest seasons, and give monthly data their trading days.
-    season : tuple of int, optional
-        One or two periods in rows, or `(1,)` for none. By default they are detected.
-    observed : boolean array, row x series, optional
-        False where a value was interpolated.
-    without : frozenset of str
-        Keys of `PARTS` to switch off, for ablation.
-
-    Raises
-    ------
-    wired.InputError
-        For under `MIN_ROWS` rows, or more than two seasons.
-
-    Warns
-    -----
-    wired.FitWarning
-        When a given season is left out because the history is under two cycles long.
-    """
-    _check(levels, without)
-    periods = calendar_periods(dates) if season is None else given_seasons(season, len(levels))
-    rows = min(len(levels), max([MOST_ROWS, *(CYCLES * period for period in periods)]))
-    floors = np.where(levels.min(axis=0) >= 0, 0.0, -np.inf)
-    levels = np.array(levels[-rows:].T, dtype=float, order="C")
-    seen = np.ones(levels.shape, dtype=bool) if observed is None else observed[-rows:].T.copy()
-    seen[~seen.any(axis=1)] = True
-
-    seasons = periods if season is not None else find_seasons(relative_levels(levels)[0], periods)
-    if "seasons" in without:
-        seasons = ()
-    freaks, jumps = remove_freaks(levels, seasons)
-    if seasons:
-        refill_gaps(levels, seen, seasons[0])
-    usable = _usable_rows(seen, freaks, seasons)
-    values, scales = choose_scales(levels, seen, usable, seasons, "scales" not in without)
-    trading_days = None
-    if dates is not None and seasons == (12,):
-        trading_days = fit_trading_days(values, usable, dates[-rows:])
-    if trading_days:
-        values -= trading_days.effect(-rows, rows) - trading_days.effect(-1, 1)
-
-    spread = local_spread(unseasonal_changes(values, seasons), usable)
-    history = History(values, usable, spread, recency_weights(rows), seasons)
-    smoothers = smoothing_experts(history)
-    robust = next(expert for expert in smoothers if expert.name == ROBUST)
-    experts = [random_walk(history), *smoothers, *regression_experts(history, robust.errors)]
-    if "stacking" in without:
-        mixture = np.full((len(values), len(experts)), 1 / len(experts))
-    else:
-        mixture = stack(experts, history, "pooling" not in without)
-    errors, parameters = np.zeros_like(values), np.ones(len(values))
-    for weight, expert in zip(mixture.T, experts, strict=True):
-        errors += weight[:, None] * expert.errors
-        parameters += weight * expert.complexity
-
-    shocks = fit_shocks(errors, usable, min(seasons, default=1), without)
-    return PlusModel(
-        projections={expert.name: expert.project for expert in experts},
-        mixture=mixture,
-        long_range=long_range(values, seasons),
-        shocks=shocks,
-        tolerances=robust.tolerance * shocks.volatility.resting,
-        # Each estimated parameter adds about 1 / rows to the variance of a forecast error.
-        widening=np.sqrt(1 + np.minimum(parameters / history.effective_rows, 3)),
-        trading_days=trading_days,
-        scales=scales,
-        jumps=jumps,
-        floors=floors,
-        stratify="stratification" not in without,
-        meta={
-            "rows_used": rows,
-            "seasons": list(seasons),
-            "transforms": [NAMES[scale.power] for scale in scales],
-            "freaks": freaks.sum(axis=1).tolist(),
-            "regimes": len(shocks.chances),
-        },
+    gaps = -grid.ends * (align == "dates")
+    _warn(
+        panel,
+        np.flatnonzero(gaps > max(horizon, settings.LONG_DEAD_ROWS, fit.seasons.short / 2)),
+        "these series ended long before the others, so their forecasts bridge a long gap: {}. "
+        "Leave them out, or forecast each from its own end with align='ends' (--align ends)",
     )
+    _warn(
+        panel,
+        fit.short,
+        f"with under {FEWEST_VALUES} values, these get only a rough forecast: {{}}",
+    )
+    _warn(
+        panel,
+        np.flatnonzero(fit.jumps),
+        "the last value is far from all before it in {}, so the forecast allows for both a return "
+        "and a lasting change. If that period is incomplete, leave its value out",
+    )
+    meta = {
+        "method": "plus",
+        "mode": mode,
+        "align": align,
+        "rows_used": min(fit.seasons.recent_rows, fit.longest),
+        "seasons": [int(period) for period in fit.periods.max(axis=0) if period > 1],
+        "transforms": [POWER_NAMES[power] for power in fit.powers.tolist()],
+        "freaks": fit.outliers.tolist(),
+        "regimes": len(fit.builder.chances),
+        "filled": 0,
+    }
+    marginals = KNOT_SCORES, fit.knots, fit.floors, fit.ticks, panel.last_levels, mode
+    paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads
+    weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights)
+    return Forecast(panel, grid.dates, RankedPaths(*marginals, *paths), weights, meta, rng)

@@ -1,60 +1,116 @@
-"""Mend a history before fitting: freak values, and gaps in seasonal series."""
+"""Mend a history before fitting: zeros before a launch, and outliers that dwarf all else."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import betaln
 
-from wired._types import Floats
-from wired.plus.averages import Mask
-
-# A few changes are freaks when each is this many times the largest of all the others.
-FREAK_RATIO = 8.0
-MOST_FREAKS = 4
-FEWEST_ORDINARY = 10
-
-
-def _freak_limit(sizes: Floats) -> float:
-    """The size above which a change is a freak; infinite where none stands apart."""
-    ordered = np.sort(sizes[sizes > 0])[::-1]
-    for count in range(min(MOST_FREAKS, len(ordered) - FEWEST_ORDINARY), 0, -1):
-        if ordered[count - 1] > FREAK_RATIO * ordered[count]:
-            return FREAK_RATIO / 2 * ordered[count]
-    return np.inf
+from wired._types import Floats, Ints, Mask
+from wired.plus import settings
+from wired.plus.averages import carry_forward
+from wired.plus.history import History
+from wired.plus.settings import FEWEST_ORDINARY, MOST_OUTLIERS, OUTLIER_RATIO
 
 
-def remove_freaks(levels: Floats, seasons: tuple[int, ...]) -> tuple[Mask, Floats]:
-    """Flatten freak spikes and steps in place, keeping the latest stretch where it is.
+@dataclass(frozen=True)
+class Repairs:
+    outliers: Mask  # series x row: the rows that an outlying change led into
+    jumps: Floats  # for each series, how far its last value was from the one put in its place
 
-    Returns the rows that a freak change led into, and each series' jump: a freak in the last
-    row, which is taken out because nothing tells yet whether it will last.
+
+def _blank_before_launch(levels: Floats) -> None:
+    """k leading zeros, then z more in n rows, have probability B(z + 1 + k, n - z + 1) / B(...)."""
+    seen = ~np.isnan(levels)
+    launched = np.logical_or.accumulate(seen & (levels != 0), axis=1)
+    leading, later = (seen & ~launched).sum(axis=1), (seen & launched).sum(axis=1)
+    zeros = (launched & (levels == 0)).sum(axis=1)
+    others = later - zeros + 1
+    chance = betaln(zeros + 1 + leading, others) - betaln(zeros + 1, others)
+    recent = launched[:, -settings.RECENT_ROWS :] & seen[:, -settings.RECENT_ROWS :]
+    enough = recent.sum(axis=1) >= settings.FEWEST_VALUES
+    levels[((chance < np.log(settings.LAUNCH_PROBABILITY)) & enough)[:, None] & ~launched] = np.nan
+
+
+def _ranked(ordered: Floats, ranks: Ints | int) -> Floats:
+    """Of rows in ascending order, the values with these many above them."""
+    return ordered[np.arange(len(ordered)), np.maximum(ordered.shape[1] - 1 - ranks, 0)]
+
+
+def _stands_out(surprises: Floats) -> tuple[Mask, Floats]:
+    """Whether the last surprise dwarfs the earlier ones, and the limit for that."""
+    sizes = np.nan_to_num(np.abs(surprises))
+    ordered = np.sort(sizes[:, :-1], axis=1)
+    count = (ordered > settings.TINY * ordered[:, -1:]).sum(axis=1)
+    over_decile, over_third = settings.LAST_OUTLIER_RATIOS
+    limit = np.maximum(
+        over_decile * _ranked(ordered, count // 10), over_third * _ranked(ordered, 2)
+    )
+    limit[count < FEWEST_ORDINARY] = np.inf
+    return sizes[:, -1] > limit, limit
+
+
+def _replace_last_outlier(levels: Floats, period: int) -> Floats:
+    """Put the expected value in the place of an outlying last one; return their differences.
+
+    A surprise is a change, less the change a season ago where that makes surprises smaller.
+    It must stand out as a ratio too, or steady growth would keep raising the alarm.
     """
-    freaks, jumps = np.zeros(levels.shape, dtype=bool), np.zeros(len(levels))
-    for j, row in enumerate(levels):
-        sizes = np.abs(np.diff(row, prepend=row[0]))
-        limit = _freak_limit(sizes)
-        found = sizes > limit
-        if not found.any() or any((found[period:] & found[:-period]).any() for period in seasons):
+    recent = levels[:, -settings.RECENT_ROWS :]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = np.log(np.where((recent <= 0).any(axis=1, keepdims=True), np.nan, recent))
+    flagged, expected = np.ones(len(levels), dtype=bool), np.zeros(len(levels))
+    for values in (logs, recent):
+        changes = np.diff(values, axis=1)
+        found, limit = _stands_out(changes)
+        expected = np.zeros(len(levels))
+        if 1 < period < changes.shape[1] - FEWEST_ORDINARY:
+            seasonal, lower = _stands_out(changes[:, period:] - changes[:, :-period])
+            # A surprise that only echoes last season's outlier is none.
+            echo = np.abs(changes[:, -1]) < np.abs(changes[:, -1 - period])
+            found = np.where(lower < limit, seasonal & ~echo, found)
+            found &= ~(np.abs(changes[:, -1] - changes[:, -1 - period]) < 0.5 * abs(changes[:, -1]))
+            expected = np.where(lower < limit, changes[:, -1 - period], 0.0)
+        flagged &= found | (np.isnan(values[:, -1]) & (values is logs))
+    jumps = np.zeros(len(levels))
+    for j in np.flatnonzero(flagged):
+        row = recent[j]
+        jump = row[-1] - row[-2] - expected[j]
+        # A return from a spike is no outlier.
+        if abs(row[-1] - np.nanmedian(row[-FEWEST_ORDINARY:])) > abs(jump) / 2:
+            usual = max(row[-2] + expected[j], np.nanmin(row[:-1]))
+            jumps[j], row[-1] = row[-1] - usual, usual
+    return jumps
+
+
+def _flatten_outliers(levels: Floats, periods: tuple[int, ...]) -> Mask:
+    """Take out spikes and steps, keeping the latest stretch where it is."""
+    filled = carry_forward(levels)
+    sizes = np.abs(np.diff(filled, axis=1, prepend=filled[:, :1]))
+    ordered, moving = np.sort(sizes, axis=1), (sizes > 0).sum(axis=1)
+    limits = np.full(len(levels), np.inf)
+    for count in range(1, MOST_OUTLIERS + 1):
+        ordinary = _ranked(ordered, count)
+        apart = _ranked(ordered, count - 1) > OUTLIER_RATIO * ordinary
+        apart &= moving - count >= FEWEST_ORDINARY
+        limits[apart] = OUTLIER_RATIO / 2 * ordinary[apart]
+    outliers = sizes > limits[:, None]
+    for j in np.flatnonzero(outliers.any(axis=1)):
+        found, row = outliers[j], filled[j].copy()
+        if any((found[period:] & found[:-period]).any() for period in periods):
+            outliers[j] = False
             continue
-        freaks[j] = found
-        if found[-1] and abs(row[-1] - np.median(row[-FEWEST_ORDINARY:])) > limit:
-            jumps[j], row[-1] = row[-1] - row[-2], row[-2]
         edges = [0, *np.flatnonzero(found)]
         for start, end in zip(edges[-2::-1], edges[:0:-1], strict=True):
-            if abs(row[end] - row[end - 1]) > limit:
+            if abs(row[end] - row[end - 1]) > limits[j]:
                 row[start:end] = row[start:end] - row[end - 1] + row[end]
-    return freaks, jumps
+        levels[j] = np.where(np.isnan(levels[j]), np.nan, row)
+    return outliers
 
 
-def refill_gaps(levels: Floats, observed: Mask, period: int) -> None:
-    """Add to each interpolated cell, in place, what interpolation misses in nearby cycles."""
-    rows = levels.shape[1]
-    shifts = period * np.array([-3, -2, -1, 1, 2, 3])
-    for row, seen in zip(levels, observed, strict=True):
-        if seen.all():
-            continue
-        gaps, known = np.flatnonzero(~seen), np.flatnonzero(seen)
-        missed, counts = np.zeros((2, len(gaps)))
-        for shift in shifts:
-            shifted = row[np.clip(np.arange(rows) + shift, 0, rows - 1)]
-            real = np.isin(gaps + shift, known)
-            missed += real * (shifted[gaps] - np.interp(gaps, known, shifted[known]))
-            counts += real
-        row[gaps] = np.clip(row[gaps] + missed / np.maximum(counts, 1), row.min(), row.max())
+def repair(history: History) -> tuple[History, Repairs]:
+    levels, periods = history.levels.copy(), history.seasons.whole
+    _blank_before_launch(levels)
+    jumps = _replace_last_outlier(levels, min(periods, default=1))
+    outliers = _flatten_outliers(levels, periods)
+    outliers[:, -1] |= jumps != 0
+    return replace(history, levels=levels), Repairs(outliers, jumps)

@@ -6,8 +6,12 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from tqdm import tqdm
 
+from wired._types import Floats
+from wired.data.calendar import future_dates
+from wired.data.gaps import fill_gaps
 from wired.data.panel import Panel
 from wired.distributions import Distribution, Empirical
 from wired.errors import FitWarning, InputError
@@ -16,9 +20,10 @@ from wired.published.backtest import backtest_origins, run_backtest
 from wired.published.controls import FEWEST_MOVES, Controls, rows_needed
 from wired.published.dependence import estimate_dependence
 from wired.published.experts import ExpertChoice, expert_library
+from wired.published.scenarios import CopulaScenarios
+from wired.published.trimming import shared_span
 from wired.published.weighting import combine, expert_weights
-from wired.result import Forecast
-from wired.scenarios import CopulaScenarios
+from wired.result import ExpertWeights, Forecast
 from wired.transforms import past_moves
 
 _SECONDS_BEFORE_PROGRESS = 2
@@ -45,6 +50,7 @@ def _check_feasible(panel: Panel, horizon: int, controls: Controls) -> None:
 
 def _join(
     panel: Panel,
+    levels: Floats,
     marginals: list[list[Distribution]],
     weights: list[list[dict[str, float]]],
     controls: Controls,
@@ -53,7 +59,7 @@ def _join(
 ) -> Forecast:
     horizons = range(1, len(marginals) + 1)
     fits = [
-        estimate_dependence(past_moves(panel.levels, h, controls.mode, controls.overlap), controls)
+        estimate_dependence(past_moves(levels, h, controls.mode, controls.overlap), controls)
         for h in horizons
     ]
     dependence = [
@@ -61,9 +67,13 @@ def _join(
         for h, fit in zip(horizons, fits, strict=True)
     ]
     correlations = [fit.correlation for fit in fits]
-    scenarios = CopulaScenarios(marginals, correlations, panel.levels[-1], controls)
-    meta = {**meta, **asdict(controls), "dependence": dependence}
-    return Forecast(panel, scenarios, weights, meta, rng)
+    scenarios = CopulaScenarios(marginals, correlations, levels[-1], controls)
+    filled = int(np.isnan(panel.levels).sum())
+    meta = {**meta, **asdict(controls), "dependence": dependence, "filled": filled}
+    table = pd.DataFrame([step[j] for j in range(len(panel.names)) for step in weights]).fillna(0.0)
+    shares = table.to_numpy().reshape(len(panel.names), len(horizons), -1)
+    dates = None if panel.dates is None else future_dates(panel.dates, len(horizons))
+    return Forecast(panel, dates, scenarios, ExpertWeights(tuple(table.columns), shares), meta, rng)
 
 
 def _warn_of_departures(
@@ -90,7 +100,9 @@ def _warn_of_departures(
 def fit_paper(
     panel: Panel, horizon: int, controls: Controls, experts: ExpertChoice, rng: np.random.Generator
 ) -> Forecast:
+    panel = shared_span(panel)
     _check_feasible(panel, horizon, controls)
+    levels = fill_gaps(panel.levels)
     rows, series = panel.levels.shape
     seed = int(rng.integers(2**63))
     marginals: list[list[Distribution]] = [[] for _ in range(horizon)]
@@ -99,7 +111,7 @@ def fit_paper(
     libraries = [expert_library(experts, controls, h) for h in range(1, horizon + 1)]
     tasks = [(j, h) for j in range(series) for h in range(1, horizon + 1)]
     for j, h in tqdm(tasks, "fitting", leave=False, disable=None, delay=_SECONDS_BEFORE_PROGRESS):
-        backtest = run_backtest(panel.levels[:, j], h, libraries[h - 1], controls, seed)
+        backtest = run_backtest(levels[:, j], h, libraries[h - 1], controls, seed)
         if not backtest.records:
             raise InputError(
                 f"every expert failed for series {panel.names[j]!r} at horizon {h} "
@@ -113,16 +125,20 @@ def fit_paper(
         marginals[h - 1].append(combine(backtest, shares, controls))
         weights[h - 1].append(dict.fromkeys(libraries[h - 1], 0.0) | shares)
     _warn_of_departures(dropped, rows, horizon, series, controls)
-    return _join(panel, marginals, weights, controls, {"method": "paper", "dropped": dropped}, rng)
+    return _join(
+        panel, levels, marginals, weights, controls, {"method": "paper", "dropped": dropped}, rng
+    )
 
 
 def fit_bootstrap(
     panel: Panel, horizon: int, controls: Controls, rng: np.random.Generator
 ) -> Forecast:
+    panel = shared_span(panel)
     _check_feasible(panel, horizon, controls)
+    levels = fill_gaps(panel.levels)
     marginals: list[list[Distribution]] = [
-        [Empirical(x) for x in past_moves(panel.levels, h, controls.mode, controls.overlap).T]
+        [Empirical(x) for x in past_moves(levels, h, controls.mode, controls.overlap).T]
         for h in range(1, horizon + 1)
     ]
     weights = [[{"bootstrap": 1.0}] * len(panel.names)] * horizon
-    return _join(panel, marginals, weights, controls, {"method": "bootstrap"}, rng)
+    return _join(panel, levels, marginals, weights, controls, {"method": "bootstrap"}, rng)

@@ -1,28 +1,25 @@
-"""What every expert is fitted to, and what it hands back. Arrays are series x row."""
+"""What the stack's members are fitted to, and what they hand back. Arrays are series x row."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
-from wired._types import Floats
-from wired.plus.averages import Mask
-
-# Steps ahead over which experts are judged.
-LEADS = 8
-
-# (series, horizon) -> two rows: the path without further errors, and its response to a unit one.
-Projection: TypeAlias = Callable[[int, int], Floats]
+from wired._types import Floats, Ints, Mask
+from wired.plus.averages import recency_weights
 
 
 @dataclass(frozen=True)
-class History:
+class WorkingSeries:
     values: Floats  # on the working scale, where a typical change is about 1 and the last value 0
-    usable: Mask  # whether a row's one-step error is real, not made by a repair or the start
+    starts: Ints  # for each series, its first row
+    usable: Mask  # whether a row's one-step error is real, not made by a gap, repair or the start
     spread: Floats  # local size of the errors, so that wild spells do not steer a fit
-    recency: Floats  # weight of each row
     seasons: tuple[int, ...]
+    horizon: int
+
+    @property
+    def recency(self) -> Floats:
+        return recency_weights(self.values.shape[1])
 
     @property
     def effective_rows(self) -> Floats:
@@ -30,10 +27,11 @@ class History:
 
 
 @dataclass(frozen=True)
-class Expert:
-    name: str
+class Member:
+    """A linear model. Its h-step error at row t is e_t + sum_{0<i<h} response_i absorbed_{t-i}."""
+
     errors: Floats  # one step ahead
-    absorbed: Floats  # the part of each error that the expert carried forward
-    complexity: Floats  # effective number of parameters, for each series
-    project: Projection
-    tolerance: Floats | float = np.inf  # the largest error absorbed in full, in mean error sizes
+    absorbed: Floats  # the part of each error that it carried forward
+    complexity: Floats  # for each series, its effective number of parameters
+    centre: Floats  # series x step: its path without further errors
+    response: Floats  # series x step: the effect of a unit error at step 0

@@ -19,6 +19,13 @@ class Regimes:
     transition: Floats  # from x to
     fit: float  # log-likelihood, up to a constant
 
+    def ahead(self, horizon: int) -> Floats:
+        """Step x state probabilities."""
+        states = [self.membership[:, -1]]
+        for _ in range(horizon):
+            states.append(states[-1] @ self.transition)
+        return np.array(states[1:])
+
 
 @kernel
 def _forward_backward(density: Floats, transition: Floats, belief: Floats, flows: Floats) -> float:

@@ -1,14 +1,12 @@
-"""Experts that regress the next change on summaries of past changes, with a ridge."""
-
-from functools import partial
+"""Members that regress the next change on summaries of past changes, with a ridge."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wired._jit import kernel
-from wired._types import Floats
-from wired.plus.averages import TINY, weighted_mean
-from wired.plus.stack.members import LEADS, Expert, History
+from wired._types import Floats, Ints
+from wired.plus.averages import weighted_mean
+from wired.plus.settings import REGRESSION_HUBER, TINY
+from wired.plus.stack.members import Member, WorkingSeries
 
 CONSTANT, LEVEL, RECENT = 0, 1, 2
 # A channel gives its value now, three lags and three fading sums.
@@ -16,93 +14,104 @@ WIDTH = 7
 _FADES = (0.6, 0.9, 0.98)
 # Each season has a slow and a fast channel.
 GAINS = (0.1, 0.5)
-HUBER = 2.0
 # An error in a slow feature's slope adds up over the steps ahead, so it counts as several
 # parameters. In order: the constant, the level, then the changes' channel.
 _COSTS = (3.0, 4.0, 1.0, 1.0, 1.0, 1.0, 1.0, 3.0, 5.0)
-# Steps over which a regression must show that it is stable.
-PROBE = 1000
+# Feature matrices of about this many values stay in the processor's cache.
+_FEATURE_VALUES = 300_000
 
 
 @kernel
-def _roll(
-    y: Floats,
-    periods: NDArray[np.int64],
-    gains: Floats,
-    slopes: Floats,
-    brake: float,
-    shock: float,
-    path: Floats,
-    features: Floats,
+def _advance(
+    t: int, path: Floats, periods: Ints, gains: Floats, channels: Floats, x: Floats
 ) -> None:
-    """Fill `features` over the rows of `y`, and `path` with `y` and its continuation.
+    """Move the features `x` on to those that forecast the change into row t of `path`.
 
     Channel 0 is the change itself. Each other one is a running mean of the changes one, two, ...
-    periods earlier. Changes beyond the judged leads are multiplied by `brake`.
+    periods earlier.
     """
-    channels = np.zeros((len(periods), len(path)))
-    x = np.zeros(len(slopes))
-    x[CONSTANT] = 1.0
-    path[0] = y[0]
-    for t in range(1, len(path)):
-        x[LEVEL] = path[t - 1]
-        for c in range(len(periods)):
-            at, back, previous = RECENT + WIDTH * c, t - periods[c], channels[c, t - 1]
-            if c > 0 and back > 0:
-                gain = max(gains[c], 1 / ((t - 1) // periods[c]))
-                channels[c, t] = channels[c, back] + gain * (channels[0, back] - channels[c, back])
-            elif periods[c] > periods[min(1, c)]:
-                channels[c, t] = channels[1, t]  # the short season stands in during a first cycle
-            x[at], x[at + 1], x[at + 2], x[at + 3] = channels[c, t], previous, x[at + 1], x[at + 2]
-            for k in range(3):
-                x[at + 4 + k] = _FADES[k] * x[at + 4 + k] + previous
-        if t < len(y):
-            path[t] = y[t]
-            for k in range(len(x)):
-                features[t, k] = x[k]
-        else:
-            change = shock if t == len(y) else 0.0
-            for k in range(len(x)):
-                change += slopes[k] * x[k]
-            path[t] = path[t - 1] + (change if t < len(y) + LEADS else brake * change)
-        channels[0, t] = path[t] - path[t - 1]
+    channels[0, t - 1] = path[t - 1] - path[max(t - 2, 0)]
+    x[CONSTANT], x[LEVEL] = 1.0, path[t - 1]
+    for c in range(len(periods)):
+        at, back, previous = RECENT + WIDTH * c, t - periods[c], channels[c, t - 1]
+        now = 0.0
+        if c > 0 and back > 0:
+            gain = max(gains[c], 1 / ((t - 1) // periods[c]))
+            now = channels[c, back] + gain * (channels[0, back] - channels[c, back])
+        elif periods[c] > periods[min(1, c)]:
+            now = channels[1, t]  # the short season stands in during a first cycle
+        channels[c, t] = now
+        x[at], x[at + 1], x[at + 2], x[at + 3] = now, previous, x[at + 1], x[at + 2]
+        for k in range(3):
+            x[at + 4 + k] = _FADES[k] * x[at + 4 + k] + previous
 
 
-def _channels(seasons: tuple[int, ...]) -> tuple[NDArray[np.int64], Floats]:
+@kernel
+def _features(values: Floats, starts: Ints, periods: Ints, gains: Floats, features: Floats) -> None:
+    """Fill `features`, series x row x feature."""
+    for j in range(len(values)):
+        y = values[j, starts[j] :]
+        channels, x = np.zeros((len(periods), len(y))), np.zeros(features.shape[2])
+        for t in range(1, len(y)):
+            _advance(t, y, periods, gains, channels, x)
+            for k in range(len(x)):
+                features[j, starts[j] + t, k] = x[k]
+
+
+@kernel
+def _continue(
+    values: Floats,
+    starts: Ints,
+    periods: Ints,
+    gains: Floats,
+    slopes: Floats,
+    dampings: Floats,
+    ahead: Floats,
+) -> None:
+    """Fill `ahead`, shock x series x member x step, with the paths after a first error of 0, 1."""
+    width = slopes.shape[2]
+    for j in range(len(values)):
+        rows = values.shape[1] - starts[j]
+        path = np.zeros(rows + len(dampings))
+        channels, last, x = np.zeros((len(periods), len(path))), np.zeros(width), np.zeros(width)
+        for t in range(rows):
+            path[t] = values[j, starts[j] + t]
+            if t > 0:
+                _advance(t, path, periods, gains, channels, last)
+        for member in range(slopes.shape[1]):
+            for shock in range(2):
+                for k in range(width):
+                    x[k] = last[k]
+                for step in range(len(dampings)):
+                    _advance(rows + step, path, periods, gains, channels, x)
+                    change = float(shock) if step == 0 else 0.0
+                    for k in range(width):
+                        change += slopes[j, member, k] * x[k]
+                    path[rows + step] = path[rows + step - 1] + dampings[step] * change
+                    ahead[shock, j, member, step] = path[rows + step]
+
+
+def _channels(seasons: tuple[int, ...]) -> tuple[Ints, Floats]:
     periods = [1, *(period for period in seasons for _ in GAINS)]
     return np.array(periods, dtype=np.int64), np.array([0.0, *GAINS * len(seasons)])
 
 
-def _continue(
-    y: Floats, slopes: Floats, seasons: tuple[int, ...], brake: float, horizon: int
+def project_regressions(
+    values: Floats, starts: Ints, slopes: Floats, seasons: tuple[int, ...], dampings: Floats
 ) -> Floats:
-    paths, features = np.empty((2, len(y) + horizon)), np.empty((len(y), len(slopes)))
-    for shock, path in enumerate(paths):
-        _roll(y, *_channels(seasons), slopes, brake, float(shock), path, features)
-    paths[1] -= paths[0]
-    return paths[:, len(y) :]
+    """2 x series x member x step: the path without further errors, and its response to a unit one.
 
-
-def _brake(y: Floats, slopes: Floats, seasons: tuple[int, ...]) -> float:
-    """The lightest brake under which the response to an error stops accelerating."""
-    steps = max(PROBE, 4 * max(seasons, default=0))
-    for brake in 1 - np.append(0, 0.5 ** np.arange(8, 0, -1)):
-        with np.errstate(over="ignore", invalid="ignore"):
-            pace = np.abs(np.diff(_continue(y, slopes, seasons, brake, steps)[1]))
-        if pace[-steps // 4 :].max() < min(pace[-steps // 2 : -steps // 4].max() + 1e-6, 1.0):
-            return brake
-    return 0.0
-
-
-def _project(
-    values: Floats, slopes: Floats, seasons: tuple[int, ...], series: int, horizon: int
-) -> Floats:
-    regression = values[series], slopes[series], seasons
-    return _continue(*regression, _brake(*regression) if horizon > LEADS else 1.0, horizon)
+    `slopes` is series x member x feature. `dampings` multiply the change at each step.
+    """
+    ahead = np.empty((2, *slopes.shape[:2], len(dampings)))
+    _continue(values, starts, *_channels(seasons), slopes, dampings, ahead)
+    with np.errstate(invalid="ignore", over="ignore"):
+        ahead[1] -= ahead[0]
+    return ahead
 
 
 def _menu(seasons: tuple[int, ...]) -> dict[str, tuple[list[int], float]]:
-    """Each expert's features and ridge."""
+    """Each member's features and ridge."""
     lags = [RECENT + 1, RECENT + 2, RECENT + 3]
     sums = [RECENT + 4, RECENT + 5, RECENT + 6]
     menu = {
@@ -118,56 +127,69 @@ def _menu(seasons: tuple[int, ...]) -> dict[str, tuple[list[int], float]]:
     return menu
 
 
-def _solve(gram: Floats, moments: Floats, ridges: Floats, chosen: Floats) -> tuple[Floats, Floats]:
-    """Ridge slopes on each expert's chosen features, and each slope's degrees of freedom."""
-    gram = gram * chosen[:, :, None] * chosen[:, None, :]
-    inverse = np.linalg.inv(gram + (ridges + 1 - chosen)[:, :, None] * np.eye(len(moments)))
-    return np.einsum("kab,kb->ka", inverse, moments * chosen), (inverse * gram).sum(axis=2)
+def _solve(
+    gram: Floats, moments: Floats, ridge: Floats, columns: list[int]
+) -> tuple[Floats, Floats]:
+    """Slopes (G + ridge)^-1 m on `columns`, series x feature, and each one's degrees of freedom."""
+    own = gram[:, columns][:, :, columns]
+    penalties = ridge[:, None] * (np.array(columns) >= RECENT) + TINY
+    inverse = np.linalg.inv(own + penalties[:, :, None] * np.eye(len(columns)))
+    slopes, freedom = np.zeros((2, *moments.shape))
+    slopes[:, columns] = (inverse * moments[:, None, columns]).sum(axis=2)
+    freedom[:, columns] = (inverse * own).sum(axis=2)
+    return slopes, freedom
 
 
-def regression_experts(history: History, pilot_errors: Floats) -> list[Expert]:
+def _regress(
+    features: Floats, changes: Floats, weights: Floats, noise: Floats, seasons: tuple[int, ...]
+) -> tuple[Floats, Floats]:
+    """Each member's slopes, series x member x feature, and its effective number of parameters."""
+    weighted = (features * weights[:, :, None]).transpose(0, 2, 1)
+    gram, moments = weighted @ features, (weighted @ changes[:, :, None])[:, :, 0]
+    costs = np.pad(_COSTS, (0, features.shape[2] - len(_COSTS)), constant_values=1.0)
+    slopes, complexity = [], []
+    for columns, ridge in _menu(seasons).values():
+        own, freedom = _solve(gram, moments, ridge * noise, columns)
+        # A level that pushes the series away from its mean would explode.
+        if (repelled := own[:, LEVEL] > 0).any():
+            kept = [column for column in columns if column != LEVEL]
+            own[repelled] = _solve(
+                gram[repelled], moments[repelled], ridge * noise[repelled], kept
+            )[0]
+        slopes.append(own)
+        complexity.append(freedom @ costs)
+    return np.stack(slopes, axis=1), np.stack(complexity, axis=1)
+
+
+def regression_members(working: WorkingSeries, pilot_errors: Floats) -> dict[str, Member]:
     """Rows with large `pilot_errors` weigh less, as under a Huber loss."""
-    values, seasons = history.values, history.seasons
+    values, starts, seasons = working.values, working.starts, working.seasons
     series, rows = values.shape
     periods, gains = _channels(seasons)
-    width = RECENT + WIDTH * len(periods)
-    menu = _menu(seasons)
-    chosen, ridges = np.zeros((2, len(menu), width))
-    for k, (columns, ridge) in enumerate(menu.values()):
-        chosen[k, columns], ridges[k, RECENT:] = 1.0, ridge
-    costs = np.ones(width)
-    costs[: len(_COSTS)] = _COSTS
-    weights = history.usable * history.recency / history.spread**2
-    weights /= np.sqrt(1 + (pilot_errors / (HUBER * history.spread)) ** 2)
+    width, names = RECENT + WIDTH * len(periods), list(_menu(seasons))
+    weights = working.usable * working.recency / working.spread**2
+    weights /= np.sqrt(1 + (pilot_errors / (REGRESSION_HUBER * working.spread)) ** 2)
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), TINY)
-    noise = weighted_mean(pilot_errors**2, weights) / history.effective_rows
+    noise = weighted_mean(pilot_errors**2, weights) / working.effective_rows
+    changes = np.diff(values, prepend=values[:, :1])
 
-    slopes = np.empty((len(menu), series, width))
-    errors = np.empty((len(menu), series, rows))
-    complexity = np.empty((len(menu), series))
-    features, path = np.zeros((rows, width)), np.empty(rows)
-    for j, changes in enumerate(np.diff(values, prepend=values[:, :1])):
-        _roll(values[j], periods, gains, np.zeros(width), 1.0, 0.0, path, features)
-        weighted = features.T * weights[j]
-        system = weighted @ features, weighted @ changes, ridges * noise[j] + TINY
-        slopes[:, j], freedom = _solve(*system, chosen)
-        if (repelled := slopes[:, j, LEVEL] > 0).any():
-            # A level that pushes the series away from its mean would explode.
-            kept = chosen.copy()
-            kept[repelled, LEVEL] = 0.0
-            slopes[:, j] = _solve(*system, kept)[0]
-        complexity[:, j] = freedom @ costs
-        errors[:, j] = changes - slopes[:, j] @ features.T
-    return [
-        Expert(name, missed, missed, size, partial(_project, values, slope, seasons))
-        for name, missed, size, slope in zip(menu, errors, complexity, slopes, strict=True)
-    ]
+    slopes, complexity = np.empty((series, len(names), width)), np.empty((series, len(names)))
+    errors = np.empty((series, len(names), rows))
+    size = max(_FEATURE_VALUES // (rows * width), 4)
+    for part in (slice(first, first + size) for first in range(0, series, size)):
+        features = np.zeros((len(starts[part]), rows, width))
+        _features(values[part], starts[part], periods, gains, features)
+        fitted = _regress(features, changes[part], weights[part], noise[part], seasons)
+        slopes[part], complexity[part] = fitted
+        errors[part] = changes[part, None] - slopes[part] @ features.transpose(0, 2, 1)
+    ahead = project_regressions(values, starts, slopes, seasons, np.ones(working.horizon))
+    return {
+        name: Member(errors[:, k], errors[:, k], complexity[:, k], *ahead[:, :, k])
+        for k, name in enumerate(names)
+    }
 
 
-def _stay(series: int, horizon: int) -> Floats:
-    return np.array([np.zeros(horizon), np.ones(horizon)])
-
-
-def random_walk(history: History) -> Expert:
-    changes = np.diff(history.values, prepend=history.values[:, :1])
-    return Expert("random walk", changes, changes, np.zeros(len(changes)), _stay)
+def random_walk(working: WorkingSeries) -> Member:
+    changes = np.diff(working.values, prepend=working.values[:, :1])
+    flat = np.zeros((len(changes), working.horizon))
+    return Member(changes, changes, np.zeros(len(changes)), flat, flat + 1)

@@ -1,112 +1,119 @@
-"""Future one-step errors: whole rows of past ones, resampled and rescaled."""
+"""The law of the stack's coming one-step errors: their size, their regime and their shape."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
+from scipy.special import gamma, stdtrit
 
-from wired._types import Floats
-from wired.plus.averages import Mask, recency_weights
-from wired.plus.pool import centre, mirror, ranking, shrink_correlations
-from wired.plus.stack.members import LEADS
+from wired._types import Floats, Mask
+from wired.plus import settings
+from wired.plus.averages import masked_median, recency_weights, weighted_mean
+from wired.plus.pooling import Pooling
+from wired.plus.settings import KNOTS, TAIL_PRIOR_DF
 from wired.plus.stack.regimes import Regimes, constant_regime, single_regime_fit, two_regimes
-from wired.plus.stack.spillover import foretell
+from wired.plus.stack.spillover import LEADS, expected_shocks
 from wired.plus.stack.volatility import Volatility, fit_volatility, steady_volatility
 
-# Covariance matrices are estimated only for panels this narrow, with rows to spare.
-MOST_SERIES = 20
-# Log-likelihood that a second regime must gain for each of its parameters.
-REGIME_PENALTY = 1.5
-FEWEST_REGIME_ROWS = 10
-# No shock exceeds this multiple of the largest past error.
-REACH = 2.0
+# Student's quantiles, for a mean absolute value of 1.
+_STUDENT = stdtrit(TAIL_PRIOR_DF, KNOTS) / (
+    np.sqrt(TAIL_PRIOR_DF / np.pi) * gamma((TAIL_PRIOR_DF - 1) / 2) / gamma(TAIL_PRIOR_DF / 2)
+)
 
 
 @dataclass(frozen=True)
-class Shocks:
-    volatility: Volatility
+class ShockLaw:
+    past: Floats  # series x row: errors over their expected size; NaN where not usable
+    sizes: Floats  # series x step: what `past` is multiplied by, to become a future error
+    means: Floats  # series x step, of the future errors
+    deviations: Floats  # series x step: their standard deviations
+    shape: Floats  # series x knot: the next error's quantiles, over its standard deviation
     regimes: Regimes
-    pool: Floats  # state x row x series, standardised
-    chances: Floats  # state x row
-    foretold: Floats  # lead x series, the standardised mean
-    limits: Floats  # for each series, the largest shock
-
-    def draw(self, horizon: int, draws: int, rng: Generator, stratify: bool) -> Floats:
-        """Step x draw x series. With `stratify`, the steps form a Latin hypercube."""
-        states, rows, series = self.pool.shape
-        pool, transition = self.pool.reshape(-1, series), self.regimes.transition
-        # One uniform picks the next state and a row in it. Rung s of the ladder spans s to s + 1
-        # and serves paths in state s; an extra rung serves the first step, whose state is unsure.
-        moves = np.vstack([transition, self.regimes.membership[:, -1] @ transition])
-        ladder = np.cumsum(moves[:, :, None] * self.chances)
-        state = np.full(draws, states)
-        shocks = np.empty((horizon, draws, series))
-        for step in range(horizon):
-            uniforms = rng.random(draws)
-            if stratify:
-                uniforms = (rng.permutation(draws) + uniforms) / draws
-            picked = np.searchsorted(ladder, state + uniforms) - state * len(pool)
-            picked = np.clip(picked, 0, len(pool) - 1)
-            state, shocks[step] = picked // rows, pool[picked]
-        shocks[:LEADS] += self.foretold[:horizon, None]
-        shocks *= self.volatility.ahead(horizon).T[:, None]
-        return np.clip(shocks, -self.limits, self.limits, out=shocks)
 
 
-def _standardise(errors: Floats, usable: Mask, volatility: Volatility) -> Floats:
-    """Series x row, for the rows in which any series is usable."""
-    kept = usable.any(axis=0)
-    shocks = (errors / volatility.fitted).compress(kept, axis=1)
-    # Errors beside a filled gap are too small: keep their ranks, and take real errors' sizes.
-    for row, real in zip(shocks, usable[:, kept], strict=True):
-        if real.any() and not real.all():
-            ranks = np.argsort(ranking(row[~real]))
-            row[~real] = np.quantile(row[real], (ranks + 0.5) / len(ranks))
-    return shocks
+def asymmetry(shocks: Floats, usable: Mask) -> Floats:
+    """For each series, the share of its skewness to keep: 1 - SKEW_THRESHOLD / t^2, or none."""
+    centred = shocks - masked_median(shocks, usable)[:, None]
+    # Under symmetry, mean less median over the mean deviation has a variance near 1 / rows.
+    skew = weighted_mean(centred, usable) / (weighted_mean(np.abs(centred), usable) + 1e-6)
+    evidence = usable.sum(axis=1) * skew**2
+    return 1 - settings.SKEW_THRESHOLD / np.maximum(evidence, settings.SKEW_THRESHOLD)
+
+
+def centred(shocks: Floats, chances: Floats) -> Floats:
+    """Less their winsorised mean, or a drift that the weights rejected would come back."""
+    limit = settings.WINSOR * weighted_mean(np.abs(shocks), chances)[:, None]
+    return shocks - weighted_mean(np.clip(shocks, -limit, limit), chances)[:, None]
 
 
 def _choose_regimes(
     errors: Floats, usable: Mask, filtered: Volatility
 ) -> tuple[Volatility, Regimes]:
     """Filtered volatility in one regime or steady volatility in two, whichever fits better."""
-    series, kept = len(errors), usable.any(axis=0)
+    (series, rows), kept = errors.shape, np.flatnonzero(usable.mean(axis=0) > 0.75)
+    if len(kept) < 40 + 5 * series:
+        return filtered, constant_regime(rows)
+
+    def standardised(volatility: Volatility) -> Floats:
+        return np.ascontiguousarray((usable * errors / volatility.fitted)[:, kept])
+
     steady = steady_volatility(errors, usable)
-    two = two_regimes(_standardise(errors, usable, steady))
-    gain = two.fit - single_regime_fit(_standardise(errors, usable, filtered))
+    two = two_regimes(standardised(steady))
+    gain = two.fit - single_regime_fit(standardised(filtered))
     gain += np.log(filtered.fitted / steady.fitted)[:, kept].sum()  # the Jacobians
-    populated = two.membership.sum(axis=1).min() >= FEWEST_REGIME_ROWS + series
-    if populated and gain > REGIME_PENALTY * (series * (series + 1) / 2 + 2):
-        return steady, two
-    return filtered, constant_regime(kept.sum())
+    populated = two.membership.sum(axis=1).min() >= settings.FEWEST_REGIME_ROWS + series
+    if not (populated and gain > settings.REGIME_PENALTY * (series * (series + 1) / 2 + 2)):
+        return filtered, constant_regime(rows)
+    membership = np.array([np.interp(np.arange(rows), kept, state) for state in two.membership])
+    return steady, Regimes(membership, two.transition, two.fit)
 
 
-def fit_shocks(errors: Floats, usable: Mask, period: int, without: frozenset[str]) -> Shocks:
-    """The law of the coming errors, whose size may have a season of `period` rows."""
-    series, rows = len(errors), int(usable.any(axis=0).sum())
-    narrow = series <= MOST_SERIES and rows >= 40 + 5 * series
-    if "volatility" in without:
-        volatility = steady_volatility(errors, usable)
-    else:
-        volatility = fit_volatility(errors, usable, period, "pooling" not in without)
-    regimes = constant_regime(rows)
-    if narrow and "regimes" not in without:
+def _quantiles(shocks: Floats, chances: Floats, usable: Mask) -> Floats:
+    """Series x knot: weighted quantiles, as skewed as is evident, tails shrunk to Student's."""
+    order = np.argsort(shocks, axis=1)
+    ordered, weights = (np.take_along_axis(x, order, axis=1) for x in (shocks, chances))
+    reached = np.cumsum(weights, axis=1) - weights / 2
+    found = np.array(
+        [
+            np.interp(KNOTS, p[w > 0], x[w > 0])
+            for p, x, w in zip(reached, ordered, weights, strict=True)
+        ]
+    )
+    symmetric = (found - found[:, ::-1]) / 2
+    found = symmetric + asymmetry(shocks, usable)[:, None] * (found - symmetric)
+    beyond = np.minimum(KNOTS, 1 - KNOTS) / (chances**2).sum(axis=1, keepdims=True)
+    prior = weighted_mean(np.abs(shocks), chances)[:, None] * _STUDENT
+    return np.sort(prior + beyond / (beyond + settings.TAIL_PRIOR_ROWS) * (found - prior), axis=1)
+
+
+def fit_shocks(
+    errors: Floats,
+    usable: Mask,
+    period: int,
+    horizon: int,
+    pooling: Pooling,
+    without: frozenset[str],
+) -> ShockLaw:
+    """The errors' size may have a season of `period` rows. `pooling` needs shared dates."""
+    series, rows = errors.shape
+    volatility, regimes = steady_volatility(errors, usable), constant_regime(rows)
+    if "volatility" not in without:
+        volatility = fit_volatility(errors, usable, period, pooling)
+    whole_panel = pooling.writes and pooling.series >= series
+    if whole_panel and pooling.series <= settings.NARROW_PANEL and "regimes" not in without:
         volatility, regimes = _choose_regimes(errors, usable, volatility)
-    foretold = np.zeros((LEADS, series))
+    past, sizes = errors / volatility.fitted * usable, volatility.ahead(horizon)
+    means = np.zeros((series, horizon))
     if "spillover" not in without:
-        foretold = foretell(errors / volatility.fitted, usable).T
+        means[:, :LEADS] = expected_shocks(past, usable, pooling) * sizes[:, :LEADS]
 
-    shocks = _standardise(errors, usable, volatility)
-    shocks = np.hstack([shocks, mirror(shocks)])
-    chances = np.tile((regimes.membership + 1e-9) * recency_weights(rows), 2)
-    chances /= chances.sum(axis=1, keepdims=True)
-    # Strata are of most use when neighbouring rows are alike.
-    order = ranking(shocks.sum(axis=0))
-    shocks, chances = shocks[:, order], chances[:, order]
-    pools = []
-    for chance in chances:
-        pool = centre(shocks, chance)
-        if narrow and "pooling" not in without:
-            pool = shrink_correlations(pool, chance, rows=0.5 / (chance @ chance))
-        pools.append(pool.T)
-    limits = REACH * np.abs(errors * usable).max(axis=1)
-    return Shocks(volatility, regimes, np.array(pools), chances, foretold, limits)
+    chances = (regimes.membership[:, None] + 1e-9) * recency_weights(rows) * usable
+    chances /= chances.sum(axis=2, keepdims=True)
+    states = regimes.ahead(horizon)
+    mixed = np.tensordot(states[0], chances, 1)
+    shocks = centred(past, mixed)
+    limit = 3 * settings.WINSOR * weighted_mean(np.abs(shocks), mixed)[:, None]
+    deviations = np.sqrt((np.minimum(shocks**2, limit**2) * chances).sum(axis=2).T @ states.T)
+    shape = _quantiles(shocks, mixed, usable) / (deviations[:, :1] + settings.TINY)
+    return ShockLaw(
+        np.where(usable, past, np.nan), sizes, means, sizes * deviations, shape, regimes
+    )

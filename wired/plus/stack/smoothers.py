@@ -1,15 +1,13 @@
-"""Experts that smooth: seasonal means of the changes, a damped trend and ARMA(1,1) errors."""
-
-from functools import partial
+"""Members that smooth: seasonal means of the changes, a damped trend and ARMA(1,1) errors."""
 
 import numpy as np
 
 from wired._jit import kernel
-from wired._types import Floats
-from wired.plus.averages import TINY
-from wired.plus.stack.members import Expert, History
+from wired._types import Floats, Ints
+from wired.plus.settings import HUBER
+from wired.plus.stack.members import Member, WorkingSeries
 
-AR, MA, TREND, DAMPING, GAIN, KEEP, DOUBT, GAIN2, KEEP2, DOUBT2, CLIP = range(11)
+AR, MA, TREND, DAMPING, GAIN, KEEP, SHRINK, GAIN2, KEEP2, SHRINK2, CLIP = range(11)
 # Start, lowest and highest value of each parameter.
 _RANGES = np.array(
     [
@@ -19,29 +17,34 @@ _RANGES = np.array(
         (0.95, 0.6, 0.99),  # DAMPING: share of the trend that survives a step
         (0.15, 0.0, 0.9),  # GAIN: how fast the first season learns
         (1.0, 0.7, 1.0),  # KEEP: share of it that survives a cycle
-        (0.0, 0.0, 1.0),  # DOUBT: how far its early cycles are shrunk to zero
-        (0.1, 0.0, 0.9),  # GAIN2, KEEP2, DOUBT2: the same for the second season
+        (0.0, 0.0, 1.0),  # SHRINK: how far its early cycles are shrunk to zero
+        (0.1, 0.0, 0.9),  # GAIN2, KEEP2, SHRINK2: the same for the second season
         (0.98, 0.5, 0.98),
         (0.2, 0.0, 1.0),
         (0.0, 0.0, 0.6),  # CLIP: errors are absorbed up to 1 / CLIP mean sizes
     ]
 )
-HUBER = 1.5
-ROBUST = "robust ARIMA"
 
 
 @kernel
 def _smooth(
     y: Floats, p: Floats, first: int, second: int, shock: float, path: Floats, absorbed: Floats
 ) -> None:
-    """Fill `path` with one-step forecasts; past the end of `y`, with the level after `shock`."""
+    """Fill `path` with one-step forecasts; past the end of `y`, with the level after `shock`.
+
+    The forecast of the change d_t is s_t + S_t + b_t + a_t. With its error e_t clipped,
+        s_{t+first}  = KEEP s_t + GAIN (d_t - s_t)
+        S_{t+second} = KEEP2 S_t + GAIN2 (d_t - s_t - S_t)
+        b_{t+1}      = DAMPING b_t + TREND (d_t - s_t - S_t - b_t)
+        a_{t+1}      = AR (d_t - s_t - S_t - b_t) - MA e_t.
+    """
     short, long = np.zeros(first), np.zeros(second)
     level, trend, arma, size = y[0], 0.0, 0.0, 1.0
     i = j = 0
     cycles = cycles2 = 1.0
-    # Early cycles are averaged; DOUBT counts as that many earlier cycles without a season.
-    doubt, doubt2 = 30 * p[DOUBT] ** 2, 30 * p[DOUBT2] ** 2
-    gain = 1 / (1 + doubt) if first > 1 else 0.0
+    # Early cycles are averaged; SHRINK counts as that many earlier cycles without a season.
+    prior, prior2 = 30 * p[SHRINK] ** 2, 30 * p[SHRINK2] ** 2
+    gain = 1 / (1 + prior) if first > 1 else 0.0
     gain2 = 0.0
     start = first if first > 1 else 0
     path[0], absorbed[0] = level, 0.0
@@ -66,12 +69,12 @@ def _smooth(
         if i == first:
             i, cycles = 0, cycles + 1
             if first > 1:
-                gain = max(p[GAIN], 1 / (cycles + doubt))
+                gain = max(p[GAIN], 1 / (cycles + prior))
         if t <= start:
             continue
         if second > 1:
             if j == 0:
-                gain2 = max(p[GAIN2], 1 / (cycles2 + doubt2))
+                gain2 = max(p[GAIN2], 1 / (cycles2 + prior2))
                 cycles2 += 1
             change -= long[j]
             long[j] = p[KEEP2] * long[j] + gain2 * change
@@ -122,24 +125,61 @@ def _search(
     _smooth(y, p, first, second, 0.0, path, absorbed)
 
 
-def _project(
-    values: Floats, parameters: Floats, periods: tuple[int, int], series: int, horizon: int
+@kernel
+def _search_each(
+    values: Floats,
+    starts: Ints,
+    precision: Floats,
+    recency: Floats,
+    parameters: Floats,
+    moves: Floats,
+    ranges: Floats,
+    first: int,
+    second: int,
+    paths: Floats,
+    absorbed: Floats,
+) -> None:
+    for j in range(len(values)):
+        t = starts[j]
+        y, weights, path, own = values[j, t:], precision[j, t:], paths[j, t:], absorbed[j, t:]
+        _search(y, weights, recency[t:], parameters[j], moves, ranges, first, second, path, own)
+
+
+@kernel
+def _continue_each(
+    values: Floats,
+    starts: Ints,
+    parameters: Floats,
+    first: int,
+    second: int,
+    shock: float,
+    paths: Floats,
+) -> None:
+    absorbed = np.empty(values.shape[1])
+    for j in range(len(values)):
+        t = starts[j]
+        _smooth(values[j, t:], parameters[j], first, second, shock, paths[j, t:], absorbed)
+
+
+def project_smoother(
+    values: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
 ) -> Floats:
-    rows = values.shape[1]
-    paths, absorbed = np.empty((2, rows + horizon)), np.empty(rows)
+    """2 x series x step: the path without further errors, and its response to a unit one."""
+    series, rows = values.shape
+    paths = np.zeros((2, series, rows + horizon))
     for shock, path in enumerate(paths):
-        _smooth(values[series], parameters[series], *periods, float(shock), path, absorbed)
+        _continue_each(values, starts, parameters, *periods, float(shock), path)
     paths[1] -= paths[0]
-    return paths[:, rows:]
+    return paths[:, :, rows:]
 
 
 def _fit(
-    name: str, history: History, free: list[int], start: dict[int, float], seasons: tuple[int, ...]
-) -> Expert:
+    working: WorkingSeries, free: list[int], start: dict[int, float], seasons: tuple[int, ...]
+) -> Member:
     """Search the `free` parameters and those of the seasons; the rest stay at their start."""
-    values = history.values
+    values, starts = working.values, working.starts
     first, second = (*seasons, 1, 1)[:2]
-    free = free + [GAIN, KEEP, DOUBT, GAIN2, KEEP2, DOUBT2][: 3 * len(seasons)]
+    free = free + [GAIN, KEEP, SHRINK, GAIN2, KEEP2, SHRINK2][: 3 * len(seasons)]
     axes = np.eye(len(_RANGES))
     directions = [axes[k] for k in free]
     if AR in free and MA in free:
@@ -147,25 +187,21 @@ def _fit(
     moves = np.array([sign * direction for direction in directions for sign in (1, -1)])
     parameters = np.tile(_RANGES[:, 0], (len(values), 1))
     parameters[:, list(start)] = list(start.values())
-    precision = history.usable / (HUBER * history.spread)
-    path, absorbed = np.empty_like(values), np.empty_like(values)
-    for y, weight, p, *out in zip(values, precision, parameters, path, absorbed, strict=True):
-        _search(y, weight, history.recency, p, moves, _RANGES, first, second, *out)
-    project = partial(_project, values, parameters, (first, second))
-    complexity = np.full(len(values), float(len(free)))
-    tolerance = 1 / np.maximum(parameters[:, CLIP], TINY)
-    return Expert(name, values - path, absorbed, complexity, project, tolerance)
+    precision = working.usable / (HUBER * working.spread)
+    path, absorbed = values.copy(), np.zeros_like(values)
+    search = precision, working.recency, parameters, moves, _RANGES
+    _search_each(values, starts, *search, first, second, path, absorbed)
+    ahead = project_smoother(values, starts, parameters, (first, second), working.horizon)
+    return Member(values - path, absorbed, np.full(len(values), float(len(free))), *ahead)
 
 
-def smoothing_experts(history: History) -> list[Expert]:
-    seasons = history.seasons
-    experts = [
-        _fit("damped trend", history, [MA, TREND, DAMPING], {TREND: 0.1}, ()),
-        _fit(ROBUST, history, [AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
-    ]
+def smoothing_members(working: WorkingSeries) -> dict[str, Member]:
+    seasons = working.seasons
+    members = {
+        "damped trend": _fit(working, [MA, TREND, DAMPING], {TREND: 0.1}, ()),
+        "robust ARIMA": _fit(working, [AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
+    }
     if seasons:
-        experts += [
-            _fit("airline", history, [MA], {MA: 0.3}, seasons[:1]),
-            _fit("seasonal ARIMA", history, [AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons),
-        ]
-    return experts
+        members["airline"] = _fit(working, [MA], {MA: 0.3}, seasons[:1])
+        members["seasonal ARIMA"] = _fit(working, [AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons)
+    return members

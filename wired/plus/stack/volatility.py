@@ -5,18 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from wired._types import Floats
-from wired.plus.averages import TINY, Mask, capped_sizes, phase_means, running_mean, weighted_mean
-
-# A filter is a base plus a share of a fading mean, which mixes the series' own with the panel's.
-DECAYS = (0.7, 0.9, 0.97)
-SHARES = (0.3, 0.6, 0.9)
-MIXES = (0.0, 0.5, 1.0)
-SLOW_DECAY = 0.99
-# How much the other series' likelihoods count, over the root of the number of series.
-POOLING = 0.5
-# Log prior odds of constant volatility against any one filter.
-CONSTANT_PRIOR = 4.0
+from wired._types import Floats, Mask
+from wired.plus import settings
+from wired.plus.averages import capped_sizes, phase_means, running_mean, weighted_mean
+from wired.plus.pooling import Pooling
+from wired.plus.settings import TINY, VOLATILITY_DECAYS
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,7 @@ def _profile(sizes: Floats, usable: Mask, mean: Floats, period: int) -> Floats:
     local = 0.9 * running_mean(sizes, usable, mean, 0.98)[:, :-1] + 0.1 * mean[:, None]
     relative = np.minimum(sizes / local, 5.0)
     relative = (relative / np.maximum(weighted_mean(relative, usable), TINY)[:, None] - 1) * usable
-    raw = phase_means(relative, period)[:, :period]
+    raw = phase_means(relative, usable, period)[:, :period]
     noise = weighted_mean(relative**2, usable) * period / np.maximum(usable.sum(axis=1), 1)
     if period >= 12:
         raw = 0.5 * raw + 0.25 * (np.roll(raw, 1, axis=1) + np.roll(raw, -1, axis=1))
@@ -52,34 +45,32 @@ def _profile(sizes: Floats, usable: Mask, mean: Floats, period: int) -> Floats:
 
 def _filters(pool: bool) -> tuple[Floats, Floats]:
     """Each filter's loadings on the components of `_components`, and its persistence."""
-    count = len(DECAYS)
+    count = len(VOLATILITY_DECAYS)
     loadings, persistence = [*np.eye(2, 2 + 3 * count)], [0.0, 0.0]
-    for base, share, k, mix in product((0, 1), SHARES, range(count), MIXES if pool else (0.0,)):
+    mixes = settings.VOLATILITY_MIXES if pool else (0.0,)
+    for base, share, k, mix in product((0, 1), settings.VOLATILITY_SHARES, range(count), mixes):
         row = np.zeros(2 + 3 * count)
         row[[base, 2 + k, 2 + (1 + base) * count + k]] = 1 - share, share * (1 - mix), share * mix
         loadings.append(row)
-        persistence.append(DECAYS[k] + (1 - DECAYS[k]) * share)
+        persistence.append(VOLATILITY_DECAYS[k] + (1 - VOLATILITY_DECAYS[k]) * share)
     return np.array(loadings), np.array(persistence)
 
 
-def _components(sizes: Floats, usable: Mask) -> Floats:
-    """Series x component x row, from sizes that average one.
+def _fading_means(sizes: Floats, usable: Mask) -> list[Floats]:
+    """A slow one, then one for each decay. They start halfway from 1 to the first sizes."""
+    start = 0.5 + 0.5 * weighted_mean(sizes, usable & (usable.cumsum(axis=1) <= 30))
+    slow = 0.1 + 0.9 * running_mean(sizes, usable, start, settings.SLOW_VOLATILITY_DECAY)
+    return [slow, *(running_mean(sizes, usable, start, decay) for decay in VOLATILITY_DECAYS)]
+
+
+def _components(own: list[Floats], panel: list[Floats]) -> Floats:
+    """Series x component x row, from the `_fading_means` of sizes that average one.
 
     The components are two bases (constant and slow), the series' own fading means, and the
     panel's fading means around each base.
     """
-
-    def fading(values: Floats, seen: Mask) -> tuple[Floats, list[Floats]]:
-        start = 0.5 + 0.5 * weighted_mean(values[:, :30], seen[:, :30])
-        slow = 0.1 + 0.9 * running_mean(values, seen, start, SLOW_DECAY)
-        return slow, [running_mean(values, seen, start, decay) for decay in DECAYS]
-
-    slow, own = fading(sizes, usable)
-    panel_slow, panel = fading(
-        weighted_mean(sizes.T, usable.T)[None], np.atleast_2d(usable.any(axis=0))
-    )
-    rebased = [mean * slow / panel_slow for mean in panel]
-    return np.stack(np.broadcast_arrays(1.0, slow, *own, *panel, *rebased), axis=1)
+    rebased = [mean * own[0] / panel[0] for mean in panel[1:]]
+    return np.stack(np.broadcast_arrays(1.0, *own, *panel[1:], *rebased), axis=1)
 
 
 def steady_volatility(errors: Floats, usable: Mask) -> Volatility:
@@ -88,22 +79,32 @@ def steady_volatility(errors: Floats, usable: Mask) -> Volatility:
     return Volatility(fitted, mean, np.zeros((len(mean), 0)), np.zeros(0), np.ones((len(mean), 1)))
 
 
-def fit_volatility(errors: Floats, usable: Mask, period: int, pool: bool) -> Volatility:
+def fit_volatility(errors: Floats, usable: Mask, period: int, pooling: Pooling) -> Volatility:
+    """Each filter's weight is its Laplace likelihood. `pooling` needs series on the same dates."""
     series, rows = errors.shape
     sizes, mean = capped_sizes(errors, usable)
     profile = _profile(sizes, usable, mean, period)
     usual = profile[:, np.arange(rows) % period] * mean[:, None]
     sizes /= usual
     moving = usable & (mean > 1e3 * TINY)[:, None]
-    components = _components(sizes, moving)
-    loadings, persistence = _filters(pool and series > 1)
+    own = _fading_means(sizes, moving)
+    panel = pooling.share(
+        "sizes",
+        lambda: _fading_means(weighted_mean(sizes.T, moving.T)[None], moving.any(axis=0)[None]),
+    )
+    components = _components(own, panel or own)
+    loadings, persistence = _filters(panel is not None)
     scores = np.empty((series, len(loadings)))
-    for j in range(series):
-        expected = loadings @ components[j, :, :-1]
-        scores[j] = -(np.log(expected) + sizes[j] / expected) @ moving[j]  # Laplace likelihood
-    if pool:
-        scores += POOLING * (scores.sum(axis=0) - scores) / np.sqrt(series)
-    scores[:, 0] += CONSTANT_PRIOR
+    # Single precision makes the logarithms, which take most of the time, several times faster.
+    mixing, rough = loadings.astype(np.float32), sizes.astype(np.float32)
+    for j, row in enumerate(moving.argmax(axis=1)):
+        expected = mixing @ components[j, :, row:-1].astype(np.float32)
+        laplace = np.log(expected) + rough[j, row:] / expected - 1
+        scores[j] = -(laplace @ moving[j, row:].astype(np.float32))
+    if shared := pooling.share("likelihoods", lambda: (scores.sum(axis=0), series)):
+        others = shared[0] - scores * pooling.writes
+        scores += settings.VOLATILITY_POOLING * others / np.sqrt(shared[1])
+    scores[:, 0] += settings.CONSTANT_VOLATILITY_PRIOR
     weights = np.exp(scores - scores.max(axis=1, keepdims=True))
     weights /= weights.sum(axis=1, keepdims=True)
     fitted = np.einsum("jc,jct->jt", weights @ loadings, components[:, :, :-1]) * usual

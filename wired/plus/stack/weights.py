@@ -1,44 +1,87 @@
-"""Weights for the experts, from their errors one to several steps ahead."""
+"""Weights for the stack's members, from their errors one to several steps ahead."""
 
 import numpy as np
 
 from wired._jit import kernel
-from wired._types import Floats
-from wired.plus.averages import TINY, weighted_mean
-from wired.plus.stack.members import LEADS, Expert, History
-
-JUDGED = np.array([1, 2, 4, LEADS]) - 1
-# Each of these is in units of the best expert's loss on one row.
-COMPLEXITY_PENALTY = 3.0
-RIDGE = 6.0
-# The panel's share in the loss that a series' weights minimise, for a wide panel.
-POOLING = 0.7
-HUBER = 1.5
-# An expert is barred if, within the judged leads, it moves this many times the largest change.
-WILD = 5.0 * LEADS
+from wired._types import Floats, Ints, Mask
+from wired.plus import settings
+from wired.plus.pooling import Pooling
+from wired.plus.settings import JUDGED_LEADS, TINY
+from wired.plus.stack.members import Member, WorkingSeries
 
 
 @kernel
-def _lead_errors(errors: Floats, absorbed: Floats, responses: Floats) -> Floats:
-    """Lead x expert x target row: a linear forecast misses by its response to each later error."""
-    experts, rows = errors.shape
-    missed = np.empty((LEADS, experts, rows))
-    for k in range(experts):
+def _add_products(missed: Floats, weights: Floats, huber: float, products: Floats) -> None:
+    """Add the weighted products of one lead's errors, member x row, in units of the best."""
+    members, rows = missed.shape
+    sizes, total, best = np.zeros(members), 1e-9, np.inf
+    for t in range(rows):
+        total += weights[t]
+    for k in range(members):
+        size = 0.0
         for t in range(rows):
-            total = errors[k, t]
-            for lead in range(LEADS):
-                if 0 < lead <= t:
-                    total += responses[k, lead] * absorbed[k, t - lead]
-                missed[lead, k, t] = total
-    return missed
+            size += weights[t] * abs(missed[k, t])
+        sizes[k] = size / total + 1e-6
+        best = min(best, sizes[k])
+    # Rows are weighed down by how far the better members missed, which mimics an absolute loss.
+    typical, trust = np.zeros(rows), 0.0
+    for k in range(members):
+        share = (best / sizes[k]) ** 8.0
+        trust += share
+        for t in range(rows):
+            typical[t] += share * missed[k, t] * missed[k, t]
+    for t in range(rows):
+        weights[t] /= best * best * np.sqrt(1 + typical[t] / (trust * (best * huber) ** 2))
+    for a in range(members):
+        for b in range(a + 1):
+            product = 0.0
+            for t in range(rows):
+                product += weights[t] * missed[a, t] * missed[b, t]
+            products[a, b] += product
+            products[b, a] = products[a, b]
 
 
 @kernel
-def _simplex_minimum(quadratic: Floats, linear: Floats) -> Floats:
-    """Minimise w'Qw + l'w over weights that sum to one, by trading between pairs."""
+def _error_products(
+    errors: Floats,
+    absorbed: Floats,
+    responses: Floats,
+    spread: Floats,
+    usable: Mask,
+    recency: Floats,
+    leads: Ints,
+    huber: float,
+    products: Floats,
+) -> None:
+    """Fill `products`, series x member x member, summed over `leads`."""
+    series, members, rows = errors.shape
+    total, missed, weights = np.zeros((members, rows)), np.zeros((members, rows)), np.zeros(rows)
+    for j in range(series):
+        judged = 0
+        for back in range(leads[-1]):
+            for k in range(members):
+                if back == 0:
+                    for t in range(rows):
+                        total[k, t] = errors[j, k, t]
+                else:
+                    for t in range(back, rows):
+                        total[k, t] += responses[j, k, back] * absorbed[j, k, t - back]
+            if back + 1 < leads[judged]:
+                continue
+            judged += 1
+            for k in range(members):
+                for t in range(rows):
+                    missed[k, t] = total[k, t] / spread[j, t]
+            # An error counts when its first and last steps are both usable. Row 0 never is.
+            for t in range(rows):
+                weights[t] = recency[t] * (usable[j, t] and usable[j, max(t - back, 0)])
+            _add_products(missed, weights, huber, products[j])
+
+
+@kernel
+def _simplex_minimum(quadratic: Floats, linear: Floats, weights: Floats) -> None:
+    """Move `weights` to the least w'Qw + l'w with the same sum, by trading between pairs."""
     count = len(linear)
-    weights = np.zeros(count)
-    weights[0] = 1.0
     for _ in range(200):
         largest = 0.0
         for a in range(count):
@@ -49,59 +92,42 @@ def _simplex_minimum(quadratic: Floats, linear: Floats) -> Floats:
                 for k in range(count):
                     slope += 2 * (quadratic[a, k] - quadratic[b, k]) * weights[k]
                 curvature = 2 * (quadratic[a, a] + quadratic[b, b] - 2 * quadratic[a, b])
-                trade = min(max(-slope / (curvature + TINY), -weights[a]), weights[b])
+                trade = min(max(-slope / (curvature + 1e-9), -weights[a]), weights[b])
                 weights[a] += trade
                 weights[b] -= trade
                 largest = max(largest, abs(trade))
         if largest < 1e-8:
             break
+
+
+def member_weights(members: Member, working: WorkingSeries, pooling: Pooling) -> Floats:
+    """Series x member: Mallows averaging (Hansen, 2007) of multi-step errors.
+
+    With Q the mean products of the errors, p the parameters and n the effective rows, they minimise
+        w'Qw + COMPLEXITY_PENALTY w'p / n + WEIGHT_RIDGE (w'w - w_0^2) / n,
+    where member 0 is the random walk. The arrays of `members` have the member as second axis.
+    """
+    series, count, _ = members.errors.shape
+    products, rows = np.zeros((series, count, count)), working.effective_rows
+    record = members.errors, members.absorbed, members.response, working.spread, working.usable
+    _error_products(*record, working.recency, JUDGED_LEADS, settings.HUBER, products)
+    products /= np.maximum(products.diagonal(axis1=1, axis2=2).min(axis=1), 1e-3)[:, None, None]
+    costs = settings.COMPLEXITY_PENALTY * members.complexity / rows[:, None]
+    # On very few rows a member can fit exactly and still take off.
+    pace = np.abs(np.diff(working.values)).max(axis=1)[:, None, None]
+    judged = np.s_[:, :, : JUDGED_LEADS[-1]]
+    unstable = np.abs(members.centre[judged]) > settings.UNSTABLE * pace + TINY
+    costs[(unstable | (np.abs(members.response[judged]) > settings.UNSTABLE)).any(axis=2)] = np.inf
+
+    def panel_mean() -> tuple[Floats, int]:
+        # A series that some member misses wildly must not bar that member for the others.
+        influence = 1 / np.maximum(products.diagonal(axis1=1, axis2=2).max(axis=1), 1.0)
+        return np.tensordot(influence / influence.sum(), products, 1), series
+
+    if panel := pooling.share("error products", panel_mean):
+        products += settings.WEIGHT_POOLING * (1 - 1 / panel[1]) * (panel[0] - products)
+    products += settings.WEIGHT_RIDGE / rows[:, None, None] * np.diag(np.arange(count) > 0)
+    weights = np.tile(np.eye(1, count), (series, 1))
+    for own in zip(products, costs, weights, strict=True):
+        _simplex_minimum(*own)
     return weights
-
-
-def _error_products(
-    experts: list[Expert], responses: Floats, history: History, series: int
-) -> Floats:
-    """Expert x expert mean products of errors, in units of the best expert's mean square."""
-    missed = _lead_errors(
-        np.array([expert.errors[series] for expert in experts]),
-        np.array([expert.absorbed[series] for expert in experts]),
-        responses.copy(),
-    )
-    missed = missed[JUDGED] / history.spread[series]
-    usable = history.usable[series]
-    # An error counts when its first and last steps are both usable. Row 0 never is.
-    first_steps = np.maximum(np.arange(len(usable)) - JUDGED[:, None], 0)
-    weights = (usable & usable[first_steps]) * history.recency
-    sizes = weighted_mean(np.abs(missed), weights[:, None]) + 1e-6
-    best = sizes.min(axis=1, keepdims=True)
-    missed /= best[:, :, None]
-    # Rows are weighed down by how far the better experts missed, which mimics an absolute loss.
-    trust = (best / sizes) ** 8
-    typical = np.einsum("lk,lkt->lt", trust / trust.sum(axis=1, keepdims=True), missed**2)
-    weights /= np.sqrt(1 + typical / HUBER**2)
-    products = ((missed * weights[:, None]) @ missed.transpose(0, 2, 1)).sum(axis=0)
-    return products / max(products.diagonal().min(), 1e-3)
-
-
-def stack(experts: list[Expert], history: History, pool: bool) -> Floats:
-    """Series x expert weights: Mallows averaging (Hansen, 2007) of multi-step errors."""
-    series = len(history.values)
-    ahead = np.array([[expert.project(j, LEADS) for expert in experts] for j in range(series)])
-    paths, responses = ahead[:, :, 0], ahead[:, :, 1]
-    products = np.array([_error_products(experts, responses[j], history, j) for j in range(series)])
-    rows = history.effective_rows
-    costs = (
-        COMPLEXITY_PENALTY * np.array([expert.complexity for expert in experts]).T / rows[:, None]
-    )
-    # On very few rows an expert can fit exactly and still take off.
-    pace = np.abs(np.diff(history.values)).max(axis=1)[:, None, None]
-    wild = (np.abs(paths) > WILD * pace + TINY) | (np.abs(responses) > WILD)
-    costs[wild.any(axis=2)] = np.inf
-    if pool:
-        # A series that some expert misses wildly must not bar that expert for the others.
-        say = 1 / np.maximum(products.diagonal(axis1=1, axis2=2).max(axis=1), 1.0)
-        shared = np.tensordot(say / say.sum(), products, 1)
-        products += POOLING * (1 - 1 / series) * (shared - products)
-    # A ridge spreads the weight, but the random walk, which comes first, may take it all.
-    products += RIDGE / rows[:, None, None] * np.diag(np.arange(len(experts)) > 0)
-    return np.array([_simplex_minimum(q, c) for q, c in zip(products, costs, strict=True)])

@@ -1,0 +1,161 @@
+"""From any data frame, array or dict, wide or long, to a wide pandas frame."""
+
+import warnings
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from wired.data.ragged import list_names
+from wired.errors import DataWarning, InputError
+from wired.limits import check_panel_size
+
+_LONG_COLUMNS = ("unique_id", "ds", "y")
+_TIME_NAMES = {"ds", "t", "time", "timestamp", "date", "step", "period", "year"}
+_DATE_PARTS = {"year", "quarter", "month", "week", "day", "hour", "minute"}
+
+
+def wide_frame(data: Any) -> pd.DataFrame:
+    """A column a series. Dates may still be a column, and values may be of any type."""
+    frame = _as_pandas(data)
+    in_index = [name for name in _LONG_COLUMNS if name in frame.index.names and name not in frame]
+    if set(_LONG_COLUMNS) <= {*frame.columns, *in_index} and (
+        frame.index.nlevels == 1 or frame.index.nlevels == len(in_index) or not in_index
+    ):
+        frame = frame.reset_index(in_index) if in_index else frame
+        values = _value_columns(frame.drop(columns=["unique_id", "ds"]))
+        return _widen([frame["unique_id"]], frame["ds"], values)
+    if frame.index.nlevels > 1:
+        return _widen_index(frame)
+    return frame
+
+
+def as_dates(values: Any) -> pd.DatetimeIndex | None:
+    """Dates, periods or ISO 8601 text as dates; None for anything else."""
+    index = pd.Index(values)
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(np.asarray(index))
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    text_dates = index.inferred_type == "string" and index.str.match(r"\d{4}-\d\d").all()
+    if text_dates or index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
+        try:
+            return pd.DatetimeIndex(pd.to_datetime(index.astype(object), format="ISO8601"))
+        except ValueError:
+            return None
+    return None
+
+
+def series_name(label: Hashable) -> str:
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def _foreign_frame(data: Any) -> pd.DataFrame | None:
+    """A table or column of polars, Arrow or another library that narwhals knows."""
+    import narwhals
+
+    found = narwhals.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(found, narwhals.LazyFrame):
+        found = found.collect()
+    if isinstance(found, narwhals.Series):
+        found = found.alias(found.name or "0").to_frame()
+    return found.to_pandas() if isinstance(found, narwhals.DataFrame) else None
+
+
+def _as_pandas(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.Series | pd.DataFrame):
+        return pd.DataFrame(data)
+    if isinstance(data, Mapping):
+        indexed = all(isinstance(values, pd.Series) for values in data.values())
+        lengths = {name: np.size(values) for name, values in data.items()}
+        if not indexed and len(set(lengths.values())) > 1:
+            listed = list_names(f"{name}: {length}" for name, length in lengths.items())
+            raise InputError(f"the series differ in length ({listed}); pad them with NaN")
+        check_panel_size(max(lengths.values(), default=0), 1)
+    elif (foreign := _foreign_frame(data)) is not None:
+        return foreign
+    try:
+        if not isinstance(data, Mapping):
+            data = np.ma.filled(data, np.nan) if np.ma.isMaskedArray(data) else np.asarray(data)
+            if data.ndim in (1, 2):
+                check_panel_size(len(data), data.shape[1] if data.ndim == 2 else 1)
+        return pd.DataFrame(data)
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError(
+            "the data must be a data frame, a rows x series array or a dict of series "
+            "(read a file with wired.read_panel)"
+        ) from None
+
+
+def _value_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    """Of long data: `y` where there is one, else every column."""
+    if "y" not in frame:
+        return frame
+    if others := [name for name in frame.columns if name != "y"]:
+        message = f"only y is forecast; ignored the long frame's columns {list_names(others)}"
+        warnings.warn(message, DataWarning, stacklevel=5)
+    return frame[["y"]]
+
+
+def _time_level(index: pd.MultiIndex) -> int | None:
+    """The level that counts time, if the others can tell series apart."""
+    names = [str(name).lower() for name in index.names]
+    for is_time in (
+        [as_dates(level) is not None for level in index.levels],
+        [name in _TIME_NAMES for name in names],
+        [level.dtype.kind in "iu" for level in index.levels],
+    ):
+        if sum(is_time) == 1:
+            time = is_time.index(True)
+            return None if _DATE_PARTS & {*names[:time], *names[time + 1 :]} else time
+    return None
+
+
+def _widen_index(frame: pd.DataFrame) -> pd.DataFrame:
+    index = frame.index
+    time = _time_level(index)
+    if time is None:
+        warnings.warn(
+            f"ignored the MultiIndex {tuple(index.names)} and took the rows in order; if it tells "
+            "series apart, name its levels unique_id and ds",
+            DataWarning,
+            stacklevel=5,
+        )
+        return frame.reset_index(drop=True)
+    keys = [index.get_level_values(level) for level in range(index.nlevels) if level != time]
+    return _widen(keys, index.get_level_values(time), _value_columns(frame))
+
+
+def _widen(keys: list[Any], times: Any, values: pd.DataFrame) -> pd.DataFrame:
+    """Series in order of first appearance; with several value columns, a series for each."""
+    for what, column in (*(("series name", key) for key in keys), ("date", times)):
+        if (blank := np.asarray(pd.isna(column))).any():
+            raise InputError(f"row {blank.argmax() + 1} has no {what}; give it one or drop it")
+    groups, labels = pd.factorize(pd.MultiIndex.from_arrays(keys) if keys[1:] else keys[0])
+    rows, index = pd.factorize(times, sort=True)
+    names = [series_name(label) for label in labels]
+    check_panel_size(len(index), len(names) * values.shape[1])
+    twice = pd.Index(groups * len(index) + rows).duplicated()
+    if twice.any():
+        name, date = names[groups[twice.argmax()]], index[rows[twice.argmax()]]
+        raise InputError(f"series {name!r} has two rows for {date}; keep one")
+    wide = np.full((len(index), len(names), values.shape[1]), np.nan)
+    for position, name in enumerate(values.columns):
+        wide[rows, groups, position] = as_numbers(f"column {name!r}", values.iloc[:, position])
+    if values.shape[1] != 1:
+        names = [f"{name} {series_name(column)}" for name in names for column in values.columns]
+    return pd.DataFrame(wide.reshape(len(index), len(names)), index, names, copy=False)
+
+
+def as_numbers(what: str, column: pd.Series) -> np.ndarray:
+    try:
+        if column.dtype.kind in "mMc":
+            raise TypeError
+        return pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} does not hold numbers; drop or convert it") from None

@@ -1,0 +1,160 @@
+"""A panel's rows and future dates as places on its calendar's regular grid."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wired._types import Floats, Ints
+from wired.data.calendar import format_date, future_dates, infer_calendar
+from wired.data.calendar.base import Calendar, as_ticks
+from wired.data.calendar.months import Months, month_of
+from wired.data.panel import Panel
+from wired.errors import DataWarning
+
+ALIGNMENTS = ("dates", "ends")
+# Dates are irregular if fewer neighbours than this are one place apart, or more share a place.
+_FEWEST_UNIT_STEPS = 0.25
+_MOST_SHARED_PLACES = 0.1
+# A series' own future dates follow from this many of its last ones.
+_OWN_DATES = 2_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where rows lie in time. The panel's last row has place 0, and earlier ones are negative.
+
+    Attributes
+    ----------
+    places : array, row
+    ends : array, series
+        The place of each series' last value.
+    leads : array, series x horizon
+        Places from each series' last value to each step of its forecast.
+    cycles : dict
+        Places in an hour, a day, a week and a year, where the dates have them.
+    last_month : int or None
+        For monthly dates, the month of place 0, counted from January 1970.
+    dates : pandas.DatetimeIndex or None
+        The future dates: `horizon` if all series share them, else series by series.
+    """
+
+    places: Ints
+    ends: Ints
+    leads: Ints
+    cycles: dict[str, float]
+    last_month: int | None
+    dates: pd.DatetimeIndex | None
+
+    def own_rows(self, panel: Panel, series: Ints, rows: int) -> Floats:
+        """Series x place: the `rows` places up to each series' last value, NaN where it has none.
+
+        Values that share a place, as in the hour that the clocks repeat, are averaged.
+        """
+        start = self.places.searchsorted(self.ends[series].min() - rows + 1)
+        levels = panel.levels[start:, series].T
+        columns = self.places[start:] - self.ends[series, None] + rows - 1
+        kept = ~np.isnan(levels) & (columns >= 0)
+        cells = (columns + rows * np.arange(len(series))[:, None])[kept]
+        counts = np.bincount(cells, minlength=len(series) * rows)
+        with np.errstate(invalid="ignore"):
+            return (np.bincount(cells, levels[kept], len(counts)) / counts).reshape(-1, rows)
+
+
+def _wall_ticks(dates: pd.DatetimeIndex) -> Ints:
+    return as_ticks(dates.tz_localize(None))
+
+
+def _spacing(dates: pd.DatetimeIndex) -> float:
+    return float(np.median(np.diff(_wall_ticks(dates)))) if len(dates) > 1 else 0.0
+
+
+def _calendar_dates(panel: Panel, dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The dates that show the calendar."""
+    if dates.freq is not None:
+        return dates
+    observed = panel.observed
+    together, fullest = dates[observed.any(axis=1)], dates[observed[:, observed.sum(0).argmax()]]
+    # Weekly series on different weekdays are still weekly.
+    return (
+        fullest if len(fullest) > 5 and _spacing(together) < _spacing(fullest) / 1.5 else together
+    )
+
+
+def _is_regular(calendar: Calendar) -> bool:
+    steps = np.diff(calendar.places(calendar.ticks))
+    return np.mean(steps == 1) >= _FEWEST_UNIT_STEPS and np.mean(steps == 0) <= _MOST_SHARED_PLACES
+
+
+def _warn_of_strays(panel: Panel, dates: pd.DatetimeIndex, places: Ints) -> None:
+    ticks = _wall_ticks(dates)
+    # The hour that the clocks repeat is expected to share its places.
+    crowded = np.flatnonzero((np.diff(places) == 0) & (np.diff(ticks) > 0))
+    both = ~np.isnan(panel.levels[crowded] + panel.levels[crowded + 1])
+    if len(strays := crowded[both.any(axis=1)] + 1):
+        warnings.warn(
+            f"{len(strays):,} of the rows lie off the calendar of the others, such as "
+            f"{format_date(dates[strays[0]])}; each was averaged with the row before it",
+            DataWarning,
+            stacklevel=5,
+        )
+
+
+def _own_futures(
+    panel: Panel, dates: pd.DatetimeIndex, shown: pd.DatetimeIndex, horizon: int
+) -> tuple[list[pd.DatetimeIndex], Ints]:
+    """The distinct runs of dates that follow a series' last value, and which each series has."""
+    lasts, first_with, which = np.unique(panel.last_rows, return_index=True, return_inverse=True)
+    futures = []
+    for last, series in zip(lasts, first_with, strict=True):
+        before = shown[: shown.searchsorted(dates[last], "right")]
+        if dates[last] not in before[-1:]:
+            before = dates[~np.isnan(panel.levels[:, series])]
+        if len(before) < 3 <= len(after := shown[shown > dates[last]]):
+            # Too few dates show no calendar, but the panel's go on from here.
+            beyond = future_dates(shown, max(horizon - len(after), 1))
+            futures.append(after.as_unit("us").append(beyond)[:horizon])
+        else:
+            futures.append(future_dates(before[-_OWN_DATES:], horizon))
+    return futures, which
+
+
+def place_on_grid(panel: Panel, horizon: int, align: str) -> Grid:
+    """With `align` "dates" all series go on from the last row, with "ends" each from its own."""
+    last_rows, steps = panel.last_rows, np.arange(1, horizon + 1)
+    dates, cycles, last_month, future = panel.dates, {}, None, None
+    places = np.arange(1 - len(panel.levels), 1)
+    ahead = np.tile(steps, (len(last_rows), 1))
+    if dates is not None:
+        shown = _calendar_dates(panel, dates)
+        futures, which = [], np.zeros(len(last_rows), dtype=int)
+        if align == "ends" and last_rows.min() < last_rows.max():
+            futures, which = _own_futures(panel, dates, shown, horizon)
+            future = futures[0].append(futures[1:])[(horizon * which[:, None] + steps - 1).ravel()]
+        calendar = infer_calendar(shown)
+        regular = _is_regular(calendar)
+        if regular:
+            numbers = np.maximum.accumulate(calendar.places(_wall_ticks(dates)))
+        else:
+            numbers = np.cumsum(panel.observed.any(axis=1))
+        if not futures:
+            # The last row may belong to a series on another weekday than the calendar's.
+            later = future_dates(shown, horizon + len(dates) - dates.get_loc(shown[-1]) - 1)
+            later = later[later > dates[-1]]
+            if regular:
+                beyond = later[calendar.places(_wall_ticks(later)) > numbers[-1]]
+                later = later if shown[-1] == dates[-1] or len(beyond) < horizon else beyond
+            futures = [future := later[:horizon]]
+        places = numbers - numbers[-1]
+        if regular:
+            _warn_of_strays(panel, dates, places)
+            origins = numbers[last_rows, None] if len(futures) > 1 else numbers[-1]
+            targets = calendar.places(_wall_ticks(futures[0].append(futures[1:])))
+            ahead = np.maximum(targets.reshape(-1, horizon)[which] - origins, 1)
+            cycles = calendar.cycles()
+            if isinstance(calendar, Months) and cycles["year"] == 12:
+                last_month = int(month_of(_wall_ticks(dates[-1:]))[0])
+    ends = places[last_rows]
+    leads = ahead - ends[:, None] if align == "dates" else ahead
+    return Grid(places, ends, leads, cycles, last_month, future)

@@ -1,0 +1,77 @@
+"""A distribution given by its quantiles at fixed normal scores."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from wired._types import Floats
+from wired.distributions.base import SPANNING_PROBABILITIES, Distribution
+
+# The tails end here, so that the quantiles at 0 and 1 are finite.
+_LAST_SCORE = 8.0
+_MOST_ATOMS = 100_000
+
+
+def interpolation_weights(scores: Floats, probabilities: Floats) -> tuple[np.ndarray, Floats]:
+    """For each probability p, the knot i and share s of q(p) = q_i + s (q_{i+1} - q_i).
+
+    The quantile function is linear in the normal score of p between knots and beyond them.
+    """
+    wanted = np.clip(ndtri(probabilities), -_LAST_SCORE, _LAST_SCORE)
+    below = np.clip(scores.searchsorted(wanted) - 1, 0, len(scores) - 2)
+    return below, (wanted - scores[below]) / np.diff(scores)[below]
+
+
+def on_support(values: Floats, floor: Floats | float, tick: Floats | float) -> Floats:
+    """Raised to `floor`, and rounded to multiples of `tick` where that is not zero."""
+    values = np.maximum(values, floor)
+    if not np.any(tick):
+        return values
+    step = np.where(tick, tick, 1.0)
+    return np.where(tick, np.rint(values / step) * step, values)
+
+
+@dataclass(frozen=True)
+class Knots(Distribution):
+    """Quantiles `knots` at the normal `scores`, put `on_support`.
+
+    `pdf` is the density before rounding, and leaves out the mass on the floor.
+    """
+
+    scores: Floats
+    knots: Floats
+    floor: float = -np.inf
+    tick: float = 0.0
+
+    def _unrounded(self, q: Floats) -> Floats:
+        below, share = interpolation_weights(self.scores, q)
+        return self.knots[below] + share * np.diff(self.knots)[below]
+
+    def _score(self, x: Floats) -> tuple[Floats, Floats]:
+        """The normal score of each x, and its derivative."""
+        below = np.clip(self.knots.searchsorted(x, "right") - 1, 0, len(self.knots) - 2)
+        gaps = np.diff(self.knots)[below]
+        slopes = np.diff(self.scores)[below] / np.where(gaps > 0, gaps, 1.0)
+        distances = x - self.knots[below]
+        outside = np.where(distances < 0, -np.inf, np.inf)
+        return np.where(gaps > 0, self.scores[below] + slopes * distances, outside), slopes
+
+    def _pdf(self, x: Floats) -> Floats:
+        if self.knots[0] == self.knots[-1]:
+            return np.where(x == self.knots[0], np.inf, 0.0)
+        scores, slopes = self._score(x)
+        return (x >= self.floor) * slopes * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+
+    def _cdf(self, x: Floats) -> Floats:
+        edge = (np.floor(x / self.tick + 1e-9) + 0.5) * self.tick if self.tick else x
+        return (x >= self.floor) * ndtr(self._score(edge)[0])
+
+    def _ppf(self, q: Floats) -> Floats:
+        return on_support(self._unrounded(q), self.floor, self.tick)
+
+    def _breaks(self) -> Floats:
+        points = np.unique(self._ppf(np.append(SPANNING_PROBABILITIES, ndtr(self.scores))))
+        if self.tick and np.ptp(points) < _MOST_ATOMS * self.tick:
+            return points[0] + self.tick * np.arange(round(np.ptp(points) / self.tick) + 1)
+        return points

@@ -1,0 +1,72 @@
+"""Forecasts for series with too few values to fit, which borrow from the panel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from wired._types import Floats, Ints
+from wired.plus.settings import BORROWED_WIDENING, FEWEST_VALUES, KNOTS, LONE_SPREAD, MEDIAN
+
+_SHAPE = stdtrit(4, KNOTS)
+_DECILES = np.abs(np.abs(KNOTS - 0.5) - 0.4) < 1e-9
+
+
+def _base(levels: Floats) -> Floats:
+    """Halfway between each series' last value and the mean of its values."""
+    return (levels[:, -1] + np.nanmean(levels, axis=1)) / 2
+
+
+@dataclass(frozen=True)
+class Lenders:
+    """The fitted series that never were negative, and are positive lately."""
+
+    recent: Floats  # series x row, NaN where missing
+    knots: Floats  # series x step x knot
+
+    @classmethod
+    def among(cls, levels: Floats, knots: Floats) -> "Lenders":
+        recent = levels[:, 1 - FEWEST_VALUES :]
+        chosen = ~(levels < 0).any(axis=1) & (_base(recent) > 0)
+        return cls(recent[chosen], knots[chosen])
+
+    def growth(self, rows: int) -> tuple[Floats, Floats]:
+        """By step: the typical median over the base of the last `rows` rows, and spread."""
+        bases = _base(self.recent[:, -rows:])
+        ratios = self.knots[bases > 0] / bases[bases > 0, None, None]
+        if not len(ratios):
+            return self.growth(FEWEST_VALUES)
+        middle = np.median(ratios[:, :, MEDIAN], axis=0)
+        within = np.median(np.ptp(ratios[:, :, _DECILES], axis=2), axis=0) / np.ptp(
+            _SHAPE[_DECILES]
+        )
+        return middle, np.hypot(within, np.median(np.abs(ratios[:, :, MEDIAN] - middle), axis=0))
+
+
+def borrowed_knots(levels: Floats, leads: Ints, lenders: Lenders) -> Floats:
+    """Series x step x knot: Student's t around the series' base b, grown as the panel grows.
+
+    With n values, squared changes d^2 and the panel's relative spread s_h, its squared scale is
+        ((BORROWED_WIDENING b s_h)^2 + (1 + h) / 2 sum d^2) / n + (b s_h)^2 (1 - 1 / n).
+    """
+    bases, counts = _base(levels)[:, None], (~np.isnan(levels)).sum(axis=1)
+    growth, spread = (
+        np.ones(leads.shape),
+        LONE_SPREAD / BORROWED_WIDENING * np.sqrt((1 + leads) / 2),
+    )
+    if len(lenders.recent):
+        for count in np.unique(counts):
+            chosen = counts == count
+            middle, panel_spread = lenders.growth(count)
+            growth[chosen] = np.where(bases[chosen] > 0, middle, 1.0)
+            gaps = np.sqrt(leads[chosen] / np.arange(1, leads.shape[1] + 1))
+            spread[chosen] = np.maximum(panel_spread * gaps, spread[chosen] / 10)
+    sizes = np.nanmean(np.abs(levels), axis=1, keepdims=True)
+    # Zeros alone show no unit, so the panel's smallest level, or 1, stands for it.
+    unit = _base(lenders.recent).min() if len(lenders.recent) else 1 / LONE_SPREAD
+    prior = (np.where(sizes > 0, sizes, unit) * spread) ** 2
+    squares = np.array([np.square(np.diff(row[~np.isnan(row)])).sum() for row in levels])[:, None]
+    variance = (
+        prior + ((BORROWED_WIDENING**2 - 1) * prior + squares * (1 + leads) / 2) / counts[:, None]
+    )
+    return (bases * growth)[:, :, None] + np.sqrt(variance)[:, :, None] * _SHAPE

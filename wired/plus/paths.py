@@ -1,0 +1,62 @@
+"""Joint paths: resampled rows of shocks, carried forward by each series' response to them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._types import Floats, Ints
+
+_LONGEST_DIRECT = 256
+
+
+def accumulate(response: Floats, shocks: Floats) -> Floats:
+    """x_h = sum_{i<=h} response_{h-i} shocks_i, for series x step and series x step x draw."""
+    horizon = response.shape[1]
+    if horizon <= _LONGEST_DIRECT:
+        steps = np.arange(horizon)
+        return np.tril(response[:, steps[:, None] - steps]) @ np.ascontiguousarray(shocks)
+    length = 1 << (2 * horizon - 1).bit_length()
+    spectrum = np.fft.rfft(shocks.swapaxes(1, 2), length) * np.fft.rfft(response, length)[:, None]
+    return np.fft.irfft(spectrum)[:, :, :horizon].swapaxes(1, 2)
+
+
+@dataclass(frozen=True)
+class ShockPool:
+    """One uniform picks a path's next state and a row of shocks in it.
+
+    Rung s of the `ladder` of cumulative chances spans s to s + 1, and serves paths in state s.
+    An extra rung serves the first step, whose state is unsure.
+    """
+
+    rows: np.ndarray  # series x (state, row)
+    ladder: Floats
+    states: int
+
+    def pick(self, steps: int, draws: int, rng: Generator) -> Ints:
+        """Step x draw columns of `rows`. The steps form a Latin hypercube."""
+        width = self.rows.shape[1]
+        state, picks = np.full(draws, self.states), np.empty((steps, draws), dtype=np.int64)
+        for step in range(steps):
+            uniforms = (rng.permutation(draws) + rng.random(draws)) / draws
+            picks[step] = np.clip(
+                self.ladder.searchsorted(state + uniforms) - state * width, 0, width - 1
+            )
+            state = picks[step] // (width // self.states)
+        return picks
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """How shocks become a path. Each array is series x step."""
+
+    sizes: Floats  # of the shock at that step
+    response: Floats  # to a shock that many steps earlier
+    carried: Floats  # to one shock that stands for all between a series' end and the first step
+
+    def departures(self, pool: ShockPool, picks: Ints, series: slice) -> Floats:
+        """Series x step x draw, for `picks` whose last row serves the carried shock."""
+        steps = np.s_[series, : len(picks) - 1]
+        shocks = pool.rows[series].astype(float)[:, picks]
+        within = accumulate(self.response[steps], shocks[:, :-1] * self.sizes[steps][:, :, None])
+        return within + self.carried[steps][:, :, None] * shocks[:, -1:]

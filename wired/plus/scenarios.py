@@ -1,0 +1,99 @@
+"""Quantiles for each series and step, joined by the ranks of simulated paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._threads import run_chunks
+from wired._types import Floats, Scale
+from wired.distributions import Distribution, Knots, Move
+from wired.distributions.knots import interpolation_weights, on_support
+from wired.plus.paths import Dynamics, ShockPool
+from wired.plus.settings import FEWEST_PATHS
+from wired.scenario_protocol import Scenarios
+from wired.transforms import path_on_scale
+
+# Series are worked on in parts of about this many values.
+_PART_VALUES = 1_000_000
+# `correlation` simulates between these many paths, aiming at this many values.
+_CORRELATION_PATHS = (1_000, 10_000)
+_CORRELATION_VALUES = 10_000_000
+
+
+@dataclass(frozen=True)
+class RankedPaths(Scenarios):
+    """Among n paths, the one of rank r at a step takes the quantile at (r + U) / n there.
+
+    So every draw has exactly the stated marginals, and the draws of one call are stratified.
+    """
+
+    scores: Floats  # knot: its normal score
+    knots: Floats  # series x step x knot
+    floors: Floats  # series
+    ticks: Floats  # series: the unit of counts, or zero
+    last: Floats  # series
+    mode: str
+    pool: ShockPool
+    dynamics: Dynamics
+    correlation_seed: int
+    threads: int | None
+
+    def _levels(self, series: slice | list[int], below: np.ndarray, share: Floats) -> Floats:
+        """Series x step x probability, from `interpolation_weights` that are step x probability."""
+        knots, steps = self.knots[series], np.arange(len(below))[:, None]
+        levels = knots[:, steps, below] + share * np.diff(knots)[:, steps, below]
+        return on_support(levels, self.floors[series, None, None], self.ticks[series, None, None])
+
+    def _draw(self, steps: slice, draws: int, rng: Generator) -> Floats:
+        """Levels at `steps`, step x draw x series."""
+        count, paths = len(self.knots), max(draws, FEWEST_PATHS)
+        picks = self.pool.pick(steps.stop + 1, paths, rng)
+        strata = (np.arange(paths) + rng.random((steps.stop, paths))) / paths
+        weights = interpolation_weights(self.scores, strata)
+        # Paths that picked the same rows tie, and must break their ties alike in every series.
+        jitter = 1e-9 * rng.random((steps.stop, paths))
+        levels = np.empty((steps.stop - steps.start, draws, count))
+
+        def fill(series: slice) -> None:
+            departures = self.dynamics.departures(self.pool, picks, series)
+            departures += jitter * (np.abs(departures).mean(axis=2, keepdims=True) + 1e-100)
+            order = np.argsort(departures)
+            np.put_along_axis(departures, order, self._levels(series, *weights), axis=2)
+            levels[:, :, series] = departures[:, steps, :draws].transpose(1, 2, 0)
+
+        size = max(_PART_VALUES // (steps.stop * paths), 1)
+        parts = [slice(first, first + size) for first in range(0, count, size)]
+        run_chunks(fill, parts, self.threads, "drawing")
+        return levels
+
+    def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:
+        levels = self._draw(slice(0, self.knots.shape[1]), draws, rng)
+        return [path_on_scale(levels, self.last, self.mode, scale) for scale in scales]
+
+    def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
+        support = float(self.floors[series]), float(self.ticks[series])
+        level = Knots(self.scores, self.knots[series, horizon - 1], *support)
+        return level if scale == "level" else Move(level, float(self.last[series]), self.mode)
+
+    def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
+        weights = interpolation_weights(self.scores, np.tile(probs, (horizon, 1)))
+        found = np.empty((len(series), horizon, len(probs)))
+        size = max(_PART_VALUES // (horizon * max(len(probs), len(self.scores))), 1)
+        for first in range(0, len(series), size):
+            part = list(series[first : first + size])
+            levels, last = self._levels(part, *weights), self.last[part, None, None]
+            found[first : first + size] = path_on_scale(levels, last, self.mode, scale)
+        return found
+
+    def correlation(self, horizon: int) -> Floats:
+        paths = int(np.clip(_CORRELATION_VALUES // (horizon * len(self.last)), *_CORRELATION_PATHS))
+        rng = np.random.default_rng(self.correlation_seed)
+        levels = self._draw(slice(horizon - 1, horizon), paths, rng)[0]
+        moving = np.ptp(levels, axis=0) > 0
+        levels -= levels.mean(axis=0)
+        levels *= moving / np.where(moving, levels.std(axis=0), 1.0)
+        matrix = np.clip(levels.T @ levels / paths, -1, 1)
+        np.fill_diagonal(matrix, 1.0)
+        return matrix

@@ -1,0 +1,119 @@
+"""The constants of WIRED+. The shipped weights were trained with these, so retrain after a change.
+
+Sizes are in units of a series' typical change unless they say otherwise.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+# Anything smaller is rounding error.
+TINY = 1e-9
+
+# --- The predictive distribution is given by its quantiles at these probabilities.
+_LOWER = np.array([0.001, 0.005, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4])
+KNOTS = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]])
+KNOT_SCORES = ndtri(KNOTS)
+MEDIAN = len(_LOWER)
+
+# --- History
+# A series with fewer values borrows its forecast from the panel.
+FEWEST_VALUES = 6
+# The stack and the backtests use this many rows, or this many cycles of the longer season.
+RECENT_ROWS = 1200
+RECENT_CYCLES = 4
+# A smooth cycle, such as the year, is averaged over up to this many cycles and rows.
+SMOOTH_CYCLES = 20
+MOST_ROWS = 27_000
+# A row's weight in a fit halves over this many rows.
+HALF_LIFE = 300.0
+# Series are fitted this many at a time. The first chunk also stands for the panel in pooling.
+CHUNK_SERIES = 128
+# A series that ended longer ago than this many rows is forecast as if it had ended then.
+LONGEST_GAP = 1_000
+# A gap of more than this many rows, the horizon and half a season raises a warning.
+LONG_DEAD_ROWS = 6
+
+# --- Seasons
+LONGEST_DAY = 1_440
+LONGEST_SEARCHED = 400
+# Margins, in normal scores, by which a period's F test must beat the best of as many noises.
+CALENDAR_MARGIN = 1.0
+SEARCH_MARGIN = 1.5
+DIVISOR_MARGIN = 3.0
+# The t statistic by which a searched period's pattern must carry over between halves of the rows.
+CARRY_OVER = 2.5
+
+# --- Repairs
+# Up to this many changes are outliers when each is this many times the largest of the others.
+MOST_OUTLIERS = 4
+OUTLIER_RATIO = 8.0
+FEWEST_ORDINARY = 10
+# The last value is an outlier at these multiples of the upper decile and third largest surprise.
+LAST_OUTLIER_RATIOS = (5.0, 2.0)
+# The chance that an outlier in the last row lasts lies between these.
+LASTING = (0.25, 0.75)
+# Leading zeros are from before a launch if the later share of zeros makes them this improbable.
+LAUNCH_PROBABILITY = 1e-4
+
+# --- The stack
+# Log-likelihood handed to each power transform before the data speak.
+POWER_PRIORS = {1.0: 0.0, 0.5: 1.0, 0.0: 2.0}
+# Above this multiple of its record a transformed series grows linearly.
+LINEAR_ABOVE = 3.0
+# Errors beyond this many local mean sizes count in proportion, not squared.
+HUBER = 1.5
+REGRESSION_HUBER = 2.0
+# Members are judged at these leads.
+JUDGED_LEADS = np.array([1, 2, 4, 8])
+# Penalties on a member's parameters and squared weight, in units of the best loss on one row.
+COMPLEXITY_PENALTY = 3.0
+WEIGHT_RIDGE = 6.0
+# The panel's share in the loss that a series' weights minimise.
+WEIGHT_POOLING = 0.7
+# A member is barred if, within the judged leads, it moves this many times the largest change.
+UNSTABLE = 40.0
+# Trading-day effects need this many months, and are shrunk by this squared t statistic.
+FEWEST_MONTHS = 48
+TRADING_DAY_THRESHOLD = 3.0
+
+# --- The stack's shocks
+# A volatility filter is a base plus a share of a fading mean, mixed with the panel's.
+VOLATILITY_DECAYS = (0.7, 0.9, 0.97)
+VOLATILITY_SHARES = (0.3, 0.6, 0.9)
+VOLATILITY_MIXES = (0.0, 0.5, 1.0)
+SLOW_VOLATILITY_DECAY = 0.99
+# How much the other series' likelihoods count, over the root of their number.
+VOLATILITY_POOLING = 0.5
+# Log prior odds of constant volatility against any one filter.
+CONSTANT_VOLATILITY_PRIOR = 4.0
+# Covariance matrices are estimated only for panels this narrow.
+NARROW_PANEL = 20
+# Log-likelihood that a second regime must gain for each parameter, and the rows that it needs.
+REGIME_PENALTY = 1.5
+FEWEST_REGIME_ROWS = 10
+# Spillover: fading of the other series' shocks, ridge in rows, and least mean squared score.
+SPILLOVER_DECAYS = (0.0, 0.8)
+SPILLOVER_RIDGE = 50.0
+SPILLOVER_THRESHOLD = 1.5
+# Shocks count towards a mean or a slope up to this many mean sizes.
+WINSOR = 4.0
+# Skewness is dropped below this squared t statistic, and shrunk above it.
+SKEW_THRESHOLD = 4.0
+# A tail quantile of the shocks is shrunk to Student's by as much as this many further rows.
+TAIL_PRIOR_ROWS = 2.0
+TAIL_PRIOR_DF = 6.0
+
+# --- Paths
+# The pool of shocks holds about this many values at most, but never under the fewest rows.
+POOL_VALUES = 20_000_000
+FEWEST_POOL_ROWS = 256
+# A missing shock is regressed on this many series at most, over at least this many shared rows.
+MOST_PREDICTORS = 3
+FEWEST_SHARED_ROWS = 8
+# Fewer paths would blur the dependence that their ranks carry.
+FEWEST_PATHS = 100
+
+# --- Series of under FEWEST_VALUES values
+# Their one-step spread, as a multiple of the panel's, or without a panel as a share of the level.
+BORROWED_WIDENING = 2.0
+LONE_SPREAD = 0.2

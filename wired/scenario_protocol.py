@@ -1,0 +1,30 @@
+"""What a `Forecast` asks of its scenarios, whichever method made them."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._types import Floats, Scale
+from wired.distributions import Distribution
+
+
+class Scenarios(Protocol):
+    """Series are counted from 0 and horizons from 1."""
+
+    @abstractmethod
+    def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:
+        """The same paths on each scale, horizon x draw x series."""
+
+    @abstractmethod
+    def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution: ...
+
+    @abstractmethod
+    def correlation(self, horizon: int) -> Floats: ...
+
+    def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
+        """Series x step x probability, for the steps up to `horizon`."""
+        steps = range(1, horizon + 1)
+        return np.array([[self.marginal(j, h, scale).ppf(probs) for h in steps] for j in series])
