@@ -80,6 +80,7 @@ def test_the_paper_method_takes_its_controls(data, tmp_path, capsys):
     [
         ("--horizon 0", "--horizon"),
         ("--draws 0", "--draws"),
+        ("--threads 0", "--threads"),
         ("--draws 1000000 --horizon 2000", "above the limit"),
         ("--quantiles 50", "--quantiles"),
         ("--quantiles half", "--quantiles"),

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from wired._checks import check_choice, check_whole, check_within
-from wired.cli.reading_options import add_reading_options, reading_options
+from wired.cli.reading_options import add_reading_options
 from wired.errors import InputError
-from wired.limits import MAX_DRAWS, MAX_HORIZON, MAX_ROWS, check_scenario_size
+from wired.limits import MAX_DRAWS, MAX_HORIZON, MAX_ROWS
 from wired.published.controls import EXPERT_NAMES, METHODS, Controls
 
 _QUANTILES = ("0.025", "0.1", "0.25", "0.5", "0.75", "0.9", "0.975")
@@ -17,7 +17,7 @@ _QUANTILES = ("0.025", "0.1", "0.25", "0.5", "0.75", "0.9", "0.975")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a CSV, TSV, xlsx or Parquet file, wide or long")
+    add("file", metavar="FILE", help="a CSV, TSV, workbook, Parquet or tsf file, wide or long")
     add("--horizon", type=int, default=6, metavar="N", help="steps ahead (default: 6)")
     add("--out", metavar="DIR", default="forecast", help="output folder (default: forecast)")
     add("--method", choices=METHODS, default="plus", help="plus, the default, is WIRED+")
@@ -27,7 +27,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROWS",
         help="periods for WIRED+, 1 for none (default: found)",
     )
-    add("--draws", type=int, default=1000, metavar="N", help="scenarios to write (default: 1000)")
+    add(
+        "--align",
+        choices=("dates", "ends"),
+        default="dates",
+        help="WIRED+ goes on from the file's last date, or each series' own (default: dates)",
+    )
+    add(
+        "--draws",
+        type=int,
+        metavar="N",
+        help="scenarios to write (default: 1000, or fewer for very many series)",
+    )
     add(
         "--quantiles",
         nargs="+",
@@ -36,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"probabilities (default: {' '.join(_QUANTILES)})",
     )
     add("--seed", type=int, default=123, metavar="N", help="seed of the draws (default: 123)")
+    add("--threads", type=int, metavar="N", help="the most threads to use (default: one a core)")
     add_reading_options(parser)
     _add_controls(parser)
 
@@ -80,7 +92,12 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.season is not None:
         periods = _numbers("--season", arguments.season, int)
         settings["season"] = [check_whole("--season", period, 1, MAX_ROWS) for period in periods]
+    if arguments.align == "ends" and arguments.method != "plus":
+        raise InputError("--align ends needs --method plus; the others cut to the shared dates")
+    if arguments.threads is not None:
+        settings["threads"] = check_whole("--threads", arguments.threads, 1)
     return settings | {
+        "align": arguments.align,
         "horizon": check_whole("--horizon", arguments.horizon, 1, MAX_HORIZON),
         "method": arguments.method,
         "seed": check_whole("--seed", arguments.seed, 0),
@@ -89,20 +106,24 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def run(arguments: argparse.Namespace) -> int:
     settings = _settings(arguments)
-    draws = check_whole("--draws", arguments.draws, 1, MAX_DRAWS)
+    if arguments.draws is not None:
+        check_whole("--draws", arguments.draws, 1, MAX_DRAWS)
     asked = _numbers("--quantiles", arguments.quantiles, float)
     probabilities = sorted({check_within("each of --quantiles", p, "(0, 1)") for p in asked})
 
-    from wired import forecast, read_panel
-    from wired.cli.forecast_outputs import check_destination, write_outputs
+    from wired import forecast
+    from wired.cli.forecast_outputs import check_destination, plan_draws, write_outputs
+    from wired.cli.forecast_series import read_series
     from wired.cli.forecast_summary import summarise
 
     folder = Path(arguments.out)
     check_destination(folder, arguments.file)
-    panel = read_panel(arguments.file, **reading_options(arguments))
-    check_scenario_size(arguments.horizon, draws, panel.shape[1])
+    panel = read_series(arguments)
+    draws = plan_draws(arguments.draws, arguments.horizon * panel.shape[1], len(probabilities))
     fit = forecast(panel, **settings)
-    write_outputs(fit, probabilities, draws, folder)
+    quantiles = fit.quantiles(probabilities)
+    written = write_outputs(fit, quantiles, draws, folder)
+    summary = f"{summarise(fit, panel, quantiles)}\n\nWrote {', '.join(written)} in {folder}"
     encoding = sys.stdout.encoding or "utf-8"
-    print(summarise(fit, panel, folder).encode(encoding, "backslashreplace").decode(encoding))
+    print(summary.encode(encoding, "backslashreplace").decode(encoding))
     return 0

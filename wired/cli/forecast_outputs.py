@@ -1,4 +1,4 @@
-"""The three files of `wired forecast`, written all or none."""
+"""The files of `wired forecast`, written all or none."""
 
 import os
 import warnings
@@ -11,10 +11,15 @@ from tqdm import tqdm
 from wired._types import Floats
 from wired.errors import InputError, WiredWarning
 from wired.files import replace_together, write_csv
+from wired.limits import MAX_SCENARIO_VALUES, check_limit
 from wired.result import Forecast
 
 OUTPUTS = ("quantiles.csv", "scenarios.csv", "forecast.png")
 _VALUES_AT_A_TIME = 200_000
+_USUAL_DRAWS, _FEWER_DRAWS = 1000, 100
+_BYTES_A_VALUE = 19
+# A scenario file of more values than this takes minutes to write.
+_LARGE_FILE_VALUES = 25_000_000
 
 
 def check_destination(folder: Path, source: str) -> None:
@@ -31,12 +36,36 @@ def check_destination(folder: Path, source: str) -> None:
             raise InputError(f"writing {target} would replace the input; choose another --out")
 
 
-def write_outputs(fit: Forecast, probabilities: list[float], draws: int, folder: Path) -> None:
-    quantiles, scenarios = fit.quantiles(probabilities), fit.sample(draws)
-    with replace_together(folder / name for name in OUTPUTS) as paths:
+def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
+    """How many scenarios to write, said before the fit. `cells` is horizon x series."""
+    limit = MAX_SCENARIO_VALUES
+    remedy = "ask for fewer --quantiles or steps"
+    check_limit("horizon x quantiles x series", cells * probabilities, limit, remedy)
+    draws, most = asked or _USUAL_DRAWS, limit // cells
+    if asked is not None:
+        check_limit("horizon x draws x series", cells * asked, limit, f"lower --draws to {most}")
+    size = f"{draws:,} scenarios take up to {cells * draws * _BYTES_A_VALUE / 1e9:,.1f} GB"
+    if draws > most:
+        draws = _FEWER_DRAWS if cells * _FEWER_DRAWS <= _LARGE_FILE_VALUES else 0
+        plan = f"scenarios.csv will have {draws}" if draws else "there will be no scenarios.csv"
+        message = f"{size}, so {plan}; the quantiles are unaffected, and --draws can be {most}"
+        warnings.warn(f"{message} at most", WiredWarning, stacklevel=2)
+    elif cells * draws > _LARGE_FILE_VALUES:
+        warnings.warn(f"{size}; --draws sets how many are written", WiredWarning, stacklevel=2)
+    return draws
+
+
+def write_outputs(fit: Forecast, quantiles: pd.DataFrame, draws: int, folder: Path) -> list[str]:
+    """Returns the files' names. With no draws, an earlier run's scenarios are removed."""
+    names = [name for name in OUTPUTS if draws or name != "scenarios.csv"]
+    with replace_together(folder / name for name in names) as paths:
         write_csv(quantiles, paths[0])
-        _write_scenarios(fit, scenarios, paths[1])
-        _write_chart(fit, paths[2])
+        if draws:
+            _write_scenarios(fit, fit.sample(draws), paths[1])
+        _write_chart(fit, paths[-1])
+    if not draws:
+        (folder / "scenarios.csv").unlink(missing_ok=True)
+    return names
 
 
 def _write_scenarios(fit: Forecast, scenarios: Floats, path: Path) -> None:
@@ -44,13 +73,13 @@ def _write_scenarios(fit: Forecast, scenarios: Floats, path: Path) -> None:
     steps = {"horizon": np.arange(1, horizon + 1)}
     if fit.dates is not None:
         steps["date"] = fit.dates.astype(str).to_numpy()
-    header = ["draw", *steps]
+    header, taken = ["draw", *steps], {"draw", *steps, *fit.series}
     for name in fit.series:
         column = name
-        while column in header or (column != name and column in fit.series):
+        while column in taken and (name == "draw" or name in steps):
             column += "_"
         header.append(column)
-    write_csv(pd.DataFrame(columns=header), path)
+    write_csv(pd.DataFrame(columns=header, dtype=float), path)
 
     batch = max(_VALUES_AT_A_TIME // (horizon * count), 1)
     bar = tqdm(total=draws, desc="writing", unit="draw", delay=3, disable=None, leave=False)

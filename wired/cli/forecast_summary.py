@@ -2,13 +2,12 @@
 
 import math
 import unicodedata
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from wired.cli.forecast_outputs import OUTPUTS
 from wired.data.calendar import format_date
+from wired.data.ragged import first_and_last, row_label
 from wired.result import Forecast
 
 _METHODS = {"plus": "WIRED+", "paper": "WIRED as published", "bootstrap": "the copula bootstrap"}
@@ -16,25 +15,39 @@ _MOST_SERIES = 12
 _LONGEST_NAME = 40
 
 
-def summarise(fit: Forecast, panel: pd.DataFrame, folder: Path) -> str:
+def summarise(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> str:
     read = f"Read {panel.shape[1]:,} series of {len(panel):,} rows"
     method = _METHODS[fit.meta["method"]]
     ahead = f"Forecast {fit.horizon:,} step{'s' * (fit.horizon > 1)} with {method}"
-    end = f"step {fit.horizon}"
+    if isinstance(panel.index, pd.DatetimeIndex):
+        read += f", {_span(panel.index)}"
     if fit.dates is not None:
-        read += f", {_span(pd.DatetimeIndex(panel.index))}"
         ahead += f", {_span(fit.dates)}"
-        end = format_date(fit.dates[-1])
-    rows = [["series", "last", f"median at {end}", "80% interval"]]
-    for name in fit.series[:_MOST_SERIES]:
-        quantiles = fit.marginal(name, fit.horizon).ppf(np.array([0.1, 0.5, 0.9]))
-        last, low, median, high = _alike([panel[name].iloc[-1], *quantiles])
-        shown = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
-        rows.append([shown, last, median, f"{low} to {high}"])
-    lines = [f"{read}.", f"{ahead}.", "", *_aligned(rows)]
+    elif fit.meta.get("align") == "ends":
+        ahead += ", each series from its own end"
+    lines = [f"{read}.", f"{ahead}.", "", *_aligned(_table(fit, panel, quantiles))]
     if len(fit.series) > _MOST_SERIES:
         lines.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
-    return "\n".join([*lines, "", f"Wrote {', '.join(OUTPUTS)} in {folder}"])
+    return "\n".join(lines)
+
+
+def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[list[str]]:
+    """Dates get columns where they differ between the series."""
+    shown = panel.iloc[:, :_MOST_SERIES]
+    _, ends = first_and_last(shown.notna().to_numpy())
+    ragged, own_dates = bool(ends.min() < len(panel) - 1), fit.dates is None and "date" in quantiles
+    end = f"step {fit.horizon}" if fit.dates is None else format_date(fit.dates[-1])
+    rows = [["series", "last", *["on"] * ragged, f"median at {end}", *["on"] * own_dates]]
+    rows[0].append("80% interval")
+    for j, name in enumerate(fit.series[:_MOST_SERIES]):
+        deciles = fit.marginal(name, fit.horizon).ppf(np.array([0.1, 0.5, 0.9]))
+        last, low, median, high = _alike([shown.iloc[ends[j], j], *deciles])
+        row = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "...", last]
+        row += [*[row_label(panel, ends[j])] * ragged, median]
+        if own_dates:
+            row.append(format_date(quantiles["date"].iloc[(j + 1) * fit.horizon - 1]))
+        rows.append([*row, f"{low} to {high}"])
+    return rows
 
 
 def _span(dates: pd.DatetimeIndex) -> str:

@@ -51,7 +51,7 @@ def keep_ragged(frame: pd.DataFrame, *, note: _Note = _warn) -> pd.DataFrame:
     if after := len(frame) - 1 - int(filled[-1]):
         note(
             f"left out the last {_rows(after)}, with no values; "
-            f"the forecast starts after {_label(frame, filled[-1])}"
+            f"the forecast starts after {row_label(frame, filled[-1])}"
         )
     return _regular_rows(frame.iloc[filled[0] : filled[-1] + 1], note)
 
@@ -67,22 +67,23 @@ def _rows(count: int) -> str:
     return f"{count:,} row" + "s" * (count != 1)
 
 
-def _label(frame: pd.DataFrame, row: int) -> str:
+def row_label(frame: pd.DataFrame, row: int) -> str:
     label = frame.index[row]
     return format_date(label) if isinstance(label, pd.Timestamp | pd.Period) else f"row {label}"
 
 
-def _ends(present: _Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def first_and_last(present: _Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """For each series, the rows of its first and last values."""
     return present.argmax(axis=0), len(present) - 1 - present[::-1].argmax(axis=0)
 
 
-def _spans(frame: pd.DataFrame) -> str:
+def list_spans(frame: pd.DataFrame) -> str:
     """Each series with its dates, the shortest first."""
     present = frame.notna().to_numpy()
-    first, last = _ends(present)
+    first, last = first_and_last(present)
     counts = present.sum(axis=0)
     return list_names(
-        f"{frame.columns[j]} {_label(frame, first[j])} to {_label(frame, last[j])} "
+        f"{frame.columns[j]} {row_label(frame, first[j])} to {row_label(frame, last[j])} "
         f"({counts[j]:,} values)"
         for j in np.argsort(counts, kind="stable")
     )
@@ -113,10 +114,10 @@ def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     counts = frame.count().to_numpy()
     frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values", note)
 
-    first, last = _ends(_filled_rows(frame))
+    first, last = first_and_last(_filled_rows(frame))
     order = np.argsort(first)
     if (first[order][1:] > np.maximum.accumulate(last[order])[:-1]).any():
-        raise InputError(f"the series share no dates: {_spans(frame)}; {_CHOOSE}")
+        raise InputError(f"the series share no dates: {list_spans(frame)}; {_CHOOSE}")
     usual_end = np.sort(last)[len(last) // 2]
     # In a short history, a few stragglers among many are not worth the latest rows.
     few = 10 * (last < usual_end).sum() <= len(last)
@@ -124,13 +125,13 @@ def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     discontinued = last < usual_end - (min(lag, usual_end // 100) if few else lag)
     frame = _leave_out(frame, discontinued, "ending well before the others", note)
 
-    first, last = _ends(_filled_rows(frame))
+    first, last = first_and_last(_filled_rows(frame))
     usual_start = np.sort(first)[(len(first) - 1) // 2]
     late = (last.min() - first < (last.min() - usual_start) / 2) & (first > usual_start)
     frame = _leave_out(frame, late, "starting so late that most of the history would be lost", note)
 
     present = _filled_rows(frame)
-    first, last = _ends(present)
+    first, last = first_and_last(present)
     counts = present[first.max() : last.min() + 1].sum(axis=0)
     return _leave_out(frame, counts < _SPARSE * counts.max(), "with more gaps than values", note)
 
@@ -145,11 +146,11 @@ def _shared_span(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     empty = ~present.any(axis=0)
     if empty.any():
         raise InputError(f"no values in series {list_names(frame.columns[empty])}; leave it out")
-    first, last = _ends(present)
+    first, last = first_and_last(present)
     start, end = int(first.max()), int(last.min())
     complete = np.flatnonzero(present.all(axis=1))
     if not len(complete) and (start > end or present.sum(axis=1).max() == 1):
-        raise InputError(f"the series share no dates: {_spans(frame)}; {_CHOOSE}")
+        raise InputError(f"the series share no dates: {list_spans(frame)}; {_CHOOSE}")
     lag = _lag_allowed(end - start)
     if len(complete):
         start = int(complete[0]) if complete[0] - start <= lag else start
@@ -158,16 +159,16 @@ def _shared_span(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     counts = present[start : end + 1].sum(axis=0)
     needed = min(_MIN_SHARED_ROWS, present.sum(axis=0).max() // 2)
     if counts.min() < max(needed, _ALMOST_EMPTY * counts.max()):
-        raise InputError(f"the series share too few dates: {_spans(frame)}; {_CHOOSE}")
+        raise InputError(f"the series share too few dates: {list_spans(frame)}; {_CHOOSE}")
 
     if start > 0:
         cause = _lacking(frame, first > first.min())
-        note(f"left out the first {_rows(start)}, {cause}; starting at {_label(frame, start)}")
+        note(f"left out the first {_rows(start)}, {cause}; starting at {row_label(frame, start)}")
     if end < len(frame) - 1:
         cause = _lacking(frame, last < last.max())
         note(
             f"left out the last {_rows(len(frame) - 1 - end)}, {cause}; "
-            f"the forecast starts after {_label(frame, end)}"
+            f"the forecast starts after {row_label(frame, end)}"
         )
     return _with_complete_ends(frame, start, end, note)
 
