@@ -12,7 +12,7 @@ from wired.reading.cells import Positions
 from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
 from wired.reading.table import Table
-from wired.reading.transactions import with_zeros
+from wired.reading.transactions import repeats_often, with_zeros
 from wired.reading.values import NumberReader
 
 
@@ -50,8 +50,7 @@ def assemble(
         return frame
     has_rows = np.zeros((groups.max() + 1, len(index)), dtype=bool)
     has_rows[groups[rows], places[rows]] = True
-    # A few repeats, as when clocks go back, do not make readings into transactions.
-    if not offer.scattered and has_rows.sum() > 0.8 * len(rows):
+    if not (offer.scattered or repeats_often(len(rows), int(has_rows.sum()))):
         return frame
     begun = np.logical_or.accumulate(has_rows, axis=1) | offer.scattered
     return with_zeros(frame, (begun & ~has_rows)[[one.group for one in chosen]].T, options)

@@ -32,9 +32,9 @@ def find_parts(table: Table) -> dict[str, int]:
         return {}
     if not any(table.headers):
         named |= _parts_by_position(table, year)
-    day = named.get("day", None if any(table.headers) else year + 1)
-    if day is not None and day < len(table.headers) - 1 and _counts_days(table, year, day):
-        named["day of year"] = day
+    day = named.get("day", year + 1)
+    if day < len(table.headers) and _counts_days(table, year, day):
+        named.setdefault("day of year", day)
         named.pop("day", None)
     for finer in (("month", "day"), ("day of year",), ("month",), ("week",), ("quarter",)):
         if all(part in named and _holds_part(table, named[part], part) for part in finer):
@@ -52,11 +52,16 @@ def find_parts(table: Table) -> dict[str, int]:
 
 def _counts_days(table: Table, year: int, column: int) -> bool:
     """Whether a column goes day by day, beyond the days of a month or the weeks of a year."""
-    days = as_floats(table.body.column(column))
-    beyond = days.max() > (31 if table.headers[column] else 53)
-    years = len(table.body.column(year).unique())
-    daily = (np.abs(np.diff(days)) <= 1).sum() > len(days) / 2 > years
-    return bool(beyond and days.max() <= 366 and daily)
+    days, years = (as_floats(table.body.column(j)) for j in (column, year))
+    steps, turns = np.diff(days), np.abs(np.diff(years)) == 1
+    if not np.isin(steps, (-1, 0, 1)).sum() > len(days) / 2 > turns.sum():
+        return False
+    if calendar_part(table.headers[column]) == "day":
+        return bool(31 < days.max() <= 366)
+    # Without that header it could count firms, which do not start again at 365.
+    wraps = not turns.any() or np.abs(steps[turns]).max() >= 364
+    one_way = min(np.mean(steps > 0), np.mean(steps < 0)) < 0.05
+    return bool(wraps and one_way and 53 < days.max() <= 366 and np.ptp(days) > 9)
 
 
 def _parts_by_position(table: Table, year: int) -> dict[str, int]:

@@ -48,14 +48,14 @@ def note_suspects(frame: pd.DataFrame, options: Options) -> None:
 
 
 def _suspects(values: Floats) -> list[str]:
-    """The extremes that recur and stand apart. Zero is a true value too often to be one."""
+    """The round extremes that recur and stand apart. Zero is a true value too often to be one."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 6:
         return []
     found = []
     for end, nearest, furthest in ((0, 1, -2), (-1, -2, 1)):
         code = float(distinct[end])
-        if code == 0 or counts[end] < 2:
+        if code == 0 or counts[end] < 2 or code != round(code, 3):
             continue
         text = np.format_float_positional(code, trim="-")
         gap = abs(code - float(distinct[nearest]))

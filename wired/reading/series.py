@@ -16,7 +16,7 @@ from wired.reading.keys import combine, find_keys, label_codes, note_near_twins
 from wired.reading.options import Options, option
 from wired.reading.table import Table
 from wired.reading.timeline import Timeline
-from wired.reading.transactions import is_scattered
+from wired.reading.transactions import is_scattered, repeats_often
 from wired.reading.words import VALUE_HEADERS, clean_name, fold, names_id
 
 
@@ -64,7 +64,7 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     if scattered and _sums_over(table, keys, options):
         reasons |= {j: reasons[j] or "of codes" for j in keys}
         keys, coded, groups = [], {}, np.zeros_like(groups)
-    if options.duplicates == "sum" and (scattered or 5 * ranks.max() < 4 * len(ranks)):
+    if options.duplicates == "sum" and (scattered or repeats_often(len(ranks), ranks.max() + 1)):
         reasons |= {j: reasons[j] or "of codes" for j in free if names_id(table.headers[j])}
     firsts = np.unique(groups, return_index=True)[1]
     free = [j for j in free if j not in keys]

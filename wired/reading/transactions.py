@@ -20,6 +20,11 @@ def is_scattered(times: Positions, groups: Positions) -> bool:
     return bool(groups.any() and times.any() and 2 * steady.sum() < len(dates))
 
 
+def repeats_often(rows: int, distinct: int) -> bool:
+    """A few repeats, as when clocks go back, do not make readings into transactions."""
+    return rows - distinct >= max(2, rows / 10)
+
+
 def with_zeros(frame: pd.DataFrame, empty: Mask, options: Options) -> pd.DataFrame:
     """Sums of no rows are 0: in the `empty` cells, and on the dates that the file lacks."""
     frame, zeros = frame.mask(empty, 0.0), frame.index[empty.any(axis=1)]

@@ -54,6 +54,7 @@ def test_a_thirteenth_period_of_accounts_and_a_fiscal_year_are_data(read):
     [
         ("Year;Day of year", "{d.year};{d.day_of_year}"),
         ("doy;year", "{d:%j};{d.year}"),
+        ("year;Julian", "{d.year};{d.day_of_year}"),
         ("year;day", "{d.year};{d.day_of_year}"),
         ("year;month;yday", "{d.year};{d.month};{d.day_of_year}.0"),
         ("date", "{d:%Y-%j}"),
@@ -87,6 +88,11 @@ def test_values_near_the_year_or_the_day_stay(read):
         20,
         2,
     )
+
+
+def test_numbered_firms_are_no_days(read):
+    rows = [f"{year},{firm},1.5\n" for year in range(2015, 2021) for firm in range(1, 81)]
+    assert read("year,firm,x\n" + "".join(rows)).shape == (6, 80)
 
 
 def with_code(values, code):
