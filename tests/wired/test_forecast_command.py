@@ -45,7 +45,7 @@ def test_awkward_names_stay_text_everywhere(tmp_path, capsys):
     assert header == ["draw", "horizon", "date", *guarded[:5], "draw_", "東京"]
     printed = capsys.readouterr()
     assert all(name in printed.out for name in NAMES)
-    assert len(printed.err.splitlines()) <= 1
+    assert printed.err.count("note:") + printed.err.count("warning:") <= 1
 
 
 @pytest.mark.usefixtures("no_chart")

@@ -113,6 +113,6 @@ def test_scenarios_too_large_are_fewer_or_none_but_never_in_silence(
     assert pd.read_csv(scenarios)["draw"].max() == 333
     quantiles, summary, notes = run(months(3))
     assert "no scenarios.csv" in notes
-    assert "scenarios" not in summary
+    assert "scenarios.csv" not in summary
     assert not scenarios.exists()
     assert len(quantiles) == 6

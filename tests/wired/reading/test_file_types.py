@@ -216,8 +216,8 @@ def test_too_many_rows_are_refused_before_parsing(read, monkeypatch):
 
 
 def test_a_long_file_that_would_pivot_to_a_huge_panel(read):
-    times = pd.date_range("2020", periods=12_000, freq="min")
-    long = pd.DataFrame({"unique_id": [f"s{i // 6}" for i in range(12_000)], "ds": times, "y": 1})
+    times = pd.date_range("2020", periods=21_000, freq="min")
+    long = pd.DataFrame({"unique_id": [f"s{i // 2}" for i in range(21_000)], "ds": times, "y": 1})
     with pytest.raises(InputError, match="rows x series"):
         read(long.to_csv(index=False))
 
