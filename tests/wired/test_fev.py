@@ -1,0 +1,115 @@
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wired
+
+os.environ["HF_HUB_OFFLINE"] = "1"
+fev = pytest.importorskip("fev")
+adapter = pytest.importorskip("wired.fev")
+
+
+@pytest.fixture
+def make_task(tmp_path, monkeypatch):
+    monkeypatch.setattr("datasets.config.HF_DATASETS_CACHE", tmp_path / "cache")
+    monkeypatch.setattr("datasets.config.HF_HUB_OFFLINE", True)
+
+    def make(items, **design):
+        table = pd.concat(items, names=["id", "timestamp"]).reset_index()
+        table.to_parquet(tmp_path / "data.parquet")
+        task = fev.Task(dataset_path=str(tmp_path / "data.parquet"), **design)
+        task.load_full_dataset(num_proc=1)
+        return task
+
+    return make
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    histories = []
+
+    def forecast(history, *arguments, **options):
+        histories.append(history)
+        return wired.forecast(history, *arguments, **options)
+
+    monkeypatch.setattr(adapter, "forecast", forecast)
+    return histories
+
+
+def lines(rows, start="2024-01-01", zone=None, **levels):
+    """Columns that rise by 1 a day, so that a forecast for the wrong day misses by 1 or more."""
+    rise = np.arange(rows) + np.random.default_rng(rows).normal(0, 0.01, rows)
+    dates = pd.date_range(start, periods=rows, tz=zone)
+    return pd.DataFrame({name: level + rise for name, level in levels.items()}, dates)
+
+
+def test_a_multivariate_task_is_one_forecast_a_window(make_task, walks, calls):
+    data = walks(70, 4).set_axis(pd.date_range("2024-01-01", periods=70))
+    items = {
+        name: data.iloc[:, j : j + 2].set_axis(["x", "y"], axis=1)
+        for name, j in [("a", 0), ("b", 2)]
+    }
+    levels = [0.025, 1 / 3, 0.9]
+    design = {"horizon": 5, "num_windows": 2, "quantile_levels": levels, "eval_metric": "MQL"}
+    task = make_task(items, target=["x", "y"], **design)
+    model = adapter.WiredModel(seed=5)
+    predictions = model.fit_predict(task)
+    assert [history.shape for history in calls] == [(60, 4), (65, 4)]
+
+    expected = wired.forecast(data[:65], 5, seed=5).quantiles([0.5, *levels])
+    for key, probability in {"predictions": 0.5, **{str(p): p for p in levels}}.items():
+        found = [predictions[1][target][item][key] for item in (0, 1) for target in "xy"]
+        np.testing.assert_allclose(np.ravel(found), expected[f"q{probability}"])
+    summary = task.evaluation_summary(predictions, "WIRED+", inference_time_s=model.inference_time)
+    assert 0 < summary["test_error"] < 2 and summary["num_forecasts"] == 8
+    assert summary["inference_time_s"] > 0 == model.training_time
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_unequal_items_are_forecast_from_their_own_cutoffs(make_task, calls, monkeypatch, split):
+    items = {
+        "long": lines(90, zone="Asia/Tokyo", target=0),
+        "earlier": lines(50, "2019-03-05", "Asia/Tokyo", target=200),
+        "stale": lines(60, zone="Asia/Tokyo", target=400),
+        "staler": lines(60, zone="Asia/Tokyo", target=600),
+    }
+    items["long"].iloc[30:33] = items["stale"].iloc[-6:-4] = items["staler"].iloc[-8:-4] = np.nan
+    if split:
+        monkeypatch.setattr(adapter, "_MOST_FUTURE_CELLS", 4)
+    task = make_task(items, horizon=4, eval_metric="MAE")
+    predictions = adapter.WiredModel().fit_predict(task)
+    assert [history.shape[1] for history in calls] == ([1] * 4 if split else [2, 2])
+    assert calls[-1].index[-1] == items["long"].index[-5]
+    assert task.evaluation_summary(predictions, "WIRED+")["test_error"] < 0.2
+
+
+def test_a_gap_beyond_the_longest_horizon_keeps_its_phase(make_task, monkeypatch):
+    item = lines(100, target=0)
+    item["target"] = 10.0 * (np.arange(100) % 7) + item["target"] - np.arange(100)
+    item.iloc[-27:-4] = np.nan
+    monkeypatch.setattr(adapter, "MAX_HORIZON", 15)
+    task = make_task({"a": item}, horizon=4, seasonality=7, eval_metric="MAE")
+    predictions = adapter.WiredModel().fit_predict(task)
+    assert task.evaluation_summary(predictions, "WIRED+")["test_error"] < 1
+
+
+def test_empty_and_one_value_items_and_covariates_are_announced_once(make_task):
+    items = {
+        name: lines(rows, target=5, price=1) for name, rows in zip("abc", (40, 5, 9), strict=True)
+    }
+    items["c"].iloc[:-2, 0] = np.nan
+    task = make_task(items, horizon=2, num_windows=2, known_dynamic_columns=["price"])
+    with pytest.warns(wired.DataWarning) as caught:
+        predictions = adapter.WiredModel().fit_predict(task)
+    messages = [str(warning.message) for warning in caught]
+    assert sum("covariates price" in text for text in messages) == 1
+    assert sum("no past values: c/target" in text for text in messages) == 1
+    _, short, empty = predictions[0]["target"]["predictions"]
+    assert empty == [0, 0] and 4 < short[0] < 8
+    assert np.isfinite(task.evaluation_summary(predictions, "WIRED+")["test_error"])
+
+
+def test_the_model_is_in_fevs_registry():
+    assert fev.ForecastingModel.get_model_cls("wired") is adapter.WiredModel

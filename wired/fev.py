@@ -1,0 +1,186 @@
+"""WIRED+ as a model of the `fev` library, which runs fev-bench. See docs/backtesting.md."""
+
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from wired._checks import check_whole
+from wired._repeated_warnings import warnings_said_once
+from wired._types import Floats
+from wired.api import forecast
+from wired.data.ragged import list_names
+from wired.errors import DataWarning
+from wired.limits import MAX_CELLS, MAX_FORECAST_CELLS, MAX_HORIZON, MAX_ROWS, MAX_SERIES
+
+try:
+    import datasets
+    import fev
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError("wired.fev needs fev: install wired-forecast[fev]") from error
+
+__all__ = ["WiredModel"]
+
+# Well inside the library's limits, to keep a call within a few gigabytes.
+_MOST_PAST_CELLS = MAX_CELLS // 4
+_MOST_FUTURE_CELLS = MAX_FORECAST_CELLS // 4
+
+
+class WiredModel(fev.ForecastingModel):
+    """WIRED+ with its defaults. `fit_predict(task)` forecasts every window of a `fev.Task`.
+
+    Parameters
+    ----------
+    seed, threads
+        As for `wired.forecast`.
+
+    Attributes
+    ----------
+    training_time, inference_time : float
+        Seconds spent on the last task. WIRED+ is fitted anew in each window, and all of that
+        counts as inference.
+    """
+
+    def __init__(self, *, seed: int = 123, threads: int | None = None) -> None:
+        super().__init__()
+        self._seed = check_whole("seed", seed, 0)
+        self._threads = None if threads is None else check_whole("threads", threads, 1)
+
+    def _fit_predict(self, task: fev.Task) -> list[datasets.DatasetDict]:
+        predictions = []
+        with warnings_said_once():
+            if covariates := [*task.dynamic_columns, *task.static_columns]:
+                message = f"WIRED+ does not use the covariates {list_names(covariates)}"
+                warnings.warn(message, DataWarning, stacklevel=1)
+            for window in task.iter_windows():
+                past, _ = window.get_input_data()
+                with self._record_inference_time():
+                    predictions.append(self._predict(task, past.with_format("arrow")[:]))
+        return predictions
+
+    def _predict(self, task: fev.Task, past: pa.Table) -> datasets.DatasetDict:
+        keys = {"predictions": 0.5} | {str(level): level for level in task.quantile_levels}
+        probabilities = sorted(set(keys.values()))
+        series = list(_all_series(task, past))
+        if empty := [each.name for each in series if each.late is None]:
+            message = f"forecast 0 for series with no past values: {list_names(empty)}"
+            warnings.warn(message, DataWarning, stacklevel=1)
+        zone = past.schema.field(task.timestamp_column).type.value_type.tz
+        quantiles = np.zeros((len(series), task.horizon, len(probabilities)))
+        for batch in _batches([each for each in series if each.late is not None], task.horizon):
+            history = _wide(batch, zone)
+            skipped = _steps_to_cutoff(batch, task)
+            fit = forecast(
+                history,
+                skipped + task.horizon,
+                align="dates" if _share_a_cutoff(batch) else "ends",
+                seed=self._seed,
+                threads=self._threads,
+            )
+            found = fit.quantiles(probabilities).iloc[:, -len(probabilities) :].to_numpy()
+            found = found.reshape(len(batch), fit.horizon, -1)
+            quantiles[[each.position for each in batch]] = found[:, skipped:]
+        targets = task.target_columns
+        return datasets.DatasetDict(
+            {
+                target: datasets.Dataset.from_dict(
+                    {
+                        key: quantiles[place :: len(targets), :, probabilities.index(probability)]
+                        for key, probability in keys.items()
+                    }
+                )
+                for place, target in enumerate(targets)
+            }
+        )
+
+
+class _Series(NamedTuple):
+    """One target of one item. Its last value is `late` rows before the cutoff, `times[-1]`."""
+
+    position: int
+    name: str
+    times: np.ndarray
+    values: Floats
+    late: int | None
+
+
+def _all_series(task: fev.Task, past: pa.Table) -> Iterator[_Series]:
+    def by_item(column: str) -> list[np.ndarray]:
+        lists = past[column].combine_chunks()
+        ends = np.cumsum(lists.value_lengths().to_numpy())
+        flat = lists.flatten().to_numpy(zero_copy_only=False)
+        return [own[-MAX_ROWS:] for own in np.split(flat, ends[:-1])]
+
+    times = by_item(task.timestamp_column)
+    targets = {target: by_item(target) for target in task.target_columns}
+    for item, identifier in enumerate(past[task.id_column].to_pylist()):
+        for place, (target, items) in enumerate(targets.items()):
+            values = np.asarray(items[item], dtype=float)
+            present = np.isfinite(values)
+            yield _Series(
+                item * len(targets) + place,
+                f"{identifier}/{target}",
+                times[item],
+                values if present.all() else np.where(present, values, np.nan),
+                int(present[::-1].argmax()) if present.any() else None,
+            )
+
+
+def _share_a_cutoff(batch: list[_Series]) -> bool:
+    return len({each.times[-1] for each in batch}) == 1
+
+
+def _batches(series: list[_Series], horizon: int) -> Iterator[list[_Series]]:
+    """As few calls as possible. In each, all series share a cutoff or have a value at their own.
+
+    Where cutoffs differ, a forecast follows each series' last value, which must be at its cutoff.
+    """
+    by_cutoff: dict[np.datetime64, list[_Series]] = {}
+    for each in series:
+        by_cutoff.setdefault(each.times[-1], []).append(each)
+    up_to_date = []
+    for _, group in sorted(by_cutoff.items()):
+        if any(each.late for each in group):
+            yield from _within_limits(group, horizon)
+        else:
+            up_to_date += group
+    if up_to_date:
+        yield from _within_limits(up_to_date, horizon)
+
+
+def _within_limits(batch: list[_Series], horizon: int) -> Iterator[list[_Series]]:
+    rows, count = len(_all_times(batch)), len(batch)
+    small = rows * count <= _MOST_PAST_CELLS and horizon * count <= _MOST_FUTURE_CELLS
+    if count == 1 or (small and count <= MAX_SERIES and rows <= MAX_ROWS):
+        yield batch
+    else:
+        yield from _within_limits(batch[: count // 2], horizon)
+        yield from _within_limits(batch[count // 2 :], horizon)
+
+
+def _all_times(batch: list[_Series]) -> np.ndarray:
+    # A task's dates are regular, so those with the same ends and length are the same.
+    distinct = {(each.times[0], each.times[-1], len(each.times)): each.times for each in batch}
+    return np.unique(np.concatenate(list(distinct.values())))
+
+
+def _wide(batch: list[_Series], zone: str | None) -> pd.DataFrame:
+    """Up to the last row that has a value."""
+    times = _all_times(batch)
+    levels = np.full((len(batch), len(times)), np.nan)
+    for own, each in zip(levels, batch, strict=True):
+        own[times.searchsorted(each.times)] = each.values
+    dates = pd.DatetimeIndex(times)
+    dates = dates.tz_localize("UTC").tz_convert(zone) if zone else dates
+    frame = pd.DataFrame(levels.T, dates, [each.name for each in batch], copy=False)
+    return frame.iloc[: len(frame) - min(each.late or 0 for each in batch)]
+
+
+def _steps_to_cutoff(batch: list[_Series], task: fev.Task) -> int:
+    """The empty rows before the cutoff. Whole seasons come off a gap that is too long."""
+    late = min(each.late or 0 for each in batch)
+    room = max(min(MAX_HORIZON, MAX_FORECAST_CELLS // len(batch)) - task.horizon, 0)
+    return late if late <= room else max(room - (room - late) % task.seasonality, 0)
