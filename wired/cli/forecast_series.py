@@ -69,7 +69,7 @@ def _note_unequal_ends(panel: pd.DataFrame) -> None:
             remedy = f"--columns {shlex.join(others)} forecasts without it, and {remedy}"
         _note(
             f"{list_names(ahead)} run{'s' * (len(ahead) == 1)} {lead:,} rows past the other "
-            f"series, so {start}. What is known ahead is a driver, but --drivers "
+            f"series, so {start}. If known ahead, such values are drivers, but --drivers "
             f"{shlex.join(ahead)} is not available in this release; {remedy}"
         )
     else:

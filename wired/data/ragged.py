@@ -38,7 +38,7 @@ def trim_ragged(frame: pd.DataFrame, *, drop: bool, note: _Note = _warn) -> pd.D
     if frame.size and frame.isna().to_numpy().any():
         frame = _leave_out_misfits(frame, note) if drop else frame
         frame = _shared_span(frame, note)
-    return _regular_rows(frame, note)
+    return _regular_rows(frame, note, gap_effect="; each row counts as one step")
 
 
 def keep_ragged(frame: pd.DataFrame, *, note: _Note = _warn) -> pd.DataFrame:
@@ -53,7 +53,7 @@ def keep_ragged(frame: pd.DataFrame, *, note: _Note = _warn) -> pd.DataFrame:
             f"left out the last {_rows(after)}, with no values; "
             f"the forecast starts after {row_label(frame, filled[-1])}"
         )
-    return _regular_rows(frame.iloc[filled[0] : filled[-1] + 1], note)
+    return _regular_rows(frame.iloc[filled[0] : filled[-1] + 1], note, gap_effect="")
 
 
 def list_names(names: Iterable[object], most: int = 12) -> str:
@@ -191,17 +191,14 @@ def _with_complete_ends(frame: pd.DataFrame, start: int, end: int, note: _Note) 
     return span
 
 
-def _note_long_gap(dates: pd.DatetimeIndex, note: _Note) -> None:
+def _note_long_gap(dates: pd.DatetimeIndex, note: _Note, effect: str) -> None:
     gaps = dates[1:] - dates[:-1]
     if len(gaps) > 2 and gaps.max() > max(4 * gaps.median(), _LONGEST_HOLIDAY):
         before, after = (format_date(date) for date in dates[gaps.argmax() :][:2])
-        note(
-            f"the dates are unevenly spaced, with none between {before} and {after}; "
-            "each row counts as one step"
-        )
+        note(f"the dates are unevenly spaced, with none between {before} and {after}{effect}")
 
 
-def _regular_rows(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
+def _regular_rows(frame: pd.DataFrame, note: _Note, gap_effect: str) -> pd.DataFrame:
     """Keep a row for each date of a regular grid, and drop the empty rows that lie off it."""
     index = frame.index
     if not isinstance(index, pd.DatetimeIndex) or frame.empty:
@@ -212,7 +209,7 @@ def _regular_rows(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     wanted = index[filled]
     skipped = skipped_dates(wanted)
     if skipped is None:
-        _note_long_gap(wanted, note)
+        _note_long_gap(wanted, note, gap_effect)
     elif len(skipped):
         wanted = wanted.union(skipped.as_unit(index.unit)).rename(index.name)
     if wanted.equals(index):
