@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: quick paper install test check bench
+.PHONY: quick paper suite install test check bench
 
-quick paper: install
+quick paper suite: install
 	$(BIN)/snakemake --config mode=$@
 
 install: $(VENV)/installed

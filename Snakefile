@@ -1,4 +1,5 @@
-# The study: cases -> forecasts -> scores -> reports. config/README.md lists the settings.
+# A study: cases -> forecasts -> scores -> collect -> reports.
+# A task file: cases -> evaluate -> collect -> reports. config/README.md lists the settings.
 
 import sys
 
@@ -41,21 +42,21 @@ rule stamp:
 
 rule cases:
     input:
-        lambda wildcards: plan.stamp(wildcards.stage),
+        lambda wildcards: plan.stamp(wildcards.task),
     output:
-        "work/cases/{stage}-{first}-{last}.npz",
+        "work/cases/{task}-{first}-{last}.npz",
     log:
-        "logs/cases-{stage}-{first}-{last}.log",
+        "logs/cases-{task}-{first}-{last}.log",
     threads: 1
     resources:
         **plan.resources("cases"),
     shell:
-        "{JOB} {wildcards.stage} {input} {wildcards.first} {wildcards.last} {output} 2>&1 | tee {log}"
+        "{JOB} cases {input} {wildcards.first} {wildcards.last} {output} 2>&1 | tee {log}"
 
 
 rule forecasts:
     input:
-        plan.stamp("forecasts"),
+        lambda _: plan.stamp("forecasts"),
         "work/cases/{batch}.npz",
     output:
         "work/forecasts/{batch}.npz",
@@ -72,7 +73,7 @@ rule forecasts:
 
 rule scores:
     input:
-        plan.stamp("scores"),
+        lambda _: plan.stamp("scores"),
         "work/cases/{batch}.npz",
         "work/forecasts/{batch}.npz",
     output:
@@ -84,6 +85,22 @@ rule scores:
         **plan.resources("scores"),
     shell:
         "{JOB} scores {input} {output} 2>&1 | tee {log}"
+
+
+# A task's draws can take gigabytes, so they are scored where they are made.
+rule evaluate:
+    input:
+        lambda wildcards: plan.stamp(wildcards.method),
+        "work/cases/{batch}.npz",
+    output:
+        "work/evaluations/{batch}.{method}.json",
+    log:
+        "logs/evaluate-{batch}.{method}.log",
+    threads: 1
+    resources:
+        **plan.resources("evaluate"),
+    shell:
+        "{JOB} evaluate {input} {output} 2>&1 | tee {log}"
 
 
 rule collect:
@@ -98,7 +115,7 @@ rule collect:
     resources:
         **plan.resources("collect"),
     shell:
-        "{JOB} collect {input[0]} . 2>&1 | tee {log}"
+        "{JOB} {plan.collector} {input[0]} . 2>&1 | tee {log}"
 
 
 rule reports:

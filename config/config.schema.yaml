@@ -4,8 +4,8 @@ type: object
 additionalProperties: false
 properties:
   mode:
-    description: one of quick, paper, extended
-    enum: [quick, paper, extended]
+    description: one of quick, paper, extended, suite
+    enum: [quick, paper, extended, suite]
   seed:
     description: a whole number of at least 0
     type: integer
@@ -94,6 +94,16 @@ properties:
   reader:
     description: "a mapping of wired.read_panel's options, such as {date_format: dmy}"
     type: object
+  tasks:
+    description: the path of a task file
+    type: [string, "null"]
+    minLength: 1
+  methods:
+    description: a list of distinct labels, such as [WIRED+, Seasonal naive]
+    type: [array, "null"]
+    minItems: 1
+    uniqueItems: true
+    items: {pattern: "\\S"}
   forecasters:
     description: "module:function, a list of these, or a mapping of label to module:function"
     type: object

@@ -17,4 +17,6 @@ q_grid_size: 140
 data: null
 columns: null
 reader: {}
+tasks: null
+methods: null
 forecasters: {}

@@ -14,3 +14,7 @@ extended:
   origins: 120
   data_origins: 100
   batch_size: 10
+suite:
+  batch_size: 20
+  # MSTL would add a quarter to the time.
+  methods: [WIRED+, Seasonal naive, ETS, Theta, VAR, GARCH, WIRED-full, Gaussian copula bootstrap]

@@ -1,1 +1,1 @@
-"""Cases: a history, a horizon and the true outcomes."""
+"""Tasks and their cases: a history, the leads to forecast, and the true outcomes."""

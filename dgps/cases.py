@@ -2,11 +2,14 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dgps.rows import first_rows, take_rows
 from wired._types import Floats
+from wired.data.gaps import fill_gaps
 
 
 @dataclass(frozen=True)
@@ -23,18 +26,40 @@ class State:
 
 @dataclass(frozen=True)
 class History:
-    """Levels, row x series, with gaps filled from these rows alone, and their kind of move."""
+    """`values` is row x series, NaN where missing, and each series has at least one.
 
-    levels: Floats
-    observed: NDArray[np.bool_]
+    A series' forecast follows its first `cutoffs` rows, or all rows if that is None. `mode` is
+    the kind of move that the published method models, and `season` a period in rows.
+    """
+
+    values: Floats
     dates: NDArray[np.datetime64] | None
     names: list[str]
     mode: str
+    season: int | None = None
+    cutoffs: NDArray[np.intp] | None = None
+
+    @cached_property
+    def aligned(self) -> Floats:
+        """The values, moved so that every series' forecast follows the last row."""
+        if self.cutoffs is None:
+            return self.values
+        rows = int((self.cutoffs - first_rows(self.values)).max())
+        return take_rows(self.values, self.cutoffs - rows, rows)
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The aligned values, with gaps filled from these rows alone."""
+        return fill_gaps(self.aligned)
+
+    @property
+    def aligned_dates(self) -> NDArray[np.datetime64] | None:
+        return self.dates if self.cutoffs is None else None
 
 
 @dataclass(frozen=True)
 class CaseId:
-    """`number` is the replicate, or the rows before the origin."""
+    """`number` is the replicate, the rows before the origin, or the window from the end."""
 
     study: str
     source: str
@@ -50,16 +75,18 @@ class CaseId:
 
 @dataclass(frozen=True)
 class Case:
-    """Forecasts and outcomes are scored as (level - last level) / `unit`.
+    """`outcomes` are levels, lead x outcome x series, NaN where a value is missing.
 
-    `outcomes` is horizon x outcome x series on that scale, NaN where a value is missing.
-    Only the oracle reads `state`. A case with a `path` of later levels is drawn as an example.
+    Scaled scores divide each series by its `scale`. With `whole_paths` the leads are all steps
+    and are scored together; otherwise each is scored alone. Only the oracle reads `state`. A
+    case with an `example` path of later levels is drawn in the report.
     """
 
     id: CaseId
     history: History
-    horizons: list[int]
-    unit: Floats
+    leads: list[int]
+    scale: Floats
     outcomes: Floats
     state: State | None = None
-    path: Floats | None = None
+    example: Floats | None = None
+    whole_paths: bool = False

@@ -3,10 +3,12 @@
 The file is R's `datasets::EuStockMarkets`, which Erste Bank AG, Vienna, provided to R.
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from dgps.cases import Case
 from dgps.rolling import RealPanel
 
 NAME = "EuStockMarkets"
@@ -26,3 +28,7 @@ def load() -> RealPanel:
     levels = np.loadtxt(rows, delimiter=",")[:, 1:]
     names = header.replace('"', "").split(",")[1:]
     return RealPanel(NAME, levels, None, names, lambda _: "multiplicative", lambda past: past[-1])
+
+
+def cases(first: int, last: int, origins: list[int], horizons: list[int]) -> Iterator[Case]:
+    return load().batch(origins, horizons, first, last)

@@ -1,25 +1,28 @@
 """A user's panel, with horizons, origins, a transform and scoring units that suit it."""
 
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from dgps.cases import Case
+from dgps.data_sets import dates_of, read_file, suitable_mode
 from dgps.rolling import LONGEST_HISTORY, RealPanel
 from wired._types import Floats
-from wired.data.panel import as_panel
-from wired.errors import InputError
+from wired.data.ragged import trim_ragged
+from wired.errors import DataWarning, InputError
 from wired.limits import check_limit
 from wired.published.controls import FEWEST_MOVES, rows_needed
-from wired.reading import read_panel
 
 MOST_SERIES = 200
 _FEWEST_ORIGINS = 5
 _UNIT_ROWS = 100
 # A default horizon must leave this share of the rows for testing.
 _TEST_SHARE = 0.3
-# Ratios suit a series only while no step multiplies or divides it by more than this.
-_LARGEST_RATIO = 2.0
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def typical_change(history: Floats) -> Floats:
@@ -34,26 +37,24 @@ def typical_change(history: Floats) -> Floats:
     return unit
 
 
-def _suitable_mode(history: Floats) -> str:
-    if (history <= 0).any():
-        return "additive"
-    largest_step = np.abs(np.diff(np.log(history), axis=0)).max(initial=0)
-    return "multiplicative" if largest_step <= np.log(_LARGEST_RATIO) else "additive"
-
-
 def load(file: str, columns: list[str] | None, reader: dict[str, Any]) -> RealPanel:
-    panel = as_panel(read_panel(file, columns, **reader))
-    check_limit("series in a study", len(panel.names), MOST_SERIES, "choose some with columns")
-    dates = None if panel.dates is None else panel.dates.tz_localize(None)
-    return RealPanel(
-        Path(file).stem,
-        # Filling is redone for each origin, so that no later value reaches a history.
-        np.where(panel.observed, panel.levels, np.nan),
-        None if dates is None else dates.to_numpy(),
-        list(panel.names),
-        _suitable_mode,
-        typical_change,
-    )
+    frame = read_file(file, columns, reader)
+    if reader.get("ragged") != "keep":
+        shared = trim_ragged(frame, drop=columns is None)
+        # Trimming fills the first and last rows, and a filled value must not become an outcome.
+        frame = frame.reindex(index=shared.index, columns=shared.columns)
+    check_limit("series in a study", frame.shape[1], MOST_SERIES, "choose some with columns")
+    levels, names = frame.to_numpy(float), list(frame.columns)
+    if gaps := int(np.isnan(levels).sum()):
+        message = f"{gaps:,} values are missing; they are never scored"
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return RealPanel(Path(file).stem, levels, dates_of(frame), names, suitable_mode, typical_change)
+
+
+def cases(
+    first: int, last: int, origins: list[int], horizons: list[int], **source: Any
+) -> Iterator[Case]:
+    return load(**source).batch(origins, horizons, first, last)
 
 
 def fitting_horizons(rows: int, wanted: list[int]) -> list[int]:
@@ -61,8 +62,20 @@ def fitting_horizons(rows: int, wanted: list[int]) -> list[int]:
     return [h for h in wanted if rows_needed(h) <= (1 - _TEST_SHARE) * rows] or [1]
 
 
+def _spread(candidates: NDArray[np.intp], count: int) -> list[int]:
+    """One from each of `count` equal stretches, and the last candidate among them.
+
+    Even spacing can be a multiple of the season, and then every origin has the same phase.
+    So the place within a stretch moves on by the golden ratio, which never repeats.
+    """
+    count = min(count, len(candidates))
+    edges = np.arange(count + 1) * len(candidates) // count
+    within = (np.arange(count) * _GOLDEN_RATIO % 1 * np.diff(edges)).astype(int)
+    return candidates[::-1][edges[:-1] + within][::-1].tolist()
+
+
 def choose_origins(panel: RealPanel, horizons: list[int], count: int) -> list[int]:
-    """Up to `count`, evenly spread over the later half, where the outcomes are observed."""
+    """Up to `count`, spread over the later half, where the outcomes are observed."""
     rows, longest = len(panel.levels), max(horizons)
     if rows_needed(longest) > LONGEST_HISTORY:
         most = (LONGEST_HISTORY - 1) // FEWEST_MOVES
@@ -82,5 +95,4 @@ def choose_origins(panel: RealPanel, horizons: list[int], count: int) -> list[in
     candidates = candidates[complete if enough else fewest_seen > 0]
     if len(candidates) < 2:
         raise InputError(f"{panel.source} has too many gaps in its later half to score forecasts")
-    picks = np.round(np.linspace(0, len(candidates) - 1, count)).astype(int)
-    return np.unique(candidates[picks]).tolist()
+    return _spread(candidates, count)

@@ -16,32 +16,33 @@ LONGEST_HISTORY = 2_000
 
 @dataclass(frozen=True)
 class RealPanel:
-    """Levels, row x series, NaN where missing. `mode` and `unit` are chosen from each history."""
+    """Levels, row x series, NaN where missing. `mode` and `scale` are chosen from each history."""
 
     source: str
     levels: Floats
     dates: NDArray[np.datetime64] | None
     names: list[str]
     mode: Callable[[Floats], str]
-    unit: Callable[[Floats], Floats]
+    scale: Callable[[Floats], Floats]
 
     def case(self, origin: int, horizons: list[int], example: bool = False) -> Case:
         """Trained on the rows before `origin`, and scored on the one realised path."""
         past = slice(max(origin - LONGEST_HISTORY, 0), origin)
-        observed = ~np.isnan(self.levels[past])
-        if not (seen := observed.any(axis=0)).all():
+        if (empty := np.isnan(self.levels[past]).all(axis=0)).any():
             raise InputError(
-                f"series {self.names[seen.argmin()]!r} has no value in the {LONGEST_HISTORY} rows "
+                f"series {self.names[empty.argmax()]!r} has no value in the {LONGEST_HISTORY} rows "
                 f"before row {origin}; leave it out with columns"
             )
         levels = fill_gaps(self.levels[past])
         dates = None if self.dates is None else self.dates[past]
-        history = History(levels, observed, dates, self.names, self.mode(levels))
+        history = History(self.levels[past], dates, self.names, self.mode(levels))
         path = self.levels[origin : origin + max(horizons)]
-        unit = self.unit(levels)
-        outcomes = (path[np.subtract(horizons, 1), None] - levels[-1]) / unit
-        identity = CaseId("real", self.source, origin)
-        return Case(identity, history, horizons, unit, outcomes, path=path if example else None)
+        identity, outcomes = (
+            CaseId("real", self.source, origin),
+            path[np.subtract(horizons, 1), None],
+        )
+        shown = path if example else None
+        return Case(identity, history, horizons, self.scale(levels), outcomes, example=shown)
 
     def batch(
         self, origins: list[int], horizons: list[int], first: int, last: int

@@ -1,5 +1,7 @@
 """Cases simulated from the four processes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dgps.cases import Case, CaseId, History
@@ -12,12 +14,24 @@ def synthetic_case(
     """Its own history, and `evaluation_draws` true futures from that history's end."""
     process, identity = PROCESSES[dgp], CaseId("synthetic", dgp, replicate)
     levels, state = process.history(train_length, identity.stream(seed, horizon, "history"))
-    outcomes = process.futures(
+    moves = process.futures(
         state, horizon, evaluation_draws, identity.stream(seed, horizon, "outcomes")
     )
     path = None
     if replicate == 1:
         growth, _ = process.growth(state, horizon, 1, identity.stream(seed, horizon, "example"))
         path = levels[-1] * np.cumprod(1 + growth[0], axis=0)
-    history = History(levels, np.ones(levels.shape, bool), None, list("ABCD"), "multiplicative")
-    return Case(identity, history, [horizon], levels[-1], outcomes[None], state, path)
+    history = History(levels, None, list("ABCD"), "multiplicative")
+    return Case(
+        identity, history, [horizon], levels[-1], levels[-1] * (1 + moves[None]), state, path
+    )
+
+
+def cases(
+    first: int, last: int, dgps: list[str], horizons: list[int], **sizes: int
+) -> Iterator[Case]:
+    """These replicates of every process and horizon."""
+    for dgp in dgps:
+        for horizon in horizons:
+            for replicate in range(first, last + 1):
+                yield synthetic_case(dgp, horizon, replicate, **sizes)

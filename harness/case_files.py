@@ -10,7 +10,8 @@ from harness.archive import Record, read_records, write_records
 
 def _record(case: Case) -> Record:
     record = vars(case) | {"id": astuple(case.id), "state": case.state and astuple(case.state)}
-    return record | vars(record.pop("history"))
+    history = record.pop("history")
+    return record | {field.name: getattr(history, field.name) for field in fields(History)}
 
 
 def write_cases(cases: Iterable[Case], path: Path) -> None:

@@ -6,12 +6,17 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
-from variants.user import module_file
+from variants.user_modules import module_file
 
 
 def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def text_digest(text: str) -> str:
+    """Short, and safe in a file's name whatever the text."""
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
 
 
 def _imports(node: ast.AST, package: list[str]) -> Iterator[str]:

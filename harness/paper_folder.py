@@ -4,4 +4,4 @@ from pathlib import Path
 
 PAPER = Path(__file__).resolve().parents[1] / "paper"
 # Each has results/, tables/ and figures/.
-RUN_FOLDERS = {"paper": PAPER, "extended": PAPER / "extended"}
+RUN_FOLDERS = {"paper": PAPER, "extended": PAPER / "extended", "suite": PAPER / "suite"}

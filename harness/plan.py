@@ -1,6 +1,5 @@
 """What the Snakefile needs to know: batches, stamps, outputs and resources."""
 
-import hashlib
 import json
 import os
 import re
@@ -10,12 +9,14 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from harness.design import design_study
+from harness.design import design_run
+from harness.fingerprint import text_digest
+from harness.pipelines import study_pipeline, tasks_pipeline
 from harness.resources import rule_resources
-from harness.settings import ROOT, resolve
-from harness.stamps import stage_stamps
-from reports.contents import PAGE_FILES, VERDICT, manuscript_files
-from scoring.result_format import FILES, read_manifest
+from harness.settings import ROOT, resolve, runs_tasks
+from harness.stamps import cases_stamp, reports_stamp
+from reports.contents import PAGE_FILES, VERDICT
+from scoring.result_format import read_manifest
 from wired.errors import InputError, say
 from wired.files import PARTIAL_PREFIX, write_text
 
@@ -24,28 +25,21 @@ JOB = shlex.join([sys.executable, "-P", str(ROOT / "harness" / "job.py")])
 _STUDY_RULES = {"all", "publish"}
 
 
-def batches(stage: str, count: int, size: int) -> list[str]:
-    """Named by their first and last member, so that more replicates keep the full batches."""
-    return [f"{stage}-{i + 1}-{min(i + size, count)}" for i in range(0, count, size)]
-
-
 class Plan:
     """Relative paths in `overrides` start from `start`; the plan's own are inside `outdir`."""
 
     def __init__(self, overrides: Mapping[str, Any], start: Path) -> None:
         self.settings = settings = resolve(overrides)
         self.outdir = start / Path(settings["outdir"]).expanduser()
-        self.design = design_study(settings, start, fixed_horizons="horizons" in overrides)
-        stage = {"synthetic": "synthetic", "real": "stocks" if settings["data"] is None else "own"}
-        self.score_files = [
-            f"work/scores/{batch}.json"
-            for name, study in self.design.studies.items()
-            for batch in batches(stage[name], len(study["cases"]), settings["batch_size"])
-        ]
-        self.result_files = list(FILES)
-        self._manuscript_files = manuscript_files(list(self.design.studies), settings["mode"])
+        self.design = design = design_run(settings, start, fixed_horizons="horizons" in overrides)
+        pipeline = (tasks_pipeline if runs_tasks(settings) else study_pipeline)(
+            settings, design, start
+        )
+        self.collector, self.score_files = pipeline.collector, pipeline.score_files
+        self.result_files, self._manuscript_files = pipeline.result_files, pipeline.manuscript_files
         self.report_files = [*self._manuscript_files, *PAGE_FILES]
-        stamps = stage_stamps(settings, self.design, start, self.score_files)
+        stamps = {task.key: cases_stamp(task) for task in design.tasks}
+        stamps |= pipeline.stamps | {"reports": reports_stamp()}
         self._stamps = {stage: json.dumps(stamp) for stage, stamp in stamps.items()}
         self._publishable = (
             settings["mode"] != "quick"
@@ -57,6 +51,8 @@ class Plan:
         if self._publishable and settings["mode"] == "paper":
             self.targets.append("work/published")
         self._check_outdir()
+        for note in design.notes:
+            say("note", note)
 
     def _check_outdir(self) -> None:
         if re.search(r"\{.*\}", str(self.outdir.resolve())):
@@ -73,21 +69,20 @@ class Plan:
                 f"{existing[0]} is not from a study and would be overwritten; "
                 "choose another output folder"
             )
-        data = self.design.data_file
-        if any(map(data.samefile, existing)):
-            raise InputError(f"the run would overwrite {data}; choose another output folder")
+        for data in (task.file for task in self.design.tasks):
+            if data and any(map(data.samefile, existing)):
+                raise InputError(f"the run would overwrite {data}; choose another output folder")
         self.outdir.mkdir(parents=True, exist_ok=True)
 
     def stamp(self, stage: str) -> str:
-        digest = hashlib.sha256(self._stamps[stage].encode()).hexdigest()[:16]
-        return f"work/stamps/{stage}.{digest}.json"
+        return f"work/stamps/{stage}.{text_digest(self._stamps[stage])}.json"
 
     def resources(self, rule: str) -> dict[str, Callable[..., int]]:
         return rule_resources(rule, self.settings, self.design)
 
     def published_files(self) -> list[str]:
         if not self._publishable:
-            raise InputError("only mode=paper or mode=extended, with no other setting, publishes")
+            raise InputError("only mode=paper, extended or suite, with no other setting, publishes")
         return [*self.result_files, *self._manuscript_files]
 
     def prepare(self) -> None:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
 from jsonschema import Draft202012Validator
 
+from wired.cli.bench import default_outdir
 from wired.errors import InputError
 from wired.published.controls import rows_needed
 
@@ -15,8 +17,10 @@ ROOT = Path(__file__).resolve().parents[1]
 Settings = dict[str, Any]
 
 _SYNTHETIC_ONLY = ("dgps", "replicates", "train_length", "evaluation_draws", "real_horizons")
+_STUDY_ONLY = (*_SYNTHETIC_ONLY, "origins", "horizons", "data", "columns", "reader")
 
 
+@cache
 def _config_file(name: str) -> dict[str, Any]:
     return yaml.safe_load((ROOT / "config" / name).read_text(encoding="utf-8"))
 
@@ -29,7 +33,7 @@ def _coerce(value: Any, rule: dict[str, Any]) -> Any:
         return None
     if "array" in types:
         if isinstance(value, str) and rule["items"].get("type") != "string":
-            value = value.split(",")
+            value = [item.strip() for item in value.split(",")]
         items = value if isinstance(value, list | tuple) else [value]
         return [_coerce(item, rule["items"]) for item in items]
     if "integer" in types and re.fullmatch(r"\s*[0-9]+(\.0)?\s*", str(value)):
@@ -50,24 +54,48 @@ def _labelled(forecasters: Any) -> Any:
     return forecasters
 
 
-def _checked(values: Mapping[str, Any]) -> Settings:
-    rules = _config_file("config.schema.yaml")["properties"]
+def checked_keys(values: Mapping[str, Any], schema: str, noun: str) -> Settings:
+    """Typed and checked against a schema of config/. `noun` is what a message calls a key."""
+    rules = _config_file(schema)["properties"]
     checked = {}
     for key, given in values.items():
         if key not in rules:
-            raise InputError(f"there is no setting {key!r}; the settings are {', '.join(rules)}")
+            raise InputError(f"there is no {noun} {key!r}; the {noun}s are {', '.join(rules)}")
         checked[key] = _labelled(given) if key == "forecasters" else _coerce(given, rules[key])
         if not Draft202012Validator(rules[key]).is_valid(checked[key]):
             raise InputError(f"{key} must be {rules[key]['description']}; got {given!r}")
+    for key in _config_file(schema).get("required", ()):
+        if key not in checked:
+            raise InputError(f"{key} is missing; it must be {rules[key]['description']}")
     return checked
 
 
-def _check_together(settings: Settings, overrides: Settings) -> None:
-    if settings["data"] is not None:
-        for key in _SYNTHETIC_ONLY:
-            if key in overrides:
-                raise InputError(f"{key} does not apply to a study of data; use origins, horizons")
-        return
+def _checked(values: Mapping[str, Any]) -> Settings:
+    return checked_keys(values, "config.schema.yaml", "setting")
+
+
+def runs_tasks(settings: Mapping[str, Any]) -> bool:
+    return settings.get("tasks") is not None or settings.get("mode") == "suite"
+
+
+def _unused(settings: Settings, given: Settings) -> tuple[str, ...]:
+    """The keys that this kind of run has no use for. Giving one is an error."""
+    if runs_tasks(settings):
+        if settings["tasks"] is not None and settings["mode"] == "suite":
+            raise InputError("mode=suite runs the shipped task file; leave out mode or tasks")
+        unused: tuple[str, ...]
+        unused, why = _STUDY_ONLY, "a task file, whose tasks have their own keys"
+    elif settings["data"] is not None:
+        unused, why = _SYNTHETIC_ONLY, "a study of data; use origins, horizons"
+    else:
+        return ()
+    for key in unused:
+        if given.get(key):
+            raise InputError(f"{key} does not apply to {why}")
+    return unused
+
+
+def _check_paper_study(settings: Settings) -> None:
     for key in ("columns", "reader"):
         if settings[key]:
             raise InputError(f"{key} applies to a file; name one with data")
@@ -82,15 +110,16 @@ def _check_together(settings: Settings, overrides: Settings) -> None:
 def resolve(overrides: Mapping[str, Any]) -> Settings:
     given = _checked(overrides)
     chosen = _checked(_config_file("config.yaml")) | given
-    sizes = _config_file("modes.yaml")[chosen["mode"]]
-    data_origins = sizes.pop("data_origins")
-    if chosen["data"] is not None:
+    sizes = dict(_config_file("modes.yaml")[chosen["mode"]])
+    data_origins = sizes.pop("data_origins", None)
+    if chosen["data"] is not None and data_origins:
         sizes["origins"] = data_origins
     settings = _checked(sizes) | chosen
-    _check_together(settings, given)
-    settings["outdir"] = settings["outdir"] or f"results/{settings['mode']}"
+    settings["methods"] = settings["methods"] or sizes.get("methods")
+    unused = _unused(settings, given)
+    if not unused:
+        _check_paper_study(settings)
+    settings["outdir"] = settings["outdir"] or default_outdir(settings)
     for key in ("horizons", "real_horizons"):
         settings[key] = sorted(settings[key])
-    if settings["data"] is not None:
-        settings = {key: value for key, value in settings.items() if key not in _SYNTHETIC_ONLY}
-    return settings
+    return {key: value for key, value in settings.items() if key not in unused}

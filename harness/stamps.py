@@ -1,48 +1,63 @@
-"""What each stage depends on: its settings, its source, its data and its packages."""
+"""What each job depends on: its settings, its source, its data and its packages.
+
+A job gets its stamp and no other settings, so none can be forgotten here.
+"""
 
 import importlib.util
 import sys
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import wired
+from dgps.task import Task
 from harness.design import Design
 from harness.fingerprint import file_digest, source_digest
 from harness.settings import ROOT, Settings
 from reports.contents import PUBLISHED_MEANS, TEMPLATES
-from variants.user import module_file
+from scoring.result_format import PUBLISHED_SCORES, PUBLISHED_TASKS
+from variants.peers import available_peers
+from variants.user_modules import module_file
+from variants.variant import Variant
 from wired.errors import InputError
 
-_NUMERICAL = ("numpy", "scipy")
+Stamp = dict[str, Any]
+
+_FORECASTING = ("numpy", "scipy", "numba", "pandas", "pmdarima")
 _PACKAGES = {
-    "synthetic": ("numpy",),
-    "stocks": ("numpy",),
-    "own": ("numpy", "pandas"),
-    "forecasts": (*_NUMERICAL, "numba", "pandas", "pmdarima"),
+    "cases": ("numpy", "pandas"),
+    "forecasts": _FORECASTING,
+    "evaluate": _FORECASTING,
     "scores": ("numpy", "numba"),
     "collect": ("pandas",),
-    "reports": (*_NUMERICAL, "pandas", "statsmodels", "arch", "matplotlib", "jinja2"),
+    "collect_tasks": ("pandas",),
+    "reports": ("numpy", "scipy", "pandas", "statsmodels", "matplotlib", "jinja2"),
 }
 _PACKAGE_ROOTS = [ROOT, Path(wired.__file__).resolve().parents[1]]
 # These change where and how a run is done, and none of its results.
 _LOGISTICS = ("outdir", "batch_size")
+_FORECAST_SETTINGS = (
+    "seed",
+    "forecast_draws",
+    "n_testing",
+    "n_crps_mc",
+    "q_grid_size",
+    "arima_engine",
+)
+
+_version = cache(version)
 
 
-def _pick(settings: Settings, *keys: str) -> Settings:
-    return {key: settings[key] for key in keys}
+def _versions(packages: Iterable[str]) -> dict[str, str]:
+    return {name: _version(name) for name in sorted(set(packages))}
 
 
-def _manifest(settings: Settings, design: Design, data_digest: str) -> dict[str, Any]:
-    packages = sorted({name for names in _PACKAGES.values() for name in names})
-    return {
-        "seed": settings["seed"],
-        "settings": {key: settings[key] for key in sorted(settings) if key not in _LOGISTICS},
-        "versions": {"wired-forecast": wired.__version__} | {p: version(p) for p in packages},
-        "data_hashes": {design.data_file.name: data_digest},
-        "notes": design.notes,
-        "studies": design.studies,
-    }
+def _peer_packages(variants: list[Variant]) -> list[str]:
+    peers = (available_peers()[v.options["peer"]] for v in variants if "peer" in v.options)
+    return [name for peer in peers for name in peer.packages]
 
 
 def _forecaster_digest(module: str, start: Path) -> str:
@@ -59,34 +74,71 @@ def _forecaster_digest(module: str, start: Path) -> str:
     return source_digest(module, [home], within) + library
 
 
-def stage_stamps(
-    settings: Settings, design: Design, start: Path, score_files: list[str]
-) -> dict[str, dict[str, Any]]:
-    """A stage's job gets its stamp and no other settings, so none can be forgotten here."""
-    real, data_digest = design.studies["real"], file_digest(design.data_file)
-    modules = [name.partition(":")[0] for name in settings["forecasters"].values()]
-    report_files = [*sorted(TEMPLATES.glob("*.j2")), PUBLISHED_MEANS]
-    stamps: dict[str, dict[str, Any]] = {
-        "forecasts": {
-            **_pick(settings, "seed", "forecast_draws", "n_testing", "n_crps_mc", "q_grid_size"),
-            **_pick(settings, "arima_engine", "forecasters"),
-            "extended": settings["mode"] == "extended",
-            "folder": str(start) if modules else "",
-            "forecaster_sources": [_forecaster_digest(module, start) for module in modules],
-        },
-        "scores": _pick(settings, "seed"),
-        "collect": {"batches": score_files, "manifest": _manifest(settings, design, data_digest)},
-        "reports": {"files": [file_digest(path) for path in report_files]},
+def _learned_files() -> list[Path]:
+    """The data that WIRED+ ships beside its source."""
+    files = (Path(wired.__file__).parent / "plus").rglob("[!.]*.*")
+    return sorted(f for f in files if f.suffix != ".py" and "__pycache__" not in f.parts)
+
+
+def _variant_digests(variant: Variant, start: Path) -> list[str]:
+    """A variant's modules are imported by name, so no import statement leads to them."""
+    modules = [variant.module]
+    if "peer" in variant.options:
+        modules.append(f"variants.peers.{available_peers()[variant.options['peer']].module}")
+    digests = [source_digest(module, _PACKAGE_ROOTS) for module in modules]
+    if variant.method in ("plus", "user"):
+        digests += map(file_digest, _learned_files())
+    if "function" in variant.options:
+        digests.append(_forecaster_digest(variant.options["function"].partition(":")[0], start))
+    return digests
+
+
+def stage_stamp(stage: str, **content: Any) -> Stamp:
+    source = source_digest(f"harness.stages.{stage}", _PACKAGE_ROOTS)
+    return content | {"source": source, "packages": _versions(_PACKAGES[stage])}
+
+
+def cases_stamp(task: Task) -> Stamp:
+    return stage_stamp(
+        "cases",
+        maker=task.maker,
+        recipe=task.recipe,
+        maker_source=source_digest(task.maker, _PACKAGE_ROOTS),
+        data_hashes=list(task.data_hashes.values()),
+    )
+
+
+def forecasts_stamp(stage: str, variants: list[Variant], settings: Settings, start: Path) -> Stamp:
+    # The published variants share a module, and reading the library once is enough.
+    distinct = {(v.module, v.options.get("peer"), v.options.get("function")): v for v in variants}
+    return stage_stamp(
+        stage,
+        **{key: settings[key] for key in _FORECAST_SETTINGS},
+        variants=[asdict(variant) for variant in variants],
+        folder=str(start) if any("function" in v.options for v in variants) else "",
+        variant_sources=[_variant_digests(variant, start) for variant in distinct.values()],
+        peer_packages=_versions(_peer_packages(variants)),
+    )
+
+
+def manifest_start(settings: Settings, design: Design) -> dict[str, Any]:
+    """What is known of the manifest before any job has run."""
+    packages = [name for names in _PACKAGES.values() for name in names]
+    packages += _peer_packages(design.variants)
+    return {
+        "seed": settings["seed"],
+        "settings": {key: settings[key] for key in sorted(settings) if key not in _LOGISTICS},
+        "versions": {"wired-forecast": wired.__version__} | _versions(packages),
+        "data_hashes": {name: h for task in design.tasks for name, h in task.data_hashes.items()},
+        "notes": design.notes,
+        "variants": [asdict(variant) for variant in design.variants],
     }
-    rolling = {"data_digest": data_digest, "origins": real["cases"], "horizons": real["horizons"]}
-    if settings["data"] is not None:
-        stamps["own"] = rolling | _pick(settings, "columns", "reader")
-        stamps["own"]["data"] = str(design.data_file)
-    else:
-        stamps["stocks"] = rolling
-        keys = ("seed", "dgps", "horizons", "train_length", "evaluation_draws")
-        stamps["synthetic"] = _pick(settings, *keys)
-    for stage, stamp in stamps.items():
-        stamp["source"] = source_digest(f"harness.stages.{stage}", _PACKAGE_ROOTS)
-        stamp["packages"] = {name: version(name) for name in _PACKAGES[stage]}
-    return stamps
+
+
+def published_digests() -> list[str]:
+    return [file_digest(path) for path in (PUBLISHED_TASKS, PUBLISHED_SCORES)]
+
+
+def reports_stamp() -> Stamp:
+    files = [*sorted(TEMPLATES.glob("*.j2")), PUBLISHED_MEANS]
+    return stage_stamp("reports", files=[file_digest(path) for path in files])

@@ -2,11 +2,30 @@
 
 from pathlib import Path
 
+from scoring.result_format import PUBLISHED
+
 TEMPLATES = Path(__file__).with_name("templates")
-PUBLISHED_MEANS = Path(__file__).resolve().parents[1] / "paper" / "published" / "means.csv"
+PUBLISHED_MEANS = PUBLISHED / "means.csv"
 VERDICT = "verdict.txt"
 PAGE_FILES = ("report.html", VERDICT)
 FIGURE_FORMATS = ("pdf", "png")
+
+LEADERBOARD = "leaderboard.csv"
+LEADERBOARD_TABLES = (
+    "leaderboard",
+    "skill",
+    "by_task",
+    "coverage_by_lead",
+    "seconds",
+    "published",
+    "tasks",
+)
+LEADERBOARD_FIGURES = ("accuracy_and_time", "coverage_by_lead")
+LEADERBOARD_FILES = (
+    LEADERBOARD,
+    *(f"tables/table_{name}.tex" for name in LEADERBOARD_TABLES),
+    *(f"figures/{name}.{kind}" for name in LEADERBOARD_FIGURES for kind in FIGURE_FORMATS),
+)
 
 
 def table_names(studies: list[str], mode: str) -> list[str]:

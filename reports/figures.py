@@ -27,9 +27,16 @@ STYLE = {
     # Names are text, whatever dollar signs they hold.
     "text.parse_math": False,
 }
-_WIDTH = 6.5
-_BLUE, _VERMILION, _GREEN, _ORANGE, _GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
-_MARKS = {"plus": (_VERMILION, "D"), "oracle": ("black", "s"), "user": (_GREEN, "^")}
+WIDTH = 6.5
+_BLUE, _VERMILION, _GREEN, _ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
+_PURPLE, _SKY = "#cc79a7", "#56b4e9"
+PALETTE = (_VERMILION, GREY, _BLUE, _GREEN, _ORANGE, _PURPLE, _SKY, "black")
+_MARKS = {
+    "plus": (_VERMILION, "D"),
+    "oracle": ("black", "s"),
+    "user": (_GREEN, "^"),
+    "peer": (_PURPLE, "v"),
+}
 _CALIBRATED = {
     FULL: (_BLUE, "o"),
     BOOTSTRAP: (_ORANGE, "v"),
@@ -50,6 +57,10 @@ def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return file.getvalue()
 
 
+def shortened(label: str) -> str:
+    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+
+
 def _dots(
     axes: Axes, study: Study, estimates: dict[str, Estimate], centre: float, scale: float
 ) -> None:
@@ -66,7 +77,7 @@ def _dots(
             ms=3.5,
             lw=1,
         )
-    axes.axvline(centre, color=_GREY, linewidth=0.8, zorder=1)
+    axes.axvline(centre, color=GREY, linewidth=0.8, zorder=1)
     axes.grid(axis="y")
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
@@ -83,7 +94,7 @@ def _forest(
     labels = list(next(iter(panels.values())))
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
-    figure = Figure((_WIDTH, rows * (0.17 * len(labels) + 0.5) + 0.3), layout="constrained")
+    figure = Figure((WIDTH, rows * (0.17 * len(labels) + 0.5) + 0.3), layout="constrained")
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     for axes, (title, estimates) in zip(grid, panels.items(), strict=False):
         _dots(axes, study, estimates, centre, scale)
@@ -91,8 +102,7 @@ def _forest(
         axes.tick_params(axis="y", length=0)
     for unused in grid[len(panels) :]:
         unused.set_visible(False)
-    short = [s if len(s) <= _LONGEST_LABEL else s[: _LONGEST_LABEL - 1] + "…" for s in labels]
-    grid[0].set_yticks(range(len(labels)), short)
+    grid[0].set_yticks(range(len(labels)), list(map(shortened, labels)))
     grid[0].set_ylim(len(labels) - 0.5, -0.5)
     figure.supxlabel(caption)
     return figure
@@ -119,7 +129,7 @@ def variogram_by_dgp(study: Study) -> Figure:
 
 def ablation(study: Study) -> Figure:
     labels = list(dict.fromkeys(variant for variant, _ in study.ablations))
-    synthetic = study.name == "synthetic"
+    synthetic = study.simulated
     labels.sort(key=lambda v: study.ablations[v, "crps"].value, reverse=synthetic)
     panels = {SCORE_NAMES[s]: {v: study.ablations[v, s] for v in labels} for s in study.scores}
     caption = f"% change of score from {FULL}, with 95% interval (lower is better)"
@@ -131,7 +141,7 @@ def ablation(study: Study) -> Figure:
 def weights(study: Study) -> Figure:
     found = {variant: study.weights(variant) for variant in (FULL, PLUS)}
     height = 0.19 * max(map(len, found.values())) + 0.9
-    figure = Figure((_WIDTH, height), layout="constrained")
+    figure = Figure((WIDTH, height), layout="constrained")
     for axes, (variant, experts) in zip(figure.subplots(1, 2), found.items(), strict=True):
         names = sorted(experts, key=lambda name: experts[name].value)
         axes.barh(
@@ -142,7 +152,7 @@ def weights(study: Study) -> Figure:
             alpha=0.75,
             error_kw={"linewidth": 1},
         )
-        axes.axvline(1 / len(names), color=_GREY, linewidth=0.8, linestyle="--")
+        axes.axvline(1 / len(names), color=GREY, linewidth=0.8, linestyle="--")
         axes.set_xlim(left=0)
         axes.set_title(variant)
     figure.supxlabel("Mean weight, with 95% interval; dashed: equal weights")
@@ -152,9 +162,9 @@ def weights(study: Study) -> Figure:
 def calibration(study: Study) -> Figure:
     """PIT histograms above, and the error of coverage by nominal level below."""
     variants = [variant for variant in _CALIBRATED if variant in study.groups]
-    figure = Figure((_WIDTH, 3.6), layout="constrained")
+    figure = Figure((WIDTH, 3.6), layout="constrained")
     grid = figure.subplots(2, len(variants), sharey="row")
-    bins = 20 if study.name == "synthetic" else 10
+    bins = 20 if study.simulated else 10
     levels = np.arange(1, 10) / 10
     for (above, below), variant in zip(grid.T, variants, strict=True):
         colour, marker = _CALIBRATED[variant]
@@ -162,12 +172,12 @@ def calibration(study: Study) -> Figure:
         middles = (np.arange(bins) + 0.5) / bins
         above.stairs(density, np.linspace(0, 1, bins + 1), fill=True, color=colour, alpha=0.45)
         above.vlines(middles, np.maximum(density - margin, 0), density + margin, "black", lw=0.7)
-        above.axhline(1, color=_GREY, linewidth=0.8, linestyle="--")
+        above.axhline(1, color=GREY, linewidth=0.8, linestyle="--")
         above.set(title=variant.replace("Gaussian c", "C"), xlabel="PIT", xticks=[0, 0.5, 1])
         covered, _, margin, _ = np.array(study.coverage(variant, levels.tolist())).T
         error = 100 * (covered - levels)
         below.errorbar(100 * levels, error, 100 * margin, color=colour, marker=marker, ms=3, lw=1)
-        below.axhline(0, color=_GREY, linewidth=0.8, linestyle="--")
+        below.axhline(0, color=GREY, linewidth=0.8, linestyle="--")
         below.set(xlabel="Nominal level, %", xticks=[10, 50, 90])
     grid[0, 0].set_ylabel("Density")
     grid[1, 0].set_ylabel("Excess coverage, points")

@@ -23,7 +23,7 @@ def inference(study: Study) -> Table:
         return cells
 
     count = len(study.scores)
-    blocks = [study.labels("published"), study.labels("plus", "user", "oracle")]
+    blocks = [study.labels("published"), study.labels("plus", "peer", "user", "oracle")]
     return Table(
         "l" + "rrc" * count,
         ["Variant", *["Δ%", "Holm p", "MCS"] * count],
@@ -59,7 +59,7 @@ def _comparison_table(
 
 def ablation(study: Study) -> Table:
     blocks = study.labels("ablation"), study.labels("combination"), YARDSTICKS
-    if study.name == "synthetic":
+    if study.simulated:
         return _comparison_table(
             study, study.ablations, "% of the gap to Oracle closed", 0, *blocks
         )
@@ -72,7 +72,7 @@ def plus_parts(study: Study) -> Table:
 
 
 def _plus_block(study: Study, with_gaps: bool) -> list[list[str]]:
-    if study.name == "synthetic":
+    if study.simulated:
         parts = {"All DGPs": study, **study.by_source}
     else:
         parts = {study.design["sources"][0]: study}
@@ -93,7 +93,7 @@ def _plus_block(study: Study, with_gaps: bool) -> list[list[str]]:
 
 def plus(*studies: Study) -> Table:
     """WIRED+ against the paper's winner, by DGP and by real horizon."""
-    names, with_gaps = _score_names(studies[0]), studies[0].name == "synthetic"
+    names, with_gaps = _score_names(studies[0]), studies[0].simulated
     headings = ["% change from the copula bootstrap", "% of its gap to Oracle closed"]
     headings = headings[: 1 + with_gaps]
     return Table(

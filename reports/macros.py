@@ -24,14 +24,14 @@ def _percent(estimate: Estimate, digits: int = 1) -> str:
 
 
 def _study_macros(study: Study) -> dict[str, str]:
-    macros = {"units": str(len(study.losses("crps")))}
+    macros = {"units": str(len(study.losses("crps"))), "independent": str(study.sample.independent)}
     for variant in study.labels("published", "plus"):
         macros[f"{variant}/coverage"] = f"{study.losses('coverage')[variant].mean():.3f}"
     for score in study.scores:
         macros[f"best published/{score}"] = study.ranking(score, "published")[0]
         macros[f"{PLUS}/{score} against bootstrap"] = _percent(study.change(PLUS, BOOTSTRAP, score))
     for (variant, score), estimate in study.versus_full.items():
-        if study.groups[variant] != "user":
+        if study.groups[variant] not in ("user", "peer"):
             macros[f"{variant}/{score} against {FULL}"] = _percent(estimate)
     if ORACLE in study.groups:
         gaps = study.ablations | study.gaps_closed([PLUS], BOOTSTRAP)

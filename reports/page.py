@@ -13,17 +13,15 @@ from reports.table import SCORE_NAMES, Bold, Table, change, with_margin
 from reports.verdict import Verdict
 from scoring.study import CONTENDERS, Study
 
-_ENVIRONMENT = Environment(
+ENVIRONMENT = Environment(
     loader=FileSystemLoader(TEMPLATES),
     autoescape=True,
     trim_blocks=True,
     lstrip_blocks=True,
     undefined=StrictUndefined,
 )
-_ENVIRONMENT.tests["bold"] = lambda cell: isinstance(cell, Bold)
-_ENVIRONMENT.filters["png"] = lambda data: (
-    f"data:image/png;base64,{base64.b64encode(data).decode()}"
-)
+ENVIRONMENT.tests["bold"] = lambda cell: isinstance(cell, Bold)
+ENVIRONMENT.filters["png"] = lambda data: f"data:image/png;base64,{base64.b64encode(data).decode()}"
 
 
 def _leaderboard(study: Study) -> list[dict[str, Any]]:
@@ -55,7 +53,7 @@ def _leaderboard(study: Study) -> list[dict[str, Any]]:
     return rows
 
 
-def _settings(manifest: dict[str, Any]) -> Table:
+def settings_table(manifest: dict[str, Any]) -> Table:
     def text(value: Any) -> str:
         return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
@@ -78,13 +76,13 @@ def page(
     pictures: dict[str, bytes],
 ) -> str:
     results = studies[0].results
-    return _ENVIRONMENT.get_template("report.html.j2").render(
+    return ENVIRONMENT.get_template("report.html.j2").render(
         manifest=results.manifest,
         studies=studies,
         verdicts=verdicts,
         leaderboards={study.name: _leaderboard(study) for study in studies},
         score_names=SCORE_NAMES,
-        tables=tables | {"settings": _settings(results.manifest)},
+        tables=tables | {"settings": settings_table(results.manifest)},
         pictures=pictures,
         examples=[study.example for study in studies],
     )

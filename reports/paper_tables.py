@@ -108,7 +108,7 @@ def replication(*studies: Study) -> Table:
     blocks = []
     for study in studies:
         published, misses = published_means(study), replication_misses(study)
-        title = "Synthetic" if study.name == "synthetic" else study.design["sources"][0]
+        title = "Synthetic" if study.simulated else study.design["sources"][0]
         block: list[list[str]] = [[Bold(title), *[""] * 11]]
         for variant in published.index:
             row = [variant]

@@ -11,11 +11,13 @@ from pathlib import Path
 import matplotlib.style
 
 from reports import contents, figures, further_tables, latex, macros, paper_tables
+from reports.leaderboard import leaderboard_files
 from reports.page import page as html_page
 from reports.table import Table
 from reports.verdict import verdict
 from scoring.results import Results
 from scoring.study import Study
+from scoring.task_results import TaskResults
 from wired.files import replace_together
 
 _TABLES_BY_STUDY = ("inference", "coverage", "ablation", "plus_parts")
@@ -66,7 +68,7 @@ def _drawing(
         yield pool.map(_draw_inherited, names)
 
 
-def _contents(results: Results, workers: int, page: bool) -> dict[str, bytes]:
+def _study_files(results: Results, workers: int, page: bool) -> dict[str, bytes]:
     names, mode = list(results.manifest["studies"]), results.manifest["settings"]["mode"]
     studies = {name: Study(results, name) for name in names}
     kept = contents.figure_names(names, mode)
@@ -86,14 +88,21 @@ def _contents(results: Results, workers: int, page: bool) -> dict[str, bytes]:
     return files | {name: text.encode() for name, text in texts.items()}
 
 
-def render(results: Results, folder: Path, workers: int = 1, page: bool = True) -> None:
+def render(
+    results: Results | TaskResults, folder: Path, workers: int = 1, page: bool = True
+) -> None:
     # The user's matplotlibrc must not change the figures.
     with matplotlib.style.context(["default", figures.STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        files = _contents(results, workers, page)
+        if isinstance(results, TaskResults):
+            files = leaderboard_files(results, page)
+        else:
+            files = _study_files(results, workers, page)
     with replace_together(folder / name for name in files) as paths:
         for path, data in zip(paths, files.values(), strict=True):
             path.write_bytes(data)
     # An earlier run in this folder may have had more reports.
-    for name in set(contents.manuscript_files(["synthetic", "real"], "extended")) - set(files):
+    known = {*contents.manuscript_files(["synthetic", "real"], "extended")}
+    known |= {*contents.LEADERBOARD_FILES} - {contents.LEADERBOARD}
+    for name in known - set(files):
         (folder / name).unlink(missing_ok=True)

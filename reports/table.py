@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from scoring.inference import SIGNIFICANCE, Estimate
+from scoring.inference import Estimate
 
 SCORE_NAMES = {"crps": "CRPS", "energy": "Energy", "variogram": "Variogram"}
 ABSENT = "–"
@@ -38,11 +38,17 @@ def change(estimate: Estimate, digits: int = 1) -> str:
 def marked_change(estimate: Estimate, digits: int = 1) -> str:
     """Bold where the corrected test is significant."""
     text = change(estimate, digits)
-    return Bold(text) if estimate.p < SIGNIFICANCE else text
+    return Bold(text) if estimate.significant else text
 
 
 def p_value(p: float) -> str:
+    if math.isnan(p):
+        return ABSENT
     return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def p_clause(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def with_margin(value: float, margin: float, form: str) -> str:

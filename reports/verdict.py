@@ -5,8 +5,8 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
-from reports.table import SCORE_NAMES, p_value
-from scoring.inference import SIGNIFICANCE, Estimate, holm
+from reports.table import SCORE_NAMES, p_clause
+from scoring.inference import FEWEST_INDEPENDENT, Estimate, holm
 from scoring.study import BOOTSTRAP, CONTENDERS, PLUS, Study
 
 _BACKTEST_SETTINGS = ("n_testing", "n_crps_mc", "q_grid_size")
@@ -16,24 +16,23 @@ _BACKTEST_SETTINGS = ("n_testing", "n_crps_mc", "q_grid_size")
 class Verdict:
     headline: str
     sentences: list[str]
-    command: str | None
+    command: str | None = None
+    command_for: str = "it"
 
     def __str__(self) -> str:
-        lines = [self.headline, *self.sentences]
-        return "\n".join(
-            [*lines, f"To forecast with it: {self.command}"] if self.command else lines
-        )
+        advice = [f"To forecast with {self.command_for}: {self.command}"] if self.command else []
+        return "\n".join([self.headline, *self.sentences, *advice])
 
 
 def _against(rival: str, estimate: Estimate) -> str:
     if not estimate.value and not estimate.margin:
         return f"{rival} scores the same."
-    judgement = "significant" if estimate.p < SIGNIFICANCE else "not significant"
-    p = p_value(estimate.p).replace("<", "< ")
-    test = f"the difference is {judgement} (p {p if '<' in p else '= ' + p})."
-    if math.isnan(estimate.value):  # the best score is zero
-        return f"{rival} scores higher; {test}"
-    return f"{rival} scores {estimate.value:.1%} ± {100 * estimate.margin:.1f} higher; {test}"
+    size = "" if math.isnan(estimate.value) else f" {estimate.value:.1%}"  # the best may be zero
+    if math.isnan(estimate.p):
+        return f"{rival} scores{size} higher."
+    size += f" ± {100 * estimate.margin:.1f}" * bool(size)
+    judgement = "significant" if estimate.significant else "not significant"
+    return f"{rival} scores{size} higher; the difference is {judgement} ({p_clause(estimate.p)})."
 
 
 def _flags(options: dict[str, Any]) -> list[str]:
@@ -48,7 +47,7 @@ def _flags(options: dict[str, Any]) -> list[str]:
 def _command(study: Study, label: str) -> str | None:
     settings = study.results.manifest["settings"]
     variant = next(v for v in study.results.manifest["variants"] if v["label"] == label)
-    if settings["data"] is None or variant["method"] == "user":
+    if settings["data"] is None:
         return None
     options = {"columns": settings["columns"], **settings["reader"]}
     if variant["method"] != "plus":
@@ -63,21 +62,34 @@ def _command(study: Study, label: str) -> str | None:
 
 def _evidence(study: Study) -> str:
     units = len(study.losses("energy"))
-    if study.name == "synthetic":
-        return f"{units} simulated cases"
-    return f"{units} origins of {study.design['sources'][0]}"
+    return f"{units} simulated cases" if study.simulated else f"{units} origins of {study.title}"
+
+
+def _too_little_evidence(study: Study) -> str:
+    if study.simulated:
+        return "One case allows no test."
+    count = study.sample.independent
+    return (
+        f"They hold {count} independent window{'s' * (count != 1)} at horizon "
+        f"{max(study.design['horizons'])}. A test needs {FEWEST_INDEPENDENT}, so no difference "
+        "is called significant; more origins, more rows or shorter horizons would give more."
+    )
 
 
 def verdict(study: Study) -> Verdict:
     """Judged on the energy score, which sees both the marginals and their dependence."""
     best, runner_up, *rest = study.ranking("energy", *CONTENDERS)
-    rivals = holm({(v, "energy"): study.change(v, best, "energy") for v in (runner_up, *rest)})
-    unclear = [variant for (variant, _), estimate in rivals.items() if estimate.p >= SIGNIFICANCE]
+    rivals = holm({v: study.change(v, best, "energy") for v in (runner_up, *rest)})
+    unclear = [variant for variant, estimate in rivals.items() if not estimate.significant]
     sentences = [f"It has the lowest energy score over {_evidence(study)}."]
-    for rival in dict.fromkeys((runner_up, PLUS, BOOTSTRAP)):
+    if not study.sample.testable:
+        sentences.append(_too_little_evidence(study))
+    for rival in dict.fromkeys((runner_up, PLUS, *study.ranking("energy", "peer")[:1], BOOTSTRAP)):
         if rival != best:
-            sentences.append(_against(rival, rivals[rival, "energy"]))
-    if unclear:
+            sentences.append(_against(rival, rivals[rival]))
+    if not study.sample.testable:
+        headline = f"Use {best}, though there is too little evidence to test its lead."
+    elif unclear:
         headline = f"Use {best}, though its lead is not significant."
         many = "any" if len(unclear) == len(rivals) else len(unclear)
         sentences.append(
@@ -90,4 +102,6 @@ def verdict(study: Study) -> Verdict:
             sentences.append(f"{SCORE_NAMES[score]} is lowest for {winner}.")
     covered = study.losses("coverage")[best].mean()
     sentences.append(f"The 80% intervals of {best} held {covered:.0%} of the outcomes.")
-    return Verdict(headline, sentences, _command(study, best))
+    own = study.ranking("energy", "published", "plus")[0]
+    subject = "it" if own == best else f"{own}, the library's best here"
+    return Verdict(headline, sentences, _command(study, own), subject)

@@ -1,30 +1,37 @@
 """Intervals and tests for mean scores, over cases that are not all independent."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.fft import dct
+from scipy.special import stdtr, stdtrit
 from statsmodels.stats.multitest import multipletests
-from statsmodels.tsa.stattools import diebold_mariano_test
 
-from wired._types import Floats
+Key = TypeVar("Key")
 
 SIGNIFICANCE = 0.05
 CONFIDENCE_SET_SIZE = 0.10
-_BOOTSTRAP_SAMPLES = 1_000
+FEWEST_INDEPENDENT = 10
 _NEGLIGIBLE = 1e-12
 
 
 class Estimate(NamedTuple):
-    """A mean, its standard error, the half-width of its 95% interval, and the p-value of zero."""
+    """A mean, its standard error, the half-width of its 95% interval, and the p-value of zero.
+
+    The p-value is NaN where there is too little evidence for a test.
+    """
 
     value: float
     error: float
     margin: float
     p: float
+
+    @property
+    def significant(self) -> bool:
+        return self.p < SIGNIFICANCE
 
     def over(self, divisor: float) -> "Estimate":
         if not divisor:
@@ -33,28 +40,61 @@ class Estimate(NamedTuple):
         return Estimate(self.value / divisor, self.error / size, self.margin / size, self.p)
 
 
+def estimate_mean(values: ArrayLike, freedom: int, testable: bool = True) -> Estimate:
+    """A t test whose variance comes from the `freedom` slowest cosine waves in the values.
+
+    With c the orthonormal cosine transform of the n values, the variance of their mean is
+    (c_1^2 + ... + c_freedom^2) / (n freedom) (Lazarus, Lewis, Stock and Watson, 2018). Slow waves
+    carry the correlation between neighbours, and n - 1 waves give the ordinary t test.
+    """
+    x = np.asarray(values, dtype=float)
+    mean = float(x.mean())
+    if freedom < 1:
+        return Estimate(mean, np.nan, np.nan, np.nan)
+    error = float(np.sqrt(np.mean(dct(x, norm="ortho")[1 : freedom + 1] ** 2) / len(x)))
+    if error <= _NEGLIGIBLE * abs(mean):
+        error, p = 0.0, float(mean == 0)
+    else:
+        p = float(2 * stdtr(freedom, -abs(mean) / error))
+    margin = error * float(stdtrit(freedom, 1 - SIGNIFICANCE / 2))
+    return Estimate(mean, error, margin, p if testable else np.nan)
+
+
+def independent_windows(origins: ArrayLike, horizon: int) -> int:
+    """The most windows of `horizon` rows, from these origins, that share no row."""
+    count, free = 0, -np.inf
+    for origin in np.unique(origins):
+        if origin >= free:
+            count, free = count + 1, origin + horizon
+    return count
+
+
 @dataclass(frozen=True)
 class Sample:
     """Rows of one study, reduced to units of evidence.
 
-    A synthetic case has its own history and is a unit. On real data the horizons of an origin
-    are averaged into one unit, and units up to `lags` apart may be correlated.
+    A simulated case has its own history and is a unit. On real data the horizons of an origin
+    are averaged into one unit, and overlapping units count only as the `independent` windows
+    that they hold. Their degrees of `freedom` are half those of that count: faster waves would
+    be damped by the overlap, and understate the variance.
     """
 
     rows: pd.DataFrame
     unit_columns: list[str]
-    lags: int
+    independent: int
+    freedom: int
+    testable: bool
 
     @classmethod
-    def of(cls, rows: pd.DataFrame) -> "Sample":
-        if rows["study"].iloc[0] == "synthetic":
-            return cls(rows, ["source", "horizon", "case"], 0)
-        origins = np.unique(rows["case"])
-        reached = np.searchsorted(origins, origins + rows["horizon"].max())
-        overlap = int((reached - np.arange(len(origins))).max()) - 1
-        # Bartlett weights fade, so they need twice the overlap; volatility persists without any.
-        lags = max(2 * overlap, int(np.cbrt(len(origins))))
-        return cls(rows, ["case"], min(lags, len(origins) // 4))
+    def of_replicates(cls, rows: pd.DataFrame) -> "Sample":
+        columns = ["source", "horizon", "case"]
+        count = len(rows[columns].drop_duplicates())
+        return cls(rows, columns, count, count - 1, count > 1)
+
+    @classmethod
+    def of_origins(cls, rows: pd.DataFrame) -> "Sample":
+        count = independent_windows(rows["case"], rows["horizon"].max())
+        return cls(rows, ["case"], count, (count - 1) // 2, count >= FEWEST_INDEPENDENT)
 
     def table(self, column: str, by: str = "variant") -> pd.DataFrame:
         """Unit x variant."""
@@ -62,30 +102,8 @@ class Sample:
         return means.unstack(by)[list(self.rows[by].unique())]
 
     def mean(self, values: ArrayLike) -> Estimate:
-        """By the Diebold-Mariano test, with Newey-West variance and Harvey's correction."""
-        x = np.asarray(values, dtype=float)
-        mean, spread = float(x.mean()), float(x.std())
-        if len(x) < 2:
-            return Estimate(mean, np.nan, np.nan, 1.0)
-        if spread <= _NEGLIGIBLE * abs(mean):
-            return Estimate(mean, 0.0, 0.0, float(mean == 0))
-        # The statistic of a series with mean 1 is the reciprocal of its standard error.
-        error = spread / self._test((x - mean) / spread + 1)[0]
-        margin = error * float(stdtrit(len(x) - 1, 1 - SIGNIFICANCE / 2))
-        return Estimate(mean, error, margin, self._test(x / spread)[1])
-
-    def _test(self, differences: Floats) -> tuple[float, float]:
-        zeros = np.zeros(len(differences))
-        result = diebold_mariano_test(
-            zeros,
-            differences,
-            zeros,
-            criterion=lambda _, loss: loss,
-            lags=self.lags,
-            harvey_adj=True,
-            horizon=self.lags // 2 + 1,
-        )
-        return result.statistic, result.pvalue
+        """Of a value for each unit. For differences of scores, this is a Diebold-Mariano test."""
+        return estimate_mean(values, self.freedom, self.testable)
 
     def relative(self, losses: ArrayLike, reference: ArrayLike) -> Estimate:
         """The paired difference, as a share of the reference's mean."""
@@ -103,34 +121,26 @@ class Sample:
         return Estimate(share, spread.error, spread.margin, self.mean(gain).p)
 
     def confidence_set(self, losses: pd.DataFrame) -> set[str]:
-        """The 90% model confidence set (Hansen, Lunde and Nason, 2011) of unit x variant losses."""
-        from arch.bootstrap import MCS
+        """The variants that may be the best, from unit x variant losses.
 
-        values = losses.to_numpy() / (np.abs(losses.to_numpy()).mean() or 1.0)
-        # The test divides by the variance of each pair's difference, so twins enter once.
-        twin = [
-            next(i for i in range(j + 1) if np.allclose(values[:, i], column, rtol=0, atol=1e-9))
-            for j, column in enumerate(values.T)
-        ]
-        distinct = sorted(set(twin))
-        if len(distinct) < 2 or len(values) < 4:
-            return set(losses.columns)
-        test = MCS(
-            values[:, distinct],
-            CONFIDENCE_SET_SIZE,
-            reps=_BOOTSTRAP_SAMPLES,
-            block_size=self.lags + 1,
-            bootstrap="circular",
-            seed=0,
-        )
-        with np.errstate(divide="ignore"):
-            test.compute()
-        kept = {first for position, first in enumerate(distinct) if position in test.included}
-        return {name for name, first in zip(losses.columns, twin, strict=True) if first in kept}
+        One leaves only if a rival beats it in a one-sided test at 10% over the number of rivals,
+        so the best stays with a chance of at least 90%.
+        """
+        level = 2 * CONFIDENCE_SET_SIZE / max(losses.shape[1] - 1, 1)
+        means = losses.mean()
+        return {
+            variant
+            for variant in losses
+            if not any(
+                self.relative(losses[variant], losses[rival]).p < level
+                for rival in means.index[means < means[variant]]
+            )
+        }
 
 
-def holm(estimates: dict[tuple[str, str], Estimate]) -> dict[tuple[str, str], Estimate]:
+def holm(estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:
     """The same estimates, with p-values corrected for their number."""
-    corrected = multipletests([estimate.p for estimate in estimates.values()], method="holm")[1]
-    pairs = zip(estimates.items(), corrected.tolist(), strict=True)
+    raw = np.array([estimate.p for estimate in estimates.values()])
+    corrected = multipletests(np.nan_to_num(raw, nan=1.0), method="holm")[1] if len(raw) else raw
+    pairs = zip(estimates.items(), np.where(np.isnan(raw), np.nan, corrected).tolist(), strict=True)
     return {key: estimate._replace(p=p) for (key, estimate), p in pairs}

@@ -6,11 +6,18 @@ from typing import Any
 
 from wired.errors import InputError
 
-FORMAT_VERSION = 1
+# A study is stored in format 1, and the run of a task file in format 2.
+STUDY_FORMAT, TASKS_FORMAT = 1, 2
+FORMAT_VERSION = TASKS_FORMAT
 FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", "manifest.json")
+TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", "manifest.json")
 KEY = ["study", "source", "horizon", "case", "variant"]
 METRICS = ["crps", "energy", "variogram", "coverage", "width"]
 PIT_BINS = 20
+
+PUBLISHED = Path(__file__).resolve().parents[1] / "paper" / "published"
+PUBLISHED_TASKS = PUBLISHED / "leaderboard_tasks.csv"
+PUBLISHED_SCORES = PUBLISHED / "leaderboard_scores.csv"
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A run's stored results: all that the reports are made from."""
+"""A study's stored results: all that the reports are made from."""
 
 import json
 from dataclasses import dataclass
@@ -13,11 +13,11 @@ from wired.errors import InputError
 from wired.files import replace_together, unguard_cell, write_csv, write_text
 
 PIT_COLUMNS = [f"bin{number}" for number in range(1, PIT_BINS + 1)]
-_TEXT_COLUMNS = ("study", "source", "variant", "expert")
-_DIGITS = "%.9g"
+_TEXT_COLUMNS = ("study", "source", "variant", "expert", "task", "score")
+DIGITS = "%.9g"
 
 
-def _read_table(path: Path, columns: list[str]) -> pd.DataFrame:
+def read_table(path: Path, columns: list[str]) -> pd.DataFrame:
     try:
         table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False)
         for name in columns:
@@ -78,9 +78,9 @@ class Results:
         manifest = read_manifest(folder)
         return cls(
             manifest,
-            _read_table(folder / "scores.csv", [*KEY, *METRICS]),
-            _read_table(folder / "weights.csv", [*KEY, "expert", "weight"]),
-            _read_table(folder / "pit.csv", [*KEY, *PIT_COLUMNS]),
+            read_table(folder / "scores.csv", [*KEY, *METRICS]),
+            read_table(folder / "weights.csv", [*KEY, "expert", "weight"]),
+            read_table(folder / "pit.csv", [*KEY, *PIT_COLUMNS]),
             json.loads((folder / "examples.json").read_text(encoding="utf-8")),
         )
 
@@ -88,6 +88,6 @@ class Results:
         with replace_together([folder / name for name in FILES]) as paths:
             *tables, examples, manifest = paths
             for table, path in zip((self.scores, self.weights, self.pit), tables, strict=True):
-                write_csv(table, path, _DIGITS)
+                write_csv(table, path, DIGITS)
             write_text(json.dumps(self.examples) + "\n", examples)
             write_text(json.dumps(self.manifest, indent=1) + "\n", manifest)

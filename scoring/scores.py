@@ -1,105 +1,165 @@
-"""Scores of a sample forecast.
+"""The registry of scores. A new one is a new function here, under `@score`.
 
-Each takes `draws` (draw x series) and `outcomes` (outcome x series) and averages over outcomes.
+A score returns a total and its weight. Over any windows, its value is the sum of the totals
+over the sum of the weights. Missing outcomes count in neither.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-from scoring.result_format import PIT_BINS
-from wired._jit import kernel
+import numpy as np
+
+from scoring import rules
 from wired._types import Floats
 
-
-def _check(draws: Floats, outcomes: Floats) -> None:
-    if draws.ndim != 2 or outcomes.ndim != 2 or draws.shape[1] != outcomes.shape[1]:
-        raise ValueError(
-            "draws and outcomes must be matrices with a column for each series, "
-            f"not of shapes {draws.shape} and {outcomes.shape}"
-        )
+PROBABILITIES = np.arange(1, 10) / 10
 
 
-def crps(draws: Floats, outcomes: Floats) -> float:
-    """Mean over series of E|X - y| - E|X - X'| / 2, with all m^2 pairs in the second term."""
-    _check(draws, outcomes)
-    m = len(draws)
-    ranks = 2 * np.arange(m) - m + 1
-    total = 0.0
-    for column, truth in zip(np.sort(draws, axis=0).T, outcomes.T, strict=True):
-        # Centring keeps the running sums accurate when levels dwarf their spread.
-        x, y = column - column[m // 2], truth - column[m // 2]
-        running = np.concatenate([[0.0], np.cumsum(x)])
-        below = np.searchsorted(x, y)
-        distance = (2 * below - m) * y + running[-1] - 2 * running[below]
-        total += distance.mean() / m - np.sum(ranks * x) / m**2
-    return total / draws.shape[1]
+@dataclass(frozen=True)
+class Scored:
+    """Levels: `draws` is lead x draw x series, and `outcomes` lead x outcome x series.
 
-
-@kernel
-def _total_distance(points: Floats, others: Floats, earlier_only: bool) -> float:
-    """Over all pairs, or each pair once. Both are series x point, so the inner loops vectorise."""
-    squares = np.empty(others.shape[1])
-    total = 0.0
-    for i in range(points.shape[1]):
-        count = i if earlier_only else len(squares)
-        for k in range(count):
-            squares[k] = 0.0
-        for j in range(len(points)):
-            value, row = points[j, i], others[j]
-            for k in range(count):
-                squares[k] += (row[k] - value) ** 2
-        for k in range(count):
-            total += np.sqrt(squares[k])
-    return total
-
-
-def energy(draws: Floats, outcomes: Floats) -> float:
-    """E||X - y|| - E||X - X'|| / 2 (Gneiting and others, 2008)."""
-    _check(draws, outcomes)
-    x, y = np.array(draws.T, float, order="C"), np.array(outcomes.T, float, order="C")
-    m = len(draws)
-    return _total_distance(y, x, False) / (m * len(outcomes)) - _total_distance(x, x, True) / m**2
-
-
-def variogram(draws: Floats, outcomes: Floats) -> float:
-    """Sum over pairs a < b of (|y_a - y_b|^0.5 - E|X_a - X_b|^0.5)^2 (Scheuerer, Hamill, 2015)."""
-    _check(draws, outcomes)
-    total = 0.0
-    for a in range(draws.shape[1] - 1):
-        expected = np.sqrt(np.abs(draws[:, a + 1 :] - draws[:, [a]])).mean(axis=0)
-        observed = np.sqrt(np.abs(outcomes[:, a + 1 :] - outcomes[:, [a]]))
-        total += np.square(observed - expected).sum() / len(outcomes)
-    return total
-
-
-def coverage_and_width(draws: Floats, outcomes: Floats) -> tuple[float, float]:
-    """Share of outcomes inside the central 80% intervals, and the intervals' mean width."""
-    _check(draws, outcomes)
-    low, high = np.quantile(draws, [0.1, 0.9], axis=0)
-    return float(np.mean((outcomes >= low) & (outcomes <= high))), float(np.mean(high - low))
-
-
-def pit_counts(draws: Floats, outcomes: Floats, uniforms: Floats) -> NDArray[np.int64]:
-    """Histogram of the probability integral transform over outcomes and series.
-
-    `uniforms`, shaped like `outcomes`, break ties, so a calibrated forecast of counts is flat too.
+    `last` and `scale` have a value for each series. A series whose scale is zero or NaN has no
+    scaled scores. Only `simultaneous` series have joint scores.
     """
-    _check(draws, outcomes)
-    ranks = np.empty(outcomes.shape)
-    for j, column in enumerate(np.sort(draws, axis=0).T):
-        below = np.searchsorted(column, outcomes[:, j], side="left")
-        tied = np.searchsorted(column, outcomes[:, j], side="right") - below
-        ranks[:, j] = below + uniforms[:, j] * (tied + 1)
-    bins = np.minimum(ranks / (len(draws) + 1) * PIT_BINS, PIT_BINS - 1).astype(np.int64)
-    return np.bincount(bins.ravel(), minlength=PIT_BINS)
+
+    draws: Floats
+    outcomes: Floats
+    last: Floats
+    scale: Floats
+    simultaneous: bool = True
+
+    @cached_property
+    def divisor(self) -> Floats:
+        return np.where(self.scale > 0, self.scale, np.nan)
+
+    @cached_property
+    def quantiles(self) -> Floats:
+        """Probability x lead x 1 x series. Sorting is quicker than picking out nine ranks."""
+        ordered, places = np.sort(self.draws, axis=1), PROBABILITIES * (self.draws.shape[1] - 1)
+        below = places.astype(int)
+        low, high = (np.moveaxis(ordered[:, ranks], 1, 0) for ranks in (below, below + 1))
+        return (low + (places - below)[:, None, None] * (high - low))[:, :, None]
+
+    @cached_property
+    def quantile_loss(self) -> Floats:
+        """The mean over p of 2 max(p (y - q_p), (p - 1) (y - q_p)), shaped as the outcomes."""
+        miss, p = self.outcomes - self.quantiles, PROBABILITIES[:, None, None, None]
+        return 2 * np.maximum(p * miss, (p - 1) * miss).mean(axis=0)
+
+    @cached_property
+    def covered(self) -> Floats:
+        """Shaped as the outcomes, and NaN where they are."""
+        bounds = self.quantiles[0], self.quantiles[-1]
+        inside = list(map(rules.covered, self.draws, self.outcomes, *bounds))
+        return np.where(np.isnan(self.outcomes), np.nan, inside)
+
+    @cached_property
+    def moves(self) -> list[tuple[Floats, Floats]]:
+        """Draws and outcomes as (level - last) / scale, for the series and leads that have them."""
+        steps = []
+        for draws, outcomes in zip(self.draws, self.outcomes, strict=True):
+            moved = (outcomes - self.last) / self.divisor
+            if (kept := np.isfinite(moved).all(axis=0)).any():
+                steps.append((((draws - self.last) / self.divisor)[:, kept], moved[:, kept]))
+        return steps
 
 
-def score_all(draws: Floats, outcomes: Floats) -> dict[str, float]:
-    coverage, width = coverage_and_width(draws, outcomes)
-    return {
-        "crps": crps(draws, outcomes),
-        "energy": energy(draws, outcomes),
-        "variogram": variogram(draws, outcomes),
-        "coverage": coverage,
-        "width": width,
-    }
+class Part(NamedTuple):
+    total: float
+    weight: float
+
+    @property
+    def value(self) -> float:
+        return self.total / self.weight if self.weight else np.nan
+
+
+class Score(NamedTuple):
+    """Reports compare methods on the scores that are `losses`, where lower is better."""
+
+    label: str
+    of: Callable[[Scored], Part]
+    loss: bool
+
+
+SCORES: dict[str, Score] = {}
+
+
+def score(label: str, loss: bool = True) -> Callable[[Callable[[Scored], Part]], Score]:
+    def register(function: Callable[[Scored], Part]) -> Score:
+        return SCORES.setdefault(function.__name__, Score(label, function, loss))
+
+    return register
+
+
+def _cells(values: Floats) -> Part:
+    return Part(float(np.nansum(values)), int(np.isfinite(values).sum()))
+
+
+def _joint(rule: Callable[[Floats, Floats], float], scored: Scored) -> Part:
+    steps = scored.moves if scored.simultaneous else []
+    return Part(sum(rule(*step) for step in steps), len(steps))
+
+
+@score("SQL")
+def sql(scored: Scored) -> Part:
+    """Scaled quantile loss."""
+    return _cells(scored.quantile_loss / scored.divisor)
+
+
+@score("WQL")
+def wql(scored: Scored) -> Part:
+    """Weighted quantile loss: the sum of the losses over the sum of |y|."""
+    return Part(float(np.nansum(scored.quantile_loss)), float(np.nansum(np.abs(scored.outcomes))))
+
+
+@score("MASE")
+def mase(scored: Scored) -> Part:
+    """Mean absolute scaled error of the median."""
+    median = scored.quantiles[len(PROBABILITIES) // 2]
+    return _cells(np.abs(scored.outcomes - median) / scored.divisor)
+
+
+@score("80% cov.", loss=False)
+def coverage(scored: Scored) -> Part:
+    return _cells(scored.covered)
+
+
+@score("80% width", loss=False)
+def width(scored: Scored) -> Part:
+    widths = (scored.quantiles[-1] - scored.quantiles[0]) / scored.divisor
+    return _cells(np.where(np.isnan(scored.outcomes[:, :1]), np.nan, widths))
+
+
+@score("CRPS")
+def crps(scored: Scored) -> Part:
+    series = [draws.shape[1] for draws, _ in scored.moves]
+    return Part(float(np.dot([rules.crps(*step) for step in scored.moves], series)), sum(series))
+
+
+@score("Energy")
+def energy(scored: Scored) -> Part:
+    return _joint(rules.energy, scored)
+
+
+@score("Variogram")
+def variogram(scored: Scored) -> Part:
+    return _joint(rules.variogram, scored)
+
+
+@score("Path")
+def path(scored: Scored) -> Part:
+    """The variogram score along each series: the mean over its pairs of steps 1, 2, 4, ... apart.
+
+    Two forecasts with the same marginals differ here if their steps depend differently.
+    """
+    parts = [Part(0.0, 0)]
+    for power in range((len(scored.draws) - 1).bit_length()):
+        changes = (
+            np.swapaxes(values[2**power :] - values[: -(2**power)], 0, 1)
+            for values in (scored.draws, scored.outcomes)
+        )
+        parts.append(_cells(rules.variogram_terms(*changes) / scored.divisor))
+    return Part(*map(sum, zip(*parts, strict=True)))

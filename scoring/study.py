@@ -12,7 +12,7 @@ from scoring.results import PIT_COLUMNS, Results
 
 FULL, BOOTSTRAP, PLUS, ORACLE = "WIRED-full", "Gaussian copula bootstrap", "WIRED+", "Oracle"
 YARDSTICKS = ["Equal weights", BOOTSTRAP]
-CONTENDERS = ("published", "plus", "user")
+CONTENDERS = ("published", "plus", "peer", "user")
 
 # By variant and score.
 Comparisons = dict[tuple[str, str], Estimate]
@@ -24,7 +24,10 @@ class Study:
     def __init__(self, results: Results, name: str, **where: object) -> None:
         self.results, self.name, self._where = results, name, {"study": name, **where}
         self.design = results.manifest["studies"][name]
-        self.sample = Sample.of(self._select(results.scores))
+        self.simulated = name == "synthetic"
+        self.title = "Synthetic processes" if self.simulated else self.design["sources"][0]
+        units = Sample.of_replicates if self.simulated else Sample.of_origins
+        self.sample = units(self._select(results.scores))
         present = set(self.sample.rows["variant"])
         variants = results.manifest["variants"]
         self.groups = {v["label"]: v["group"] for v in variants if v["label"] in present}
@@ -57,7 +60,7 @@ class Study:
     def mean(self, variant: str, metric: str) -> Estimate:
         """Processes and horizons are fixed by design, so only replicates add to its error."""
         values, replicates = self.losses(metric)[variant], len(self.design["cases"])
-        if self.name == "synthetic" and replicates > 1:
+        if self.simulated and replicates > 1:
             within = values - values.groupby(["source", "horizon"]).transform("mean")
             unbiased = replicates / (replicates - 1) * (1 - 1 / len(values))
             values = values.mean() + within * np.sqrt(unbiased)
@@ -90,7 +93,7 @@ class Study:
     def ablations(self) -> Comparisons:
         """Shares of the gap to the oracle where there is one, else changes of score."""
         variants = [*self.labels("ablation", "combination"), *YARDSTICKS]
-        if self.name == "synthetic":
+        if self.simulated:
             return self.gaps_closed(variants, FULL)
         return self.changes(variants, FULL)
 

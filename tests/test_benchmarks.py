@@ -1,18 +1,8 @@
 import json
 
-import numpy as np
 import pytest
 
-from benchmarks import panels, timed
-
-
-def test_panel_origins_see_only_the_rows_before_them(walks):
-    data = walks(1200)
-    found = list(panels.cases(data))
-    assert len(found) == 24
-    for train, future in found:
-        assert len(train) == 600
-        assert np.array_equal(future, data.loc[train.index[-1] + 1 :].head(6))
+from benchmarks import timed
 
 
 def test_arima_agreement_counts_a_wrong_reference(tmp_path, reference):

@@ -34,6 +34,7 @@ def folder(tmp_path, monkeypatch):
     prices.index = pd.bdate_range("2023-01-02", periods=300, name="date")
     prices.to_csv(tmp_path / "prices.csv")
     (tmp_path / "my_models.py").write_text(blocks(ROOT / "docs/extending.md", "python")[1])
+    (tmp_path / "tasks.yaml").write_text(blocks(ROOT / "docs/tasks.md", "yaml")[0])
     (tmp_path / "dgps").mkdir()
     shutil.copy(ROOT / "dgps/eustockmarkets.csv", tmp_path / "dgps")
     monkeypatch.chdir(tmp_path)
@@ -54,6 +55,8 @@ def test_wired_commands_run(arguments, folder, monkeypatch):
 
     if "forecasters=my_models:recent_steps" not in arguments:
         monkeypatch.setattr(workflow, "run_workflow", plan_only)
+    else:  # the peers would take minutes
+        arguments = [*arguments, "methods=[WIRED+]"]
     assert main(arguments) == 0
     for scores in folder.glob("*/scores.csv"):
         assert "my_models:recent_steps" in scores.read_text()

@@ -1,101 +1,72 @@
-"""Every variant's draws for one case."""
+"""Calling a forecaster: checked, timed, and with its failure put into words."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+import time
+import warnings
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from numba.core import event
 
-from dgps.cases import Case
-from dgps.processes import PROCESSES
-from variants.shared_fits import SharedFits, Weights
-from variants.table import Variant
-from variants.user import load_forecaster, user_draws
-from wired._types import Floats
-from wired.errors import InputError
-from wired.plus import PlusModel, fit_plus
-from wired.published.controls import Controls
+from dgps.cases import History
+from variants.peers import CannotRun
+from variants.request import Paths, Request
+from variants.user_modules import load_forecaster
+from variants.variant import METHODS, Variant
+from wired.errors import DataWarning
 
-_EXAMPLE_PATHS = 2_000
+_WARM_UP_SERIES = 2
+_WARM_UP_ROWS = 200
 
 
-@dataclass(frozen=True)
-class Draws:
-    """One horizon of a case. `values` is variant x draw x series, on the case's scoring scale."""
-
-    horizon: int
-    labels: list[str]
-    values: Floats
-    weights: dict[str, Weights]
-    dropped: list[dict[str, Any]]
+class Failed(CannotRun):
+    """The method raised an error, or returned something that is no forecast."""
 
 
-class CaseForecaster:
-    """All variants but the oracle get `case.history` alone. `folder` holds the user's modules."""
+class Timed(NamedTuple):
+    paths: Paths
+    seconds: float
 
-    def __init__(self, case: Case, base: Controls, seed: int, draws: int, folder: Path) -> None:
-        self.case, self.seed, self.draws, self.folder = case, seed, draws, folder
-        self.base = replace(base, mode=case.history.mode)
-        self._plus_models: dict[frozenset[str], PlusModel] = {}
 
-    def _plus(self, without: frozenset[str] = frozenset()) -> PlusModel:
-        if without not in self._plus_models:
-            past = self.case.history
-            dates = None if past.dates is None else pd.DatetimeIndex(past.dates)
-            self._plus_models[without] = fit_plus(
-                past.levels, dates=dates, observed=past.observed, without=without
-            )
-        return self._plus_models[without]
+class Forecaster:
+    """A variant, loaded. Its times leave out imports and numba's compiling."""
 
-    def example_paths(self) -> Floats:
-        """WIRED+ levels, horizon x draw x series."""
-        horizon = max(self.case.horizons)
-        rng = self.case.id.stream(self.seed, horizon, "example paths")
-        return self._plus().simulate(horizon, _EXAMPLE_PATHS, rng)
+    def __init__(self, variant: Variant) -> None:
+        self.variant = variant
+        module, *arguments = METHODS[variant.method]
+        self._function, self._arguments = import_module(module).forecast, arguments
 
-    def _levels(self, variant: Variant, fits: SharedFits) -> tuple[Floats, Weights]:
-        case, horizon = self.case, fits.horizon
-        # Each variant restarts the same stream: common random numbers.
-        rng = case.id.stream(self.seed, horizon, "draws")
-        if variant.method == "plus":
-            model = self._plus(frozenset(variant.options.get("without", ())))
-            return model.simulate(horizon, self.draws, rng)[-1], model.weights
-        if variant.method == "oracle":
-            assert case.state
-            moves = PROCESSES[case.id.source].futures(case.state, horizon, self.draws, rng)
-            return case.history.levels[-1] * (1 + moves), []
-        if variant.method == "user":
-            function = load_forecaster(variant.options["function"], self.folder)
-            return user_draws(function, case.history, horizon, self.draws, rng), []
-        return fits.draw(variant.method, variant.options, self.draws, rng)
+    def _paths(self, request: Request) -> Paths:
+        # What the data lack was said when the run was planned.
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            paths = self._function(request, *self._arguments, **self.variant.options)
+        if not np.isfinite(paths.levels).all():
+            raise ArithmeticError("its draws are not all finite")
+        return paths
 
-    def _checked_levels(self, variant: Variant, fits: SharedFits) -> tuple[Floats, Weights]:
+    def warm_up(self, request: Request) -> None:
+        """Import what a first call would. A user's function is only loaded: it may count calls."""
+        if function := self.variant.options.get("function"):
+            load_forecaster(function, request.folder)
+            return
+        whole = request.history
+        part = slice(-_WARM_UP_ROWS, None), slice(_WARM_UP_SERIES)
+        names = whole.names[:_WARM_UP_SERIES]
+        history = History(whole.levels[part], None, names, whole.mode, whole.season)
+        with suppress(CannotRun):
+            self(replace(request, history=history, leads=[1], shared={}))
+
+    def __call__(self, request: Request) -> Timed:
+        """Raises `CannotRun`. A lack of memory is no fault of the method, and passes."""
+        compiling: list[float] = []
+        start = time.perf_counter()
         try:
-            levels, weights = self._levels(variant, fits)
-            if not np.isfinite(levels).all():
-                raise ArithmeticError("its draws are not all finite")
-        except InputError:
+            with event.install_timer("numba:compiler_lock", compiling.append):
+                paths = self._paths(request)
+        except (CannotRun, MemoryError):
             raise
         except Exception as error:
-            raise InputError(
-                f"variant {variant.label!r} failed on {self.case.id.source}, case "
-                f"{self.case.id.number}, horizon {fits.horizon}: {type(error).__name__}: {error}"
-            ) from error
-        return levels, weights
-
-    def forecast(self, variants: list[Variant]) -> Iterator[Draws]:
-        case, past = self.case, self.case.history
-        variants = [v for v in variants if v.method != "oracle" or case.state]
-        labels = [variant.label for variant in variants]
-        for horizon in case.horizons:
-            seed = int(case.id.stream(self.seed, horizon, "backtest").integers(2**63))
-            fits = SharedFits(past.levels, horizon, self.base, seed)
-            levels, weights = zip(*(self._checked_levels(v, fits) for v in variants), strict=True)
-            dropped = [
-                {"series": past.names[series], "expert": expert, "error": error}
-                for series, expert, error in sorted(fits.failures())
-            ]
-            values = (np.array(levels) - past.levels[-1]) / case.unit
-            yield Draws(horizon, labels, values, dict(zip(labels, weights, strict=True)), dropped)
+            raise Failed(f"{type(error).__name__}: {error}") from error
+        return Timed(paths, time.perf_counter() - start - sum(compiling))

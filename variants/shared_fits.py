@@ -11,8 +11,8 @@ from wired.published.backtest import Backtest, run_backtest
 from wired.published.controls import EXPERT_NAMES, Controls
 from wired.published.dependence import estimate_dependence
 from wired.published.experts import expert_library
-from wired.published.weighting import combine, expert_weights
 from wired.published.scenarios import copula_moves
+from wired.published.weighting import combine, expert_weights
 from wired.transforms import past_moves, to_level
 
 Weights = list[dict[str, float]]

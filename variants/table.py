@@ -1,22 +1,12 @@
-"""Every variant, as options of `wired.forecast`. A new one is a new row."""
+"""Every forecaster that a run can compare. A new one is a new row."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
+from variants.peers import BUILT_IN, available_peers
+from variants.variant import Variant
 from wired.errors import InputError
-from wired.plus import PARTS
+from wired.plus import ablation
 from wired.published.controls import EXPERT_NAMES
-
-
-@dataclass(frozen=True)
-class Variant:
-    """`method` is one of the library's, "oracle" or "user". `group` places it in the reports."""
-
-    label: str
-    group: str
-    method: str
-    options: dict[str, Any] = field(default_factory=dict)
-
 
 FULL = {"corr_adapt": "regime", "copula": "t"}
 # Full shrinkage leaves a Gaussian copula with the identity matrix.
@@ -62,15 +52,43 @@ ABLATIONS = (
     _change("30 points + stacking", "combination", n_testing=30, weighting="stacking"),
 )
 PLUS_PARTS = tuple(
-    Variant(f"WIRED+ without {label}", "plus part", "plus", {"without": [part]})
-    for part, label in PARTS.items()
+    Variant(f"WIRED+ {label}", "plus part", "plus", {"without": [part]})
+    for part, label in ablation.ABLATIONS.items()
 )
+PEERS = {label: Variant(label, "peer", "peer", {"peer": label}) for label in available_peers()}
+BASELINE = PEERS["Seasonal naive"]
+TASK_METHODS = [PLUS.label, *BUILT_IN, PUBLISHED[0].label, PUBLISHED[-1].label]
 
 
-def study_variants(extended: bool, forecasters: dict[str, str]) -> list[Variant]:
-    """`forecasters` maps a label to the user's `module:function`."""
+def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+    """`forecasters` maps a label to the user's `module:function`. These always take part."""
+    known = {v.label: v for v in (PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, *ABLATIONS)}
+    for label in forecasters:
+        if label in known or label == ORACLE.label:
+            raise InputError(f"forecasters uses the label {label!r}, which is taken")
+    for label in methods:
+        if label not in known and label not in forecasters:
+            hint = " (install statsforecast)" if label.startswith("statsforecast") else ""
+            raise InputError(
+                f"methods has no {label!r}{hint}; the methods are "
+                + ", ".join([*known, *forecasters])
+            )
     users = [Variant(label, "user", "user", {"function": f}) for label, f in forecasters.items()]
-    for taken in (*PUBLISHED, PLUS, *ABLATIONS, *PLUS_PARTS, ORACLE):
-        if taken.label in forecasters:
-            raise InputError(f"forecasters uses the label {taken.label!r}, which is taken")
-    return [*PUBLISHED, PLUS, *users, *(ABLATIONS + PLUS_PARTS if extended else ()), ORACLE]
+    return [*(known[label] for label in methods if label in known), *users]
+
+
+def _distinct(*variants: Variant) -> list[Variant]:
+    return list({variant.label: variant for variant in variants}.values())
+
+
+def study_variants(
+    extended: bool, methods: list[str], forecasters: dict[str, str]
+) -> list[Variant]:
+    """A study's reports rest on the paper's nine and WIRED+, so `methods` only adds to them."""
+    ablations = ABLATIONS + PLUS_PARTS if extended else ()
+    return _distinct(*PUBLISHED, PLUS, *_chosen(methods, forecasters), *ablations, ORACLE)
+
+
+def task_variants(extended: bool, methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+    """Skill is measured against the baseline, so it always takes part."""
+    return _distinct(*_chosen(methods, forecasters), *(PLUS_PARTS if extended else ()), BASELINE)

@@ -1,9 +1,8 @@
-"""Fit every variant to a batch of cases, and store its draws."""
+"""Fit every variant of a study to a batch of cases, and store its draws."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,32 +11,31 @@ import numpy as np
 from dgps.cases import Case
 from harness.archive import Record, write_records
 from harness.case_files import read_cases
-from variants.run import CaseForecaster
-from variants.shared_fits import Weights
-from variants.table import PLUS, PUBLISHED, study_variants
-from wired._types import Floats
-from wired.published.controls import Controls
+from variants.peers import CannotRun
+from variants.request import Paths, Request
+from variants.run import Forecaster
+from variants.table import PLUS, PUBLISHED
+from variants.variant import Variant
+from wired.errors import InputError, say
 
-_CONTROLS = ("n_testing", "n_crps_mc", "q_grid_size", "arima_engine")
 _WEIGHTED = (PUBLISHED[0].label, PLUS.label)
+_EXAMPLE_PATHS = 2_000
 _EXAMPLE_SERIES = 6
 _EXAMPLE_PROBABILITIES = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975]
 
 
-def _mean_weights(weights: Weights) -> dict[str, float]:
-    experts = dict.fromkeys(expert for series in weights for expert in series)
-    return {name: sum(w.get(name, 0.0) for w in weights) / len(weights) for name in experts}
-
-
-def _example(case: Case, paths: Floats) -> dict[str, Any]:
-    assert case.path is not None
+def _example(case: Case, request: Request) -> dict[str, Any]:
+    assert case.example is not None
+    leads = list(range(1, request.horizon + 1))
+    request = replace(request, leads=leads, whole_paths=True, draws=_EXAMPLE_PATHS, truth=None)
+    paths = Forecaster(PLUS)(request).paths.levels
     shown, past = slice(_EXAMPLE_SERIES), slice(-max(5 * len(paths), 48), None)
     quantiles = np.quantile(paths[..., shown], _EXAMPLE_PROBABILITIES, axis=1).T
-    outcomes, dates = case.path[:, shown], case.history.dates
+    outcomes, dates = case.example[:, shown], case.history.dates
     return {
         "variant": PLUS.label,
         "series": case.history.names[shown],
-        "rows": case.id.number if case.id.study == "real" else len(case.history.levels),
+        "rows": len(case.history.levels) if case.state else case.id.number,
         "dates": None if dates is None else np.datetime_as_string(dates[past], "s").tolist(),
         "history": case.history.levels[past, shown].tolist(),
         "probabilities": _EXAMPLE_PROBABILITIES,
@@ -46,30 +44,49 @@ def _example(case: Case, paths: Floats) -> dict[str, Any]:
     }
 
 
+def _case_records(case: Case, request: Request, forecasters: list[Forecaster]) -> Iterator[Record]:
+    found: dict[str, Paths] = {}
+    not_run = []
+    for forecaster in forecasters:
+        variant = forecaster.variant
+        if variant.group == "oracle" and not request.truth:
+            continue
+        try:
+            found[variant.label] = forecaster(request).paths
+        except CannotRun as error:
+            if variant.group != "peer":
+                where = f"{case.id.source}, case {case.id.number}"
+                raise InputError(
+                    f"variant {variant.label!r} failed on {where}: {error}"
+                ) from error.__cause__
+            not_run.append([variant.label, str(error)])
+    for position, lead in enumerate(case.leads):
+        dropped = {drop for paths in found.values() for drop in paths.dropped.get(lead, ())}
+        is_example = case.example is not None and lead == request.horizon
+        yield {
+            "labels": list(found),
+            "draws": np.array([paths.levels[position] for paths in found.values()]),
+            "weights": {label: found[label].weights[lead] for label in _WEIGHTED},
+            "dropped": [
+                {"series": case.history.names[series], "expert": expert, "error": error}
+                for series, expert, error in sorted(dropped)
+            ],
+            "not_run": not_run,
+            "example": _example(case, request) if is_example else None,
+        }
+
+
 def _records(settings: dict[str, Any], cases: Iterator[Case]) -> Iterator[Record]:
-    variants = study_variants(settings["extended"], settings["forecasters"])
-    described = [asdict(variant) for variant in variants]
-    base = Controls(**{name: settings[name] for name in _CONTROLS})
+    forecasters = [Forecaster(Variant(**variant)) for variant in settings["variants"]]
     dropped: Counter[str] = Counter()
-    yield {"variants": described}
     for case in cases:
-        forecaster = CaseForecaster(
-            case, base, settings["seed"], settings["forecast_draws"], Path(settings["folder"])
-        )
-        for draws in forecaster.forecast(variants):
-            is_example = case.path is not None and draws.horizon == max(case.horizons)
-            dropped.update(drop["expert"] for drop in draws.dropped)
-            yield {
-                "labels": draws.labels,
-                "draws": draws.values,
-                "weights": {label: _mean_weights(draws.weights[label]) for label in _WEIGHTED},
-                "dropped": draws.dropped,
-                "example": _example(case, forecaster.example_paths()) if is_example else None,
-            }
+        for record in _case_records(case, Request.of(case, settings), forecasters):
+            dropped.update(drop["expert"] for drop in record["dropped"])
+            yield record
     for expert, count in dropped.items():
-        print(f"note: expert {expert} failed and left {count} mixtures", file=sys.stderr)
+        say("note", f"expert {expert} failed and left {count} mixtures")
 
 
 def run(settings: dict[str, Any], cases: str, output: str) -> None:
-    """The first record lists the variants. Then comes one for each case and horizon."""
+    """A record for each case and lead, whose `draws` are levels, variant x draw x series."""
     write_records(_records(settings, read_cases(Path(cases))), Path(output))

@@ -4,13 +4,13 @@ import shutil
 from typing import Any
 
 from harness.paper_folder import RUN_FOLDERS
-from scoring.result_format import FILES
+from scoring.result_format import FILES, TASK_FILES
 from wired.files import replace_together
 
 
 def run(settings: dict[str, Any], mode: str, *files: str) -> None:
-    folder = RUN_FOLDERS[mode]
-    targets = [folder / "results" / name if name in FILES else folder / name for name in files]
+    folder, stored = RUN_FOLDERS[mode], {*FILES, *TASK_FILES}
+    targets = [folder / "results" / name if name in stored else folder / name for name in files]
     with replace_together(targets) as temporaries:
         for name, temporary in zip(files, temporaries, strict=True):
             shutil.copyfile(name, temporary)

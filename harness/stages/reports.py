@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from reports.render import render
-from scoring.results import Results
+from scoring.task_results import read_results
 
 
 def run(settings: dict[str, Any], folder: str, threads: str) -> None:
-    render(Results.read(Path(folder)), Path(folder), workers=int(threads))
+    render(read_results(Path(folder)), Path(folder), workers=int(threads))

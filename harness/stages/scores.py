@@ -1,4 +1,4 @@
-"""Score a batch of stored draws."""
+"""Score the stored draws of a study's batch."""
 
 import json
 from pathlib import Path
@@ -9,21 +9,25 @@ import numpy as np
 from dgps.cases import Case
 from harness.archive import Record, read_records
 from harness.case_files import read_cases
-from scoring.scores import pit_counts, score_all
+from scoring.result_format import METRICS
+from scoring.rules import pit_counts
+from scoring.scores import SCORES, Scored
 from wired.files import write_text
 
 
 def _rows(case: Case, horizon: int, forecast: Record, seed: int) -> dict[str, list[Any]]:
-    outcomes = case.outcomes[case.horizons.index(horizon)]
-    observed = ~np.isnan(outcomes).any(axis=0)
-    outcomes = outcomes[:, observed]
-    uniforms = case.id.stream(seed, horizon, "ties").random(outcomes.shape)
+    outcomes = case.outcomes[[case.leads.index(horizon)]]
+    observed = ~np.isnan(outcomes[0]).any(axis=0)
+    seen = outcomes[0][:, observed]
+    uniforms = case.id.stream(seed, horizon, "ties").random(seen.shape)
     key = {"study": case.id.study, "source": case.id.source, "horizon": horizon}
     key["case"] = case.id.number
-    rows: dict[str, list[Any]] = {"scores": [], "pit": []}
-    for label, draws in zip(forecast["labels"], forecast["draws"][..., observed], strict=True):
-        counts = pit_counts(draws, outcomes, uniforms).tolist()
-        rows["scores"].append(key | {"variant": label} | score_all(draws, outcomes))
+    rows: dict[str, list[Any]] = {"scores": [], "pit": [], "not_run": forecast["not_run"]}
+    for label, draws in zip(forecast["labels"], forecast["draws"], strict=True):
+        scored = Scored(draws[None], outcomes, case.history.levels[-1], case.scale)
+        scores = {name: SCORES[name].of(scored).value for name in METRICS}
+        counts = pit_counts(draws[:, observed], seen, uniforms).tolist()
+        rows["scores"].append(key | {"variant": label} | scores)
         rows["pit"].append([*key.values(), label, *counts])
     rows["weights"] = [
         key | {"variant": label, "expert": expert, "weight": weight}
@@ -38,8 +42,8 @@ def _rows(case: Case, horizon: int, forecast: Record, seed: int) -> dict[str, li
 
 def run(settings: dict[str, Any], cases: str, forecasts: str, output: str) -> None:
     records = read_records(Path(forecasts))
-    batch = next(records)
-    steps = ((case, horizon) for case in read_cases(Path(cases)) for horizon in case.horizons)
+    batch: dict[str, list[Any]] = {}
+    steps = ((case, horizon) for case in read_cases(Path(cases)) for horizon in case.leads)
     for (case, horizon), forecast in zip(steps, records, strict=True):
         for name, rows in _rows(case, horizon, forecast, settings["seed"]).items():
             batch.setdefault(name, []).extend(rows)

@@ -4,10 +4,10 @@ from typing import Any
 
 from harness.paper_folder import RUN_FOLDERS
 from reports.render import render
-from scoring.results import Results
+from scoring.task_results import read_results
 
 
 def run(settings: dict[str, Any], threads: str) -> None:
-    runs = {folder: Results.read(folder / "results") for folder in RUN_FOLDERS.values()}
+    runs = {f: read_results(f / "results") for f in RUN_FOLDERS.values() if f.is_dir()}
     for folder, results in runs.items():
         render(results, folder, workers=int(threads), page=False)

@@ -21,14 +21,13 @@ def test_stock_origins_and_outcomes(reference_panels):
     closes = reference_panels["eustockmarkets"]
     case = eustockmarkets.load().case(1840, [1, 20])
     assert np.array_equal(case.history.levels, closes.loc[:1840])
-    assert case.outcomes[1, 0] == pytest.approx(
-        (closes.loc[1860] / closes.loc[1840] - 1).to_numpy()
-    )
+    assert np.array_equal(case.outcomes[1, 0], closes.loc[1860])
+    assert np.array_equal(case.scale, closes.loc[1840])
 
 
 def test_no_series_dominates_through_its_units(walks, load):
     plain, scaled = (load(walks() * units).case(100, [1, 3]) for units in (1, [1e-6, 1, 1e6]))
-    assert scaled.outcomes == pytest.approx(plain.outcomes)
+    assert scaled.outcomes / scaled.scale == pytest.approx(plain.outcomes / plain.scale)
 
 
 @pytest.mark.parametrize(
@@ -61,3 +60,20 @@ def test_filled_values_are_never_outcomes(walks, load):
         panel = load(data)
     for origin in own_data.choose_origins(panel, [1, 3], 200):
         assert np.isfinite(panel.case(origin, [1, 3]).outcomes).all()
+
+
+def test_a_gap_in_the_last_row_is_no_outcome_where_no_row_is_complete(walks, load):
+    data = walks(120, 4).mask(np.arange(120)[:, None] % 4 == np.arange(4))
+    with pytest.warns(DataWarning):
+        panel = load(data)
+    assert (np.isnan(panel.levels).sum(axis=1) == 1).all()
+    assert np.isnan(panel.case(len(panel.levels) - 1, [1]).outcomes).sum() == 1
+
+
+@pytest.mark.parametrize("rows", [1883, 1931, 13_115])
+def test_origins_spread_over_the_hours_of_the_day(walks, load, rows):
+    origins = own_data.choose_origins(load(walks(rows, 1)), [1, 3, 6], 40)
+    hours = np.bincount(np.array(origins) % 24, minlength=24)
+    assert (len(origins), origins[-1]) == (40, rows - 6)
+    assert hours.reshape(4, 6).sum(axis=1).min() >= 6
+    assert hours.max() <= 5

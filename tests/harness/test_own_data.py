@@ -13,6 +13,7 @@ import pytest
 
 from harness.plan import Plan
 from scoring.results import Results
+from variants.peers import BUILT_IN
 
 NAMES = ["S&P_500 %", "<b>x</b>", "=1+1", "$a$", "Zürich 'q'"]
 STEM = "=my {data} $(touch x) & 100%_<i>"
@@ -39,7 +40,11 @@ def wired(folder, *arguments):
 
 
 def bench(folder, out, function):
-    config = ["origins=12", f"forecasters={{'{LABEL}': 'scoring:{function}'}}"]
+    config = [
+        "origins=12",
+        "methods=[Seasonal naive,VAR]",
+        f"forecasters={{'{LABEL}': 'scoring:{function}'}}",
+    ]
     return wired(folder, "bench", "--data", f"{STEM}.csv", "--out", out, "--config", *config)
 
 
@@ -65,9 +70,10 @@ def study(folder):
 
 def test_verdict_names_the_winner_and_a_command_that_works(folder, study):
     done, _ = study
-    assert done.stdout.startswith("Use WIRED+: it is significantly better")
+    assert done.stdout.startswith(("Use WIRED+", "Use VAR"))
+    assert "Gaussian copula bootstrap scores" in done.stdout
     assert "horizons [1, 3] only" in done.stderr
-    command = done.stdout.partition("To forecast with it: ")[2].splitlines()[0]
+    command = done.stdout.partition("To forecast with ")[2].splitlines()[0].partition(": ")[2]
     assert wired(folder, *shlex.split(command)[1:]).returncode == 0
 
 
@@ -75,7 +81,7 @@ def test_every_variant_and_the_users_is_scored_under_its_own_name(study):
     scores = Results.read(study[1]).scores
     assert set(scores["source"]) == {STEM}
     assert scores.groupby("variant").size()[LABEL] == 24
-    assert scores["variant"].nunique() == 11
+    assert scores["variant"].nunique() == 13
     assert f"real,'{STEM}," in (study[1] / "scores.csv").read_text()
 
 
@@ -120,3 +126,18 @@ def test_a_changed_data_file_restamps_its_cases(tmp_path, walks):
         walks(seed=seed).to_csv(tmp_path / "panel.csv", index=False)
         stamps.append(Plan({"data": "panel.csv"}, tmp_path).stamp("own"))
     assert stamps[0] == stamps[1] != stamps[2]
+
+
+def test_the_built_in_peers_join_a_study_of_data_by_default(tmp_path, walks):
+    walks().to_csv(tmp_path / "panel.csv", index=False)
+    variants = Plan({"data": "panel.csv"}, tmp_path).design.variants
+    assert tuple(v.label for v in variants if v.group == "peer") == BUILT_IN
+
+
+def test_a_peer_that_cannot_run_is_left_out_with_its_reason(tmp_path, walks):
+    walks(24, 8).to_csv(tmp_path / "short.csv", index=False)
+    config = ["origins=2", "methods=[VAR]"]
+    done = wired(tmp_path, "bench", "--data", "short.csv", "--out", "out", "--config", *config)
+    assert "VAR could not run every case and is left out: a VAR of 8 series" in done.stderr
+    assert "VAR" not in set(Results.read(tmp_path / "out").scores["variant"])
+    assert "They hold 2 independent windows" in done.stdout

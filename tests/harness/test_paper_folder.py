@@ -1,8 +1,11 @@
 import shutil
+from pathlib import Path
 
 import pytest
 
-from harness.stages import publish
+from harness.stages import publish, tables
+from reports.contents import LEADERBOARD_FILES
+from scoring.result_format import TASK_FILES
 
 
 def test_only_the_shipped_paper_settings_publish(clone):
@@ -32,8 +35,8 @@ def test_publishing_is_all_or_nothing(tmp_path, monkeypatch):
 def test_tables_regenerates_the_committed_tables_without_fitting(clone):
     committed = clone.read("paper", "**/tables/*")
     figures = set(clone.read("paper", "**/figures/*"))
-    for name in ("tables", "figures", "extended/tables", "extended/figures"):
-        shutil.rmtree(clone.root / "paper" / name)
+    for folder in [*clone.root.glob("paper/**/tables"), *clone.root.glob("paper/**/figures")]:
+        shutil.rmtree(folder)
     assert clone.jobs("tables") == set()
     assert clone.read("paper", "**/tables/*") == committed
     assert set(clone.read("paper", "**/figures/*")) == figures
@@ -44,3 +47,12 @@ def test_the_manuscript_compiles(clone):
     (clone.root / "paper/manuscript.pdf").unlink(missing_ok=True)
     clone.run("pdf")
     assert (clone.root / "paper/manuscript.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_published_suite_is_rendered_with_the_other_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[1] / "data/format-2")
+    monkeypatch.setattr(tables, "RUN_FOLDERS", {"suite": tmp_path / "suite"})
+    monkeypatch.setitem(publish.RUN_FOLDERS, "suite", tmp_path / "suite")
+    publish.run({}, "suite", *TASK_FILES)
+    tables.run({}, "1")
+    assert all((tmp_path / "suite" / name).is_file() for name in LEADERBOARD_FILES)

@@ -2,7 +2,8 @@ import pytest
 import yaml
 
 from dgps.processes import PROCESSES
-from harness.plan import Plan, batches
+from harness.pipelines import batches
+from harness.plan import Plan
 from harness.settings import ROOT, resolve
 from wired import InputError
 from wired.published.controls import ARIMA_ENGINES
@@ -42,6 +43,7 @@ def test_schema_lists_what_the_code_has_and_the_readme_lists_the_schema():
         ("n_crps_mc", "null", None),
         ("outdir", 2024, "2024"),
         ("dgps", "static_gaussian", ["static_gaussian"]),
+        ("methods", "WIRED+, Seasonal naive", ["WIRED+", "Seasonal naive"]),
         ("forecasters", "mine:predict", {"mine:predict": "mine:predict"}),
     ],
 )
@@ -52,7 +54,7 @@ def test_command_line_text_gets_its_type(key, given, expected):
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ({"mode": "fast"}, "mode must be one of quick, paper, extended; got 'fast'"),
+        ({"mode": "fast"}, "mode must be one of quick, paper, extended, suite; got 'fast'"),
         ({"replicate": 3}, "no setting 'replicate'; the settings are mode, seed"),
         ({"replicates": 0}, "replicates must be a whole number from 1"),
         ({"seed": True}, "seed must be a whole number"),
@@ -67,6 +69,11 @@ def test_command_line_text_gets_its_type(key, given, expected):
         ({"data": "a.csv", "replicates": 3}, "does not apply to a study of data"),
         ({"data": "a.csv", "reader": {"dayfirst": 1}}, "no option 'dayfirst'.*date_format"),
         ({"data": "absent.csv"}, "absent.csv"),
+        ({"tasks": "absent.yaml"}, "absent.yaml: the task file cannot be read"),
+        ({"tasks": "a.yaml", "origins": 3}, "origins does not apply to a task file"),
+        ({"tasks": "a.yaml", "mode": "suite"}, "leave out mode or tasks"),
+        ({"mode": "suite", "data": "a.csv"}, "data does not apply to a task file"),
+        ({"tasks": "a.yaml", "methods": ["Ets"]}, "methods has no 'Ets'; .* Seasonal naive, ETS"),
     ],
 )
 def test_a_bad_setting_is_named_and_nothing_is_written(tmp_path, overrides, message):

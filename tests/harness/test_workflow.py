@@ -61,7 +61,8 @@ def test_a_second_run_does_nothing(quick):
         ("dgps/eustockmarkets.csv", "cases"),
         ("wired/published/experts.py", "forecasts"),
         ("wired/arima/_likelihood.py", "forecasts"),
-        ("scoring/scores.py", "scores"),
+        ("wired/plus/fit.py", "forecasts"),
+        ("scoring/rules.py", "scores"),
         ("reports/templates/table.tex.j2", "reports"),
     ],
 )

@@ -124,6 +124,18 @@ def test_a_missing_or_nonfinite_score_is_refused_by_name(tmp_path, change, messa
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 2}))
-    with pytest.raises(InputError, match="format 2, and this release reads up to format 1"):
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 3}))
+    with pytest.raises(InputError, match="format 3, and this release reads up to format 2"):
         Results.read(tmp_path)
+
+
+def test_few_independent_windows_are_said_so_and_nothing_is_significant(results):
+    scores = results.scores.copy()
+    scores.loc[scores["variant"] == "Equal weights", ["crps", "energy"]] *= 0.01
+    study = Study(replace(results, scores=scores), "real")
+    text = str(verdict(study))
+    assert text.startswith("Use Equal weights, though there is too little evidence")
+    assert "4 independent windows" in text
+    assert "is significant" not in text
+    assert not any(estimate.significant for estimate in study.versus_full.values())
+    assert study.confidence_sets["energy"] == set(study.labels("published", "plus"))

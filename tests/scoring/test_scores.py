@@ -2,10 +2,22 @@ import numpy as np
 import pytest
 import scoringrules
 
-from scoring.scores import pit_counts, score_all
+from scoring import rules
+from scoring.rules import pit_counts
+from scoring.scores import SCORES, Scored
 
 RNG = np.random.default_rng(0)
 DRAWS, OUTCOMES = RNG.standard_t(4, (40, 3)), RNG.normal(size=(5, 3))
+
+
+def score_paths(paths, outcomes, scale=1.0, **options):
+    series = paths.shape[-1]
+    scored = Scored(paths, outcomes, np.zeros(series), scale * np.ones(series), **options)
+    return {name: score.of(scored).value for name, score in SCORES.items()}
+
+
+def score_all(draws, outcomes):
+    return score_paths(draws[None], outcomes[None])
 
 
 def test_scores_match_plain_loops():
@@ -38,12 +50,13 @@ def test_scores_match_scoringrules():
 
 
 def test_coverage_and_width_are_of_the_central_80_percent():
-    found = score_all(np.arange(101.0)[:, None], np.array([[9.0], [10], [50], [91]]))
+    found = score_all(np.arange(101.0)[:, None], np.array([[9.5], [10.5], [50.5], [90.5]]))
     assert (found["coverage"], found["width"]) == (0.5, 80)
 
 
 def test_a_common_shift_changes_no_score():
-    assert score_all(DRAWS + 1e6, OUTCOMES + 1e6) == pytest.approx(score_all(DRAWS, OUTCOMES))
+    shifted, plain = score_all(DRAWS + 1e6, OUTCOMES + 1e6), score_all(DRAWS, OUTCOMES)
+    assert shifted | {"wql": 0} == pytest.approx(plain | {"wql": 0}, nan_ok=True)
 
 
 def test_pit_is_flat_for_calibrated_counts_and_high_at_the_ends_when_too_narrow():
@@ -57,4 +70,54 @@ def test_pit_is_flat_for_calibrated_counts_and_high_at_the_ends_when_too_narrow(
 
 def test_mismatched_shapes_are_refused():
     with pytest.raises(ValueError, match="a column for each series"):
-        score_all(DRAWS, OUTCOMES[:, :2])
+        rules.crps(DRAWS, OUTCOMES[:, :2])
+
+
+def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
+    rng = np.random.default_rng(2)
+    paths, outcomes = rng.normal(size=(4, 50, 3)), rng.normal(size=(4, 1, 3))
+    outcomes[2, 0, 1], scale = np.nan, np.array([2.0, 0.5, 0.0])
+    losses, errors, sizes, scales = [], [], [], []
+    for lead, series in np.argwhere(np.isfinite(outcomes[:, 0])):
+        y, draws = outcomes[lead, 0, series], paths[lead, :, series]
+        p = np.arange(1, 10) / 10
+        losses.append(2 * scoringrules.quantile_score(y, np.quantile(draws, p), p).mean())
+        errors.append(abs(y - np.median(draws)))
+        sizes.append(abs(y))
+        scales.append(scale[series] or np.nan)
+    found = score_paths(paths, outcomes, scale)
+    assert found["sql"] == pytest.approx(np.nanmean(np.divide(losses, scales)))
+    assert found["mase"] == pytest.approx(np.nanmean(np.divide(errors, scales)))
+    assert found["wql"] == pytest.approx(sum(losses) / sum(sizes))
+    assert np.isfinite(list(found.values())).all()
+
+
+def test_a_perfect_forecast_of_counts_covers_80_percent():
+    draws, outcomes = np.random.default_rng(3).poisson(0.5, (2, 4_000, 1)).astype(float)
+    assert score_all(draws, outcomes)["coverage"] == pytest.approx(0.8, abs=0.02)
+
+
+def test_only_the_path_score_sees_that_steps_were_shuffled():
+    rng = np.random.default_rng(4)
+    paths, outcomes = (rng.normal(size=(8, n, 1)).cumsum(axis=0) for n in (300, 300))
+    right, shuffled = (
+        score_paths(paths, outcomes),
+        score_paths(rng.permuted(paths, axis=1), outcomes),
+    )
+    assert shuffled.pop("path") > 1.3 * right.pop("path")
+    assert shuffled == pytest.approx(right)
+
+
+def test_series_of_different_periods_have_no_joint_scores():
+    found = score_paths(DRAWS[None], OUTCOMES[None], simultaneous=False)
+    assert [name for name, value in found.items() if np.isnan(value)] == [
+        "energy",
+        "variogram",
+        "path",
+    ]
+
+
+def test_a_wide_panels_variogram_is_the_sum_over_its_blocks():
+    draws, outcomes = np.random.default_rng(5).normal(size=(2, 10, 250))
+    blocks = [rules.variogram(draws[:, b], outcomes[:, b]) for b in (slice(200), slice(200, None))]
+    assert rules.variogram(draws, outcomes) == pytest.approx(sum(blocks))

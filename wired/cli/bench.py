@@ -13,9 +13,19 @@ from wired.published.controls import ARIMA_ENGINES
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--mode", choices=("quick", "paper", "extended"), help="size of the study (default: quick)")
+    add(
+        "--mode",
+        choices=("quick", "paper", "extended", "suite"),
+        help="size of the study (default: quick), or the shipped suite of tasks",
+    )
     add("--data", metavar="FILE", help="compare the methods on this file")
-    add("--out", metavar="DIR", dest="outdir", help="output folder (default: results/MODE)")
+    add("--tasks", metavar="FILE", help="compare the methods on the tasks of this YAML file")
+    add(
+        "--out",
+        metavar="DIR",
+        dest="outdir",
+        help="output folder (default: results/MODE, or results/tasks)",
+    )
     add("--seed", type=int, help="seed of every random stream")
     add("--arima-engine", choices=ARIMA_ENGINES, help="ARIMA implementation")
     add("--cores", type=int, help="jobs at a time (default: one a core)")
@@ -24,12 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="KEY=VALUE",
-        help="any other study setting, such as horizons=[1,12] or forecasters=module:function",
+        help="any other study setting, such as methods=[WIRED+,ETS] or forecasters=module:function",
     )
     instead = parser.add_mutually_exclusive_group().add_argument
     instead("--unlock", action="store_true", help="only free the output folder after a killed run")
     instead("--render", action="store_true", help="only redo the reports from the stored scores")
     add_reading_options(parser)
+
+
+def default_outdir(settings: dict[str, Any]) -> str:
+    return "results/" + ("tasks" if settings.get("tasks") else str(settings.get("mode", "quick")))
 
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -44,7 +58,7 @@ def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
             equals = ""
         if not equals:
             raise InputError(f"--config takes KEY=VALUE, such as horizons=[1,3]; got {entry!r}")
-    for key in ("mode", "data", "outdir", "seed", "arima_engine"):
+    for key in ("mode", "data", "tasks", "outdir", "seed", "arima_engine"):
         if getattr(arguments, key) is not None:
             overrides[key] = getattr(arguments, key)
     reading = reading_options(arguments)
@@ -59,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.cores is not None and arguments.cores < 1:
         raise InputError(f"--cores must be at least 1; got {arguments.cores}")
     overrides = _overrides(arguments)
-    outdir = str(overrides.get("outdir") or f"results/{overrides.get('mode', 'quick')}")
+    outdir = str(overrides.get("outdir") or default_outdir(overrides))
     overrides["outdir"] = os.path.abspath(Path(outdir).expanduser())  # noqa: PTH100 (keeps links)
     flags = ["--cores", str(arguments.cores or "all")]
     if arguments.unlock or arguments.render:

@@ -51,6 +51,8 @@ def _explain(lines: list[str], outdir: str, unlock: str) -> str:
 def run_workflow(config: dict[str, Any], flags: list[str], unlock: str) -> int:
     """Start in a scratch folder, so that Snakemake leaves nothing in the user's."""
     lines: list[str] = []
+    # A profile meant for the user's own workflows could send these jobs to a cluster.
+    environment = {key: value for key, value in os.environ.items() if key != "SNAKEMAKE_PROFILE"}
     with tempfile.TemporaryDirectory() as scratch:
         config_file = Path(scratch, "config.json")
         config_file.write_text(json.dumps(config))
@@ -59,7 +61,7 @@ def run_workflow(config: dict[str, Any], flags: list[str], unlock: str) -> int:
         with subprocess.Popen(
             [*command, "--configfile", str(config_file)],
             cwd=scratch,
-            env=os.environ | {"WIRED_START_DIR": str(Path.cwd())},
+            env=environment | {"WIRED_START_DIR": str(Path.cwd())},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             errors="replace",

@@ -1,0 +1,50 @@
+# One task of a task file. Each description completes the sentence "<key> must be ...".
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [name, data, horizon]
+properties:
+  name:
+    description: a line of text
+    type: string
+    pattern: "^\\S(.*\\S)?\\Z"
+  data:
+    description: the path of a file, or package:NAME
+    type: string
+    minLength: 1
+  dataset:
+    description: a name that the tasks on the same data share
+    type: string
+    minLength: 1
+  columns: &names
+    description: a list of names
+    type: [array, "null"]
+    minItems: 1
+    items: {type: string}
+  drivers:
+    <<: *names
+    minItems: 0
+  reader:
+    description: "a mapping of wired.read_panel's options, such as {date_format: dmy}"
+    type: object
+  horizon:
+    description: a whole number from 1 to 2000
+    type: integer
+    minimum: 1
+    maximum: 2000
+  windows:
+    description: a whole number from 1 to 2000
+    type: integer
+    minimum: 1
+    maximum: 2000
+  step: &rows
+    description: a whole number from 1 to 1000000
+    type: [integer, "null"]
+    minimum: 1
+    maximum: 1000000
+  season: *rows
+  scale_season: *rows
+  history: *rows
+  align:
+    description: one of dates, ends
+    enum: [dates, ends]

@@ -1,0 +1,22 @@
+"""Rows of a panel whose series start and end apart. `values` is row x series, with NaN."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wired._types import Floats
+
+
+def first_rows(values: Floats) -> NDArray[np.intp]:
+    """The rows before each series' first value."""
+    return np.isnan(values).argmin(axis=0)
+
+
+def end_rows(values: Floats) -> NDArray[np.intp]:
+    """The rows up to and including each series' last value."""
+    return len(values) - first_rows(values[::-1])
+
+
+def take_rows(values: Floats, starts: NDArray[np.intp], count: int) -> Floats:
+    """`count` rows of each series from its own start, with NaN for rows before the first."""
+    rows = starts + np.arange(count)[:, None]
+    return np.where(rows < 0, np.nan, np.take_along_axis(values, np.maximum(rows, 0), axis=0))

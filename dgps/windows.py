@@ -1,0 +1,101 @@
+"""The cases of a task file's task: windows counted back from the end of the data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dgps.cases import Case, CaseId, History
+from dgps.data_sets import dates_of, read_data, suitable_mode
+from dgps.rows import end_rows, first_rows, take_rows
+from wired._types import Floats
+from wired.data.gaps import fill_gaps
+from wired.data.windows import window_offsets
+
+
+def seasonal_scale(values: Floats, season: int) -> Floats:
+    """Each series' mean of |y(t) - y(t - season)|, or NaN where no such pair was observed."""
+    changes = np.abs(values[season:] - values[:-season])
+    with np.errstate(invalid="ignore"):
+        return np.nansum(changes, axis=0) / np.isfinite(changes).sum(axis=0)
+
+
+def targets(frame: pd.DataFrame, drivers: list[str]) -> pd.DataFrame:
+    """Without the drivers, or the rows at either end that only drivers fill."""
+    frame = frame.drop(columns=drivers, errors="ignore")
+    filled = frame.notna().any(axis=1)
+    return frame[filled.cummax() & filled[::-1].cummax()]
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Window 1 is the latest. `history` is the most rows that a forecaster sees."""
+
+    frame: pd.DataFrame
+    name: str
+    horizon: int
+    step: int
+    align: str
+    season: int | None
+    scale_season: int
+    history: int | None
+
+    @cached_property
+    def _values(self) -> Floats:
+        return self.frame.to_numpy(float)
+
+    @cached_property
+    def ends(self) -> NDArray[np.intp]:
+        own = end_rows(self._values)
+        return own if self.align == "ends" else np.full_like(own, own.max())
+
+    @cached_property
+    def _counts(self) -> NDArray[np.intp]:
+        """Row i has the number of each series' values in the first i rows."""
+        return np.pad(np.isfinite(self._values).cumsum(axis=0), ((1, 0), (0, 0)))
+
+    def _span(self, window: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """Where each series' history starts and stops."""
+        cutoffs = np.maximum(self.ends - window_offsets(self.horizon, window, self.step)[0], 0)
+        return np.maximum(cutoffs - (self.history or cutoffs), 0), cutoffs
+
+    def taking_part(self, window: int) -> NDArray[np.bool_]:
+        """The series that have a value in the window's history."""
+        before, until = np.take_along_axis(self._counts, np.array(self._span(window)), axis=0)
+        return until > before
+
+    def case(self, window: int) -> Case:
+        kept = self.taking_part(window)
+        starts, cutoffs = (rows[kept] for rows in self._span(window))
+        values, rows = self._values[:, kept], np.arange(len(self.frame))[:, None]
+        past = np.where(rows < cutoffs, values, np.nan)
+        seen = np.where(rows >= starts, past, np.nan)
+        span, dates = slice(first_rows(seen).min(), cutoffs.max()), dates_of(self.frame)
+        history = History(
+            seen[span],
+            None if dates is None else dates[span],
+            list(self.frame.columns[kept]),
+            suitable_mode(fill_gaps(seen[span])),
+            self.season,
+            cutoffs - span.start if np.ptp(cutoffs) else None,
+        )
+        return Case(
+            CaseId("task", self.name, window),
+            history,
+            list(range(1, self.horizon + 1)),
+            seasonal_scale(past, self.scale_season),
+            take_rows(values, cutoffs, self.horizon)[:, None],
+            whole_paths=True,
+        )
+
+
+def cases(
+    first: int, last: int, source: dict[str, Any], drivers: list[str], **design: Any
+) -> Iterator[Case]:
+    """Oldest first, so that a method that lacks rows finds out at once."""
+    windows = Windows(targets(read_data(**source), drivers), **design)
+    return map(windows.case, range(last, first - 1, -1))

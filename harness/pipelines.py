@@ -1,0 +1,64 @@
+"""The two ways from cases to stored results: a study's, and a task file's."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from harness.design import Design
+from harness.fingerprint import text_digest
+from harness.settings import Settings
+from harness.stamps import Stamp, forecasts_stamp, manifest_start, published_digests, stage_stamp
+from reports.contents import LEADERBOARD_FILES, manuscript_files
+from scoring.result_format import FILES, TASK_FILES
+from variants.table import BASELINE
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The stage `collector` joins the `score_files` into the `result_files`."""
+
+    stamps: dict[str, Stamp]
+    score_files: list[str]
+    collector: str
+    result_files: list[str]
+    manuscript_files: list[str]
+
+
+def batches(key: str, count: int, size: int) -> list[str]:
+    """Named by their first and last member, so that more cases keep the full batches."""
+    return [f"{key}-{i + 1}-{min(i + size, count)}" for i in range(0, count, size)]
+
+
+def study_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
+    """All variants share a job, because they share fits."""
+    files = [
+        f"work/scores/{batch}.json"
+        for task in design.tasks
+        for batch in batches(task.key, task.count, settings["batch_size"])
+    ]
+    studies = {task.name: task.design for task in design.tasks}
+    manifest = manifest_start(settings, design) | {"studies": studies}
+    stamps = {
+        "forecasts": forecasts_stamp("forecasts", design.variants, settings, start),
+        "scores": stage_stamp("scores", seed=settings["seed"]),
+        "collect": stage_stamp("collect", batches=files, manifest=manifest),
+    }
+    reports = manuscript_files(list(studies), settings["mode"])
+    return Pipeline(stamps, files, "collect", list(FILES), reports)
+
+
+def tasks_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
+    """A job for each task, variant and batch, so that adding one reruns no other."""
+    variants = {f"method_{text_digest(v.label)}": v for v in design.variants}
+    files = [
+        f"work/evaluations/{batch}.{key}.json"
+        for task in design.tasks
+        for key in variants
+        for batch in batches(task.key, task.count, settings["batch_size"])
+    ]
+    manifest = manifest_start(settings, design) | {"baseline": BASELINE.label}
+    manifest["tasks"] = {task.name: task.design for task in design.tasks}
+    stamps = {key: forecasts_stamp("evaluate", [v], settings, start) for key, v in variants.items()}
+    stamps["collect"] = stage_stamp(
+        "collect_tasks", batches=files, manifest=manifest, published=published_digests()
+    )
+    return Pipeline(stamps, files, "collect_tasks", list(TASK_FILES), list(LEADERBOARD_FILES))

@@ -1,0 +1,155 @@
+"""The tables of a task file's run."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from reports.table import ABSENT, Bold, Table, signed_percent
+from scoring.leaderboard import Interval, Leaderboard
+
+NOT_RUN = "not run"
+
+
+def _number(value: float) -> str:
+    if math.isnan(value):
+        return ABSENT
+    return f"{value:#.4g}".rstrip(".") if value >= 1 else f"{value:#.3g}"
+
+
+def _share(value: float) -> str:
+    return ABSENT if math.isnan(value) else f"{100 * value:.1f}"
+
+
+def _bounds(interval: Interval) -> str:
+    if math.isnan(interval.low):
+        return ABSENT
+    return " to ".join(signed_percent(bound).lstrip("+") for bound in interval[1:])
+
+
+def tasks_run(board: Leaderboard, variant: str) -> int:
+    return len(board.tasks) - len(board.not_run(variant))
+
+
+def leaderboard(board: Leaderboard) -> Table:
+    skill, wins = board.skill(board.ranked_by), board.win_rate(board.ranked_by)
+    coverage = board.mean_coverage()
+    rows: list[list[str]] = []
+    for variant in board.ranking:
+        ran = tasks_run(board, variant)
+        cells = [signed_percent(skill[variant].value), _bounds(skill[variant])]
+        cells += [_share(wins[variant].value), _bounds(wins[variant]), _share(coverage[variant])]
+        row = [variant, f"{ran} of {len(board.tasks)}", *(cells if ran else [ABSENT] * len(cells))]
+        rows.append(row if rows else [Bold(cell) for cell in row])
+    name = board.score_labels[board.ranked_by]
+    return Table(
+        "lrrcrcr",
+        ["Method", "Tasks run", *["Mean", "95% interval"] * 2, "80% cov."],
+        [rows],
+        [("", 2), (f"{name} skill, %", 2), ("Win rate, %", 2), ("", 1)],
+    )
+
+
+def skill(board: Leaderboard) -> Table:
+    """On every score, each over the tasks that have it."""
+    found = {score: board.skill(score) for score in board.losses}
+    best = {score: max(each.value for each in skills.values()) for score, skills in found.items()}
+
+    def cell(variant: str, score: str) -> str:
+        if board.values(score)[variant].isna().all():
+            return ABSENT
+        value = found[score][variant].value
+        return (Bold if value == best[score] else str)(signed_percent(value))
+
+    rows = [[variant, *(cell(variant, score) for score in found)] for variant in board.ranking]
+    counts = ["Tasks with the score", *(str(len(board.log_ratios(score))) for score in found)]
+    return Table(
+        "l" + "r" * len(found),
+        ["Method", *(board.score_labels[score] for score in found)],
+        [rows, [counts]],
+        [("", 1), (f"Skill against {board.baseline}, %", len(found))],
+    )
+
+
+def _task_table(board: Leaderboard, column: str, heading: str) -> Table:
+    values = board.values(column)[board.ranking]
+
+    def cell(task: str, variant: str) -> str:
+        if variant in board.tasks[task]["not_run"]:
+            return NOT_RUN
+        value = values.at[task, variant]
+        return (Bold if value == values.loc[task].min() else str)(_number(value))
+
+    rows = [[task, *(cell(task, variant) for variant in board.ranking)] for task in board.tasks]
+    count = len(board.ranking)
+    return Table("l" + "r" * count, ["Task", *board.ranking], [rows], [("", 1), (heading, count)])
+
+
+def by_task(board: Leaderboard) -> Table:
+    return _task_table(board, board.ranked_by, board.score_labels[board.ranked_by])
+
+
+def seconds(board: Leaderboard) -> Table:
+    return _task_table(board, "seconds", "Seconds for all windows")
+
+
+def lead_ranges(longest_leads: list[int]) -> list[str]:
+    starts = [1, *(lead + 1 for lead in longest_leads[:-1])]
+    return [f"{a}–{b}" if a < b else str(b) for a, b in zip(starts, longest_leads, strict=True)]
+
+
+def coverage_by_lead(board: Leaderboard) -> Table:
+    shares = board.coverage_by_lead()
+    return Table(
+        "l" + "r" * len(shares),
+        ["Method", *lead_ranges(list(shares.index))],
+        [[[variant, *map(_share, shares[variant])] for variant in board.ranking]],
+        [("", 1), ("Coverage of 80% intervals by lead, %", len(shares))],
+    )
+
+
+def _best_published(models: list[dict[str, Any]], statistical: bool) -> tuple[float, str]:
+    """Of the models that were not trained on the task's data."""
+    fair = (m for m in models if m["statistical"] == statistical and not m["leakage"])
+    return min(((model["score"], model["model"]) for model in fair), default=(np.nan, ""))
+
+
+def published(board: Leaderboard) -> Table:
+    """Our leader, and WIRED+, beside the best published models on each leaderboard's own score."""
+    plus = [label for label, group in board.groups.items() if group == "plus"]
+    ours = list(dict.fromkeys([board.ranking[0], *plus]))
+    rows, ratios, tasks = [], [], []
+    for name, task in board.tasks.items():
+        for match in task["published"]:
+            metric = match["metric"]
+            scores = [board.by_task.at[(name, variant), metric] for variant in ours]
+            best = [_best_published(match["models"], kind) for kind in (True, False)]
+            row = [name, match["leaderboard"], board.score_labels[metric], *map(_number, scores)]
+            rows.append(row + [cell for value, model in best for cell in (_number(value), model)])
+            ratios.append(np.log([*scores, *(value for value, _ in best)]) - np.log(best[1][0]))
+            tasks.append(name)
+    blocks = [rows]
+    if rows:
+        logs = pd.DataFrame(ratios, tasks)
+        # A mean that lacked a task would not be comparable.
+        means = np.exp(board.by_data_set(logs.groupby(level=0).mean()).mean()).mask(
+            logs.isna().any()
+        )
+        *own, statistical, learned = (ABSENT if np.isnan(m) else f"{m:.3f}" for m in means)
+        blocks.append([["Over the best learned", "", "", *own, statistical, "", learned, ""]])
+    return Table(
+        "lll" + "r" * len(ours) + "rlrl",
+        ["Task", "Leaderboard", "Score", *ours, "Best statistical", "", "Best learned", ""],
+        blocks,
+        [("", 3), ("This run", len(ours)), ("Published, not rerun", 4)],
+    )
+
+
+def tasks(board: Leaderboard) -> Table:
+    keys = ("series", "rows", "horizon", "windows", "step", "season")
+    rows = [
+        [name, task["dataset"], *(str(task[key] or ABSENT) for key in keys), task["align"]]
+        for name, task in board.tasks.items()
+    ]
+    return Table("llrrrrrrl", ["Task", "Data set", *map(str.title, keys), "Align"], [rows])

@@ -1,0 +1,36 @@
+"""Scores that public leaderboards have published for tasks that a run may have rebuilt."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from scoring.result_format import PUBLISHED_SCORES, PUBLISHED_TASKS
+
+_OUTCOME_TOLERANCE = 1e-4
+_MASE_TOLERANCE = 1e-3
+
+
+def _table(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, keep_default_na=False)
+
+
+def published_for(
+    name: str, horizon: int, outcome_sum: float, naive_mase: float
+) -> list[dict[str, Any]]:
+    """A name proves nothing: the task must have the same outcomes and the same baseline MASE."""
+    same = [
+        task
+        for task in _table(PUBLISHED_TASKS).to_dict("records")
+        if task["horizon"] == horizon
+        and math.isclose(task["outcome_sum"], outcome_sum, rel_tol=_OUTCOME_TOLERANCE)
+        and math.isclose(task["naive_mase"], naive_mase, rel_tol=_MASE_TOLERANCE)
+    ]
+    scores = _table(PUBLISHED_SCORES).set_index("task")
+    return [
+        {key: task[key] for key in ("task", "leaderboard", "metric")}
+        | {"models": scores.loc[[task["task"]]].to_dict("records")}
+        # Two leaderboards can share a task.
+        for task in [task for task in same if task["task"] == name] or same
+    ]

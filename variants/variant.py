@@ -1,0 +1,28 @@
+"""How a run names a forecaster. Light to import, and apart from the table of them all."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+# Each method's module has `forecast(request, *arguments, **options)`, which returns `Paths`.
+METHODS = {
+    "paper": ("variants.published", "paper"),
+    "bootstrap": ("variants.published", "bootstrap"),
+    "plus": ("variants.plus",),
+    "peer": ("variants.peer",),
+    "oracle": ("variants.oracle",),
+    "user": ("variants.user",),
+}
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One of `METHODS` with its options. `group` places it in the reports."""
+
+    label: str
+    group: str
+    method: str
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def module(self) -> str:
+        return METHODS[self.method][0]
