@@ -1,7 +1,10 @@
-"""Scoring rules for a sample forecast of one step.
+"""Scoring rules for sample forecasts.
 
-Each takes `draws` (draw x series) and `outcomes` (outcome x series) and averages over outcomes.
+The joint rules take one step's `draws` (draw x series) and `outcomes` (outcome x series), and
+average over outcomes. The others take `ordered` draws, row x draw, and outcomes, row x outcome.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,28 +16,43 @@ from wired._types import Floats
 VARIOGRAM_BLOCK = 200
 
 
-def _check(draws: Floats, outcomes: Floats) -> None:
-    if draws.ndim != 2 or outcomes.ndim != 2 or draws.shape[1] != outcomes.shape[1]:
-        raise ValueError(
-            "draws and outcomes must be matrices with a column for each series, "
-            f"not of shapes {draws.shape} and {outcomes.shape}"
-        )
+class Ranks(NamedTuple):
+    """How many of the `draws` lie `below` each outcome, and how many are `tied` with it."""
+
+    below: NDArray[np.int64]
+    tied: NDArray[np.int64]
+    draws: int
 
 
-def crps(draws: Floats, outcomes: Floats) -> float:
-    """Mean over series of E|X - y| - E|X - X'| / 2, with all m^2 pairs in the second term."""
-    _check(draws, outcomes)
-    m = len(draws)
-    ranks = 2 * np.arange(m) - m + 1
-    total = 0.0
-    for column, truth in zip(np.sort(draws, axis=0).T, outcomes.T, strict=True):
-        # Centring keeps the running sums accurate when levels dwarf their spread.
-        x, y = column - column[m // 2], truth - column[m // 2]
-        running = np.concatenate([[0.0], np.cumsum(x)])
-        below = np.searchsorted(x, y)
-        distance = (2 * below - m) * y + running[-1] - 2 * running[below]
-        total += distance.mean() / m - np.sum(ranks * x) / m**2
-    return total / draws.shape[1]
+@kernel
+def _count_below(ordered: Floats, outcomes: Floats, counts: NDArray[np.int64]) -> None:
+    """By bisection without branches, which outcomes in random order would mispredict."""
+    for row in range(len(ordered)):
+        for k in range(outcomes.shape[1]):
+            start, size = 0, ordered.shape[1]
+            while size > 1:
+                half = size // 2
+                start += half * (ordered[row, start + half - 1] < outcomes[row, k])
+                size -= half
+            counts[row, k] = start + (ordered[row, start] < outcomes[row, k])
+
+
+def ranks(ordered: Floats, outcomes: Floats) -> Ranks:
+    below, up_to = np.empty((2, *outcomes.shape), np.int64)
+    _count_below(ordered, outcomes, below)
+    _count_below(ordered, np.nextafter(outcomes, np.inf), up_to)
+    return Ranks(below, up_to - below, ordered.shape[1])
+
+
+def crps(ordered: Floats, outcomes: Floats, below: NDArray[np.int64]) -> Floats:
+    """E|X - y| - E|X - X'| / 2 for each outcome, with all m^2 pairs in the second term."""
+    m = ordered.shape[1]
+    # Centring keeps the running sums accurate when levels dwarf their spread.
+    x, y = ordered - ordered[:, [m // 2]], outcomes - ordered[:, [m // 2]]
+    running = np.zeros((len(x), m + 1))
+    np.cumsum(x, axis=1, out=running[:, 1:])
+    distance = (2 * below - m) * y + running[:, -1:] - 2 * np.take_along_axis(running, below, 1)
+    return distance / m - (x @ (2.0 * np.arange(m) - m + 1))[:, None] / m**2
 
 
 @kernel
@@ -57,7 +75,6 @@ def _total_distance(points: Floats, others: Floats, earlier_only: bool) -> float
 
 def energy(draws: Floats, outcomes: Floats) -> float:
     """E||X - y|| - E||X - X'|| / 2 (Gneiting and others, 2008)."""
-    _check(draws, outcomes)
     x, y = np.array(draws.T, float, order="C"), np.array(outcomes.T, float, order="C")
     m = len(draws)
     return _total_distance(y, x, False) / (m * len(outcomes)) - _total_distance(x, x, True) / m**2
@@ -74,7 +91,6 @@ def variogram(draws: Floats, outcomes: Floats) -> float:
 
     Pairs lie within blocks of `VARIOGRAM_BLOCK` series, so that the cost grows linearly.
     """
-    _check(draws, outcomes)
     total = 0.0
     for a in range(draws.shape[1] - 1):
         later = slice(a + 1, (a // VARIOGRAM_BLOCK + 1) * VARIOGRAM_BLOCK)
@@ -83,35 +99,21 @@ def variogram(draws: Floats, outcomes: Floats) -> float:
     return total
 
 
-def _ranks(draws: Floats, outcomes: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """How many draws lie below each outcome, and how many equal it."""
-    _check(draws, outcomes)
-    below, up_to = np.empty((2, *outcomes.shape), np.intp)
-    for j, column in enumerate(np.sort(draws, axis=0).T):
-        below[:, j] = column.searchsorted(outcomes[:, j], side="left")
-        up_to[:, j] = column.searchsorted(outcomes[:, j], side="right")
-    return below, up_to - below
-
-
-def covered(draws: Floats, outcomes: Floats, low: Floats, high: Floats) -> Floats:
-    """Whether each outcome is in the central 80% interval, from `low` to `high`.
+def covered(ranks: Ranks, inside: NDArray[np.bool_]) -> Floats:
+    """Whether each outcome is `inside` the central 80% interval, with ties shared out.
 
     An outcome that equals some draws, as counts do, has a randomised PIT: uniform from P(X < y)
     to P(X <= y). It counts by the chance that this falls between 0.1 and 0.9.
     """
-    below, tied = _ranks(draws, outcomes)
-    m = len(draws)
+    below, tied, m = ranks
     overlap = np.minimum(below + tied, 0.9 * m) - np.maximum(below, 0.1 * m)
-    inside = (outcomes >= low) & (outcomes <= high)
     return np.where(tied, np.maximum(overlap, 0) / np.maximum(tied, 1), inside)
 
 
-def pit_counts(draws: Floats, outcomes: Floats, uniforms: Floats) -> NDArray[np.int64]:
-    """Histogram of the probability integral transform over outcomes and series.
+def pit_bins(ranks: Ranks, uniforms: Floats) -> NDArray[np.int64]:
+    """The bin of each outcome's probability integral transform.
 
-    `uniforms`, shaped like `outcomes`, break ties, so a calibrated forecast of counts is flat too.
+    `uniforms` break ties, so a calibrated forecast of counts has a flat histogram too.
     """
-    below, tied = _ranks(draws, outcomes)
-    ranks = below + uniforms * (tied + 1)
-    bins = np.minimum(ranks / (len(draws) + 1) * PIT_BINS, PIT_BINS - 1).astype(np.int64)
-    return np.bincount(bins.ravel(), minlength=PIT_BINS)
+    places = (ranks.below + uniforms * (ranks.tied + 1)) / (ranks.draws + 1)
+    return np.minimum(places * PIT_BINS, PIT_BINS - 1).astype(np.int64)

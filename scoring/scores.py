@@ -7,14 +7,21 @@ over the sum of the weights. Missing outcomes count in neither.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scoring import rules
+from scoring.result_format import PIT_BINS
 from wired._types import Floats
 
 PROBABILITIES = np.arange(1, 10) / 10
+
+
+def _in_rows(values: NDArray[Any]) -> NDArray[Any]:
+    """From lead x n x series to a row of n for each lead and series."""
+    return np.ascontiguousarray(values.swapaxes(1, 2)).reshape(-1, values.shape[1])
 
 
 @dataclass(frozen=True)
@@ -31,17 +38,44 @@ class Scored:
     scale: Floats
     simultaneous: bool = True
 
+    def __post_init__(self) -> None:
+        if self.draws.shape[::2] != self.outcomes.shape[::2]:
+            raise ValueError(
+                "draws and outcomes must have the same leads and a column for each series, "
+                f"not the shapes {self.draws.shape} and {self.outcomes.shape}"
+            )
+
     @cached_property
     def divisor(self) -> Floats:
         return np.where(self.scale > 0, self.scale, np.nan)
 
     @cached_property
+    def _ordered(self) -> Floats:
+        return np.sort(_in_rows(self.draws))
+
+    @cached_property
+    def _outcome_rows(self) -> Floats:
+        return _in_rows(self.outcomes)
+
+    @cached_property
+    def _ranks(self) -> rules.Ranks:
+        return rules.ranks(self._ordered, self._outcome_rows)
+
+    def _from_rows(self, rows: Floats) -> Floats:
+        return rows.reshape(len(self.draws), len(self.last), -1).swapaxes(1, 2)
+
+    @cached_property
     def quantiles(self) -> Floats:
-        """Probability x lead x 1 x series. Sorting is quicker than picking out nine ranks."""
-        ordered, places = np.sort(self.draws, axis=1), PROBABILITIES * (self.draws.shape[1] - 1)
+        """Probability x lead x 1 x series, interpolated as by `numpy.quantile`."""
+        places = PROBABILITIES * (self.draws.shape[1] - 1)
         below = places.astype(int)
-        low, high = (np.moveaxis(ordered[:, ranks], 1, 0) for ranks in (below, below + 1))
-        return (low + (places - below)[:, None, None] * (high - low))[:, :, None]
+        low, high = self._ordered[:, below], self._ordered[:, below + 1]
+        return self._from_rows(low + (places - below) * (high - low)).swapaxes(0, 1)[:, :, None]
+
+    @cached_property
+    def crps(self) -> Floats:
+        """Shaped as the outcomes."""
+        return self._from_rows(rules.crps(self._ordered, self._outcome_rows, self._ranks.below))
 
     @cached_property
     def quantile_loss(self) -> Floats:
@@ -52,9 +86,14 @@ class Scored:
     @cached_property
     def covered(self) -> Floats:
         """Shaped as the outcomes, and NaN where they are."""
-        bounds = self.quantiles[0], self.quantiles[-1]
-        inside = list(map(rules.covered, self.draws, self.outcomes, *bounds))
-        return np.where(np.isnan(self.outcomes), np.nan, inside)
+        inside = (self.outcomes >= self.quantiles[0]) & (self.outcomes <= self.quantiles[-1])
+        shares = self._from_rows(rules.covered(self._ranks, _in_rows(inside)))
+        return np.where(np.isnan(self.outcomes), np.nan, shares)
+
+    def pit_counts(self, uniforms: Floats) -> list[int]:
+        """The PIT histogram of the observed outcomes. `uniforms` are shaped as the outcomes."""
+        bins = rules.pit_bins(self._ranks, _in_rows(uniforms))
+        return np.bincount(bins[np.isfinite(self._outcome_rows)], minlength=PIT_BINS).tolist()
 
     @cached_property
     def moves(self) -> list[tuple[Floats, Floats]]:
@@ -135,8 +174,7 @@ def width(scored: Scored) -> Part:
 
 @score("CRPS")
 def crps(scored: Scored) -> Part:
-    series = [draws.shape[1] for draws, _ in scored.moves]
-    return Part(float(np.dot([rules.crps(*step) for step in scored.moves], series)), sum(series))
+    return _cells(scored.crps / scored.divisor)
 
 
 @score("Energy")

@@ -11,7 +11,7 @@ from wired import api
 from wired.plus.ablation import ablated
 
 # Picks from this many times the draws are as good as independent draws from the forecast.
-_POOL = 8
+_POOL = 4
 
 
 def forecast(request: Request, without: Sequence[str] = ()) -> Paths:
@@ -42,5 +42,6 @@ def forecast(request: Request, without: Sequence[str] = ()) -> Paths:
     levels = np.take_along_axis(paths, steps, axis=0)
     if request.whole_paths:
         return Paths(levels)
-    weights = fit.weights.groupby(level="horizon").mean()
-    return Paths(levels, {lead: weights.loc[lead].to_dict() for lead in request.leads})
+    experts = list(fit.weights.columns)
+    means = fit.weights.to_numpy().reshape(len(ends), -1, len(experts)).mean(axis=0).tolist()
+    return Paths(levels, {h: dict(zip(experts, means[h - 1], strict=True)) for h in request.leads})

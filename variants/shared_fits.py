@@ -17,6 +17,7 @@ from wired.transforms import past_moves, to_level
 
 Weights = list[dict[str, float]]
 _DEPENDENCE_ONLY = ("corr_adapt", "copula", "shrink_alpha", "standardize_stress")
+_SAME_CORRELATION = ("copula", "weighting")
 
 
 class SharedFits:
@@ -24,6 +25,7 @@ class SharedFits:
         self.levels, self.horizon, self.base, self.seed = levels, horizon, base, seed
         self._backtests: dict[Controls, list[Backtest]] = {}
         self._marginals: dict[Any, tuple[list[Distribution], Weights]] = {}
+        self._correlations: dict[Any, Floats] = {}
 
     def failures(self) -> set[tuple[int, str, str]]:
         """The series, the expert and its error, for each expert dropped from a mixture."""
@@ -71,6 +73,9 @@ class SharedFits:
             weights: Weights = []
         else:
             marginals, weights = self._mixtures(controls, experts)
-        correlation = estimate_dependence(moves, controls).correlation
+        key = tuple(sorted(item for item in options.items() if item[0] not in _SAME_CORRELATION))
+        if key not in self._correlations:
+            self._correlations[key] = estimate_dependence(moves, controls).correlation
+        correlation = self._correlations[key]
         future = copula_moves([marginals], [correlation], draws, controls, rng)[0]
         return to_level(future, self.levels[-1], controls.mode), weights

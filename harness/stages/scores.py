@@ -4,31 +4,25 @@ import json
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from dgps.cases import Case
 from harness.archive import Record, read_records
 from harness.case_files import read_cases
 from scoring.result_format import METRICS
-from scoring.rules import pit_counts
 from scoring.scores import SCORES, Scored
 from wired.files import write_text
 
 
 def _rows(case: Case, horizon: int, forecast: Record, seed: int) -> dict[str, list[Any]]:
     outcomes = case.outcomes[[case.leads.index(horizon)]]
-    observed = ~np.isnan(outcomes[0]).any(axis=0)
-    seen = outcomes[0][:, observed]
-    uniforms = case.id.stream(seed, horizon, "ties").random(seen.shape)
+    uniforms = case.id.stream(seed, horizon, "ties").random(outcomes.shape)
     key = {"study": case.id.study, "source": case.id.source, "horizon": horizon}
     key["case"] = case.id.number
     rows: dict[str, list[Any]] = {"scores": [], "pit": [], "not_run": forecast["not_run"]}
     for label, draws in zip(forecast["labels"], forecast["draws"], strict=True):
         scored = Scored(draws[None], outcomes, case.history.levels[-1], case.scale)
         scores = {name: SCORES[name].of(scored).value for name in METRICS}
-        counts = pit_counts(draws[:, observed], seen, uniforms).tolist()
         rows["scores"].append(key | {"variant": label} | scores)
-        rows["pit"].append([*key.values(), label, *counts])
+        rows["pit"].append([*key.values(), label, *scored.pit_counts(uniforms)])
     rows["weights"] = [
         key | {"variant": label, "expert": expert, "weight": weight}
         for label, weights in forecast["weights"].items()

@@ -3,7 +3,6 @@ import pytest
 import scoringrules
 
 from scoring import rules
-from scoring.rules import pit_counts
 from scoring.scores import SCORES, Scored
 
 RNG = np.random.default_rng(0)
@@ -18,6 +17,19 @@ def score_paths(paths, outcomes, scale=1.0, **options):
 
 def score_all(draws, outcomes):
     return score_paths(draws[None], outcomes[None])
+
+
+def pit_counts(draws, outcomes, uniforms):
+    return Scored(draws[None], outcomes[None], np.zeros(1), np.ones(1)).pit_counts(uniforms[None])
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 64])
+def test_ranks_match_searchsorted(count):
+    ordered = np.sort(np.random.default_rng(count).integers(5, size=(1, count))).astype(float)
+    outcomes = np.arange(-1, 6, 0.5)[None]
+    below, tied, _ = rules.ranks(ordered, outcomes)
+    assert np.array_equal(below, ordered[0].searchsorted(outcomes))
+    assert np.array_equal(below + tied, ordered[0].searchsorted(outcomes, "right"))
 
 
 def test_scores_match_plain_loops():
@@ -63,14 +75,14 @@ def test_pit_is_flat_for_calibrated_counts_and_high_at_the_ends_when_too_narrow(
     rng = np.random.default_rng(1)
     draws, outcomes = rng.poisson(1, (2, 40_000, 1)).astype(float)
     uniforms = rng.random(outcomes.shape)
-    assert pit_counts(draws, outcomes, uniforms) == pytest.approx(2_000, rel=0.1)
+    assert pit_counts(draws, outcomes, uniforms) == pytest.approx([2_000] * 20, rel=0.1)
     narrow = pit_counts(*rng.normal(0, [[[1]], [[2]]], (2, 40_000, 1)), uniforms)
     assert min(narrow[0], narrow[-1]) > 3 * narrow[10]
 
 
 def test_mismatched_shapes_are_refused():
     with pytest.raises(ValueError, match="a column for each series"):
-        rules.crps(DRAWS, OUTCOMES[:, :2])
+        score_all(DRAWS, OUTCOMES[:, :2])
 
 
 def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
