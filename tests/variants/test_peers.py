@@ -11,6 +11,7 @@ from scipy.stats import norm
 
 from variants.peers import BUILT_IN, CannotRun, available_peers, ets
 from variants.peers.autoregression import fit_autoregression
+from variants.peers.garch import _fit_volatility
 from variants.peers.periods import seasonal_periods
 from variants.peers.request import Stretch
 from variants.peers.shocks import copula_shocks
@@ -218,6 +219,20 @@ def test_the_var_sees_one_series_lead_another_up_to_a_ragged_end():
     assert paths[..., 1].std(axis=1).max() < 0.3
 
 
+def test_the_var_infers_a_late_series_from_one_that_moves_with_it():
+    steps = noise(200, 1) + 0.1 * noise(200, 2, seed=1001)
+    steps[-1] = [3, np.nan]
+    history = steps.cumsum(axis=0) - 100
+    assert np.median(run("VAR", history)[0, :, 1]) - history[-2, 1] == pytest.approx(3, abs=0.6)
+
+
+@pytest.mark.parametrize("label", ["VAR", "GARCH"])
+def test_a_stationary_series_returns_to_its_mean(label):
+    history = lfilter([1], [1, -0.6], noise(300))
+    history[-1] = 4
+    assert abs(median(label, history, 12)[-1]) < 0.5
+
+
 def test_the_autoregression_has_the_coefficients_of_statsmodels():
     from statsmodels.tsa.api import VAR
 
@@ -248,6 +263,11 @@ def test_garch_starts_from_the_present_volatility_and_passes_shocks_on():
     assert stormy[0].std() > 2 * calm[0].std()
     later = np.abs(np.diff(calm[-3:], axis=0))
     assert np.corrcoef(later)[0, 1] > 0.15
+
+
+def test_garch_residuals_stay_moderate_after_runs_of_zeros():
+    residuals = np.tile(np.append(np.zeros(150), noise(50)), 2)
+    assert np.abs(_fit_volatility(residuals).standardised).max() < 25
 
 
 def test_unrelated_series_are_joined_loosely_and_without_a_square_matrix():

@@ -3,9 +3,7 @@
 import pandas as pd
 
 from wired._checks import check_whole
-
-_DAY = pd.Timedelta(days=1)
-_YEAR = 365.25 * _DAY
+from wired.data.calendar import infer_calendar
 
 
 def seasonal_periods(index: pd.Index, season: int | None) -> tuple[int, ...]:
@@ -19,13 +17,9 @@ def seasonal_periods(index: pd.Index, season: int | None) -> tuple[int, ...]:
 
 
 def _rows_in_cycles(dates: pd.DatetimeIndex) -> list[int]:
-    """Rows are counted, not worked out from the spacing, as markets close overnight."""
     if len(dates) < 2:
         return []
-    spacing = dates.to_series().diff().median()
-    if spacing > 1.5 * _DAY:
-        return [round(_YEAR / spacing)]
-    rows_a_day = int(dates.tz_localize(None).normalize().value_counts().median())
-    open_days = dates.day_of_week.nunique() if dates[-1] - dates[0] >= 7 * _DAY else 7
-    year = [365] if (rows_a_day, open_days) == (1, 7) else []
-    return [rows_a_day, rows_a_day * open_days, *year]
+    cycles = infer_calendar(dates).cycles()
+    # A year of hours is too long to fit, and one of business days has no fixed length.
+    wanted = ("day", "week") if cycles.get("week", 7) != 7 else ("week", "year")
+    return [round(cycles[name]) for name in wanted if name in cycles]

@@ -12,6 +12,8 @@ from variants.peers.univariate import root_mean_square
 from wired._types import Floats
 
 _UNIT_ROOT_ROWS = 20
+# In logs a drift is exponential growth, which fewer rows cannot vouch for.
+_LOG_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Stationary:
     @classmethod
     def of(cls, stretch: Stretch) -> "Stationary":
         modelled = stretch.can_be_modelled
-        in_logs = modelled and suits_logs(stretch.values)
+        in_logs = modelled and len(stretch.values) >= _LOG_ROWS and suits_logs(stretch.values)
         values = np.log(stretch.values) if in_logs else stretch.values
         differenced = not modelled or _has_unit_root(values)
         centre = 0.0 if differenced else values.mean()
