@@ -5,8 +5,8 @@ independent from step to step.
 """
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from wired._types import Floats
 
@@ -34,7 +34,7 @@ def copula_shocks(
     than Z: no series x series matrix is needed for many series.
     """
     table = _side_by_side(residuals, late)
-    ranks = rankdata(table, axis=0, nan_policy="omit")
+    ranks = pd.DataFrame(table).rank().to_numpy()
     scores = np.nan_to_num(ndtri(ranks / (np.isfinite(table).sum(axis=0) + 1)))
     lengths = np.linalg.norm(scores, axis=0)
     scores /= np.where(lengths > 0, lengths, 1)

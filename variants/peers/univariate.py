@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import fftconvolve
 from scipy.special import ndtri
 
 from variants.peers.request import Request, Stretch
@@ -50,7 +49,8 @@ def normal_fit(residuals: Floats, mean: Floats, deviation: Floats) -> Fit:
 
     def simulate(shocks: Floats) -> Floats:
         steps, draws = shocks.shape
-        order = fftconvolve(shocks, psi[:, None], axes=0)[:steps].argsort(axis=1)
+        spectrum = np.fft.rfft(shocks, 2 * steps, axis=0) * np.fft.rfft(psi, 2 * steps)[:, None]
+        order = np.fft.irfft(spectrum, axis=0)[:steps].argsort(axis=1)
         quantiles = ndtri((np.arange(draws) + 0.5) / draws)
         errors = np.empty_like(shocks)
         np.put_along_axis(errors, order, (quantiles - quantiles[::-1]) / 2, axis=1)
