@@ -29,7 +29,8 @@ class History:
     """`values` is row x series, NaN where missing, and each series has at least one.
 
     A series' forecast follows its first `cutoffs` rows, or all rows if that is None. `mode` is
-    the kind of move that the published method models, and `season` a period in rows.
+    the kind of move that the published method models, and `season` a period in rows. With a
+    time `zone`, the `dates` are in UTC.
     """
 
     values: Floats
@@ -38,6 +39,7 @@ class History:
     mode: str
     season: int | None = None
     cutoffs: NDArray[np.intp] | None = None
+    zone: str | None = None
 
     @cached_property
     def aligned(self) -> Floats:
@@ -51,10 +53,6 @@ class History:
     def levels(self) -> Floats:
         """The aligned values, with gaps filled from these rows alone."""
         return fill_gaps(self.aligned)
-
-    @property
-    def aligned_dates(self) -> NDArray[np.datetime64] | None:
-        return self.dates if self.cutoffs is None else None
 
 
 @dataclass(frozen=True)

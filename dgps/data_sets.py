@@ -46,9 +46,14 @@ def read_data(data: str, columns: list[str] | None, reader: dict[str, Any]) -> p
     return frame[columns] if columns else frame
 
 
-def dates_of(frame: pd.DataFrame) -> NDArray[np.datetime64] | None:
-    dated = isinstance(frame.index, pd.DatetimeIndex)
-    return frame.index.tz_localize(None).to_numpy() if dated else None
+def dates_of(frame: pd.DataFrame) -> tuple[NDArray[np.datetime64] | None, str | None]:
+    """Local times; or, where clocks change and local times would not do, UTC and the zone."""
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        return None, None
+    local = frame.index.tz_localize(None)
+    if frame.index.tz is None or (local - frame.index.tz_convert(None)).nunique() == 1:
+        return local.to_numpy(), None
+    return frame.index.tz_convert(None).to_numpy(), str(frame.index.tz)
 
 
 def suitable_mode(levels: Floats) -> str:

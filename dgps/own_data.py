@@ -48,7 +48,8 @@ def load(file: str, columns: list[str] | None, reader: dict[str, Any]) -> RealPa
     if gaps := int(np.isnan(levels).sum()):
         message = f"{gaps:,} values are missing; they are never scored"
         warnings.warn(message, DataWarning, stacklevel=2)
-    return RealPanel(Path(file).stem, levels, dates_of(frame), names, suitable_mode, typical_change)
+    dates, zone = dates_of(frame)
+    return RealPanel(Path(file).stem, levels, dates, names, suitable_mode, typical_change, zone)
 
 
 def cases(

@@ -24,6 +24,7 @@ class RealPanel:
     names: list[str]
     mode: Callable[[Floats], str]
     scale: Callable[[Floats], Floats]
+    zone: str | None = None
 
     def case(self, origin: int, horizons: list[int], example: bool = False) -> Case:
         """Trained on the rows before `origin`, and scored on the one realised path."""
@@ -35,7 +36,7 @@ class RealPanel:
             )
         levels = fill_gaps(self.levels[past])
         dates = None if self.dates is None else self.dates[past]
-        history = History(self.levels[past], dates, self.names, self.mode(levels))
+        history = History(self.levels[past], dates, self.names, self.mode(levels), zone=self.zone)
         path = self.levels[origin : origin + max(horizons)]
         identity, outcomes = (
             CaseId("real", self.source, origin),

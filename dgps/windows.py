@@ -74,7 +74,8 @@ class Windows:
         values, rows = self._values[:, kept], np.arange(len(self.frame))[:, None]
         past = np.where(rows < cutoffs, values, np.nan)
         seen = np.where(rows >= starts, past, np.nan)
-        span, dates = slice(first_rows(seen).min(), cutoffs.max()), dates_of(self.frame)
+        span = slice(first_rows(seen).min(), cutoffs.max())
+        dates, zone = dates_of(self.frame)
         history = History(
             seen[span],
             None if dates is None else dates[span],
@@ -82,6 +83,7 @@ class Windows:
             suitable_mode(fill_gaps(seen[span])),
             self.season,
             cutoffs - span.start if np.ptp(cutoffs) else None,
+            zone,
         )
         return Case(
             CaseId("task", self.name, window),

@@ -32,9 +32,8 @@ class Plan:
         self.settings = settings = resolve(overrides)
         self.outdir = start / Path(settings["outdir"]).expanduser()
         self.design = design = design_run(settings, start, fixed_horizons="horizons" in overrides)
-        pipeline = (tasks_pipeline if runs_tasks(settings) else study_pipeline)(
-            settings, design, start
-        )
+        wiring = tasks_pipeline if runs_tasks(settings) else study_pipeline
+        pipeline = wiring(settings, design, start)
         self.collector, self.score_files = pipeline.collector, pipeline.score_files
         self.result_files, self._manuscript_files = pipeline.result_files, pipeline.manuscript_files
         self.report_files = [*self._manuscript_files, *PAGE_FILES]

@@ -17,7 +17,14 @@ ROOT = Path(__file__).resolve().parents[1]
 Settings = dict[str, Any]
 
 _SYNTHETIC_ONLY = ("dgps", "replicates", "train_length", "evaluation_draws", "real_horizons")
-_STUDY_ONLY = (*_SYNTHETIC_ONLY, "origins", "horizons", "data", "columns", "reader")
+_STUDY_ONLY: tuple[str, ...] = (
+    *_SYNTHETIC_ONLY,
+    "origins",
+    "horizons",
+    "data",
+    "columns",
+    "reader",
+)
 
 
 @cache
@@ -83,7 +90,6 @@ def _unused(settings: Settings, given: Settings) -> tuple[str, ...]:
     if runs_tasks(settings):
         if settings["tasks"] is not None and settings["mode"] == "suite":
             raise InputError("mode=suite runs the shipped task file; leave out mode or tasks")
-        unused: tuple[str, ...]
         unused, why = _STUDY_ONLY, "a task file, whose tasks have their own keys"
     elif settings["data"] is not None:
         unused, why = _SYNTHETIC_ONLY, "a study of data; use origins, horizons"

@@ -29,8 +29,8 @@ STYLE = {
 }
 WIDTH = 6.5
 _BLUE, _VERMILION, _GREEN, _ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
-_PURPLE, _SKY = "#cc79a7", "#56b4e9"
-PALETTE = (_VERMILION, GREY, _BLUE, _GREEN, _ORANGE, _PURPLE, _SKY, "black")
+_PURPLE, _SKY, _BROWN = "#cc79a7", "#56b4e9", "#8c510a"
+PALETTE = (_VERMILION, GREY, _BLUE, _GREEN, _ORANGE, _PURPLE, _SKY, "black", _BROWN)
 _MARKS = {
     "plus": (_VERMILION, "D"),
     "oracle": ("black", "s"),

@@ -1,9 +1,10 @@
 """Scoring rules for sample forecasts.
 
 The joint rules take one step's `draws` (draw x series) and `outcomes` (outcome x series), and
-average over outcomes. The others take `ordered` draws, row x draw, and outcomes, row x outcome.
+average over outcomes. The others take draws, row x draw, and outcomes, row x outcome.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,23 +81,44 @@ def energy(draws: Floats, outcomes: Floats) -> float:
     return _total_distance(y, x, False) / (m * len(outcomes)) - _total_distance(x, x, True) / m**2
 
 
-def variogram_terms(draws: Floats, outcomes: Floats) -> Floats:
-    """(|y|^0.5 - E|X|^0.5)^2 of differences X and y, for each column."""
-    expected = np.sqrt(np.abs(draws)).mean(axis=0)
-    return np.square(np.sqrt(np.abs(outcomes)) - expected).mean(axis=0)
+@kernel
+def _pair_terms(draws: Floats, outcomes: Floats, pairs: NDArray[np.int64], terms: Floats) -> None:
+    for p in range(len(terms)):
+        a, b = pairs[0, p], pairs[1, p]
+        expected, total = 0.0, 0.0
+        for k in range(draws.shape[1]):
+            expected += np.sqrt(abs(draws[a, k] - draws[b, k]))
+        expected /= draws.shape[1]
+        for k in range(outcomes.shape[1]):
+            total += (np.sqrt(abs(outcomes[a, k] - outcomes[b, k])) - expected) ** 2
+        terms[p] = total / outcomes.shape[1]
+
+
+def variogram_terms(draws: Floats, outcomes: Floats, pairs: NDArray[np.int64]) -> Floats:
+    """The mean of (|y_a - y_b|^0.5 - E|X_a - X_b|^0.5)^2 over outcomes, for each pair of rows.
+
+    `draws` is row x draw, `outcomes` row x outcome, and `pairs` 2 x pair.
+    """
+    terms = np.empty(pairs.shape[1])
+    _pair_terms(
+        np.ascontiguousarray(draws, float), np.ascontiguousarray(outcomes, float), pairs, terms
+    )
+    return terms
+
+
+@lru_cache(maxsize=4)
+def _pairs_within_blocks(series: int) -> NDArray[np.int64]:
+    starts = range(0, series, VARIOGRAM_BLOCK)
+    blocks = (np.add(np.triu_indices(min(VARIOGRAM_BLOCK, series - s), 1), s) for s in starts)
+    return np.hstack(list(blocks))
 
 
 def variogram(draws: Floats, outcomes: Floats) -> float:
-    """Sum over pairs a < b of (|y_a - y_b|^0.5 - E|X_a - X_b|^0.5)^2 (Scheuerer, Hamill, 2015).
+    """The sum of `variogram_terms` over pairs of series (Scheuerer and Hamill, 2015).
 
     Pairs lie within blocks of `VARIOGRAM_BLOCK` series, so that the cost grows linearly.
     """
-    total = 0.0
-    for a in range(draws.shape[1] - 1):
-        later = slice(a + 1, (a // VARIOGRAM_BLOCK + 1) * VARIOGRAM_BLOCK)
-        differences = (values[:, later] - values[:, [a]] for values in (draws, outcomes))
-        total += variogram_terms(*differences).sum()
-    return total
+    return float(variogram_terms(draws.T, outcomes.T, _pairs_within_blocks(draws.shape[1])).sum())
 
 
 def covered(ranks: Ranks, inside: NDArray[np.bool_]) -> Floats:

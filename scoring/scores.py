@@ -193,11 +193,10 @@ def path(scored: Scored) -> Part:
 
     Two forecasts with the same marginals differ here if their steps depend differently.
     """
-    parts = [Part(0.0, 0)]
-    for power in range((len(scored.draws) - 1).bit_length()):
-        changes = (
-            np.swapaxes(values[2**power :] - values[: -(2**power)], 0, 1)
-            for values in (scored.draws, scored.outcomes)
-        )
-        parts.append(_cells(rules.variogram_terms(*changes) / scored.divisor))
-    return Part(*map(sum, zip(*parts, strict=True)))
+    leads, _, series = scored.draws.shape
+    lags = 2 ** np.arange((leads - 1).bit_length())
+    # Row lead * series + j holds series j.
+    shifts, rows = np.meshgrid(lags * series, np.arange(leads * series))
+    pairs = np.array([rows, rows + shifts])[:, rows + shifts < leads * series].copy(order="C")
+    terms = rules.variogram_terms(_in_rows(scored.draws), _in_rows(scored.outcomes), pairs)
+    return _cells(terms / scored.divisor[pairs[0] % series])

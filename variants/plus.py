@@ -24,7 +24,7 @@ def forecast(request: Request, without: Sequence[str] = ()) -> Paths:
         align, late = "ends", history.cutoffs - ends
     with ablated(without):
         fit = api.forecast(
-            pd.DataFrame(history.values, history.dates, history.names),
+            pd.DataFrame(history.values, request.dates, history.names),
             request.horizon + int(late.max()),
             season=history.season if history.dates is None else None,
             align=align,

@@ -58,9 +58,20 @@ class Request:
         """For the draws of whole paths, or of one lead."""
         return self.stream(lead or self.horizon, "draws")
 
+    @property
+    def dates(self) -> pd.DatetimeIndex | None:
+        dates, zone = self.history.dates, self.history.zone
+        if dates is None:
+            return None
+        return (
+            pd.DatetimeIndex(dates, tz="UTC").tz_convert(zone) if zone else pd.DatetimeIndex(dates)
+        )
+
     def frame(self, aligned: Floats) -> pd.DataFrame:
-        """A copy of the history's aligned values or levels, with its names and dates."""
-        return pd.DataFrame(aligned, self.history.aligned_dates, self.history.names, copy=True)
+        """A copy of the history's aligned values or levels, with local times if rows share them."""
+        dates = self.dates if self.history.cutoffs is None else None
+        local = None if dates is None else dates.tz_localize(None)
+        return pd.DataFrame(aligned, local, self.history.names, copy=True)
 
     def at_leads(self, paths: Floats) -> Floats:
         return paths if self.whole_paths else paths[[lead - 1 for lead in self.leads]]

@@ -64,7 +64,8 @@ def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
     """`forecasters` maps a label to the user's `module:function`. These always take part."""
     known = {v.label: v for v in (PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, *ABLATIONS)}
     for label in forecasters:
-        if label in known or label == ORACLE.label:
+        # A user's forecaster may have gone by a peer's name before there were peers.
+        if label in (known.keys() - PEERS.keys()) | {ORACLE.label}:
             raise InputError(f"forecasters uses the label {label!r}, which is taken")
     for label in methods:
         if label not in known and label not in forecasters:
@@ -74,7 +75,7 @@ def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
                 + ", ".join([*known, *forecasters])
             )
     users = [Variant(label, "user", "user", {"function": f}) for label, f in forecasters.items()]
-    return [*(known[label] for label in methods if label in known), *users]
+    return [*(known[label] for label in methods if label not in forecasters), *users]
 
 
 def _distinct(*variants: Variant) -> list[Variant]:
@@ -91,4 +92,6 @@ def study_variants(
 
 def task_variants(extended: bool, methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
     """Skill is measured against the baseline, so it always takes part."""
+    if BASELINE.label in forecasters:
+        raise InputError(f"forecasters uses the label {BASELINE.label!r}, which is taken")
     return _distinct(*_chosen(methods, forecasters), *(PLUS_PARTS if extended else ()), BASELINE)

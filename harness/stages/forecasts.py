@@ -31,12 +31,12 @@ def _example(case: Case, request: Request) -> dict[str, Any]:
     paths = Forecaster(PLUS)(request).paths.levels
     shown, past = slice(_EXAMPLE_SERIES), slice(-max(5 * len(paths), 48), None)
     quantiles = np.quantile(paths[..., shown], _EXAMPLE_PROBABILITIES, axis=1).T
-    outcomes, dates = case.example[:, shown], case.history.dates
+    outcomes, dates = case.example[:, shown], request.dates
     return {
         "variant": PLUS.label,
         "series": case.history.names[shown],
         "rows": len(case.history.levels) if case.state else case.id.number,
-        "dates": None if dates is None else np.datetime_as_string(dates[past], "s").tolist(),
+        "dates": None if dates is None else list(dates[past].strftime("%Y-%m-%dT%H:%M:%S")),
         "history": case.history.levels[past, shown].tolist(),
         "probabilities": _EXAMPLE_PROBABILITIES,
         "quantiles": quantiles.tolist(),

@@ -35,7 +35,6 @@ def test_with_ends_each_series_counts_back_from_its_own_last_value():
     np.testing.assert_equal(found.outcomes[:, 0], [[22, 50, 6], [29, 60, 7]])
     np.testing.assert_equal(found.history.values[:, 1], [10, 20, NAN, 40, NAN, NAN])
     np.testing.assert_equal(found.history.aligned[:, 1], [NAN, NAN, 10, 20, NAN, 40])
-    assert found.history.aligned_dates is None
 
 
 def test_a_history_limit_leaves_the_scale_to_the_whole_past():

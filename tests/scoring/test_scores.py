@@ -133,3 +133,15 @@ def test_a_wide_panels_variogram_is_the_sum_over_its_blocks():
     draws, outcomes = np.random.default_rng(5).normal(size=(2, 10, 250))
     blocks = [rules.variogram(draws[:, b], outcomes[:, b]) for b in (slice(200), slice(200, None))]
     assert rules.variogram(draws, outcomes) == pytest.approx(sum(blocks))
+
+
+def test_the_path_score_matches_a_plain_loop():
+    paths, outcomes = np.random.default_rng(6).normal(size=(2, 5, 30, 2))
+    terms = [
+        (abs(y[a] - y[a + lag]) ** 0.5 - np.mean(abs(x[a] - x[a + lag]) ** 0.5)) ** 2 / scale
+        for x, y, scale in zip(np.moveaxis(paths, 2, 0), outcomes[:, 0].T, [1, 3], strict=True)
+        for lag in (1, 2, 4)
+        for a in range(5 - lag)
+    ]
+    found = score_paths(paths, outcomes[:, :1], np.array([1, 3]))
+    assert found["path"] == pytest.approx(np.mean(terms))

@@ -165,3 +165,16 @@ def test_a_users_function_gets_filled_history_and_is_loaded_before_it_is_timed(
     assert paths[:, 0, 1] == pytest.approx(data.iloc[26, 1] + np.array([1, 2, 3]))
     assert [horizon for horizon, _ in calls] == horizons
     assert calls[0][1].shape == calls[0][1].dropna().shape == (27, 2)
+
+
+def test_a_users_forecaster_takes_the_place_of_a_peer_with_its_label():
+    variants = study_variants(False, ["ETS", "VAR"], {"ETS": "mine:ets"})
+    assert [v.method for v in variants if v.label in ("VAR", "ETS")] == ["peer", "user"]
+
+
+@pytest.mark.parametrize("variant", [PLUS, BASELINE], ids=lambda v: v.label)
+def test_an_hour_that_the_clocks_repeat_is_two_rows(walks, variant):
+    hours = pd.date_range("2023-10-25", periods=150, freq="h", tz="Europe/Zurich")
+    request = request_of(window(walks(150, 2).set_axis(hours), 3))
+    assert request.dates.equals(hours[:-3])
+    assert Forecaster(variant)(request).paths.levels.shape == (3, 200, 2)
