@@ -16,5 +16,3 @@ extended:
   batch_size: 10
 suite:
   batch_size: 20
-  # MSTL would add a quarter to the time.
-  methods: [WIRED+, Seasonal naive, ETS, Theta, VAR, GARCH, WIRED-full, Gaussian copula bootstrap]

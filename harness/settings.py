@@ -121,7 +121,6 @@ def resolve(overrides: Mapping[str, Any]) -> Settings:
     if chosen["data"] is not None and data_origins:
         sizes["origins"] = data_origins
     settings = _checked(sizes) | chosen
-    settings["methods"] = settings["methods"] or sizes.get("methods")
     unused = _unused(settings, given)
     if not unused:
         _check_paper_study(settings)
