@@ -88,7 +88,7 @@ def _is_regular(calendar: Calendar) -> bool:
 
 
 def _warn_of_strays(panel: Panel, dates: pd.DatetimeIndex, places: Ints) -> None:
-    ticks = _wall_ticks(dates)
+    ticks = np.maximum.accumulate(_wall_ticks(dates))
     # The hour that the clocks repeat is expected to share its places.
     crowded = np.flatnonzero((np.diff(places) == 0) & (np.diff(ticks) > 0))
     both = ~np.isnan(panel.levels[crowded] + panel.levels[crowded + 1])
@@ -120,41 +120,51 @@ def _own_futures(
     return futures, which
 
 
+def _shared_future(
+    dates: pd.DatetimeIndex, shown: pd.DatetimeIndex, calendar: Calendar, horizon: int
+) -> pd.DatetimeIndex:
+    """The last row may belong to a series on another weekday than the calendar's."""
+    unshown = len(dates) - dates.get_loc(shown[-1]) - 1
+    later = future_dates(shown, horizon + unshown)
+    later = later[later > dates[-1]]
+    beyond = later[calendar.places(_wall_ticks(later)) > calendar.places(_wall_ticks(dates[-1:]))]
+    return (beyond if unshown and len(beyond) >= horizon else later)[:horizon]
+
+
+def _is_its_own_grid(dates: pd.DatetimeIndex) -> bool:
+    """Whether the index has a frequency that neither holidays nor a change of clocks can upset."""
+    return dates.freq is not None and dates.tz is None and not getattr(dates.freq, "holidays", ())
+
+
 def place_on_grid(panel: Panel, horizon: int, align: str) -> Grid:
     """With `align` "dates" all series go on from the last row, with "ends" each from its own."""
-    last_rows, steps = panel.last_rows, np.arange(1, horizon + 1)
-    dates, cycles, last_month, future = panel.dates, {}, None, None
-    places = np.arange(1 - len(panel.levels), 1)
-    ahead = np.tile(steps, (len(last_rows), 1))
+    dates, last_rows, steps = panel.dates, panel.last_rows, np.arange(1, horizon + 1)
+    numbers, ahead = np.arange(len(panel.levels)), np.tile(steps, (len(last_rows), 1))
+    cycles, last_month, future = {}, None, None
     if dates is not None:
         shown = _calendar_dates(panel, dates)
-        futures, which = [], np.zeros(len(last_rows), dtype=int)
-        if align == "ends" and last_rows.min() < last_rows.max():
-            futures, which = _own_futures(panel, dates, shown, horizon)
-            future = futures[0].append(futures[1:])[(horizon * which[:, None] + steps - 1).ravel()]
         calendar = infer_calendar(shown)
-        regular = _is_regular(calendar)
-        if regular:
-            numbers = np.maximum.accumulate(calendar.places(_wall_ticks(dates)))
+        own_ends = align == "ends" and last_rows.min() < last_rows.max()
+        if own_ends:
+            runs, which = _own_futures(panel, dates, shown, horizon)
+            cells = horizon * which[:, None] + steps - 1
+            distinct = runs[0].append(runs[1:])
+            future = distinct[cells.ravel()]
         else:
-            numbers = np.cumsum(panel.observed.any(axis=1))
-        if not futures:
-            # The last row may belong to a series on another weekday than the calendar's.
-            later = future_dates(shown, horizon + len(dates) - dates.get_loc(shown[-1]) - 1)
-            later = later[later > dates[-1]]
-            if regular:
-                beyond = later[calendar.places(_wall_ticks(later)) > numbers[-1]]
-                later = later if shown[-1] == dates[-1] or len(beyond) < horizon else beyond
-            futures = [future := later[:horizon]]
-        places = numbers - numbers[-1]
-        if regular:
-            _warn_of_strays(panel, dates, places)
-            origins = numbers[last_rows, None] if len(futures) > 1 else numbers[-1]
-            targets = calendar.places(_wall_ticks(futures[0].append(futures[1:])))
-            ahead = np.maximum(targets.reshape(-1, horizon)[which] - origins, 1)
+            distinct = future = _shared_future(dates, shown, calendar, horizon)
+            cells = ahead - 1
+        if _is_regular(calendar):
             cycles = calendar.cycles()
             if isinstance(calendar, Months) and cycles["year"] == 12:
                 last_month = int(month_of(_wall_ticks(dates[-1:]))[0])
+        if cycles and not _is_its_own_grid(dates):
+            numbers = np.maximum.accumulate(calendar.places(_wall_ticks(dates)))
+            _warn_of_strays(panel, dates, numbers)
+            origins = numbers[last_rows, None] if own_ends else numbers[-1]
+            ahead = np.maximum(calendar.places(_wall_ticks(distinct))[cells] - origins, 1)
+        elif dates.freq is None:
+            numbers = np.cumsum(panel.observed.any(axis=1))
+    places = numbers - numbers[-1]
     ends = places[last_rows]
     leads = ahead - ends[:, None] if align == "dates" else ahead
     return Grid(places, ends, leads, cycles, last_month, future)

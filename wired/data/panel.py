@@ -112,7 +112,7 @@ def as_panel(data: Any, dates: Any = None) -> Panel:
     if (empty := missing.all(axis=0)).any():
         listed = list_names(names[j] for j in np.flatnonzero(empty))
         raise InputError(f"no values in series {listed}; leave it out")
-    rows = len(levels) - int(missing.all(axis=1)[::-1].argmin())
+    rows = len(levels) - int(missing[::-1].all(axis=1).argmin())
     if rows < len(levels):
         warnings.warn(
             f"left out the last {len(levels) - rows:,} of {len(levels):,} rows, with no values; "
