@@ -7,6 +7,7 @@ import yaml
 
 import wired
 from wired.cli import build_parser
+from wired.fev import WiredModel
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,7 +25,8 @@ def library(fit):
     yield from (f"wired.{name}" for name in wired.__all__)
     yield from (f"wired.arima.{name}" for name in wired.arima.__all__)
     yield from (f"expert {name}" for name in wired.EXPERTS)
-    for function in (wired.wired, wired.forecast, wired.read_panel, wired.arima.auto_arima):
+    entry_points = wired.wired, wired.forecast, wired.cross_validate, wired.read_panel
+    for function in (*entry_points, wired.arima.auto_arima, WiredModel):
         yield from parameters(function.__name__, function)
     yield from (f"ArimaFit.{name}" for name in wired.arima.ArimaFit.__dataclass_fields__)
     for name in (name for name in dir(fit) if not name.startswith("_")):

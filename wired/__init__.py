@@ -13,6 +13,7 @@ from wired.published.controls import EXPERT_NAMES as EXPERTS
 if TYPE_CHECKING:
     from wired import arima
     from wired.api import forecast, wired
+    from wired.cross_validation import cross_validate
     from wired.reading import read_panel
     from wired.result import Forecast
 
@@ -25,12 +26,19 @@ __all__ = [
     "InputError",
     "WiredWarning",
     "arima",
+    "cross_validate",
     "forecast",
     "read_panel",
     "wired",
 ]
 
-_HOMES = {"forecast": "api", "wired": "api", "read_panel": "reading", "Forecast": "result"}
+_HOMES = {
+    "cross_validate": "cross_validation",
+    "forecast": "api",
+    "wired": "api",
+    "read_panel": "reading",
+    "Forecast": "result",
+}
 
 register_former_modules()
 
