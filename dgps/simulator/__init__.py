@@ -1,0 +1,1 @@
+"""Simulated series and panels of many kinds, on which WIRED+'s weights are trained."""

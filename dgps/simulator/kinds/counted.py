@@ -1,0 +1,66 @@
+"""Series of counts."""
+
+import numpy as np
+
+from dgps.simulator.canvas import Canvas
+from dgps.simulator.components import (
+    season,
+    shape,
+    shifts,
+    sometimes,
+)
+from dgps.simulator.frequencies import Frequency
+from dgps.simulator.measurement import as_counts
+from wired._types import Floats
+
+
+def demand(c: Canvas, f: Frequency) -> Floats:
+    """Sales and cases, from rare to many, of items that are launched, promoted and withdrawn."""
+    span, period = c.rows + c.horizon, f.seasons.short
+    log_rate = c.log_uniform(0.05, 0.7) * c.reverting(c.log_uniform(2, 2 * span))
+    log_rate += sometimes(c, 0.5, lambda: c.log_uniform(0.1, 1) * c.total(c.noise()) / span**0.5)
+    log_rate += c.chance(0.55) * c.normal(-0.1, 1) * c.log_uniform(0.2, 2) * (c.time / c.rows - 0.5)
+    log_rate -= c.chance(0.15) * c.uniform(1, 8) * (c.time / span - c.uniform(0.1, 0.8)) ** 2
+    if period > 1:
+        log_rate += sometimes(
+            c, 0.65, lambda: c.log_uniform(0.03, 0.8) * season(c, period, c.uniform(0.3, 2.2))
+        )
+    if f.year > 4 * period:
+        log_rate += sometimes(
+            c, 0.4, lambda: c.log_uniform(0.05, 0.6) * shape(c, f.year, c.uniform(0, 1.3))
+        )
+    log_rate += sometimes(
+        c,
+        0.2,
+        lambda: c.uniform(0.3, 1.5) * c.spells(c.log_uniform(0.01, 0.1), c.log_uniform(1, 10)),
+    )
+    log_rate += sometimes(
+        c, 0.2, lambda: c.log_uniform(0.2, 0.8) * shifts(c, c.log_uniform(0.5, 3) / span)
+    )
+    rare = c.chance(0.5)
+    mean = np.where(rare, c.log_uniform(0.05, 2), c.log_uniform(2, 1000))
+    rate: Floats = mean * np.exp(np.clip(log_rate * np.where(rare, 1, c.uniform(0.25, 1)), -9, 6))
+    rate *= 1 - sometimes(
+        c, 0.2, lambda: c.spells(c.log_uniform(0.5, 5) / span, c.log_uniform(1.5, span / 12 + 2))
+    )
+    rate *= 1 - sometimes(c, 0.15, lambda: np.minimum(c.total(c.events(1 / span)), 1))
+    rate *= c.time >= c.chance(0.15) * c.uniform(0, 0.9) * c.rows
+    poisson = c.rng.poisson(rate * np.exp(c.log_uniform(0.01, 0.3) * c.noise()))
+    counts = np.where(rare | c.chance(0.4), as_counts(c, rate), poisson)
+    lumps = np.ceil(c.log_uniform(0.5, 30) * np.exp(c.uniform(0.2, 1) * c.noise()))
+    return counts * np.where(rare & c.chance(0.25), lumps, 1)
+
+
+def outbreak(c: Canvas, f: Frequency) -> Floats:
+    """Waves of cases or adoption, by row or in total."""
+    pace = c.log_uniform(5, 80)
+    speed = c.reverting(pace / 3, c.reverting(pace)) / np.sqrt(pace) * c.log_uniform(0.3, 3) / pace
+    log_rate = c.recur(
+        3 * speed + c.normal(0.5) * np.exp(-c.time / pace) * 3 / pace, np.exp(-0.15 / pace)
+    )
+    if 1 < f.seasons.short < 30:
+        log_rate += sometimes(
+            c, 0.5, lambda: c.log_uniform(0.05, 0.5) * shape(c, f.seasons.short, 1.8)
+        )
+    counts = as_counts(c, c.log_uniform(0.03, 500) * np.exp(np.clip(log_rate, -9, 8)))
+    return np.where(c.chance(0.6), c.total(counts), counts)
