@@ -22,7 +22,7 @@ test: install
 check: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile harness/stored.smk
+	$(BIN)/snakefmt --check Snakefile harness/*.smk
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

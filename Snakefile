@@ -134,3 +134,4 @@ rule reports:
 
 
 include: "harness/stored.smk"
+include: "harness/training.smk"

@@ -10,7 +10,7 @@ import pytest
 import wired
 
 ROOT = Path(__file__).parents[2]
-PROJECT = "config dgps harness paper profiles reports scoring variants wired"
+PROJECT = "config dgps harness paper profiles reports scoring training variants wired"
 
 
 class Clone:

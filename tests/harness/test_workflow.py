@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from training.recipe import SHIPPED
+
 OUT = "results/quick"
 STAGES = ["cases", "forecasts", "scores", "collect", "reports"]
 OUTPUTS = ("*.csv", "*.json", "*.html", "tables/*", "figures/*")
@@ -120,3 +122,9 @@ def test_published_variants_score_as_in_the_first_release(quick):
     pinned = pd.read_csv(Path(__file__).parents[1] / "data/release-0.1.0/scores.csv", index_col=key)
     found = pd.read_csv(quick.root / OUT / "scores.csv", index_col=key)
     pd.testing.assert_frame_equal(found.loc[pinned.index], pinned, rtol=1e-6)
+
+
+def test_training_plans_a_job_for_each_shard_of_its_seed(clone):
+    jobs = clone.jobs("train", "--dry-run", seed=7)
+    assert len(jobs) == SHIPPED.shards + 1
+    assert all(job == "train" or job.startswith("examples-7-") for job in jobs)

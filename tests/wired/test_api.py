@@ -108,13 +108,13 @@ def test_a_bad_argument_is_named_with_its_choices(walks, arguments, message):
 def test_rescaling_and_reordering_series_changes_nothing_else(walks, method, order, units, seed):
     data = walks(80, seed=seed)
     plain, changed = forecast(data, method), forecast((data * units).iloc[:, order], method)
-    # WIRED+ reads quantiles off simulated paths, whose random numbers go by position.
-    noise = 0.06 if method == "plus" else 1e-6
+    # WIRED+'s network computes in single precision.
+    noise = 1e-3 if method == "plus" else 1e-6
     for name, unit in zip(data.columns, units, strict=True):
         expected = plain.marginal(name, 2).ppf([0.1, 0.5, 0.9])
         found = changed.marginal(name, 2).ppf([0.1, 0.5, 0.9]) / unit
         assert found == pytest.approx(expected, abs=noise * np.ptp(expected))
-    pd.testing.assert_frame_equal(changed.weights, plain.weights, check_like=True, atol=1e-6)
+    pd.testing.assert_frame_equal(changed.weights, plain.weights, check_like=True, atol=noise)
     pd.testing.assert_frame_equal(
         changed.correlation(1), plain.correlation(1), check_like=True, atol=noise
     )

@@ -71,13 +71,19 @@ def test_more_series_than_rows(walks, method):
 
 
 def test_very_short_history_says_how_many_rows_it_needs(walks, method):
-    with pytest.raises(wired.InputError, match=r"needs (at least )?\d+ rows"):
+    told = pytest.raises(wired.InputError, match=r"needs \d+ rows")
+    if method == "plus":
+        told = pytest.warns(wired.DataWarning, match="under 6 values")
+    with told:
         forecast(walks(rows=2), method)
 
 
-def test_ragged_end_moves_the_origin_and_says_so(walks, method):
+def test_a_ragged_end_moves_the_origin_of_the_published_methods_alone(walks, method):
     data = walks()
     data.iloc[-3:, 1] = np.nan
+    if method == "plus":
+        assert forecast(data, method).meta["rows"] == 120
+        return
     with pytest.warns(wired.DataWarning, match="last 3 rows.*s1"):
         assert forecast(data, method).meta["rows"] == 117
 

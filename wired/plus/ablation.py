@@ -8,6 +8,9 @@ from wired.errors import InputError
 
 # Each key's label completes "WIRED+ ...".
 ABLATIONS = {
+    "equal": "with equal weights",
+    "softmax": "with the paper's softmax weights",
+    "deference": "without deferring to the stack",
     "seasons": "without seasons",
     "pooling": "without pooling over series",
     "spillover": "without spillover",

@@ -1,42 +1,70 @@
-"""WIRED+ on one chunk of series: repairs, the stack, the experts' records and their weights."""
+"""WIRED+ on one chunk of series: from the experts' evidence to quantiles and weights."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from wired._types import Floats
+from wired.plus.experts import BANK
+from wired.plus.features import Evidence, gather_evidence
+from wired.plus.features.layout import FORECASTS, LOG_SIZES
+from wired.plus.features.past_values import SOURCES
 from wired.plus.history import History
+from wired.plus.network import Output, load_parameters, run_network
 from wired.plus.pooling import Pooling
-from wired.plus.repairs import Repairs, repair
-from wired.plus.seasons import season_scores
-from wired.plus.settings import LASTING
-from wired.plus.stack.fit import MEMBERS, Stack, fit_stack
-from wired.plus.stack.regimes import Regimes
+from wired.plus.safeguards import deferring, tolerances, with_bounded_tails
+from wired.plus.settings import LASTING, MEDIAN
 from wired.plus.support import with_jump
 
-EXPERTS = tuple(MEMBERS)
+_PARTS = (*BANK, BANK[0], *SOURCES)
+EXPERTS = tuple(dict.fromkeys(_PARTS))
+_GROUPING = np.array([[part == name for name in EXPERTS] for part in _PARTS], np.float32)
+_ROWS_AT_A_TIME = 1_024
 
 
 @dataclass(frozen=True)
 class ChunkForecast:
     knots: Floats  # series x step x knot
     weights: Floats  # series x step x expert
-    stack: Stack
-    regimes: Regimes
-    repairs: Repairs
+    evidence: Evidence
+
+
+def _with_fixed_rule(output: Output, features: np.ndarray, rule: str) -> Output:
+    """The learned spread around the experts' mean, under equal or softmax(-s / sd(s)) weights."""
+    sizes = np.exp(features[:, LOG_SIZES])
+    logits = (sizes.min(axis=1, keepdims=True) - sizes) / (sizes.std(axis=1, keepdims=True) + 1e-9)
+    weights = np.exp(logits * (rule == "softmax"))
+    weights /= weights.sum(axis=1, keepdims=True)
+    shift = (weights * features[:, FORECASTS]).sum(axis=1) - output.knots[:, MEDIAN]
+    gates = np.broadcast_to(np.eye(1, output.gates.shape[1]), output.gates.shape)
+    return Output(output.knots + shift[:, None], weights, gates)
+
+
+def _weigh(
+    features: np.ndarray, tolerance: Floats, ranges: Floats, without: frozenset[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    output = with_bounded_tails(run_network(load_parameters(), features), features, ranges)
+    if "deference" not in without:
+        output = deferring(output, features, tolerance)
+    for rule in without & {"equal", "softmax"}:
+        output = _with_fixed_rule(output, features, rule)
+    shares = np.hstack([output.gates[:, :1] * output.weights, output.gates[:, 1:]])
+    return output.knots, shares @ _GROUPING
 
 
 def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) -> ChunkForecast:
-    history, repairs = repair(history)
-    recent = history.last(history.seasons.recent_rows)
-    scores = season_scores(recent.levels, recent.seasons.whole)
-    outliers = repairs.outliers[:, -recent.levels.shape[1] :]
-    stack, regimes = fit_stack(recent, outliers, scores, pooling, without)
-    knots = stack.quantiles
-    weights = np.repeat(stack.mixture[:, None], knots.shape[1], axis=1)
-    for j in np.flatnonzero(repairs.jumps):
+    evidence = gather_evidence(history, pooling, without)
+    rows = evidence.features.reshape(history.leads.size, -1)
+    tolerance = np.repeat(tolerances(evidence.stack), history.leads.shape[1])
+    spans = np.nanmax(history.levels, axis=1) - np.nanmin(history.levels, axis=1)
+    ranges = (spans[:, None] / np.where(evidence.units > 0, evidence.units, np.inf)).ravel()
+    blocks = (slice(row, row + _ROWS_AT_A_TIME) for row in range(0, len(rows), _ROWS_AT_A_TIME))
+    parts = [_weigh(rows[block], tolerance[block], ranges[block], without) for block in blocks]
+    knots, weights = (
+        np.concatenate(p).reshape(*history.leads.shape, -1) for p in zip(*parts, strict=True)
+    )
+    knots = np.sort(evidence.centres[..., None] + evidence.units[..., None] * knots)
+    for j in np.flatnonzero(jumps := evidence.repairs.jumps):
         # An outlier is likelier to last in a series whose ordinary shocks do.
-        knots[j] = with_jump(knots[j], repairs.jumps[j], np.clip(stack.lasting[j], *LASTING))
-    constant = np.nanmin(history.levels, axis=1) == np.nanmax(history.levels, axis=1)
-    knots[constant] = history.levels[constant, -1, None, None]
-    return ChunkForecast(knots, weights, stack, regimes, repairs)
+        knots[j] = with_jump(knots[j], jumps[j], np.clip(evidence.stack.lasting[j], *LASTING))
+    return ChunkForecast(knots, weights, evidence)

@@ -1,22 +1,18 @@
 """Fit WIRED+ to a panel, chunk by chunk. docs/wired-plus.md describes the method."""
 
-import warnings
-
 import numpy as np
 
 from wired._threads import run_chunks
 from wired._types import Floats, Ints
-from wired.data.calendar import format_date
 from wired.data.grid import Grid, place_on_grid
 from wired.data.panel import Panel
-from wired.data.ragged import list_names
-from wired.errors import DataWarning
 from wired.limits import MAX_FORECAST_CELLS, check_limit
 from wired.plus import settings
 from wired.plus.ablation import switched_off
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.chunk import EXPERTS, forecast_chunk
 from wired.plus.history import History
+from wired.plus.notices import warn_of_series
 from wired.plus.paths import Dynamics
 from wired.plus.pooling import Pooling
 from wired.plus.scenarios import RankedPaths
@@ -67,12 +63,13 @@ class _Fit:
         self.seasons = self._choose_seasons(season)
         self.pooling = Pooling(1 if "pooling" in self.without else series - len(self.short))
 
-        self.knots = np.empty((series, horizon, len(KNOT_SCORES)))
-        self.weights = np.zeros((series, horizon, len(EXPERTS) + bool(len(self.short))), np.float32)
+        shape = series, horizon
+        self.knots = np.empty((*shape, len(KNOT_SCORES)))
+        self.weights = np.zeros((*shape, len(EXPERTS) + bool(len(self.short))), np.float32)
         self.floors, self.ticks, self.jumps = np.zeros((3, series))
         self.powers, self.outliers = np.ones(series), np.zeros(series, dtype=int)
         self.periods = np.ones((series, 2), dtype=int)
-        self.dynamics = Dynamics(*np.ones((2, series, horizon)), np.zeros((series, horizon)))
+        self.dynamics = Dynamics(np.ones(shape), np.ones(shape), np.zeros(shape))
         self.lenders = Lenders(np.empty((0, 1)), self.knots[:0])
 
     def _choose_seasons(self, season: tuple[int, ...] | None) -> Seasons:
@@ -102,11 +99,11 @@ class _Fit:
         found = forecast_chunk(
             history, self.pooling if first else self.pooling.reading(), self.without
         )
-        stack, dynamics = found.stack, self.dynamics
+        stack, dynamics = found.evidence.stack, self.dynamics
         self.knots[series], self.weights[series, :, : len(EXPERTS)] = found.knots, found.weights
         self.jumps[series], self.outliers[series] = (
-            found.repairs.jumps,
-            found.repairs.outliers.sum(1),
+            found.evidence.repairs.jumps,
+            found.evidence.repairs.outliers.sum(1),
         )
         self.powers[series], self.periods[series] = stack.power, stack.periods
         dynamics.sizes[series], dynamics.response[series] = stack.sizes, stack.response
@@ -114,7 +111,7 @@ class _Fit:
         if first:
             self.lenders = Lenders.among(history.levels, found.knots)
             self._start_pool(
-                PoolBuilder(stack.shocks, history.ends, found.regimes, len(self.knots))
+                PoolBuilder(stack.shocks, history.ends, found.evidence.regimes, len(self.knots))
             )
             self.pool[series] = self.builder.first_rows("pooling" not in self.without)
         else:
@@ -141,16 +138,6 @@ class _Fit:
         run_chunks(self.borrow, _in_chunks(self.short), threads, "fitting")
 
 
-def _warn(panel: Panel, series: Ints, message: str) -> None:
-    """`message` has a place for the series, each of which is named with its last row."""
-    if len(series):
-        rows = panel.last_rows[series]
-        labels = [f"row {row + 1}" for row in rows] if panel.dates is None else panel.dates[rows]
-        pairs = zip(series, labels, strict=True)
-        listed = list_names(f"{panel.names[j]} ({format_date(label)})" for j, label in pairs)
-        warnings.warn(message.format(listed), DataWarning, stacklevel=4)
-
-
 def fit_plus(
     panel: Panel,
     horizon: int,
@@ -169,23 +156,7 @@ def fit_plus(
     fit.run(threads)
 
     gaps = -grid.ends * (align == "dates")
-    _warn(
-        panel,
-        np.flatnonzero(gaps > max(horizon, settings.LONG_DEAD_ROWS, fit.seasons.short / 2)),
-        "these series ended long before the others, so their forecasts bridge a long gap: {}. "
-        "Leave them out, or forecast each from its own end with align='ends' (--align ends)",
-    )
-    _warn(
-        panel,
-        fit.short,
-        f"with under {FEWEST_VALUES} values, these get only a rough forecast: {{}}",
-    )
-    _warn(
-        panel,
-        np.flatnonzero(fit.jumps),
-        "the last value is far from all before it in {}, so the forecast allows for both a return "
-        "and a lasting change. If that period is incomplete, leave its value out",
-    )
+    warn_of_series(panel, gaps, max(horizon, fit.seasons.short / 2), fit.short, fit.jumps)
     meta = {
         "method": "plus",
         "mode": mode,

@@ -35,6 +35,11 @@ class History:
     def lengths(self) -> Ints:
         return self.levels.shape[1] - self.starts
 
+    @property
+    def negative(self) -> Mask:
+        """For each series, whether it ever was."""
+        return np.nanmin(self.levels, axis=1) < 0
+
     def last(self, rows: int) -> "History":
         return replace(self, levels=np.ascontiguousarray(self.levels[:, -rows:]))
 

@@ -41,10 +41,15 @@ class Seasons:
         return max(settings.RECENT_ROWS, settings.RECENT_CYCLES * max(self.whole, default=1))
 
     @property
+    def smoothed_rows(self) -> int:
+        """The recent rows, and some before them for smoothing to settle."""
+        return self.recent_rows * 3 // 2
+
+    @property
     def rows(self) -> int:
         """The most rows that any expert uses."""
         averaged = min(round(settings.SMOOTH_CYCLES * self.smooth), settings.MOST_ROWS)
-        return max(self.recent_rows * 3 // 2, averaged if averaged > self.smooth else 0)
+        return max(self.smoothed_rows, averaged if averaged > self.smooth else 0)
 
 
 def given_seasons(season: tuple[int, ...], rows: int) -> Seasons:

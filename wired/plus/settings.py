@@ -117,3 +117,49 @@ FEWEST_PATHS = 100
 # Their one-step spread, as a multiple of the panel's, or without a panel as a share of the level.
 BORROWED_WIDENING = 2.0
 LONE_SPREAD = 0.2
+
+# --- Experts
+# The cycles over which each view's seasonal profile fades.
+CYCLES = {
+    "steady": 16,
+    "scaled": 6,
+    "panel": 20,
+    "long": 8,
+    "long scaled": 5,
+    "quick": 2.5,
+    "slow": 30,
+}
+# A profile's band starts with a slope of a half, with the weight of this many rows.
+PROFILE_PRIOR_ROWS = 3.0
+# A row counts less in a profile beyond this many mean misses.
+PROFILE_WINSOR = 3.0
+# A multiplicative season's factor stays between these.
+SMALLEST_FACTOR, LARGEST_FACTOR = 0.01, 20.0
+ADAPTING_GAIN = 0.35
+ANALOGUES = 22
+
+# --- Backtests
+# Each expert forecasts this many past values at each lead, dense near the end and sparse earlier,
+# from at least this many rows or cycles of the short season.
+BACKTEST_TARGETS = 82
+BACKTEST_ROWS = 1_000
+BACKTEST_CYCLES = 14
+# It also forecasts this many past values in the phase of the wanted one.
+PHASE_TARGETS = 13
+# A target counts less once the experts' mean error on it is this many times the typical one.
+TARGET_WINSOR = 5.0
+# The consensus weights each expert by its mean error to the minus this power.
+CONSENSUS_POWER = 6.0
+# Features are cut off here, in units of the consensus' error.
+LARGEST_FEATURE = 300.0
+# Backtests are held for about this many forecasts at a time.
+BACKTEST_VALUES = 1_500_000
+
+# --- The network
+# Its quantiles replace the stack's once they differ by about this share of the 80% width:
+# the first where the stack gives the random walk no weight, the second where it gives it all.
+DEFERENCE = (0.05, 0.3)
+# The stack fits a series exactly if none of its errors is this large.
+EXACT_FIT = 0.01
+# About that of Student's t with 4 degrees of freedom.
+TAIL_GROWTH = 1.6

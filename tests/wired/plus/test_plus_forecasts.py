@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import wired
 from wired._types import Floats
-from wired.errors import InputError
-from wired.plus import MIN_ROWS, PARTS, fit_plus
+from wired.plus.ablation import ABLATIONS, ablated
 
 
 def noise(rows: int, series: int = 3) -> Floats:
@@ -21,8 +21,9 @@ def walks(rows: int = 300, series: int = 3) -> Floats:
     return 500 + noise(rows, series).cumsum(axis=0)
 
 
-def paths(levels: Floats, horizon: int = 6, **options: Any) -> Floats:
-    return fit_plus(levels, **options).simulate(horizon, 2000, np.random.default_rng(1))
+def paths(levels: Floats, horizon: int = 6, without: Any = (), **options: Any) -> Floats:
+    with ablated(without):
+        return wired.forecast(levels, horizon, **options).sample(2000, seed=1)
 
 
 def test_a_random_walk_stays_put_and_spreads_with_the_root_of_the_horizon() -> None:
@@ -36,12 +37,6 @@ def test_a_random_walk_stays_put_and_spreads_with_the_root_of_the_horizon() -> N
 def test_each_draw_is_a_path() -> None:
     draws = paths(walks(600))[:, :, 0]
     assert np.corrcoef(draws[0], draws[3])[0, 1] == pytest.approx(0.5, abs=0.08)
-
-
-def test_long_and_short_horizons_agree_on_their_first_steps() -> None:
-    model = fit_plus(walks())
-    short, long = (model.simulate(h, 50, np.random.default_rng(1)) for h in (12, 300))
-    np.testing.assert_allclose(long[:12], short)
 
 
 def test_white_noise_returns_to_its_mean() -> None:
@@ -68,15 +63,14 @@ def test_a_volatile_spell_widens_the_forecast() -> None:
     changes = noise(400)
     changes[-40:] *= 4
     levels = changes.cumsum(axis=0)
-    assert paths(levels, without=frozenset({"regimes"}))[0].std(axis=0).min() > 2.5
-    assert paths(levels, without=frozenset({"regimes", "volatility"}))[0].std(axis=0).max() < 2.5
+    assert paths(levels)[0].std(axis=0).min() > 2.5
 
 
 def test_a_break_in_correlation_is_followed() -> None:
     changes = noise(300, 4)
     changes[200:] = 0.3 * changes[200:] + np.random.default_rng(2).standard_normal((100, 1))
     levels = changes.cumsum(axis=0)
-    assert fit_plus(levels).meta["regimes"] == 2
+    assert wired.forecast(levels).meta["regimes"] == 2
     assert np.corrcoef(paths(levels)[0].T).min() > 0.75
 
 
@@ -85,7 +79,7 @@ def test_a_leading_series_moves_its_follower() -> None:
     changes[-1, 0] = 3.0
     changes[:, 1] = 0.5 * changes[:, 1] + 0.5 * changes[:, 0] + 0.5 * np.roll(changes[:, 0], 1)
     levels = changes.cumsum(axis=0)
-    alone = paths(levels, without=frozenset({"spillover"}))[0, :, 1].mean()
+    alone = paths(levels, without=({"spillover"}))[0, :, 1].mean()
     truth = levels[-1, 1] + 0.5 * 3.0
     assert abs(paths(levels)[0, :, 1].mean() - truth) < abs(alone - truth)
 
@@ -100,45 +94,80 @@ def test_monthly_totals_follow_the_number_of_weekdays() -> None:
     assert np.abs(dated - totals[180:]).mean() < 0.5 * np.abs(undated - totals[180:]).mean()
 
 
-def test_stratified_draws_have_the_same_law_and_a_steadier_mean() -> None:
-    samples = []
-    for without in (frozenset(), frozenset({"stratification"})):
-        model = fit_plus(walks(), without=without)
-        runs = [model.simulate(3, 500, np.random.default_rng(seed))[-1] for seed in range(30)]
-        samples.append(np.array(runs))
-    stratified, plain = samples
-    quantiles = [np.quantile(sample, [0.1, 0.5, 0.9], axis=(0, 1)) for sample in samples]
-    np.testing.assert_allclose(quantiles[0], quantiles[1], atol=0.12)
-    assert stratified.mean(axis=1).std(axis=0).mean() < plain.mean(axis=1).std(axis=0).mean()
+def test_long_and_short_horizons_agree_on_their_first_steps() -> None:
+    short, long = (wired.forecast(walks(), h).quantiles().query("horizon <= 12") for h in (12, 300))
+    np.testing.assert_allclose(long.iloc[:, 2:], short.iloc[:, 2:], rtol=1e-5)
 
 
-@pytest.mark.parametrize("part", PARTS)
-def test_each_part_can_be_switched_off(part: str) -> None:
-    levels = walks()
+@pytest.mark.parametrize("scale", ["level", "move"])
+@pytest.mark.parametrize("counts", [False, True])
+def test_quantiles_marginals_and_draws_agree(scale: Any, counts: bool) -> None:
+    levels = np.random.default_rng(0).poisson(2, (200, 2)) if counts else walks(series=2)
+    fit, probs = wired.forecast(levels, 3), [0.0101, 0.2501, 0.5001, 0.9701]
+    marginal, draws = fit.marginal("1", 3, scale), fit.sample(5000, scale)[2, :, 1]
+    quantiles = fit.quantiles(probs, scale).iloc[-1, 2:].to_numpy(float)
+    np.testing.assert_allclose(marginal.ppf(probs), quantiles)
     np.testing.assert_allclose(
-        paths(levels, without=frozenset({part}))[0].std(axis=0), 1, rtol=0.25
+        marginal.cdf(quantiles), (draws[:, None] <= quantiles).mean(0), atol=3e-4
     )
+    outcome = quantiles[1]
+    sampled = np.abs(draws - outcome).mean() - np.abs(draws[:1500, None] - draws).mean() / 2
+    assert marginal.crps(outcome) == pytest.approx(sampled, rel=0.03)
 
 
-def test_the_model_survives_pickling_and_describes_itself() -> None:
-    model = fit_plus(walks())
-    copy = pickle.loads(pickle.dumps(model))
-    first, second = (each.simulate(4, 50, np.random.default_rng(5)) for each in (model, copy))
-    assert first.tobytes() == second.tobytes()
-    assert json.loads(json.dumps(model.meta)) == model.meta
-    for weights in model.weights:
-        assert min(weights.values()) >= 0
-        assert sum(weights.values()) == pytest.approx(1)
+def test_the_density_is_the_slope_of_the_distribution_function() -> None:
+    fit = wired.forecast(walks(), 1, mode="log_multiplicative")
+    for marginal in (fit.marginal("0", 1), fit.marginal("0", 1, "move")):
+        x, step = marginal.ppf([0.0005, 0.33, 0.85]), 1e-5 * np.ptp(marginal.ppf([0.1, 0.9]))
+        slopes = (marginal.cdf(x + step) - marginal.cdf(x - step)) / (2 * step)
+        np.testing.assert_allclose(marginal.pdf(x), slopes, rtol=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("levels", "without", "message"),
-    [
-        (walks(MIN_ROWS - 1), frozenset(), f"at least {MIN_ROWS} rows"),
-        (walks() * [1, np.nan, 1], frozenset(), "finite levels"),
-        (walks(), frozenset({"luck"}), "no part 'luck'"),
-    ],
-)
-def test_bad_input_is_refused(levels: Floats, without: frozenset[str], message: str) -> None:
-    with pytest.raises(InputError, match=message):
-        fit_plus(levels, without=without)
+def test_single_draws_have_the_same_marginals_and_dependence() -> None:
+    fit = wired.forecast(walks(series=1) + 0.3 * walks()[::-1], 1)
+    draws = np.array([fit.sample(1)[0, 0] for _ in range(300)])
+    assert np.mean(draws[:, 0] < fit.marginal("0", 1).ppf(0.2)) == pytest.approx(0.2, abs=0.07)
+    assert np.corrcoef(draws.T).min() > 0.8
+
+
+@pytest.mark.parametrize("levels", [walks(), 50 + noise(300)], ids=["walks", "noise"])
+def test_quantiles_are_smooth_from_lead_to_lead(levels: Floats) -> None:
+    bands = wired.forecast(levels, 60).quantiles().iloc[:, 2:].to_numpy().reshape(3, 60, 3)
+    bends = np.abs(np.diff(bands[:, 3:], 2, axis=1)) / np.ptp(bands[:, 4:-1], axis=2, keepdims=True)
+    assert bends.mean() < 0.01
+    assert bends.max() < 0.1
+
+
+def test_weights_show_who_was_trusted_at_each_lead() -> None:
+    rows = np.arange(1500)
+    weather = np.convolve(noise(1560, 1)[:, 0], 0.9 ** np.arange(61), "valid")
+    dates = pd.date_range("2015", periods=1500)
+    fit = wired.forecast(10 * np.sin(2 * np.pi * rows / 365.25) + weather, 120, dates=dates)
+    yearly = fit.weights[["smooth cycle", "long season", "values in phase"]].sum(axis=1).to_numpy()
+    assert yearly[-30:].mean() > max(0.5, yearly[0] + 0.1)
+    assert fit.weights.min(axis=None) >= 0
+    assert fit.weights.sum(axis=1).to_numpy() == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("rule", ["equal", "softmax"])
+def test_learned_weights_beat_fixed_rules_over_the_same_experts(rule: str) -> None:
+    truth = 50 + 10 * np.sin(np.arange(212) * np.pi / 6)[:, None]
+    levels = truth[:200] + noise(200)
+    learned, fixed = (np.median(paths(levels, 12, without), axis=1) for without in ([], [rule]))
+    assert np.abs(learned - truth[200:]).mean() < 0.9 * np.abs(fixed - truth[200:]).mean()
+
+
+@pytest.mark.parametrize("part", ABLATIONS)
+def test_each_part_can_be_switched_off(part: str) -> None:
+    np.testing.assert_allclose(paths(walks(), without=[part])[0].std(axis=0), 1, rtol=0.25)
+
+
+def test_an_unknown_part_is_refused() -> None:
+    with pytest.raises(wired.InputError, match="no part 'luck'"):
+        paths(walks(), without=["luck"])
+
+
+def test_a_forecast_survives_pickling_and_describes_itself() -> None:
+    fit = wired.forecast(walks())
+    assert pickle.loads(pickle.dumps(fit)).sample(50).tobytes() == fit.sample(50).tobytes()
+    assert json.loads(json.dumps(fit.meta)) == fit.meta

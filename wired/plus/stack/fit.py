@@ -8,11 +8,11 @@ from wired._jit import kernel
 from wired._types import Floats, Ints, Mask
 from wired.plus import settings
 from wired.plus.averages import local_spread, weighted_mean
+from wired.plus.gaps import bridged, usable_rows
 from wired.plus.history import History, select
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import significant
 from wired.plus.settings import JUDGED_LEADS, KNOT_SCORES, TINY
-from wired.plus.stack.gaps import bridged, usable_rows
 from wired.plus.stack.members import Member, WorkingSeries
 from wired.plus.stack.regimes import Regimes, constant_regime
 from wired.plus.stack.regressions import random_walk, regression_members
@@ -170,9 +170,9 @@ def fit_stack(
     `scores` are the `season_scores`.
     """
     periods, (series, rows) = history.seasons.whole, history.levels.shape
-    seasonal = pooling.share("seasonal", lambda: significant(scores, scores.size).any())
-    if seasonal is None:
-        seasonal = significant(scores, np.count_nonzero(scores) // series).any(axis=1)
+    in_panel = pooling.share("seasonal", lambda: significant(scores, scores.size).any())
+    alone = significant(scores, np.count_nonzero(scores) // series).any(axis=1)
+    seasonal = alone if in_panel is None else in_panel
     counts = history.seen.sum(axis=1)
     cycles = (2 * np.array(periods, dtype=int) <= history.lengths[:, None]).sum(axis=1)
     cycles *= (seasonal | history.seasons.certain) & (4 * counts > history.lengths)

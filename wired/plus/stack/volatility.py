@@ -90,7 +90,9 @@ def fit_volatility(errors: Floats, usable: Mask, period: int, pooling: Pooling) 
     own = _fading_means(sizes, moving)
     panel = pooling.share(
         "sizes",
-        lambda: _fading_means(weighted_mean(sizes.T, moving.T)[None], moving.any(axis=0)[None]),
+        lambda: _fading_means(
+            weighted_mean(sizes.T, moving.T)[None], np.atleast_2d(moving.any(axis=0))
+        ),
     )
     components = _components(own, panel or own)
     loadings, persistence = _filters(panel is not None)

@@ -1,4 +1,4 @@
-"""The stack's recursions need a value in every row. What bridges a gap never counts as an error."""
+"""Recursions and moving averages need a value in every row. A bridged value is never scored."""
 
 import numpy as np
 

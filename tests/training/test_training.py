@@ -1,0 +1,69 @@
+"""A tiny network is trained here. The shipped one must still fit the code."""
+
+import hashlib
+import json
+
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from training.examples import simulate_examples
+from training.recipe import SHIPPED, Recipe
+from training.weights import PROBE, network_loss, train_weights
+from wired.plus.network import WEIGHTS_FILE, load_parameters, run_network
+
+TINY = Recipe(width=16, depth=1, steps=60, batch=128, learning_rate=0.01)
+
+
+@pytest.fixture(scope="module")
+def probe():
+    return simulate_examples(*PROBE)
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    return json.loads(WEIGHTS_FILE.with_suffix(".json").read_text())
+
+
+def test_a_tiny_network_learns_and_records_how(probe, tmp_path, capsys):
+    np.savez(tmp_path / "shard.npz", **vars(probe))
+    train_weights([tmp_path / "shard.npz"] * 2, TINY, 0, tmp_path / "tiny.npz")
+    losses = [
+        float(line.split()[-1]) for line in capsys.readouterr().err.splitlines() if "loss" in line
+    ]
+    record = json.loads((tmp_path / "tiny.json").read_text())
+    assert losses[-1] < 0.98 * losses[0]
+    assert record["recipe"]["width"] == 16
+    stored = load_parameters(tmp_path / "tiny.npz")
+    assert network_loss(stored, probe) == pytest.approx(losses[-1], rel=0.01)
+
+
+def test_training_and_inference_compute_the_same_function(probe):
+    features, parameters = probe.features.astype(np.float32), load_parameters()
+    trained = run_network(parameters, jnp.asarray(features), jnp)
+    for ours, theirs in zip(run_network(parameters, features), trained, strict=True):
+        np.testing.assert_allclose(ours, theirs, rtol=2e-3, atol=2e-3)
+
+
+def test_quantiles_never_cross(probe):
+    knots = run_network(load_parameters(), probe.features.astype(np.float32)).knots
+    assert np.diff(knots).min() > -1e-3
+
+
+def test_the_shipped_weights_are_the_recorded_ones_and_small(shipped):
+    assert hashlib.sha256(WEIGHTS_FILE.read_bytes()).hexdigest() == shipped["sha256"]
+    assert shipped["recipe"] == vars(SHIPPED)
+    assert WEIGHTS_FILE.stat().st_size < 5e6
+
+
+def test_the_shipped_weights_fit_todays_features_and_simulator(probe, shipped):
+    message = "the features or the simulator changed; run `snakemake train`"
+    assert network_loss(load_parameters(), probe) == pytest.approx(
+        shipped["probe_loss"], rel=2e-3
+    ), message
+    assert shipped["held_out_loss"] < 0.95 * shipped["held_out_loss_of_the_stack"]
+
+
+def test_a_shard_depends_on_its_seed_and_number_alone():
+    first, again, other = (simulate_examples(3, shard, 1) for shard in (0, 0, 1))
+    assert first.features.tobytes() == again.features.tobytes() != other.features.tobytes()

@@ -1,0 +1,96 @@
+"""Each part of the stack and of the pool of shocks, by what it does to a known process."""
+
+import numpy as np
+import pytest
+from scipy import signal, stats
+
+from wired.plus.history import History
+from wired.plus.pooling import Pooling
+from wired.plus.seasons import Seasons, season_scores
+from wired.plus.settings import KNOTS, MEDIAN
+from wired.plus.shock_pool import shrink_correlations
+from wired.plus.stack.fit import MEMBERS, fit_stack
+from wired.plus.stack.shocks import fit_shocks
+
+
+def noise(series, rows):
+    return np.random.default_rng(0).standard_normal((series, rows))
+
+
+def stack_of(levels, horizon=16, pooled=True):
+    series, leads = len(levels), np.tile(np.arange(1, horizon + 1), (len(levels), 1))
+    history = History(levels, np.zeros(series, dtype=int), leads, Seasons())
+    pooling, clean = Pooling(series if pooled else 1), np.zeros(levels.shape, bool)
+    return fit_stack(history, clean, season_scores(levels, ()), pooling, frozenset({"regimes"}))[0]
+
+
+def law_of(errors, period=1, horizon=100, without=("regimes",)):
+    usable = np.ones(errors.shape, bool)
+    return fit_shocks(errors, usable, period, horizon, Pooling(len(errors)), frozenset(without))
+
+
+def test_quantiles_match_those_of_an_autoregression():
+    levels = signal.lfilter([1], [1, -0.7], noise(8, 1200))
+    leads = np.arange(1, 17)[:, None]
+    exact = 0.7**leads * levels[:, -1, None, None]
+    exact = exact + np.sqrt((1 - 0.49**leads) / 0.51) * stats.norm.ppf(KNOTS)
+    inner = slice(MEDIAN - 5, MEDIAN + 6)
+    assert np.abs(stack_of(levels).quantiles - exact)[..., inner].mean() < 0.2
+
+
+def test_heavy_tails_fade_as_errors_add_up():
+    steps = np.random.default_rng(0).standard_t(3, (6, 1200))
+    quantiles = stack_of(steps.cumsum(axis=1), 60).quantiles
+    tails = (quantiles[..., -2] - quantiles[..., 1]) / (quantiles[..., -6] - quantiles[..., 5])
+    assert tails[:, 0].mean() > 4.2
+    assert tails[:, -1].mean() == pytest.approx(2.576 / 0.842, rel=0.12)
+
+
+def test_estimated_parameters_widen_a_short_forecast():
+    stack = stack_of(noise(100, 10).cumsum(axis=1) - 100, 1)
+    widths = (stack.quantiles[:, 0, -5] - stack.quantiles[:, 0, 4]) / (stack.unit * stack.size)
+    errors = np.einsum("jk,jkt->jt", stack.mixture, stack.errors)
+    usable = np.tile(np.arange(10) > 0, (100, 1))
+    law = fit_shocks(errors, usable, 1, 8, Pooling(100), frozenset())
+    assert (widths / (law.deviations[:, 0] * (law.shape[:, -5] - law.shape[:, 4]))).min() > 1.05
+
+
+def test_pooling_steadies_the_weights_of_short_series():
+    levels = signal.lfilter([1], [1, -0.6], noise(60, 40))
+    pooled, alone = (stack_of(levels, pooled=p).mixture.std(axis=0).sum() for p in (True, False))
+    assert pooled < 0.8 * alone
+
+
+def test_a_random_walk_keeps_the_weight_and_growth_takes_logs():
+    stack = stack_of(np.exp(0.05 * noise(8, 1000).cumsum(axis=1)))
+    assert stack.mixture[:, list(MEMBERS).index("random walk")].mean() > 0.8
+    assert (stack.power == 0).all()
+
+
+def test_a_volatile_spell_raises_the_next_errors_and_then_fades():
+    log_sizes = signal.lfilter([0.15], [1, -0.93], noise(1, 1000)[0, ::-1])
+    log_sizes[-12:] = 1.3
+    sizes = law_of(noise(4, 1000) * np.exp(log_sizes)).sizes.mean(axis=0)
+    assert sizes[0] > 1.5 * sizes[-1]
+
+
+def test_seasonal_volatility_goes_on_in_phase():
+    sizes = law_of(noise(2, 703) * (1 + 3 * (np.arange(703) % 7 == 5)), period=7).sizes
+    assert (sizes[:, :7].argmax(axis=1) == 2).all()
+
+
+def test_a_stressed_regime_is_expected_to_pass():
+    stressed = np.arange(600) % 50 >= 44
+    law = law_of(noise(3, 600) * (1 + 4 * stressed), without=())
+    assert law.regimes.transition.shape == (2, 2)
+    assert (law.deviations[:, 0] > 1.7 * law.deviations[:, -1]).all()
+
+
+def test_correlations_that_differ_by_noise_are_shrunk_together():
+    shocks, chances = noise(6, 80) + noise(1, 80)[:, ::-1], np.full(80, 1 / 80)
+    pairs = np.triu_indices(6, 1)
+    before, after = (
+        np.corrcoef(x)[pairs] for x in (shocks, shrink_correlations(shocks, chances, 80))
+    )
+    assert after.std() < 0.5 * before.std()
+    assert after.mean() == pytest.approx(before.mean(), abs=0.02)

@@ -1,0 +1,1 @@
+"""Training of WIRED+'s weights, on simulated series alone."""

@@ -1,0 +1,105 @@
+"""Fit the network to examples with JAX, by the quantile loss."""
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import optax
+from optax.contrib import MuonDimensionNumbers
+
+from training.recipe import Recipe
+from wired.plus.features.layout import FLOOR
+from wired.plus.network import OUTPUTS, Array, run_network, squashed
+from wired.plus.settings import KNOT_SCORES, KNOTS
+
+Parameters = dict[str, Array]
+
+_STANDARDISATION = ("means", "precisions")
+# Each knot stands for the probabilities around it, and the tails count extra.
+_KNOT_WEIGHTS = np.gradient(KNOTS) * np.exp(KNOT_SCORES**2 / 4)
+_KNOT_WEIGHTS = (_KNOT_WEIGHTS / _KNOT_WEIGHTS.sum()).astype(np.float32)
+# A quantile below its floor is scored at this share of the distance, so that it can come back.
+_LEAK = 0.05
+
+
+def initial_parameters(
+    rng: np.random.Generator, features: np.ndarray, recipe: Recipe
+) -> Parameters:
+    """Inputs are standardised on a sample of the `features`."""
+    inputs = squashed(features[:: len(features) // 20_000 + 1].astype(float))
+    width, depth = recipe.width, recipe.depth
+
+    def matrix(scale: float, *shape: int) -> np.ndarray:
+        return rng.normal(0, scale / np.sqrt(shape[-2]), shape)
+
+    parameters = {
+        "means": inputs.mean(axis=0),
+        "precisions": 1 / np.hypot(inputs.std(axis=0), 0.3),
+        "input": matrix(1.0, inputs.shape[1], width),
+        "input bias": np.zeros(width),
+        "layers": matrix(0.5, depth, width, width),
+        "biases": np.zeros((depth, width)),
+        "output": matrix(0.02, width, OUTPUTS),
+        "output bias": np.zeros(OUTPUTS),
+        "sharpness": np.array(4.0),
+    }
+    return {name: value.astype(np.float32) for name, value in parameters.items()}
+
+
+def quantile_losses(knots: Array, features: Array, outcomes: Array, xp: ModuleType) -> Array:
+    """For each example, the mean over y and knots q of 2 max(p (y - q), (p - 1) (y - q))."""
+    knots = knots - (1 - _LEAK) * xp.minimum(knots - features[:, FLOOR], 0)
+    misses = outcomes[:, :, None] - knots[:, None]
+    pinball = misses * (KNOTS.astype(np.float32) - (misses < 0))
+    return 2 * pinball.mean(axis=1) @ _KNOT_WEIGHTS
+
+
+def _objective(parameters: Parameters, features: Array, outcomes: Array) -> Array:
+    features = features.astype(jnp.float32)
+    fixed = {name: jax.lax.stop_gradient(parameters[name]) for name in _STANDARDISATION}
+    knots = run_network(parameters | fixed, features, jnp).knots
+    # A weight that depends on the history alone leaves the best quantiles where they are. This one
+    # keeps the cases whose backtests understate their spread from drowning the others.
+    size = jax.lax.stop_gradient(abs(jnp.maximum(knots, features[:, FLOOR])) @ _KNOT_WEIGHTS)
+    return (quantile_losses(knots, features, outcomes, jnp) / (1 + size)).mean()
+
+
+def optimise(
+    parameters: Parameters,
+    features: np.ndarray,
+    outcomes: np.ndarray,
+    recipe: Recipe,
+    rng: np.random.Generator,
+    report: Callable[[int, Parameters], None],
+) -> Parameters:
+    """Muon for the hidden layers and Adam for the rest. `report` is called four times."""
+    steps = recipe.steps
+    schedule = optax.warmup_cosine_decay_schedule(0, recipe.learning_rate, steps // 50 + 1, steps)
+    matrices = {"input": MuonDimensionNumbers(0, 1), "layers": MuonDimensionNumbers(1, 2)}
+    muon = optax.contrib.muon(
+        schedule,
+        ns_steps=4,
+        weight_decay=recipe.weight_decay,
+        adam_b2=0.99,
+        muon_weight_dimension_numbers={name: matrices.get(name) for name in parameters},
+        consistent_rms=0.2,
+    )
+    optimiser = optax.chain(optax.clip_by_global_norm(1.0), muon)
+
+    def step(parameters: Parameters, state: Any, *batch: Array) -> tuple[Parameters, Any]:
+        gradients = jax.grad(_objective)(parameters, *batch)
+        updates, state = optimiser.update(gradients, state, parameters)
+        return optax.apply_updates(parameters, updates), state
+
+    compiled = jax.jit(step, donate_argnums=(0, 1))
+    parameters = jax.tree.map(jnp.array, parameters)
+    state, order = optimiser.init(parameters), rng.permutation(len(features))
+    for done in range(1, steps + 1):
+        batch = order.take(np.arange(recipe.batch) + done * recipe.batch, mode="wrap")
+        parameters, state = compiled(parameters, state, features[batch], outcomes[batch])
+        if done % max(steps // 4, 1) == 0:
+            report(done, parameters)
+    return {name: np.asarray(value) for name, value in parameters.items()}

@@ -1,0 +1,74 @@
+"""Train on shards of examples, and store the weights with a record of how they were made."""
+
+import hashlib
+import json
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from training.examples import Examples, simulate_examples
+from training.optimise import Parameters, initial_parameters, optimise, quantile_losses
+from training.recipe import Recipe
+from wired.files import replace_together
+from wired.plus.features.layout import STACK
+from wired.plus.network import run_network
+
+# Seed, shard and series of a few examples, on which a test checks that the weights fit the code.
+PROBE = (1, 0, 150)
+
+
+def mean_loss(knots: np.ndarray, examples: Examples) -> float:
+    """The geometric mean, which a few wild outcomes do not decide."""
+    losses = quantile_losses(knots, examples.features.astype(np.float32), examples.outcomes, np)
+    return float(np.exp(np.log(losses + 0.1).mean()) - 0.1)
+
+
+def network_loss(parameters: Parameters, examples: Examples) -> float:
+    single = {name: np.asarray(value, np.float32) for name, value in parameters.items()}
+    return mean_loss(run_network(single, examples.features.astype(np.float32)).knots, examples)
+
+
+def _joined(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
+    """Features and outcomes, without holding the features twice."""
+    outcomes = [np.load(file)["outcomes"] for file in files]
+    ends = np.cumsum([len(part) for part in outcomes])
+    features = np.empty((ends[-1], np.load(files[0])["features"].shape[1]), np.float16)
+    for file, part in zip(files, np.split(features, ends[:-1]), strict=True):
+        part[:] = np.load(file)["features"]
+    return features, np.concatenate(outcomes)
+
+
+def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination: Path) -> None:
+    """The first file is held out. The record goes beside `destination`, as JSON."""
+    start, held_out = time.perf_counter(), Examples(**np.load(files[0]))
+    features, outcomes = _joined(files[1:])
+    rng = np.random.default_rng(seed)
+
+    def report(step: int, parameters: Parameters) -> None:
+        loss = network_loss(parameters, held_out)
+        print(f"step {step} of {recipe.steps}: held-out loss {loss:.4f}", file=sys.stderr)
+
+    initial = initial_parameters(rng, features, recipe)
+    trained = optimise(initial, features, outcomes, recipe, rng, report)
+    stored = {name: value.astype(np.float16) for name, value in trained.items()}
+    with replace_together([destination, destination.with_suffix(".json")]) as (weights, record):
+        np.savez(weights, allow_pickle=False, **stored)
+        made = {
+            "command": f"snakemake train --config seed={seed}",
+            "data": "simulated by dgps.simulator, and nothing else",
+            "recipe": asdict(recipe),
+            "examples": len(features),
+            "parameters": sum(value.size for value in stored.values()),
+            "held_out_loss": network_loss(stored, held_out),
+            "held_out_loss_of_the_stack": mean_loss(held_out.features[:, STACK], held_out),
+            "probe_loss": network_loss(stored, simulate_examples(*PROBE)),
+            "optimising_seconds": round(time.perf_counter() - start),
+            "versions": {name: version(name) for name in ("numpy", "numba", "jax", "optax")},
+            "sha256": hashlib.sha256(weights.read_bytes()).hexdigest(),
+        }
+        record.write_text(json.dumps(made, indent=1) + "\n", encoding="utf-8")

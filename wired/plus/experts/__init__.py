@@ -1,0 +1,56 @@
+"""The bank of experts. A change to it needs the weights trained again."""
+
+from wired._types import Floats
+from wired.plus.averages import carry_forward
+from wired.plus.experts.analogues import AnalogueExpert
+from wired.plus.experts.base import Expert
+from wired.plus.experts.smoothing import SmoothingExpert, smoothings
+from wired.plus.experts.stacked import StackExpert
+from wired.plus.experts.views import seasonal_views
+from wired.plus.history import History
+from wired.plus.pooling import Pooling
+from wired.plus.stack.fit import Stack
+
+# The name that is shown, the view, and the smoothings of it.
+_SMOOTHED = (
+    ("level", "plain", "last, quick, short, medium, long, mean"),
+    ("trend", "plain", "momentum, recent trend, slow trend, drift, half drift, steady drift"),
+    ("season", "steady", "last, quick, short, medium, long, slow trend, drift, half drift"),
+    (
+        "season",
+        "scaled",
+        "last, quick, short, medium, recent trend, slow trend, half drift, steady drift",
+    ),
+    ("season", "adapting", "last, short, medium, slow trend"),
+    ("panel's season", "panel", "last, quick, short, medium, half drift"),
+    ("long season", "long", "last, short, long"),
+    ("long season", "long scaled", "last, medium"),
+    ("smooth cycle", "smooth", "last, short, long, mean"),
+    ("smooth cycle", "smooth scaled", "last, medium, mean"),
+    ("past cycles", "last cycle", "none, last, long"),
+    ("past cycles", "three cycles", "none"),
+    ("past cycles", "seven cycles", "none, last"),
+    ("past cycles", "last long cycle", "none, medium"),
+    ("past cycles", "long cycles", "none, last"),
+)
+# For each forecast of the bank, the name under which its weight is shown.
+BANK = (
+    *StackExpert.names,
+    *(name for name, _, kinds in _SMOOTHED for _ in kinds.split(", ")),
+    *AnalogueExpert.names,
+)
+
+
+def fit_experts(history: History, stack: Stack, pooling: Pooling) -> tuple[list[Expert], Floats]:
+    """The experts in the order of `BANK`, and series x feature strengths of the seasons."""
+    recent = history.last(history.seasons.smoothed_rows)
+    views, strengths = seasonal_views(history, recent.levels.shape[1], pooling)
+    settings = smoothings(history.seasons.short)
+    smoothers = (
+        SmoothingExpert.on(
+            recent.levels, views[view], [(name, settings[k]) for k in kinds.split(", ")]
+        )
+        for name, view, kinds in _SMOOTHED
+    )
+    analogues = AnalogueExpert(carry_forward(recent.levels), recent.starts, history.seasons.short)
+    return [StackExpert(**vars(stack)), *smoothers, analogues], strengths

@@ -1,0 +1,25 @@
+"""What every expert offers."""
+
+from typing import Protocol
+
+import numpy as np
+
+from wired._types import Ints
+
+
+class Expert(Protocol):
+    """Fitted on a history, it forecasts any row from any earlier one, with one or more settings.
+
+    Experts are dataclasses whose arrays have the series as first axis, so `select` can cut them.
+    """
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """For each setting, the name under which its weight is shown."""
+
+    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
+        """Series x step x setting x slot forecasts, less the last level, in single precision.
+
+        `origins` and `targets` are series x step x slot rows, counted from the last as 0. The last
+        slot is the real forecast, from origin 0. The others are backtests.
+        """
