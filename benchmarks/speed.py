@@ -1,13 +1,15 @@
 """Measure speed against peers, and print the tables of docs/performance.md.
 
-python -m benchmarks.speed [SECTION ...] [--arima FILE]
+python -m benchmarks.speed [SECTION ...] [--arima FILE] [--monthly FILE]
 """
 
 import argparse
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
@@ -21,6 +23,7 @@ from harness.plan import Plan
 
 ROOT = Path(__file__).resolve().parents[1]
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_FIRST_RELEASE = "6a3bfd4"
 # The header, then the rows.
 Rows = Iterator[Sequence[str]]
 
@@ -49,8 +52,10 @@ def _run(*arguments: str, **environment: str) -> Run:
         return Run(time.perf_counter() - start, megabytes, output.read())
 
 
-def _timed(name: str, **arguments: Any) -> dict[str, Any]:
-    run = _run("-m", "benchmarks.timed", name, json.dumps(arguments))
+def _timed(name: str, library: Path = ROOT, /, **arguments: Any) -> dict[str, Any]:
+    """With the `wired` package of the folder `library`."""
+    script, path = ROOT / "benchmarks" / "timed.py", os.pathsep.join(map(str, (library, ROOT)))
+    run = _run("-P", str(script), name, json.dumps(arguments), PYTHONPATH=path)
     return json.loads(run.output) | {"megabytes": run.megabytes}
 
 
@@ -76,12 +81,46 @@ def arima(file: Path) -> Rows:
         yield engine, *shares, f"{1000 * result['seconds']:.1f}", ratio
 
 
-def plus() -> Rows:
-    yield "Panel", "WIRED+, ms", "AutoETS, ms", "Ratio"
+def _first_release(folder: Path) -> bool:
+    """Unpack the library of 0.1.0, if this is a clone with its history."""
+    archive = subprocess.run(
+        ["git", "archive", _FIRST_RELEASE, "wired"], cwd=ROOT, capture_output=True
+    )
+    if not archive.returncode:
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return not archive.returncode
+
+
+def plus(monthly: str | None) -> Rows:
+    yield "Panel", "Peer", "WIRED+, s", "Peer, s", "Time over the peer's"
+
+    def row(panel: str, peer: str, ours: float, theirs: float) -> Sequence[str]:
+        return panel, peer, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.3f}"
+
     if find_spec("statsforecast"):
-        for panel, times in _timed("against_ets").items():
-            if panel != "megabytes":
-                yield panel, *(f"{1000 * t:.0f}" for t in times), f"{times[0] / times[1]:.2f}"
+        found = _timed("against_ets", file=monthly)
+        yield row(found["panel"], "statsforecast's AutoETS", found["ours"], found["theirs"])
+    with tempfile.TemporaryDirectory() as folder:
+        if _first_release(Path(folder)):
+            size = {"series": 1000, "rows": 1000}
+            ours = _timed("daily", threads=1, **size)["seconds"]
+            theirs = _timed("daily", Path(folder), **size)["seconds"]
+            yield row("1,000 daily series, 1,000 rows, horizon 28", "WIRED+ of 0.1.0", ours, theirs)
+
+
+def wide() -> Rows:
+    yield "Series", "Threads", "Seconds", "Over the first row's", "Peak MB"
+    first = 0.0
+    for series, threads in ((1_000, 2), (1_000, 1), (10_000, 2), (30_000, 2)):
+        found = _timed("daily", series=series, rows=1900, threads=threads)
+        first = first or found["seconds"]
+        cells = (
+            f"{found['seconds']:.1f}",
+            f"{found['seconds'] / first:.2f}",
+            f"{found['megabytes']:.0f}",
+        )
+        yield f"{series:,}", str(threads), *cells
 
 
 def scaling() -> Rows:
@@ -111,14 +150,14 @@ def jobs() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         Plan({"mode": "paper", "outdir": folder}, ROOT).prepare()
         files = [f"{folder}/{name}" for name in ("cases.npz", "forecasts.npz", "scores.json")]
-        stages = {"synthetic": ["1", "100", files[0]], "forecasts": files[:2], "scores": files}
+        stages = {"cases": ["1", "100", files[0]], "forecasts": files[:2], "scores": files}
         for stage, arguments in stages.items():
+            stamp = stage.replace("cases", "synthetic")
             run = _run(
-                "-P", "harness/job.py", stage, f"{folder}/work/settings/{stage}.json", *arguments
+                "-P", "harness/job.py", stage, f"{folder}/work/settings/{stamp}.json", *arguments
             )
             size = Path(arguments[-1]).stat().st_size / 2**20
-            name = stage.replace("synthetic", "cases")
-            yield name, f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{size:.0f}"
+            yield stage, f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{size:.0f}"
 
 
 def cold() -> Rows:
@@ -127,7 +166,9 @@ def cold() -> Rows:
     with tempfile.TemporaryDirectory() as scratch:
         study = ["-m", "wired", "bench", "--cores", "2", "--out"]
         commands = {
-            "`wired.forecast`": [["-c", f"import numpy, wired; wired.forecast({data}).sample()"]]
+            "`wired.forecast`": [
+                ["-c", f"import numpy, wired; wired.forecast({data}, season=12).sample()"]
+            ]
             * 2,
             "`wired.wired`": [["-c", f"import numpy, wired; wired.wired({data}, 6).sample()"]] * 2,
             "Quick mode": [[*study, f"{scratch}/first"], [*study, f"{scratch}/later"]],
@@ -155,17 +196,28 @@ def engines() -> Rows:
 
 
 def main() -> None:
-    sections = {"plus": plus, "cold": cold, "scaling": scaling, "jobs": jobs, "engines": engines}
-    names = ["arima", *sections]
+    arguments: argparse.Namespace
+    sections = {
+        "arima": lambda: arima(arguments.arima.resolve()),
+        "plus": lambda: plus(arguments.monthly and str(arguments.monthly.resolve())),
+        "wide": wide,
+        "cold": cold,
+        "scaling": scaling,
+        "jobs": jobs,
+        "engines": engines,
+    }
+    names = list(sections)
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(names)} (default: all)")
     parser.add_argument("--arima", type=Path, default=ROOT / "tests/data/reference/arima.jsonl")
+    parser.add_argument("--monthly", type=Path, help="a wide CSV for the simulated monthly panel")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(names):
         parser.error(f"no section {unknown.pop()}; choose from {', '.join(names)}")
-    _study(replicates=1, origins=2)  # warms the compile cache
+    if set(arguments.sections or names) - {"plus", "wide", "cold"}:
+        _study(replicates=1, origins=2)  # warms the compile cache
     for name in arguments.sections or names:
-        rows = arima(arguments.arima.resolve()) if name == "arima" else sections[name]()
+        rows = sections[name]()
         header = next(rows)
         print("\n|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
         for row in rows:

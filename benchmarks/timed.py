@@ -15,8 +15,6 @@ import numpy as np
 import pandas as pd
 
 import wired
-from dgps import eustockmarkets
-from dgps.processes import PROCESSES
 from wired._types import Floats
 from wired.arima import ArimaFit, auto_arima
 
@@ -33,6 +31,9 @@ def _seconds(task: Callable[[], object], repeats: int = 1) -> float:
 
 
 def _simulated(rows: int, series: int) -> Floats:
+    # Imported here, because `daily` also runs with an earlier release's library.
+    from dgps.processes import PROCESSES
+
     rng, process = np.random.default_rng(0), PROCESSES["regime_heavy_tail"]
     return np.hstack([process.history(rows, rng)[0] for _ in range(0, series, 4)])[:, :series]
 
@@ -75,31 +76,40 @@ def library(rows: int, series: int, repeats: int = 1, **options: Any) -> dict[st
     return {"seconds": _seconds(lambda: wired.forecast(data, 6, **options).sample(1000), repeats)}
 
 
-def _seasonal(period: int, frequency: str, rows: int) -> tuple[pd.DataFrame, int]:
-    wave = 1 + 0.05 * np.sin(2 * np.pi * np.arange(rows) / period)[:, None]
-    dates = pd.date_range("2000-01-01", periods=rows, freq=frequency)
-    return pd.DataFrame(_simulated(rows, 6) * wave, dates), period
+def _counts(rows: int, series: int, period: int, frequency: str, usual: float) -> pd.DataFrame:
+    """Seasonal counts with a wandering rate, whose typical size varies around `usual`."""
+    rng = np.random.default_rng(0)
+    wave = 1 + 0.2 * np.sin(2 * np.pi * np.arange(rows) / period)
+    counts = np.empty((series, rows))
+    for row in counts:
+        wander = 0.4 * rng.normal(size=rows).cumsum() / np.sqrt(rows)
+        row[:] = rng.poisson(usual * np.exp(rng.normal() + wander) * wave)
+    return pd.DataFrame(counts.T, pd.date_range("2000", periods=rows, freq=frequency), copy=False)
 
 
-def against_ets() -> dict[str, list[float]]:
-    """For each panel, seconds of WIRED+ with 1,000 draws and of AutoETS's fits alone."""
+def daily(series: int, rows: int, **options: Any) -> dict[str, float]:
+    """A fit and quantiles of daily counts at horizon 28."""
+    data = _counts(rows, series, 7, "D", 1.0)
+    wired.forecast(data.iloc[:, :3], 28).quantiles()
+    return {"seconds": _seconds(lambda: wired.forecast(data, 28, **options).quantiles())}
+
+
+def against_ets(file: str | None) -> dict[str, Any]:
+    """Seconds for a fit and quantiles at horizon 12, and for AutoETS's point forecasts alone."""
     from statsforecast.models import AutoETS
 
-    panels = {
-        "simulated, 240 x 4": (pd.DataFrame(_simulated(240, 4)), 1),
-        "EuStockMarkets, 600 x 4": (pd.DataFrame(eustockmarkets.load().levels[-600:]), 1),
-        "simulated daily, 600 x 6, season 7": _seasonal(7, "D", 600),
-        "simulated hourly, 600 x 6, season 24": _seasonal(24, "h", 600),
+    data = _counts(84, 767, 12, "MS", 50.0)
+    if file:
+        data = pd.read_csv(file, index_col=0, parse_dates=True)
+    columns = data.to_numpy(float).T
+    wired.forecast(data.iloc[:, :3], 12).quantiles()
+    AutoETS(12).forecast(columns[0], 12)
+    name = Path(file).name.partition(".")[0] if file else "simulated"
+    return {
+        "panel": f"{name}: {data.shape[1]} monthly series, {len(data)} rows, horizon 12",
+        "ours": _seconds(lambda: wired.forecast(data, 12, threads=1).quantiles(), 3),
+        "theirs": _seconds(lambda: [AutoETS(12).forecast(x, 12) for x in columns]),
     }
-
-    def both(panel: pd.DataFrame, season: int) -> list[float]:
-        tasks: list[Callable[[], object]] = [
-            lambda: wired.forecast(panel, 6).sample(1000),
-            lambda: [AutoETS(season).fit(x).predict(6) for x in panel.to_numpy().T],
-        ]
-        return [_seconds(task, 2 * _REPEATS + 1) for task in tasks]
-
-    return {name: both(*panel) for name, panel in panels.items()}
 
 
 if __name__ == "__main__":
