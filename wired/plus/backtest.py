@@ -84,15 +84,17 @@ def _weighted_sum(values: np.ndarray, weights: np.ndarray) -> np.float32:
 def _summarise(
     winsor: float,
     power: float,
+    floors: np.ndarray,
+    actual: np.ndarray,
     errors: np.ndarray,
     weights: np.ndarray,
     columns: np.ndarray,
     misses: np.ndarray,
 ) -> None:
-    """For each case: from errors f - y, expert x slot, and weights, record x slot.
+    """For each case: turn the forecasts in `errors`, expert x slot, into max(f, floor) - actual.
 
     Fills `columns`, 6 x expert, with the three mean absolute errors, the mean error, the gain and
-    the consensus weight, and `misses` with the consensus' errors. Normalises `weights` in place.
+    the consensus weight, and `misses` with the consensus' errors. Normalises `weights`, record x slot.
     """
     cases, experts, slots = errors.shape
     overall, work = np.empty(slots, np.float32), np.empty(slots, np.float32)
@@ -102,6 +104,7 @@ def _summarise(
             overall[n] = missed[n] = 0
         for k in range(experts):
             for n in range(slots):
+                error[k, n] = max(error[k, n], floors[i]) - actual[i, n]
                 overall[n] += abs(error[k, n])
         typical, total = 0.0, 1e-30
         for n in range(slots):
@@ -151,16 +154,14 @@ def backtest(history: History, experts: list[Expert]) -> Records:
     actual = levels[np.arange(len(levels))[:, None, None], np.minimum(targets, 0) - 1]
     # No expert forecasts a negative value for a series that never had one.
     floors = np.where(history.negative, -np.inf, -history.levels[:, -1])
-    floors = floors.astype(np.float32)[:, None, None, None]
-    count = sum(len(expert.names) for expert in experts)
-    errors, done = np.empty((*tested.shape, count, SLOTS), np.float32), 0
-    for expert in experts:
-        own = errors[:, :, done : (done := done + len(expert.names))]
-        np.maximum(expert.predict(origins, targets), floors, out=own)
-    errors -= actual[:, :, None]
+    floors = np.repeat(floors.astype(np.float32), tested.shape[1])
+    errors = np.concatenate([expert.predict(origins, targets) for expert in experts], axis=2)
+    count = errors.shape[2]
     columns, misses = np.empty((*tested.shape, 6, count), np.float32), np.empty_like(actual)
-    flat = [x.reshape(tested.size, *x.shape[2:]) for x in (errors, weights, columns, misses)]
-    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, *flat)
+    flat = [
+        x.reshape(tested.size, *x.shape[2:]) for x in (actual, errors, weights, columns, misses)
+    ]
+    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, floors, *flat)
     long = weights[:, :, LONG]
     counted = long > 0.1 * long.max(axis=2, keepdims=True)
     return Records(

@@ -95,10 +95,16 @@ class _Fit:
         self.pool = np.empty((len(self.knots), builder.chances.size), np.float32)
 
     def fit(self, series: Ints) -> None:
-        history, first = self._history(series), series is self.chunks[0]
-        found = forecast_chunk(
-            history, self.pooling if first else self.pooling.reading(), self.without
-        )
+        first = series is self.chunks[0]
+        try:
+            self._fit(series, first)
+        finally:
+            if first:
+                self.pooling.close()
+
+    def _fit(self, series: Ints, first: bool) -> None:
+        history, pooling = self._history(series), self.pooling if first else self.pooling.reading()
+        found = forecast_chunk(history, pooling, self.without)
         stack, dynamics = found.evidence.stack, self.dynamics
         self.knots[series], self.weights[series, :, : len(EXPERTS)] = found.knots, found.weights
         self.jumps[series], self.outliers[series] = (
@@ -115,6 +121,7 @@ class _Fit:
             )
             self.pool[series] = self.builder.first_rows("pooling" not in self.without)
         else:
+            pooling.closed.wait()
             self.pool[series] = self.builder.rows(stack.shocks, history.ends, series)
 
     def borrow(self, series: Ints) -> None:
@@ -130,11 +137,10 @@ class _Fit:
         )
 
     def run(self, threads: int | None) -> None:
-        run_chunks(self.fit, self.chunks[:1], 1, "fitting")
         if not self.chunks:
             nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
             self._start_pool(PoolBuilder(*nothing, len(self.knots)))
-        run_chunks(self.fit, self.chunks[1:], threads, "fitting")
+        run_chunks(self.fit, self.chunks, threads, "fitting")
         run_chunks(self.borrow, _in_chunks(self.short), threads, "fitting")
 
 

@@ -153,7 +153,7 @@ CONSENSUS_POWER = 6.0
 # Features are cut off here, in units of the consensus' error.
 LARGEST_FEATURE = 300.0
 # Backtests are held for about this many forecasts at a time.
-BACKTEST_VALUES = 1_500_000
+BACKTEST_VALUES = 2_500_000
 
 # --- The network
 # Its quantiles replace the stack's once they differ by about this share of the 80% width:

@@ -141,3 +141,16 @@ def test_a_series_does_not_depend_on_the_others_in_its_chunk(wide):
 def test_dependence_reaches_across_chunks(wide):
     correlation = wired.forecast(wide, 1).correlation().to_numpy()
     assert np.sort(correlation.mean(axis=0))[1] > 0.35
+
+
+def test_a_failure_in_the_first_chunk_leaves_no_thread_waiting(wide, monkeypatch):
+    real = plus_fit.forecast_chunk
+
+    def failing(history, pooling, without):
+        if pooling.writes:
+            raise MemoryError
+        return real(history, pooling, without)
+
+    monkeypatch.setattr(plus_fit, "forecast_chunk", failing)
+    with pytest.raises(MemoryError):
+        wired.forecast(wide, 2, threads=2)

@@ -11,7 +11,7 @@ from wired.plus.settings import MEDIAN
 from wired.plus.stack.fit import MEMBERS, Stack
 
 # The smoothing experts have their own random walk and drift.
-_SHOWN = [k for k, name in enumerate(MEMBERS) if name not in ("random walk", "drift")]
+_SHOWN = np.flatnonzero([name not in ("random walk", "drift") for name in MEMBERS])
 
 
 @kernel
@@ -20,11 +20,16 @@ def _past_forecasts(
     errors: Floats,
     absorbed: Floats,
     responses: Floats,
+    mixture: Floats,
+    shown: Ints,
     origins: Ints,
     targets: Ints,
     forecasts: Floats,
 ) -> None:
-    """The value at the target t, less e_t + sum_{0<i<h} response_i absorbed_{t-i}."""
+    """The value at the target t, less e_t + sum_{0<i<h} response_i absorbed_{t-i}.
+
+    Of the mixture, then of the `shown` members.
+    """
     (series, members, rows), (_, steps, slots) = errors.shape, origins.shape
     missed = np.zeros(members)
     for j in range(series):
@@ -37,12 +42,16 @@ def _past_forecasts(
                     row, summed = t, 1
                     for k in range(members):
                         missed[k] = errors[j, k, t]
+                mixed = values[j, t]
                 for k in range(members):
                     total = missed[k]
                     for back in range(summed, min(lead, t + 1)):
                         total += responses[j, k, back] * absorbed[j, k, t - back]
                     missed[k] = total
-                    forecasts[j, i, k, n] = values[j, t] - total
+                    mixed -= mixture[j, k] * total
+                forecasts[j, i, 0, n] = mixed
+                for k in range(len(shown)):
+                    forecasts[j, i, 1 + k, n] = values[j, t] - missed[shown[k]]
                 summed = max(lead, 1)
 
 
@@ -53,12 +62,12 @@ class StackExpert(Stack):
     names: ClassVar = ("stack", *("stack's members",) * len(_SHOWN))
 
     def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
-        values = np.empty((*origins.shape[:2], len(MEMBERS), origins.shape[2]))
-        record = self.values, self.errors, self.absorbed, self.responses
+        values = np.empty((*origins.shape[:2], len(self.names), origins.shape[2]))
+        record = self.values, self.errors, self.absorbed, self.responses, self.mixture, _SHOWN
         _past_forecasts(*record, origins, targets, values)
-        values[..., -1] = self.centres.swapaxes(1, 2)
-        mixed = self.mixture[:, None, None] @ values
-        levels = self.to_levels(np.concatenate([mixed, values[:, :, _SHOWN]], axis=2))
-        levels[:, :, 0, -1] = self.quantiles[:, :, MEDIAN]
-        last = self.to_levels(np.zeros((len(levels), 1, 1, 1)))
-        return (levels - last).astype(np.float32)
+        values[:, :, 0, -1], values[:, :, 1:, -1] = 0.0, self.centres[:, _SHOWN].swapaxes(1, 2)
+        last = self.to_levels(np.zeros((len(values), 1)))
+        forecasts = np.empty(values.shape, np.float32)
+        np.subtract(self.to_levels(values, out=values), last[:, :, None, None], out=forecasts)
+        forecasts[:, :, 0, -1] = self.quantiles[:, :, MEDIAN] - last
+        return forecasts

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wired._jit import kernel
 from wired._types import Floats, Mask
 from wired.plus.averages import (
     capped_sizes,
@@ -26,17 +27,36 @@ class Transform:
     origin: Floats
     unit: Floats
 
-    def to_levels(self, values: Floats) -> Floats:
-        """Series are the first axis of `values`."""
-        flat = values.reshape(len(values), -1)
-        levels = self.origin[:, None] + self.unit[:, None] * flat
-        for power in (0.0, 0.5):
-            if (chosen := self.power == power).any():
-                bent = levels[chosen]
-                below = np.minimum(bent, _bend(np.array(LINEAR_ABOVE), power))
-                curved = np.exp(below) if power == 0 else np.maximum(below / 2, 0) ** 2
-                levels[chosen] = curved + (bent - below) * LINEAR_ABOVE ** (1 - power)
-        return (levels * self.size[:, None]).reshape(values.shape)
+    def to_levels(self, values: Floats, out: Floats | None = None) -> Floats:
+        """Series are the first axis of `values`. `out` must be contiguous."""
+        levels = np.empty(values.shape) if out is None else out
+        flat = (np.ascontiguousarray(x).reshape(len(x), -1) for x in (values, levels))
+        _unbend(self.power, self.size, self.origin, self.unit, LINEAR_ABOVE, *flat)
+        return levels
+
+
+@kernel
+def _unbend(
+    power: Floats,
+    size: Floats,
+    origin: Floats,
+    unit: Floats,
+    top: float,
+    values: Floats,
+    levels: Floats,
+) -> None:
+    """Above `top` times the size, levels go on along the tangent."""
+    for j in range(len(values)):
+        limit = np.log(top) if power[j] == 0 else top ** power[j] / power[j]
+        slope = top ** (1 - power[j])
+        for i in range(values.shape[1]):
+            bent = origin[j] + unit[j] * values[j, i]
+            below = curved = min(bent, limit)
+            if power[j] == 0:
+                curved = np.exp(below)
+            elif power[j] == 0.5:
+                curved = max(below / 2, 0.0) ** 2
+            levels[j, i] = (curved + (bent - below) * slope) * size[j]
 
 
 def _bend(levels: Floats, power: float) -> Floats:
