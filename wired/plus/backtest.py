@@ -91,7 +91,7 @@ def _summarise(
     columns: np.ndarray,
     misses: np.ndarray,
 ) -> None:
-    """For each case: turn the forecasts in `errors`, expert x slot, into max(f, floor) - actual.
+    """Turn each case's forecasts f in `errors`, expert x slot, into max(f, floor) - actual.
 
     Fills `columns`, 6 x expert, with the three mean absolute errors, the mean error, the gain and
     the consensus weight, and `misses` with the consensus' errors. Normalises `weights`, record x slot.
