@@ -128,17 +128,16 @@ def scaling() -> Rows:
         time_text = f"{small[0]:.3g} → {large[0]:.3g} ({large[0] / small[0]:.1f}x)"
         return name, time_text, f"{small[1]:.0f} → {large[1]:.0f} ({large[1] / small[1]:.1f}x)"
 
-    def library(method: str, rows: int, series: int, repeats: int) -> tuple[float, float]:
-        found = _timed("library", method=method, rows=rows, series=series, repeats=repeats)
+    def library(rows: int, series: int, repeats: int) -> tuple[float, float]:
+        found = _timed("library", method="paper", rows=rows, series=series, repeats=repeats)
         return found["seconds"], found["megabytes"]
 
     yield "Run", "Seconds", "Peak MB"
-    for method in ("paper", "plus"):
-        sizes = [library(method, rows, 4, 3) for rows in (240, 2400, 24_000)]
-        yield row(f"`{method}`, 4 series, 240 → 2,400 rows", *sizes[:2])
-        yield row(f"`{method}`, 4 series, 2,400 → 24,000 rows", *sizes[1:])
-        seconds, megabytes = library(method, 2000, 100, 1)
-        yield f"`{method}`, 100 series, 2,000 rows", f"{seconds:.3g}", f"{megabytes:.0f}"
+    sizes = [library(rows, 4, 3) for rows in (240, 2400, 24_000)]
+    yield row("`paper`, 4 series, 240 → 2,400 rows", *sizes[:2])
+    yield row("`paper`, 4 series, 2,400 → 24,000 rows", *sizes[1:])
+    seconds, megabytes = library(2000, 100, 1)
+    yield "`paper`, 100 series, 2,000 rows", f"{seconds:.3g}", f"{megabytes:.0f}"
     few, many = (_study(replicates=count)[0][:2] for count in (30, 300))
     yield row("Paper mode, 30 → 300 replicates", few, many)
     dag, _ = _study("--dry-run", replicates=10_000, batch_size=100)

@@ -1,4 +1,4 @@
-# The protocol of the development panels in docs/wired-plus.md: 24 windows over the last 40% of
+# The protocol of the development panels in docs/accuracy.md: 24 windows over the last 40% of
 # the rows, and 600 rows of history. The data are third-party and are not shipped; copy this file
 # into the folder that holds them. No step shares a factor with its season.
 tasks:

@@ -45,6 +45,8 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += "_" + _folder_digest(Path(function.__code__.co_filename).parent)
     function.__dict__["wired_kernel"] = True
     options: dict[str, Any] = {"error_model": "numpy", "fastmath": _VECTORISE, "nogil": True}
+    # No kernel is passed as a function pointer, and the wrapper for that takes long to compile.
+    options["no_cfunc_wrapper"] = True
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the install nor the home folder is writable
