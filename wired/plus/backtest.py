@@ -94,7 +94,7 @@ def _summarise(
     """Turn each case's forecasts f in `errors`, expert x slot, into max(f, floor) - actual.
 
     Fills `columns`, 6 x expert, with the three mean absolute errors, the mean error, the gain and
-    the consensus weight, and `misses` with the consensus' errors. Normalises `weights`, record x slot.
+    the consensus weight, and `misses` with the consensus' errors. Normalises `weights`.
     """
     cases, experts, slots = errors.shape
     overall, work = np.empty(slots, np.float32), np.empty(slots, np.float32)

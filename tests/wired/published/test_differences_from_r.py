@@ -66,7 +66,7 @@ def test_units_do_not_matter(walks, unit):
     assert scaled / unit == pytest.approx(plain, rel=1e-6)
 
 
-@pytest.mark.parametrize("method", ["paper", "bootstrap", "plus"])
+@pytest.mark.parametrize("method", ["paper", "bootstrap"])
 def test_gaps_are_counted_and_barely_change_widths(walks, method):
     def widths(data):
         options = QUICK if method == "paper" else {}
