@@ -1,7 +1,7 @@
 """Work on chunks in threads, with a progress bar once it takes long."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
@@ -10,6 +10,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 Chunk = TypeVar("Chunk")
+Step = TypeVar("Step")
 _SECONDS_BEFORE_PROGRESS = 2
 
 
@@ -24,19 +25,20 @@ def _cores() -> int:
     return os.cpu_count() or 1
 
 
+def progress(steps: Iterable[Step], count: int, label: str) -> Iterable[Step]:
+    return tqdm(steps, label, count, leave=False, disable=None, delay=_SECONDS_BEFORE_PROGRESS)
+
+
 def run_chunks(
     work: Callable[[Chunk], object], chunks: Sequence[Chunk], threads: int | None, label: str
 ) -> None:
     """Linear algebra gets one thread meanwhile: it would round differently by its own count."""
     workers = min(threads or _cores(), _cores(), len(chunks))
-    bar = tqdm(
-        total=len(chunks), desc=label, leave=False, disable=None, delay=_SECONDS_BEFORE_PROGRESS
-    )
     pool = ThreadPoolExecutor(workers) if workers > 1 else None
-    with bar, _libraries().limit(limits=1, user_api="blas"):
+    with _libraries().limit(limits=1, user_api="blas"):
         try:
-            for _ in (pool.map if pool else map)(work, chunks):
-                bar.update()
+            for _ in progress((pool.map if pool else map)(work, chunks), len(chunks), label):
+                pass
         finally:
             if pool:
                 pool.shutdown(cancel_futures=True)

@@ -9,6 +9,7 @@ from wired._types import Ints
 from wired.plus import settings
 from wired.plus.experts.base import Expert
 from wired.plus.history import History
+from wired.plus.seasons import lags_in_phase
 from wired.plus.settings import BACKTEST_TARGETS, PHASE_TARGETS
 
 LONG, RECENT, PHASE, _BIAS, _GAIN, _CONSENSUS = range(6)
@@ -48,7 +49,7 @@ def _design(history: History) -> tuple[Ints, Ints, np.ndarray, Ints]:
     ages = np.where(slots < span, ages, rows)[:, None]
 
     cycles, lead = np.arange(PHASE_TARGETS), tested[:, :, None]
-    in_phase = (np.ceil(leads / period - 1e-9)[:, :, None] + cycles) * period - leads[:, :, None]
+    in_phase = lags_in_phase(leads, period, PHASE_TARGETS) - leads[:, :, None]
     targets = np.zeros((*leads.shape, SLOTS), dtype=np.int64)
     targets[..., :BACKTEST_TARGETS], targets[..., BACKTEST_TARGETS:-1] = -ages, -np.rint(in_phase)
     origins = targets - lead

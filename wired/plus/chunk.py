@@ -56,8 +56,9 @@ def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) 
     evidence = gather_evidence(history, pooling, without)
     rows = evidence.features.reshape(history.leads.size, -1)
     tolerance = np.repeat(tolerances(evidence.stack), history.leads.shape[1])
-    spans = np.nanmax(history.levels, axis=1) - np.nanmin(history.levels, axis=1)
-    ranges = (spans[:, None] / np.where(evidence.units > 0, evidence.units, np.inf)).ravel()
+    ranges = (
+        history.ranges[:, None] / np.where(evidence.units > 0, evidence.units, np.inf)
+    ).ravel()
     blocks = (slice(row, row + _ROWS_AT_A_TIME) for row in range(0, len(rows), _ROWS_AT_A_TIME))
     parts = [_weigh(rows[block], tolerance[block], ranges[block], without) for block in blocks]
     knots, weights = (

@@ -73,9 +73,11 @@ class _Fit:
         self.lenders = Lenders(np.empty((0, 1)), self.knots[:0])
 
     def _choose_seasons(self, season: tuple[int, ...] | None) -> Seasons:
-        if season is not None and "seasons" not in self.without:
+        if "seasons" in self.without:
+            return Seasons()
+        if season is not None:
             return given_seasons(season, self.longest)
-        if "seasons" in self.without or not self.chunks:
+        if not self.chunks:
             return Seasons()
         calendar = calendar_seasons(self.grid.cycles, self.longest)
         rows = min(calendar.recent_rows, self.longest)

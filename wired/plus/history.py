@@ -40,6 +40,10 @@ class History:
         """For each series, whether it ever was."""
         return np.nanmin(self.levels, axis=1) < 0
 
+    @property
+    def ranges(self) -> Floats:
+        return np.nanmax(self.levels, axis=1) - np.nanmin(self.levels, axis=1)
+
     def last(self, rows: int) -> "History":
         return replace(self, levels=np.ascontiguousarray(self.levels[:, -rows:]))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wired._types import Floats, Mask
+from wired._types import Floats, Ints, Mask
 from wired.errors import FitWarning, InputError
 from wired.plus import settings
 from wired.plus.averages import capped_sizes, masked_median, phase_means
@@ -50,6 +50,11 @@ class Seasons:
         """The most rows that any expert uses."""
         averaged = min(round(settings.SMOOTH_CYCLES * self.smooth), settings.MOST_ROWS)
         return max(self.smoothed_rows, averaged if averaged > self.smooth else 0)
+
+
+def lags_in_phase(leads: Ints, period: float, cycles: int) -> np.ndarray:
+    """On a new last axis: rows from each target back to its phase in the latest known cycles."""
+    return (np.ceil(leads / period - 1e-9)[..., None] + np.arange(cycles)) * period
 
 
 def given_seasons(season: tuple[int, ...], rows: int) -> Seasons:

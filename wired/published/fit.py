@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
+from wired._threads import progress
 from wired._types import Floats
 from wired.data.calendar import future_dates
 from wired.data.gaps import fill_gaps
@@ -25,8 +25,6 @@ from wired.published.trimming import shared_span
 from wired.published.weighting import combine, expert_weights
 from wired.result import ExpertWeights, Forecast
 from wired.transforms import past_moves
-
-_SECONDS_BEFORE_PROGRESS = 2
 
 
 def _check_feasible(panel: Panel, horizon: int, controls: Controls) -> None:
@@ -110,7 +108,7 @@ def fit_paper(
     dropped: list[dict[str, Any]] = []
     libraries = [expert_library(experts, controls, h) for h in range(1, horizon + 1)]
     tasks = [(j, h) for j in range(series) for h in range(1, horizon + 1)]
-    for j, h in tqdm(tasks, "fitting", leave=False, disable=None, delay=_SECONDS_BEFORE_PROGRESS):
+    for j, h in progress(tasks, len(tasks), "fitting"):
         backtest = run_backtest(levels[:, j], h, libraries[h - 1], controls, seed)
         if not backtest.records:
             raise InputError(

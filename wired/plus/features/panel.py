@@ -18,7 +18,7 @@ def panel_features(
     A series counts by its number of values, and less if its leads are not the panel's.
     """
     gaps = history.leads[:, 0] / history.leads[:, 0].min()
-    moving = np.nanmax(history.levels, axis=1) > np.nanmin(history.levels, axis=1)
+    moving = history.ranges > 0
     credit = (np.minimum(history.seen.sum(axis=1), 200) ** 2 * moving + 1.0).astype(np.float32)
     # Beside the records: the errors' quantiles, the change that is expected, and the last shocks.
     latest = np.repeat(last_columns(shocks, 2)[:, None], own.shape[1], axis=1)

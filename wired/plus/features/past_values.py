@@ -4,6 +4,7 @@ import numpy as np
 
 from wired._types import Floats, Ints
 from wired.plus.history import History
+from wired.plus.seasons import lags_in_phase
 from wired.plus.settings import KNOTS
 
 SOURCES = ("recent values", "recent values", "values in phase", "values in phase")
@@ -26,7 +27,7 @@ def in_phase(
     levels: np.ndarray, leads: Ints, period: float, cycles: int, offsets: Ints
 ) -> np.ndarray:
     """Series x step x value: those `offsets` from the target's phase in the latest cycles."""
-    back = (np.ceil(leads / period - 1e-9)[:, :, None] + np.arange(cycles)) * period
+    back = lags_in_phase(leads, period, cycles)
     rows = (
         (leads[:, :, None] - np.rint(back).astype(int))[..., None] + offsets + levels.shape[1] - 1
     )
