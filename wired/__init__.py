@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from wired.reading import read_panel
     from wired.result import Forecast
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "EXPERTS",
     "DataWarning",

@@ -112,6 +112,9 @@ def forecast(
     dates: Any = None,
     seed: Seed = 123,
     align: str = "dates",
+    drivers: Any = None,
+    holidays: Any = None,
+    bounds: Any = None,
     threads: int | None = None,
     **controls: Any,
 ) -> Forecast:
@@ -130,6 +133,15 @@ def forecast(
         dates and the data.
     align : {"dates", "ends"}
         WIRED+ forecasts all series from the panel's last date, or each from its own last value.
+    drivers : list of str or data frame, optional
+        Numbers or categories that are known for the past and the horizon. Either columns of
+        `data`, whose rows then run past the last value, or a frame of their own. All series share
+        those of a wide frame, and each has its own in a long one.
+    holidays : str, dates or dict, optional
+        A country or region, as "DE" or "US-CA"; dates; dates by name, as {"sale": dates}; or a
+        list of these.
+    bounds : (lower, upper) or dict, optional
+        Limits of all series, or of each by name. None is no limit.
     threads : int, optional
         The most threads to use; by default one a core. The result does not depend on it.
     dates, seed
@@ -146,8 +158,10 @@ def forecast(
                 f"method {method!r} has no option {name!r}{hint}. "
                 f"Its options are {', '.join(_OPTIONS[method])}"
             )
-    if season is not None and method != "plus":
-        raise InputError(f"method {method!r} has no seasons; drop season or use method 'plus'")
+    plus_only = {"season": season, "drivers": drivers, "holidays": holidays, "bounds": bounds}
+    for name, value in plus_only.items():
+        if value is not None and method != "plus":
+            raise InputError(f"method {method!r} has no {name}; drop {name} or use method 'plus'")
     check_choice("align", align, ALIGNMENTS)
     if align != "dates" and method != "plus":
         raise InputError(f"method {method!r} needs shared dates; drop align or use method 'plus'")
@@ -155,7 +169,7 @@ def forecast(
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
-    panel = as_panel(data, dates)
+    panel = as_panel(data, dates, drivers, holidays, bounds)
     if method == "plus":
         from wired.plus.fit import fit_plus
 

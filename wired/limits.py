@@ -10,9 +10,14 @@ MAX_CELLS = 200_000_000
 MAX_PUBLISHED_SERIES = 2_000
 MAX_PUBLISHED_CELLS = 20_000_000
 MAX_FORECAST_CELLS = 10_000_000
+MAX_DRIVERS = 100
+MAX_CATEGORIES = 200
+MAX_EVENTS = 200
 MAX_HORIZON = 2_000
 MAX_DRAWS = 1_000_000
 MAX_SCENARIO_VALUES = 100_000_000
+# Variances of anything larger overflow.
+LARGEST_VALUE = 1e100
 
 
 def check_limit(what: str, size: int, limit: int, remedy: str) -> None:

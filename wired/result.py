@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCALES = ("level", "move")
+EFFECT_COLUMNS = ("series", "name", "kind", "effect", "lower", "upper", "importance")
 
 
 class ExpertWeights(NamedTuple):
@@ -40,12 +41,16 @@ class Forecast:
         The future dates, where the data had dates and all series share them.
     weights : pandas.DataFrame
         A row for each series and horizon, a column for each expert.
+    effects : pandas.DataFrame
+        A row for each series and driver, holiday or calendar pattern: its `effect` in the series'
+        units, with a 95% interval from `lower` to `upper`, and its `importance` to the forecast.
     meta : dict
         The method, its settings, and what was filled or dropped.
     """
 
     # Series by series, where each has future dates of its own.
     _own_dates: pd.DatetimeIndex | None = None
+    _effects: pd.DataFrame | None = None
 
     def __init__(
         self,
@@ -55,7 +60,9 @@ class Forecast:
         weights: ExpertWeights,
         meta: dict[str, Any],
         rng: np.random.Generator,
+        effects: pd.DataFrame | None = None,
     ) -> None:
+        self._effects = effects
         self._panel, self._scenarios, self._weights, self._rng = panel, scenarios, weights, rng
         self.series = panel.names
         self.horizon = weights.shares.shape[1]
@@ -72,6 +79,10 @@ class Forecast:
         )
         shares = self._weights.shares.reshape(len(rows), -1).astype(float)
         return pd.DataFrame(shares, rows, list(self._weights.experts), copy=False)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        return pd.DataFrame(columns=EFFECT_COLUMNS) if self._effects is None else self._effects
 
     @cached_property
     def _positions(self) -> dict[str, int]:

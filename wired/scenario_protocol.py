@@ -9,10 +9,14 @@ from numpy.random import Generator
 
 from wired._types import Floats, Scale
 from wired.distributions import Distribution
+from wired.distributions.support import Support
 
 
 class Scenarios(Protocol):
     """Series are counted from 0 and horizons from 1."""
+
+    # What every path keeps to, where the method knows of anything.
+    support: Support | None = None
 
     @abstractmethod
     def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wired._types import Mask
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
 from wired.limits import check_panel_size
@@ -18,7 +19,7 @@ _DATE_PARTS = {"year", "quarter", "month", "week", "day", "hour", "minute"}
 
 def wide_frame(data: Any) -> pd.DataFrame:
     """A column a series. Dates may still be a column, and values may be of any type."""
-    frame = _as_pandas(data)
+    frame = as_pandas(data)
     in_index = [name for name in _LONG_COLUMNS if name in frame.index.names and name not in frame]
     if set(_LONG_COLUMNS) <= {*frame.columns, *in_index} and (
         frame.index.nlevels == 1 or frame.index.nlevels == len(in_index) or not in_index
@@ -49,6 +50,41 @@ def as_dates(values: Any) -> pd.DatetimeIndex | None:
     return None
 
 
+def holds_numbers(frame: pd.DataFrame) -> Mask:
+    return np.array([dtype.kind in "biuf" for dtype in frame.dtypes], dtype=bool)
+
+
+def index_by_dates(frame: pd.DataFrame, dates: Any = None) -> pd.DataFrame:
+    """Oldest first, where the index, a column or `dates` has dates."""
+    check_panel_size(len(frame), max(frame.shape[1] - 1, 0))
+    found = as_dates(frame.index)
+    for position in np.flatnonzero(~holds_numbers(frame)):
+        if (own := as_dates(frame.iloc[:, position])) is not None:
+            found, frame = own, frame.iloc[:, np.arange(frame.shape[1]) != position]
+            break
+    if dates is not None:
+        found = as_dates(dates) if np.ndim(dates) == 1 else None
+        if found is None or len(found) != len(frame):
+            raise InputError(f"dates must be {len(frame)} dates or ISO 8601 strings, one a row")
+    if found is None:
+        return frame
+    if found.hasnans:
+        raise InputError(f"row {found.isna().argmax() + 1} has no date; give it one or drop it")
+    if found.has_duplicates:
+        raise InputError(
+            f"the date {found[found.duplicated()][0]} comes twice; keep one row, or if the data "
+            "are long, call their columns unique_id, ds and y"
+        )
+    frame = frame.copy(deep=False)
+    frame.index = found
+    return frame if found.is_monotonic_increasing else frame.sort_index()
+
+
+def has_series_keys(frame: pd.DataFrame) -> bool:
+    """Whether the index has a level of dates and others that tell series apart."""
+    return frame.index.nlevels > 1 and _time_level(frame.index) is not None
+
+
 def series_name(label: Hashable) -> str:
     return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
@@ -65,7 +101,7 @@ def _foreign_frame(data: Any) -> pd.DataFrame | None:
     return found.to_pandas() if isinstance(found, narwhals.DataFrame) else None
 
 
-def _as_pandas(data: Any) -> pd.DataFrame:
+def as_pandas(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.Series | pd.DataFrame):
         return pd.DataFrame(data)
     if isinstance(data, Mapping):
@@ -98,6 +134,7 @@ def _value_columns(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     if others := [name for name in frame.columns if name != "y"]:
         message = f"only y is forecast; ignored the long frame's columns {list_names(others)}"
+        message += ", which `drivers` can name"
         warnings.warn(message, DataWarning, stacklevel=5)
     return frame[["y"]]
 

@@ -1,21 +1,26 @@
 """A checked panel of levels, with NaN where a series has no value."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from wired._types import Floats, Ints, Mask
+from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
-from wired.data.frames import as_dates, as_numbers, series_name, wide_frame
+from wired.data.drivers import split_drivers
+from wired.data.events import as_events
+from wired.data.frames import as_numbers, holds_numbers, series_name
+from wired.data.known import Known
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
-from wired.limits import check_panel_size
+from wired.limits import LARGEST_VALUE, check_panel_size
 
-# Variances of anything larger overflow.
-_LARGEST_VALUE = 1e100
+_NOTHING_KNOWN = Known()
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Panel:
     levels: Floats
     names: tuple[str, ...]
     dates: pd.DatetimeIndex | None
+    known: Known = _NOTHING_KNOWN
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 stored interpolated levels and a mask.
@@ -45,6 +51,14 @@ class Panel:
     def last_levels(self) -> Floats:
         return self.levels[self.last_rows, np.arange(len(self.names))]
 
+    def with_sums(self, names: Sequence[str], weights: Floats | sparse.sparray) -> "Panel":
+        """With further series, `weights` (sum x series) times these; NaN where a part is."""
+        weights = sparse.csr_array(weights, dtype=float, copy=True)
+        weights.eliminate_zeros()
+        levels = np.hstack([self.levels, (weights @ self.levels.T).T])
+        known = self.known.with_sums(names, weights, np.nanmean(np.abs(self.levels), axis=0))
+        return Panel(levels, (*self.names, *names), self.dates, known)
+
     def check_mode(self, mode: str) -> None:
         if mode != "additive" and (bad := (self.levels <= 0).any(axis=0)).any():
             raise InputError(
@@ -53,41 +67,13 @@ class Panel:
             )
 
 
-def _holds_numbers(frame: pd.DataFrame) -> Mask:
-    return np.array([dtype.kind in "biuf" for dtype in frame.dtypes], dtype=bool)
-
-
-def _index_by_dates(frame: pd.DataFrame, dates: Any) -> pd.DataFrame:
-    found = as_dates(frame.index)
-    for position in np.flatnonzero(~_holds_numbers(frame)):
-        if (own := as_dates(frame.iloc[:, position])) is not None:
-            found, frame = own, frame.iloc[:, np.arange(frame.shape[1]) != position]
-            break
-    if dates is not None:
-        found = as_dates(dates) if np.ndim(dates) == 1 else None
-        if found is None or len(found) != len(frame):
-            raise InputError(f"dates must be {len(frame)} dates or ISO 8601 strings, one a row")
-    if found is None:
-        return frame
-    if found.hasnans:
-        raise InputError(f"row {found.isna().argmax() + 1} has no date; give it one or drop it")
-    if found.has_duplicates:
-        raise InputError(
-            f"the date {found[found.duplicated()][0]} comes twice; keep one row, or if the data "
-            "are long, call their columns unique_id, ds and y"
-        )
-    frame = frame.copy(deep=False)
-    frame.index = found
-    return frame if found.is_monotonic_increasing else frame.sort_index()
-
-
 def _levels(frame: pd.DataFrame, names: list[str]) -> Floats:
-    if _holds_numbers(frame).all():
+    if holds_numbers(frame).all():
         levels = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         columns = (as_numbers(f"series {n!r}", frame.iloc[:, j]) for j, n in enumerate(names))
         levels = np.array(list(columns)).T
-    if (huge := (levels > _LARGEST_VALUE) | (levels < -_LARGEST_VALUE)).any():
+    if (huge := (levels > LARGEST_VALUE) | (levels < -LARGEST_VALUE)).any():
         series, row = np.argwhere(huge.T)[0]
         raise InputError(
             f"series {names[series]!r} has the value {levels[row, series]} at {frame.index[row]}; "
@@ -96,11 +82,11 @@ def _levels(frame: pd.DataFrame, names: list[str]) -> Floats:
     return levels
 
 
-def as_panel(data: Any, dates: Any = None) -> Panel:
+def as_panel(
+    data: Any, dates: Any = None, drivers: Any = None, holidays: Any = None, bounds: Any = None
+) -> Panel:
     """Empty rows after the last value are left out: the origin is that value's row."""
-    frame = wide_frame(data)
-    check_panel_size(len(frame), max(frame.shape[1] - 1, 0))
-    frame = _index_by_dates(frame, dates)
+    frame, drivers = split_drivers(data, drivers, dates)
     check_panel_size(*frame.shape)
     if frame.empty:
         raise InputError("the data have no rows or no series")
@@ -113,7 +99,7 @@ def as_panel(data: Any, dates: Any = None) -> Panel:
         listed = list_names(names[j] for j in np.flatnonzero(empty))
         raise InputError(f"no values in series {listed}; leave it out")
     rows = len(levels) - int(missing[::-1].all(axis=1).argmin())
-    if rows < len(levels):
+    if rows < len(levels) and drivers is None:
         warnings.warn(
             f"left out the last {len(levels) - rows:,} of {len(levels):,} rows, with no values; "
             f"the forecast starts after {format_date(frame.index[rows - 1])}",
@@ -121,4 +107,11 @@ def as_panel(data: Any, dates: Any = None) -> Panel:
             stacklevel=3,
         )
     index = frame.index[:rows] if isinstance(frame.index, pd.DatetimeIndex) else None
-    return Panel(levels[:rows], tuple(names), index)
+    if holidays is not None and index is None:
+        raise InputError("holidays need dates, and the data have none; give them dates")
+    known = Known(
+        None if drivers is None else drivers.of_series(names).from_rows(frame.index, rows),
+        None if holidays is None else as_events(holidays),
+        None if bounds is None else as_bounds(bounds, levels, names, frame.index),
+    )
+    return Panel(levels[:rows], tuple(names), index, known)

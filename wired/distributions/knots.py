@@ -7,6 +7,7 @@ from scipy.special import ndtr, ndtri
 
 from wired._types import Floats
 from wired.distributions.base import SPANNING_PROBABILITIES, Distribution
+from wired.distributions.support import on_support
 
 # The tails end here, so that the quantiles at 0 and 1 are finite.
 _LAST_SCORE = 8.0
@@ -23,26 +24,18 @@ def interpolation_weights(scores: Floats, probabilities: Floats) -> tuple[np.nda
     return below, (wanted - scores[below]) / np.diff(scores)[below]
 
 
-def on_support(values: Floats, floor: Floats | float, tick: Floats | float) -> Floats:
-    """Raised to `floor`, and rounded to multiples of `tick` where that is not zero."""
-    values = np.maximum(values, floor)
-    if not np.any(tick):
-        return values
-    step = np.where(tick, tick, 1.0)
-    return np.where(tick, np.rint(values / step) * step, values)
-
-
 @dataclass(frozen=True)
 class Knots(Distribution):
     """Quantiles `knots` at the normal `scores`, put `on_support`.
 
-    `pdf` is the density before rounding, and leaves out the mass on the floor.
+    `pdf` is the density before rounding, and leaves out the mass on the floor and the ceiling.
     """
 
     scores: Floats
     knots: Floats
     floor: float = -np.inf
     tick: float = 0.0
+    ceiling: float = np.inf
 
     def _unrounded(self, q: Floats) -> Floats:
         below, share = interpolation_weights(self.scores, q)
@@ -61,14 +54,15 @@ class Knots(Distribution):
         if self.knots[0] == self.knots[-1]:
             return np.where(x == self.knots[0], np.inf, 0.0)
         scores, slopes = self._score(x)
-        return (x >= self.floor) * slopes * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+        inside = (x >= self.floor) & (x <= self.ceiling)
+        return inside * slopes * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
 
     def _cdf(self, x: Floats) -> Floats:
         edge = (np.floor(x / self.tick + 1e-9) + 0.5) * self.tick if self.tick else x
-        return (x >= self.floor) * ndtr(self._score(edge)[0])
+        return np.where(x >= self.ceiling, 1.0, (x >= self.floor) * ndtr(self._score(edge)[0]))
 
     def _ppf(self, q: Floats) -> Floats:
-        return on_support(self._unrounded(q), self.floor, self.tick)
+        return on_support(self._unrounded(q), self.floor, self.ceiling, self.tick)
 
     def _breaks(self) -> Floats:
         points = np.unique(self._ppf(np.append(SPANNING_PROBABILITIES, ndtr(self.scores))))

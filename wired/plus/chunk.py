@@ -10,11 +10,11 @@ from wired.plus.features import Evidence, gather_evidence
 from wired.plus.features.layout import FORECASTS, LOG_SIZES
 from wired.plus.features.past_values import SOURCES
 from wired.plus.history import History
+from wired.plus.jumps import with_jump
 from wired.plus.network import Output, load_parameters, run_network
 from wired.plus.pooling import Pooling
 from wired.plus.safeguards import deferring, tolerances, with_bounded_tails
 from wired.plus.settings import LASTING, MEDIAN
-from wired.plus.support import with_jump
 
 _PARTS = (*BANK, BANK[0], *SOURCES)
 EXPERTS = tuple(dict.fromkeys(_PARTS))

@@ -1,11 +1,14 @@
 """Fit WIRED+ to a panel, chunk by chunk. docs/wired-plus.md describes the method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from wired._threads import run_chunks
 from wired._types import Floats, Ints
 from wired.data.grid import Grid, place_on_grid
 from wired.data.panel import Panel
+from wired.distributions.support import Support
 from wired.limits import MAX_FORECAST_CELLS, check_limit
 from wired.plus import settings
 from wired.plus.ablation import switched_off
@@ -21,7 +24,7 @@ from wired.plus.settings import CHUNK_SERIES, FEWEST_VALUES, KNOT_SCORES
 from wired.plus.shock_pool import PoolBuilder
 from wired.plus.stack.regimes import constant_regime
 from wired.plus.stack.transforms import POWER_NAMES
-from wired.plus.support import floors_and_ticks
+from wired.plus.support import describe_support, find_support, joined_support, knots_on_support
 from wired.result import ExpertWeights, Forecast
 
 BORROWED = "borrowed from the panel"
@@ -66,7 +69,8 @@ class _Fit:
         shape = series, horizon
         self.knots = np.empty((*shape, len(KNOT_SCORES)))
         self.weights = np.zeros((*shape, len(EXPERTS) + bool(len(self.short))), np.float32)
-        self.floors, self.ticks, self.jumps = np.zeros((3, series))
+        self.jumps = np.zeros(series)
+        self.supports: list[tuple[Ints, Support]] = []
         self.powers, self.outliers = np.ones(series), np.zeros(series, dtype=int)
         self.periods = np.ones((series, 2), dtype=int)
         self.dynamics = Dynamics(np.ones(shape), np.ones(shape), np.zeros(shape))
@@ -86,11 +90,17 @@ class _Fit:
     def _history(self, series: Ints) -> History:
         grid, cycle = self.grid, max(self.seasons.whole, default=1)
         levels = grid.own_rows(self.panel, series, min(self.seasons.rows, self.longest))
-        self.floors[series], self.ticks[series] = floors_and_ticks(levels)
         # Whole cycles come off a very long gap, so that each step keeps its phase.
         excess = np.maximum(grid.leads[series, :1] - settings.LONGEST_GAP, 0) // cycle * cycle
         leads = grid.leads[series] - excess
         return History(levels, grid.ends[series], leads, self.seasons, grid.last_month)
+
+    def _keep(self, series: Ints, history: History, knots: Floats) -> None:
+        bounds = self.panel.known.bounds
+        bounds = None if bounds is None else bounds[series]
+        support = find_support(history, bounds)
+        self.supports.append((series, support))
+        self.knots[series] = knots_on_support(knots, support, history, bounds)
 
     def _start_pool(self, builder: PoolBuilder) -> None:
         self.builder = builder
@@ -108,7 +118,8 @@ class _Fit:
         history, pooling = self._history(series), self.pooling if first else self.pooling.reading()
         found = forecast_chunk(history, pooling, self.without)
         stack, dynamics = found.evidence.stack, self.dynamics
-        self.knots[series], self.weights[series, :, : len(EXPERTS)] = found.knots, found.weights
+        self._keep(series, history, found.knots)
+        self.weights[series, :, : len(EXPERTS)] = found.weights
         self.jumps[series], self.outliers[series] = (
             found.evidence.repairs.jumps,
             found.evidence.repairs.outliers.sum(1),
@@ -129,10 +140,8 @@ class _Fit:
     def borrow(self, series: Ints) -> None:
         history = self._history(series)
         recent = history.levels[:, -settings.RECENT_ROWS :]
-        self.knots[series] = borrowed_knots(recent, history.leads, self.lenders)
+        self._keep(series, history, borrowed_knots(recent, history.leads, self.lenders))
         self.weights[series, :, -1] = 1.0
-        # So few values do not show a unit of counts.
-        self.ticks[series] = (self.ticks[series] > 0) & ~(np.mod(recent, 1) > 0).any(axis=1)
         self.dynamics.carried[series] = np.sqrt(history.leads[:, :1])
         self.pool[series] = self.builder.rows(
             np.full((len(series), 1), np.nan), history.ends, series
@@ -165,6 +174,7 @@ def fit_plus(
 
     gaps = -grid.ends * (align == "dates")
     warn_of_series(panel, gaps, max(horizon, fit.seasons.short / 2), fit.short, fit.jumps)
+    support = replace(joined_support(fit.supports), last=panel.last_levels)
     meta = {
         "method": "plus",
         "mode": mode,
@@ -175,8 +185,10 @@ def fit_plus(
         "freaks": fit.outliers.tolist(),
         "regimes": len(fit.builder.chances),
         "filled": 0,
+        "support": describe_support(support, panel.names),
+        "holidays": {},
     }
-    marginals = KNOT_SCORES, fit.knots, fit.floors, fit.ticks, panel.last_levels, mode
+    marginals = KNOT_SCORES, fit.knots, support, mode
     paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads
     weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights)
     return Forecast(panel, grid.dates, RankedPaths(*marginals, *paths), weights, meta, rng)

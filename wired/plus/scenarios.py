@@ -1,7 +1,8 @@
 """Quantiles for each series and step, joined by the ranks of simulated paths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -9,7 +10,8 @@ from numpy.random import Generator
 from wired._threads import run_chunks
 from wired._types import Floats, Scale
 from wired.distributions import Distribution, Knots, Move
-from wired.distributions.knots import interpolation_weights, on_support
+from wired.distributions.knots import interpolation_weights
+from wired.distributions.support import Support, on_support
 from wired.plus.paths import Dynamics, ShockPool
 from wired.plus.settings import FEWEST_PATHS
 from wired.scenario_protocol import Scenarios
@@ -20,6 +22,14 @@ _PART_VALUES = 1_000_000
 # `correlation` simulates between these many paths, aiming at this many values.
 _CORRELATION_PATHS = (1_000, 10_000)
 _CORRELATION_VALUES = 10_000_000
+_SORTING_ROUNDS = 3
+
+
+def _never_falling(paths: Floats, quantiles: Floats) -> Floats:
+    """Series x step x path: sorted in time, and given their `quantiles` again, in turns."""
+    for _ in range(_SORTING_ROUNDS):
+        np.put_along_axis(paths, np.argsort(np.sort(paths, axis=1)), quantiles, axis=2)
+    return np.sort(paths, axis=1)
 
 
 @dataclass(frozen=True)
@@ -31,20 +41,32 @@ class RankedPaths(Scenarios):
 
     scores: Floats  # knot: its normal score
     knots: Floats  # series x step x knot
-    floors: Floats  # series
-    ticks: Floats  # series: the unit of counts, or zero
-    last: Floats  # series
+    support: Support = field()
     mode: str
     pool: ShockPool
     dynamics: Dynamics
     correlation_seed: int
     threads: int | None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Earlier pickles knew only floors and ticks.
+        if "support" not in state:
+            floors, ticks, last = (state.pop(name) for name in ("floors", "ticks", "last"))
+            none = np.zeros(state["knots"].shape[:2], dtype=bool)
+            ceilings = np.full(len(last), np.inf)
+            state["support"] = Support(floors, ceilings, ticks, none[:, 0], last, none)
+        self.__dict__.update(state)
+
+    @property
+    def last(self) -> Floats:
+        return self.support.last
+
     def _levels(self, series: slice | list[int], below: np.ndarray, share: Floats) -> Floats:
         """Series x step x probability, from `interpolation_weights` that are step x probability."""
         knots, steps = self.knots[series], np.arange(len(below))[:, None]
         levels = knots[:, steps, below] + share * np.diff(knots)[:, steps, below]
-        return on_support(levels, self.floors[series, None, None], self.ticks[series, None, None])
+        limits = self.support.floors, self.support.ceilings, self.support.ticks
+        return on_support(levels, *(limit[series, None, None] for limit in limits))
 
     def _draw(self, steps: slice, draws: int, rng: Generator) -> Floats:
         """Levels at `steps`, step x draw x series."""
@@ -59,8 +81,10 @@ class RankedPaths(Scenarios):
         def fill(series: slice) -> None:
             departures = self.dynamics.departures(self.pool, picks, series)
             departures += jitter * (np.abs(departures).mean(axis=2, keepdims=True) + 1e-100)
-            order = np.argsort(departures)
-            np.put_along_axis(departures, order, self._levels(series, *weights), axis=2)
+            quantiles = self._levels(series, *weights)
+            np.put_along_axis(departures, np.argsort(departures), quantiles, axis=2)
+            if (rising := self.support.rising[series]).any():
+                departures[rising] = _never_falling(departures[rising], quantiles[rising])
             levels[:, :, series] = departures[:, steps, :draws].transpose(1, 2, 0)
 
         size = max(_PART_VALUES // (steps.stop * paths), 1)
@@ -73,8 +97,8 @@ class RankedPaths(Scenarios):
         return [path_on_scale(levels, self.last, self.mode, scale) for scale in scales]
 
     def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
-        support = float(self.floors[series]), float(self.ticks[series])
-        level = Knots(self.scores, self.knots[series, horizon - 1], *support)
+        limits = self.support.floors, self.support.ticks, self.support.ceilings
+        level = Knots(self.scores, self.knots[series, horizon - 1], *(x[series] for x in limits))
         return level if scale == "level" else Move(level, float(self.last[series]), self.mode)
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:

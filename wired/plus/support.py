@@ -1,36 +1,139 @@
-"""The values that a series can take, and what an outlier in its last row does to a forecast."""
+"""Find the values that each series can take, and keep its quantiles to them."""
+
+from collections.abc import Sequence
+from dataclasses import fields
 
 import numpy as np
-from scipy.special import ndtr
 
-from wired._types import Floats
-from wired.distributions import Knots
-from wired.plus.settings import KNOT_SCORES, KNOTS
+from wired._types import Floats, Ints, Mask
+from wired.distributions.support import Support
+from wired.plus.averages import carry_forward
+from wired.plus.history import History
+from wired.plus.settings import FEWEST_VALUES, MEDIAN
 
-_LARGEST_COUNT = 1e4
-_MIXING_PROBABILITIES = ndtr(np.linspace(-4, 4, 81))
+LARGEST_COUNT = 1e4
+# A series sits on its highest or lowest value if it has come back to it this often.
+FEWEST_VISITS = 5
+# A series never falls once this many changes, and this many rises among them, had no fall.
+FEWEST_RISING = (30, 5)
+# A phase is closed if its zeros in this many cycles or more are this improbable.
+FEWEST_CLOSED_CYCLES = 3
+CLOSED_PROBABILITY = 1e-3
 
 
-def floors_and_ticks(levels: Floats) -> tuple[Floats, Floats]:
-    """For each series: 0 if it never was negative, and the unit of its counts or 0.
-
-    Counts reach zero, and their unit is found without assuming that it is 1.
-    """
+def _ticks(levels: Floats) -> Floats:
+    """The unit of counts that reach zero, whatever it is; 1 for other whole numbers; else 0."""
     lowest, highest = np.nanmin(levels, axis=1), np.nanmax(levels, axis=1)
     units = np.where(levels > 0, levels, np.inf).min(axis=1)
     counts = levels / units[:, None]
-    whole = ~(np.abs(counts - np.rint(counts)) > 1e-6).any(axis=1)
-    counted = whole & (lowest == 0) & (highest > 0) & (highest <= _LARGEST_COUNT * units)
-    return np.where(lowest >= 0, 0.0, -np.inf), np.where(counted, units, 0.0)
+    counted = ~(np.abs(counts - np.rint(counts)) > 1e-6).any(axis=1)
+    counted &= (lowest == 0) & (highest > 0) & (highest <= LARGEST_COUNT * units)
+    whole = ~(np.abs(levels - np.rint(levels)) > 0).any(axis=1)
+    # A few values show neither a unit, nor that a series is whole unless it reaches zero.
+    few = (~np.isnan(levels)).sum(axis=1) < FEWEST_VALUES
+    return np.where(few, counted & whole, np.where(counted, units, whole & (lowest < highest)))
 
 
-def with_jump(knots: Floats, jump: float, chance: float) -> Floats:
-    """Step x knot quantiles of (1 - chance) F(x) + chance F(x - jump), from those of F."""
-    mixed = np.empty_like(knots)
-    for step, own in enumerate(knots):
-        usual = Knots(KNOT_SCORES, own)
-        points = usual.ppf(_MIXING_PROBABILITIES)
-        points = np.sort(np.append(points, points + jump))
-        reached = (1 - chance) * usual.cdf(points) + chance * usual.cdf(points - jump)
-        mixed[step] = np.interp(KNOTS, reached, points)
-    return mixed
+def _ceilings(levels: Floats, recent: int) -> Floats:
+    """The highest value, where the series keeps returning to it and mass piles up there."""
+    highest = np.nanmax(levels, axis=1, keepdims=True)
+    on_it = levels == highest
+    visits = (on_it[:, 1:] & (carry_forward(levels)[:, :-1] < highest)).sum(axis=1)
+    below = np.where(levels < highest, levels, -np.inf).max(axis=1, keepdims=True)
+    piled, next_down = on_it.sum(axis=1), (levels == below).sum(axis=1)
+    # In the tail of a count, the highest value is the rarer of the two.
+    evident = piled - next_down > 2 * np.sqrt(piled + next_down)
+    sits = evident & (visits >= FEWEST_VISITS) & on_it[:, -recent:].any(axis=1)
+    return np.where(sits, highest[:, 0], np.inf)
+
+
+def _rising(history: History) -> Mask:
+    changes = np.diff(carry_forward(history.levels), axis=1)
+    enough = history.seen.sum(axis=1) > FEWEST_RISING[0]
+    return enough & ((changes > 0).sum(axis=1) >= FEWEST_RISING[1]) & ~(changes < 0).any(axis=1)
+
+
+def _closed(levels: Floats, leads: Ints, period: int) -> Mask:
+    """Series x step. With a share z of zeros in the open phases, n in one have probability z^n."""
+    padded = np.pad(levels, ((0, 0), (-levels.shape[1] % period, 0)), constant_values=np.nan)
+    cycles = padded.reshape(len(levels), -1, period)
+    counts, zeros = (~np.isnan(cycles)).sum(axis=1), (cycles == 0).sum(axis=1)
+    used = zeros < counts
+    share = ((zeros * used).sum(axis=1) + 1) / ((counts * used).sum(axis=1) + 2)
+    closed = ~used & (share[:, None] ** counts < CLOSED_PROBABILITY / period)
+    closed &= (counts >= FEWEST_CLOSED_CYCLES) & used.any(axis=1, keepdims=True)
+    return np.take_along_axis(closed, (leads - 1) % period, axis=1)
+
+
+def find_support(history: History, bounds: Floats | None) -> Support:
+    """`bounds` is series x (lower, upper). A stated limit replaces the one that was found."""
+    levels, seasons = history.levels, history.seasons
+    floors = np.where(history.negative, -np.inf, 0.0)
+    ceilings, rising = _ceilings(levels, seasons.recent_rows), _rising(history)
+    floors = np.maximum(floors, -_ceilings(-levels, seasons.recent_rows))
+    if bounds is not None:
+        floors, ceilings = np.where(np.isfinite(bounds), bounds, np.c_[floors, ceilings]).T
+    floors, ticks = np.where(rising, levels[:, -1], floors), _ticks(levels)
+    step = np.where(ticks, ticks, 1.0)
+    floors = np.where(ticks, np.ceil(floors / step - 1e-6) * step + 0.0, floors)
+    ceilings = np.where(ticks, np.floor(ceilings / step + 1e-6) * step, ceilings)
+
+    closed = np.zeros(history.leads.shape, dtype=bool)
+    # A whole year, or dawn in winter would count as night.
+    recent = levels[:, -max(seasons.recent_rows, round(seasons.smooth)) :]
+    if len(some := np.flatnonzero((recent == 0).any(axis=1))):
+        for period in {seasons.short, seasons.long} & set(seasons.whole):
+            closed[some] |= _closed(recent[some], history.leads[some], round(period))
+    return Support(floors, ceilings, ticks, rising, levels[:, -1], closed)
+
+
+def _bent_below(knots: Floats, limits: Floats, nearest: Floats) -> Floats:
+    """A distance d to a limit becomes s log(1 + exp(d / s)), so that no mass piles up on it.
+
+    s is at most a third of the series' `nearest` approach, which leaves its past range alone.
+    """
+    bends = np.isfinite(limits) & (limits > nearest)
+    own, limit = knots[bends], limits[bends, None, None]
+    spread = (own[..., MEDIAN + 4] - own[..., MEDIAN - 4])[..., None] / 4
+    scale = np.minimum((limit - nearest[bends, None, None]) / 3, spread) + 1e-200
+    knots[bends] = own - scale * np.logaddexp(0, (own - limit) / scale)
+    return knots
+
+
+def knots_on_support(
+    knots: Floats, support: Support, history: History, bounds: Floats | None
+) -> Floats:
+    """Series x step x knot. Floors, ceilings and ticks are applied when quantiles are read."""
+    if bounds is not None:
+        recent = history.levels[:, -history.seasons.recent_rows :]
+        knots = _bent_below(knots, bounds[:, 1], np.nanmax(recent, axis=1))
+        knots = -_bent_below(-knots, -bounds[:, 0], -np.nanmin(recent, axis=1))
+    knots[support.rising] = np.sort(knots[support.rising], axis=1)
+    knots[support.closed] = 0.0
+    return knots
+
+
+def joined_support(parts: Sequence[tuple[Ints, Support]]) -> Support:
+    """The whole panel's, from the series and the support of each chunk."""
+    order = np.argsort(np.concatenate([series for series, _ in parts]))
+    arrays = (np.concatenate([getattr(s, f.name) for _, s in parts]) for f in fields(Support))
+    return Support(*(array[order] for array in arrays))
+
+
+def describe_support(support: Support, names: Sequence[str]) -> dict[str, list[str]]:
+    """For each series that keeps to anything, what."""
+    described = {}
+    for j, name in enumerate(names):
+        floor, ceiling, tick = support.floors[j], support.ceilings[j], support.ticks[j]
+        facts = ["never falls"] if support.rising[j] else []
+        if np.isfinite(floor) and not support.rising[j]:
+            facts.append(f"at least {floor:.15g}")
+        if np.isfinite(ceiling):
+            facts.append(f"at most {ceiling:.15g}")
+        if tick:
+            facts.append("whole numbers" if tick == 1 else f"multiples of {tick:.15g}")
+        if closed := support.closed[j].sum():
+            facts.append(f"always zero in the phase of {closed} of the steps")
+        if facts:
+            described[name] = facts
+    return described

@@ -1,0 +1,36 @@
+"""The values that each series can take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats, Mask
+
+
+def on_support(
+    values: Floats, floor: Floats | float, ceiling: Floats | float, tick: Floats | float
+) -> Floats:
+    """Kept from `floor` to `ceiling`, and rounded to multiples of `tick` where that is not zero."""
+    values = np.clip(values, floor, ceiling)
+    if not np.any(tick):
+        return values
+    step = np.where(tick, tick, 1.0)
+    return np.where(tick, np.rint(values / step) * step, values)
+
+
+@dataclass(frozen=True)
+class Support:
+    """Every array has the series as its first axis. Finite limits are multiples of the tick."""
+
+    floors: Floats
+    ceilings: Floats
+    ticks: Floats  # the unit of counts, or zero
+    rising: Mask  # never falls; its floor is then its last level
+    last: Floats
+    closed: Mask  # series x step: always zero
+
+    def apply(self, paths: Floats) -> Floats:
+        """Step x draw x series paths, moved onto the support. A rising one is sorted in time."""
+        paths = on_support(paths, self.floors, self.ceilings, self.ticks)
+        paths[:, :, self.rising] = np.sort(paths[:, :, self.rising], axis=0)
+        return np.where(self.closed.T[: len(paths), None], 0.0, paths)
