@@ -1,0 +1,1 @@
+"""Answers from joint paths: sums, conditions, nowcasts, and totals that add up."""

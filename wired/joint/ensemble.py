@@ -1,0 +1,120 @@
+"""Scenarios that can only be drawn from, and are summarised by an ensemble with a fixed seed."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._types import Floats, Ints, Scale
+from wired.distributions import Distribution, Empirical
+from wired.scenario_protocol import Scenarios
+from wired.transforms import path_on_scale
+
+# An ensemble has between these many paths, and aims at simulating this many values.
+_ENSEMBLE_PATHS = (1_000, 20_000)
+_ENSEMBLE_VALUES = 4_000_000
+# No array that is simulated or kept is much larger than this.
+BATCH_VALUES = 20_000_000
+_BLOCK_SERIES = 128
+
+
+def batches(
+    scenarios: "EnsembleScenarios", horizon: int, draws: int, rng: Generator, series: Ints
+) -> Iterator[Floats]:
+    """`draws` paths of `series` in all, as step x draw x series arrays of bounded size."""
+    count = min(-(-draws * horizon * scenarios.breadth(series) // BATCH_VALUES), draws)
+    for size in np.diff(np.linspace(0, draws, count + 1).round().astype(int)):
+        yield scenarios.paths(int(size), rng, series)
+
+
+def block_size(scenarios: "EnsembleScenarios", horizon: int, count: int) -> int:
+    """How many of `count` series to work on at a time: few, unless they cost as much as all."""
+    size = max(BATCH_VALUES // (horizon * _ENSEMBLE_PATHS[0]), 1)
+    few = np.arange(min(count, _BLOCK_SERIES))
+    if 2 * scenarios.breadth(few) <= scenarios.breadth(np.arange(count)):
+        return min(size, _BLOCK_SERIES)
+    return size
+
+
+class EnsembleScenarios(Scenarios):
+    """A subclass sets the four attributes and defines `paths`; it may be a dataclass.
+
+    Each block of series has its own ensemble. Only the latest is kept, and none is pickled.
+    """
+
+    horizon: int
+    last: Floats  # what moves are measured from: series, or step x series
+    mode: str
+    seed: int
+
+    @abstractmethod
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats: ...
+
+    def breadth(self, series: Ints) -> int:
+        return self.last.shape[-1]
+
+    def __getstate__(self) -> dict[str, Any]:
+        def is_cache(name: str) -> bool:
+            return isinstance(getattr(type(self), name, None), cached_property)
+
+        return {name: value for name, value in vars(self).items() if not is_cache(name)}
+
+    @property
+    def _all(self) -> Ints:
+        return np.arange(self.last.shape[-1])
+
+    @cached_property
+    def _block_size(self) -> int:
+        return block_size(self, self.horizon, len(self._all))
+
+    @cached_property
+    def _latest(self) -> dict[int, Floats]:
+        return {}
+
+    def _ensemble(self, series: Ints) -> Iterator[Floats]:
+        draws = np.clip(_ENSEMBLE_VALUES // (self.horizon * self.breadth(series)), *_ENSEMBLE_PATHS)
+        return batches(self, self.horizon, int(draws), np.random.default_rng(self.seed), series)
+
+    def _sorted(self, series: int) -> Floats:
+        """Step x draw: the series' ensemble, in ascending order at each step."""
+        block, position = divmod(series, self._block_size)
+        if (found := self._latest.get(block)) is None:
+            self._latest.clear()
+            members = self._all[block * self._block_size :][: self._block_size]
+            found = np.concatenate([x.transpose(2, 0, 1) for x in self._ensemble(members)], axis=2)
+            found = self._latest[block] = np.ascontiguousarray(found)
+            found.sort()
+        return found[position]
+
+    def _on_scale(self, levels: Floats, series: int | slice, scale: Scale) -> Floats:
+        """Levels are step x anything, with a further axis where `series` is a slice."""
+        last = np.atleast_2d(self.last)[: len(levels), None, series]
+        return path_on_scale(levels, last, self.mode, scale)
+
+    def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:
+        parts = list(batches(self, self.horizon, draws, rng, self._all))
+        levels = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+        return [self._on_scale(levels, slice(None), scale) for scale in scales]
+
+    def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
+        return Empirical(self._on_scale(self._sorted(series)[:horizon], series, scale)[-1])
+
+    def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
+        found = np.empty((len(series), horizon, len(probs)))
+        for i in np.argsort(series):
+            levels = self._sorted(series[i])
+            ranks = Empirical(np.arange(levels.shape[1])).ppf(probs).astype(int)
+            found[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)
+        return found
+
+    def correlation(self, horizon: int) -> Floats:
+        levels = np.concatenate([x[horizon - 1].copy() for x in self._ensemble(self._all)])
+        moving = np.ptp(levels, axis=0) > 0
+        levels -= levels.mean(axis=0)
+        levels *= moving / np.where(moving, levels.std(axis=0), 1.0)
+        matrix = np.clip(levels.T @ levels / len(levels), -1, 1)
+        np.fill_diagonal(matrix, 1.0)
+        return matrix
