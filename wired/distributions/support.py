@@ -1,10 +1,10 @@
 """The values that each series can take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from wired._types import Floats, Mask
+from wired._types import Floats, Ints, Mask
 
 
 def on_support(
@@ -28,6 +28,14 @@ class Support:
     rising: Mask  # never falls; its floor is then its last level
     last: Floats
     closed: Mask  # series x step: always zero
+
+    @classmethod
+    def unlimited(cls, last: Floats, horizon: int) -> "Support":
+        endless, never = np.full(len(last), np.inf), np.zeros((len(last), horizon), dtype=bool)
+        return cls(-endless, endless, np.zeros(len(last)), never[:, 0], last, never)
+
+    def select(self, series: Ints) -> "Support":
+        return Support(*(getattr(self, field.name)[series] for field in fields(self)))
 
     def apply(self, paths: Floats) -> Floats:
         """Step x draw x series paths, moved onto the support. A rising one is sorted in time."""

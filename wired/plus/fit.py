@@ -53,8 +53,10 @@ def _plan_chunks(panel: Panel, grid: Grid, series: Ints) -> list[Ints]:
 class _Fit:
     """The forecast's arrays, which the chunks fill in. Each has the series as its first axis."""
 
-    def __init__(self, panel: Panel, grid: Grid, season: tuple[int, ...] | None) -> None:
-        self.panel, self.grid, self.without = panel, grid, switched_off()
+    def __init__(
+        self, panel: Panel, grid: Grid, season: tuple[int, ...] | None, shown: int
+    ) -> None:
+        self.panel, self.grid, self.without, self.shown = panel, grid, switched_off(), shown
         observed, (series, horizon) = panel.observed, grid.leads.shape
         self.longest = int((grid.ends - grid.places[observed.argmax(axis=0)]).max()) + 1
         recent = observed & (grid.places[:, None] > grid.ends - settings.RECENT_ROWS)
@@ -62,9 +64,11 @@ class _Fit:
         shared = np.flatnonzero(np.diff(grid.places) == 0)
         counts = recent.sum(axis=0) - (recent[shared] & recent[shared + 1]).sum(axis=0)
         self.short = np.flatnonzero(counts < FEWEST_VALUES)
-        self.chunks = _plan_chunks(panel, grid, np.flatnonzero(counts >= FEWEST_VALUES))
+        fitted = np.flatnonzero(counts >= FEWEST_VALUES)
+        self.chunks = _plan_chunks(panel, grid, fitted[fitted < shown])
+        self.hidden_chunks = _in_chunks(fitted[fitted >= shown])
         self.seasons = self._choose_seasons(season)
-        self.pooling = Pooling(1 if "pooling" in self.without else series - len(self.short))
+        self.pooling = Pooling(1 if "pooling" in self.without else int((fitted < shown).sum()))
 
         shape = series, horizon
         self.knots = np.empty((*shape, len(KNOT_SCORES)))
@@ -99,6 +103,8 @@ class _Fit:
         bounds = self.panel.known.bounds
         bounds = None if bounds is None else bounds[series]
         support = find_support(history, bounds)
+        if series[0] >= self.shown:
+            support = Support.unlimited(support.last, knots.shape[1])
         self.supports.append((series, support))
         self.knots[series] = knots_on_support(knots, support, history, bounds)
 
@@ -116,6 +122,8 @@ class _Fit:
 
     def _fit(self, series: Ints, first: bool) -> None:
         history, pooling = self._history(series), self.pooling if first else self.pooling.reading()
+        if series[0] >= self.shown:
+            pooling = Pooling(writes=False)
         found = forecast_chunk(history, pooling, self.without)
         stack, dynamics = found.evidence.stack, self.dynamics
         self._keep(series, history, found.knots)
@@ -130,11 +138,11 @@ class _Fit:
         if first:
             self.lenders = Lenders.among(history.levels, found.knots)
             self._start_pool(
-                PoolBuilder(stack.shocks, history.ends, found.evidence.regimes, len(self.knots))
+                PoolBuilder(stack.shocks, history.ends, found.evidence.regimes, self.shown)
             )
             self.pool[series] = self.builder.first_rows("pooling" not in self.without)
         else:
-            pooling.closed.wait()
+            self.pooling.closed.wait()
             self.pool[series] = self.builder.rows(stack.shocks, history.ends, series)
 
     def borrow(self, series: Ints) -> None:
@@ -150,8 +158,8 @@ class _Fit:
     def run(self, threads: int | None) -> None:
         if not self.chunks:
             nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
-            self._start_pool(PoolBuilder(*nothing, len(self.knots)))
-        run_chunks(self.fit, self.chunks, threads, "fitting")
+            self._start_pool(PoolBuilder(*nothing, self.shown))
+        run_chunks(self.fit, self.chunks + self.hidden_chunks, threads, "fitting")
         run_chunks(self.borrow, _in_chunks(self.short), threads, "fitting")
 
 
@@ -163,26 +171,32 @@ def fit_plus(
     mode: str,
     threads: int | None,
     rng: np.random.Generator,
+    hidden: int = 0,
 ) -> Forecast:
-    """The arguments are those of `wired.forecast`, checked."""
+    """The arguments are those of `wired.forecast`, checked.
+
+    The panel's last `hidden` series are fitted apart, and appear only in the scenarios.
+    """
     panel.check_mode(mode)
     remedy = "forecast fewer steps, or fewer series at a time"
     check_limit("horizon x series", horizon * len(panel.names), MAX_FORECAST_CELLS, remedy)
     grid = place_on_grid(panel, horizon, align)
-    fit = _Fit(panel, grid, season)
+    shown = len(panel.names) - hidden
+    fit = _Fit(panel, grid, season, shown)
     fit.run(threads)
 
-    gaps = -grid.ends * (align == "dates")
-    warn_of_series(panel, gaps, max(horizon, fit.seasons.short / 2), fit.short, fit.jumps)
     support = replace(joined_support(fit.supports), last=panel.last_levels)
+    panel = Panel(panel.levels[:, :shown], panel.names[:shown], panel.dates)
+    gaps, short = -grid.ends[:shown] * (align == "dates"), fit.short[fit.short < shown]
+    warn_of_series(panel, gaps, max(horizon, fit.seasons.short / 2), short, fit.jumps[:shown])
     meta = {
         "method": "plus",
         "mode": mode,
         "align": align,
         "rows_used": min(fit.seasons.recent_rows, fit.longest),
-        "seasons": [int(period) for period in fit.periods.max(axis=0) if period > 1],
-        "transforms": [POWER_NAMES[power] for power in fit.powers.tolist()],
-        "freaks": fit.outliers.tolist(),
+        "seasons": [int(period) for period in fit.periods[:shown].max(axis=0) if period > 1],
+        "transforms": [POWER_NAMES[power] for power in fit.powers[:shown].tolist()],
+        "freaks": fit.outliers[:shown].tolist(),
         "regimes": len(fit.builder.chances),
         "filled": 0,
         "support": describe_support(support, panel.names),
@@ -190,5 +204,6 @@ def fit_plus(
     }
     marginals = KNOT_SCORES, fit.knots, support, mode
     paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads
-    weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights)
-    return Forecast(panel, grid.dates, RankedPaths(*marginals, *paths), weights, meta, rng)
+    weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights[:shown])
+    dates = None if grid.dates is None else grid.dates[: shown * horizon]
+    return Forecast(panel, dates, RankedPaths(*marginals, *paths), weights, meta, rng)

@@ -1,17 +1,18 @@
 """Quantiles for each series and step, joined by the ranks of simulated paths."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from wired._threads import run_chunks
-from wired._types import Floats, Scale
+from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution, Knots, Move
 from wired.distributions.knots import interpolation_weights
 from wired.distributions.support import Support, on_support
+from wired.plus.history import select
 from wired.plus.paths import Dynamics, ShockPool
 from wired.plus.settings import FEWEST_PATHS
 from wired.scenario_protocol import Scenarios
@@ -52,14 +53,23 @@ class RankedPaths(Scenarios):
         # Earlier pickles knew only floors and ticks.
         if "support" not in state:
             floors, ticks, last = (state.pop(name) for name in ("floors", "ticks", "last"))
-            none = np.zeros(state["knots"].shape[:2], dtype=bool)
-            ceilings = np.full(len(last), np.inf)
-            state["support"] = Support(floors, ceilings, ticks, none[:, 0], last, none)
+            unlimited = Support.unlimited(last, state["knots"].shape[1])
+            state["support"] = replace(unlimited, floors=floors, ticks=ticks)
         self.__dict__.update(state)
 
     @property
     def last(self) -> Floats:
         return self.support.last
+
+    def select(self, series: Ints) -> "RankedPaths":
+        """These series alone, with the draws that they have in the whole."""
+        return replace(
+            self,
+            knots=self.knots[series],
+            support=self.support.select(series),
+            pool=replace(self.pool, rows=self.pool.rows[series]),
+            dynamics=select(self.dynamics, series),
+        )
 
     def _levels(self, series: slice | list[int], below: np.ndarray, share: Floats) -> Floats:
         """Series x step x probability, from `interpolation_weights` that are step x probability."""
