@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import NDArray
 
 from wired._types import Floats
@@ -16,6 +16,7 @@ FAN_PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 MOST_PANELS = 12
 _BANDS = (("95%", "#d3e5f3"), ("80%", "#a1c8e6"), ("50%", "#5fa2d1"))
 _LONGEST_TITLE = 44
+_UNITS = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
 
 
 class _Chart(Figure):
@@ -25,6 +26,33 @@ class _Chart(Figure):
         picture = io.BytesIO()
         self.savefig(picture, format="png")
         return picture.getvalue()
+
+
+class PlainNumbers(Formatter):
+    """Ticks that read alone, such as 12,500, 2.5M and 0.0004: no offset or power in a corner."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        ticks = np.asarray(values, dtype=float)
+        largest = np.abs(ticks).max(initial=0) or 1.0
+        if not 1e-6 <= largest < 1e15:
+            power = math.floor(math.log10(largest))
+            unit, suffix = 10.0**power, f"e{power}"
+        else:
+            unit, suffix = next((pair for pair in _UNITS if largest >= pair[0]), (1.0, ""))
+        slack = 1e-4 * (np.abs(np.diff(ticks)).min(initial=largest) or largest) / unit
+        scaled = ticks / unit
+        decimals = next(
+            (d for d in range(15) if (abs(scaled.round(d) - scaled) <= slack).all()), 15
+        )
+        if unit in dict(_UNITS) and decimals > 3:
+            scaled, suffix, decimals = ticks, "", max(decimals - round(math.log10(unit)), 0)
+        return [
+            self.fix_minus(f"{tick:,.{decimals}f}{suffix}") if abs(part) > slack else "0"
+            for tick, part in zip(scaled, ticks / unit, strict=True)
+        ]
 
 
 def fan_chart(
@@ -61,7 +89,7 @@ def fan_chart(
         axes.set_title(title, loc="left", fontsize=10, parse_math=False, usetex=False)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
-        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.yaxis.set_major_formatter(PlainNumbers())
         if times.dtype.kind == "M":
             locator = AutoDateLocator(minticks=3, maxticks=7)
             axes.xaxis.set_major_locator(locator)

@@ -5,10 +5,12 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from wired._types import Floats
 from wired.data.calendar import format_date
 from wired.errors import InputError
 from wired.limits import check_panel_size
-from wired.reading.cells import Positions
+from wired.reading.categories import read_categories
+from wired.reading.cells import Mask, Positions
 from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
 from wired.reading.table import Table
@@ -17,8 +19,15 @@ from wired.reading.values import NumberReader
 
 
 def assemble(
-    table: Table, times: pd.Index, offer: Offer, chosen: list[Series], options: Options
-) -> pd.DataFrame:
+    table: Table,
+    times: pd.Index,
+    offer: Offer,
+    targets: list[Series],
+    drivers: list[Series],
+    options: Options,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The targets and the drivers. With drivers, the targets end at their last value."""
+    chosen = targets + drivers
     groups = offer.groups
     rows = np.flatnonzero(np.isin(groups, [one.group for one in chosen]))
     # Transactions cover every date of the file, even those on which a chosen series has no rows.
@@ -33,27 +42,53 @@ def assemble(
         by_column[one.column][one.group] = position
     panel = np.full((len(chosen), len(index)), np.nan)
     numbers = NumberReader(table, offer.numeric, options)
+    categories = {}
     for column, positions in by_column.items():
         position_of = np.full(groups.max() + 1, -1)
         position_of[list(positions)] = list(positions.values())
         own = rows[position_of[groups[rows]] >= 0]
-        values = numbers.read(column, own, groups[own])
+        if column in offer.categorical:
+            values, categories[column] = read_categories(table, column, own, times[own], options)
+        else:
+            values = numbers.read(column, own, groups[own])
         slots = position_of[groups[own]] * len(index) + places[own]
         if rule is not None:
-            grouped = pd.Series(values).groupby(slots)
-            merged = grouped.sum(min_count=1) if rule == "sum" else grouped.agg(rule)
-            slots, values = merged.index.to_numpy(), merged.to_numpy()
+            driving = slots >= len(targets) * len(index)
+            slots, values = _merged(slots, values, driving, rule, column in categories)
         panel.ravel()[slots] = values
     numbers.finish()
-    frame = pd.DataFrame(panel.T, index=index, columns=[one.name for one in chosen])
-    if options.duplicates != "sum":
-        return frame
-    has_rows = np.zeros((groups.max() + 1, len(index)), dtype=bool)
-    has_rows[groups[rows], places[rows]] = True
-    if not (offer.scattered or repeats_often(len(rows), int(has_rows.sum()))):
-        return frame
-    begun = np.logical_or.accumulate(has_rows, axis=1) | offer.scattered
-    return with_zeros(frame, (begun & ~has_rows)[[one.group for one in chosen]].T, options)
+    frame = pd.DataFrame(panel[: len(targets)].T, index, [one.name for one in targets])
+    known = {
+        one.name: _as_driver(values, categories.get(one.column))
+        for one, values in zip(drivers, panel[len(targets) :], strict=True)
+    }
+    if drivers:
+        frame = frame.loc[: frame.last_valid_index()]
+    if options.duplicates == "sum":
+        has_rows = np.zeros((groups.max() + 1, len(index)), dtype=bool)
+        has_rows[groups[rows], places[rows]] = True
+        if offer.scattered or repeats_often(len(rows), int(has_rows.sum())):
+            begun = np.logical_or.accumulate(has_rows, axis=1) | offer.scattered
+            empty = (begun & ~has_rows)[[one.group for one in targets], : len(frame)]
+            frame = with_zeros(frame, empty.T, options)
+    return frame, pd.DataFrame(known, index)
+
+
+def _merged(
+    slots: Positions, values: Floats, driving: Mask, rule: str, is_category: bool
+) -> tuple[Positions, Floats]:
+    """Orders add up, but their prices do not, and categories have no mean."""
+    grouped = pd.Series(values).groupby(slots)
+    merged = grouped.agg("first" if is_category and rule != "last" else rule.replace("sum", "mean"))
+    if rule == "sum":
+        merged = merged.where(merged.index.isin(slots[driving]), grouped.sum(min_count=1))
+    return merged.index.to_numpy(), merged.to_numpy()
+
+
+def _as_driver(values: Floats, categories: list[str] | None) -> np.ndarray:
+    if categories is None:
+        return values
+    return np.array([*categories, None], dtype=object)[np.nan_to_num(values, nan=-1).astype(int)]
 
 
 def _duplicate_rule(

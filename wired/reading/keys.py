@@ -30,13 +30,13 @@ def label_codes(table: Table, column: int) -> tuple[Positions, list[str]]:
     return merged[codes], labels.tolist()
 
 
-def note_near_twins(labels: list[str], options: Options) -> None:
-    """A slip in typing a label splits its series in two."""
+def note_near_twins(labels: list[str], noun: str, options: Options) -> None:
+    """A slip in typing a label splits its series or category in two."""
     spellings = defaultdict(list)
     for label in dict.fromkeys(labels):
         spellings[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].append(quote(label))
     if twins := [" and ".join(group) for group in spellings.values() if len(group) > 1]:
-        options.note(f"took {list_names(twins, 3)} as different series; if not, spell them alike")
+        options.note(f"took {list_names(twins, 3)} as different {noun}; if not, spell them alike")
 
 
 def combine(first: Positions, second: Positions) -> Positions:

@@ -1,9 +1,10 @@
 """The reader's options, checked, and the notes that it gathers on the way."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import Any
 
 from wired._checks import check_choice
 from wired.errors import InputError
@@ -21,6 +22,7 @@ class Options:
     """
 
     columns: list[str] | None = None
+    drivers: list[str] | None = None
     date_column: str | None = None
     date_format: str | None = None
     series_column: list[str] | None = None
@@ -53,6 +55,15 @@ class Options:
                 f"got {self.encoding!r}"
             ) from None
 
+    @classmethod
+    def checked(cls, **given: Any) -> "Options":
+        """From arguments as users give them: one name or several, and numbers for names."""
+        for name in given.keys() & {"columns", "drivers", "series_column", "missing"}:
+            given[name] = _as_texts(name, given[name])
+        for name in given.keys() & {"date_column", "date_format", "encoding", "sheet"}:
+            given[name] = _as_text(name, given[name])
+        return cls(**given)
+
     def note(self, message: str) -> None:
         if message not in self.notes:
             self.notes.append(message)
@@ -64,21 +75,32 @@ def option(name: str, value: str | None = None) -> str:
     return f"{name}= ({flag})" if value is None else f"{name}={value!r} ({flag} {value})"
 
 
-def as_text(name: str, value: object) -> str | None:
+def _as_text(name: str, value: object) -> str | None:
     """Numbers pass, because a year or a code in a config file arrives as one."""
     if value is not None and (isinstance(value, bool) or not isinstance(value, str | Real)):
         raise InputError(f"{option(name)} takes text; got {value!r}")
     return None if value is None else str(value)
 
 
-def as_texts(name: str, value: object) -> list[str] | None:
+def _as_texts(name: str, value: object) -> list[str] | None:
     if value is None:
         return None
     several = isinstance(value, Iterable) and not isinstance(value, str)
-    texts = [as_text(name, item) or "" for item in (value if several else [value])]  # type: ignore[attr-defined]
+    texts = [_as_text(name, item) or "" for item in (value if several else [value])]  # type: ignore[attr-defined]
     if not texts and name != "missing":
         raise InputError(f"{option(name)} is empty; give at least one name or leave it out")
     return texts
+
+
+def split_names(entry: str, is_name: Callable[[str], bool]) -> list[str]:
+    """Split at commas, except where they belong to a name. Unknown pieces stay as they are."""
+    pieces, names = entry.split(","), []
+    while pieces:
+        ends = range(len(pieces), 1, -1)
+        end = next((end for end in ends if is_name(",".join(pieces[:end]).strip())), 1)
+        names.append(",".join(pieces[:end]).strip())
+        pieces = pieces[end:]
+    return [name for name in names if name]
 
 
 def quote(text: str) -> str:

@@ -59,14 +59,9 @@ def _as_grid(table: pa.Table, options: Options) -> Grid:
         if pa.types.is_nested(column.type):
             options.note(f"left out column {quote(name)}, which holds lists or records")
             continue
-        if getattr(column.type, "tz", None):
-            zone = zone or column.type.tz
-            column = column.cast(pa.timestamp(column.type.unit, "UTC"))
+        zone = zone or getattr(column.type, "tz", None)
         names.append(_plain_name(name))
-        pieces += [
-            pa.array(names[-1:], pa.large_string()),
-            column.cast(pa.large_string()).fill_null(""),
-        ]
+        pieces += [pa.array(names[-1:], pa.large_string()), _as_text(column).fill_null("")]
         typed.append(pa.types.is_floating(column.type) or pa.types.is_decimal(column.type))
     if not names:
         raise InputError("the Parquet file has no columns of numbers")
@@ -74,6 +69,14 @@ def _as_grid(table: pa.Table, options: Options) -> Grid:
     cells = np.arange(rows * len(names), dtype=np.int32).reshape(len(names), rows).T
     grid = make_grid(pa.concat_arrays(pieces), np.repeat(typed, rows), cells, options)
     return replace(grid, lines=np.arange(rows), zone=zone, first_row_is_header=True)
+
+
+def _as_text(column: pa.Array) -> pa.Array:
+    """To spell a zoned time, even in UTC, Arrow needs a time-zone database that Windows lacks."""
+    if not getattr(column.type, "tz", None):
+        return column.cast(pa.large_string())
+    utc = column.view(pa.timestamp(column.type.unit)).cast(pa.large_string())
+    return pc.binary_join_element_wise(utc, pa.scalar("Z", utc.type), pa.scalar("", utc.type))
 
 
 def _plain_name(name: str) -> str:

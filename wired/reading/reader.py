@@ -1,28 +1,28 @@
 """`read_panel`: the steps from a file to a panel, in order."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wired.data.ragged import keep_ragged, trim_ragged
-from wired.errors import DataWarning, InputError
+from wired.errors import InputError
 from wired.limits import check_panel_size
 from wired.reading.assembly import assemble
+from wired.reading.drivers import driver_frame, match_drivers
 from wired.reading.gap_codes import note_suspects
 from wired.reading.layout import find_table
 from wired.reading.leftovers import note_rows
 from wired.reading.month_columns import unfold_months
-from wired.reading.options import Options, as_text, as_texts
-from wired.reading.selection import select
+from wired.reading.options import Options
+from wired.reading.selection import select, select_drivers
 from wired.reading.series import list_series
-from wired.reading.source import load_grid
+from wired.reading.source import load_grid, reading
 from wired.reading.timeline import find_timeline
-from wired.reading.words import clean_name
 
 
 def read_panel(
@@ -81,31 +81,36 @@ def read_panel(
     wired.DataWarning
         For whatever was left out, filled or inferred.
     """
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise InputError(f"path must be the name of a file; got {type(path).__name__}")
-    options = Options(
-        columns=as_texts("columns", columns),
-        date_column=as_text("date_column", date_column),
-        date_format=as_text("date_format", date_format),
-        series_column=as_texts("series_column", series_column),
+    options = Options.checked(
+        columns=columns,
+        date_column=date_column,
+        date_format=date_format,
+        series_column=series_column,
         decimal=decimal,
-        missing=as_texts("missing", missing),
+        missing=missing,
         duplicates=duplicates,
-        encoding=as_text("encoding", encoding),
-        sheet=as_text("sheet", sheet),
+        encoding=encoding,
+        sheet=sheet,
         ragged=ragged,
     )
-    file = Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own raises for "~$book.xlsx")
-    try:
-        frame = _read(file, options)
-    except InputError as error:
-        raise InputError(f"{clean_name(str(file))}: {error}") from error.__cause__
-    for note in options.notes:
-        warnings.warn(f"{clean_name(file.name)}: {note}", DataWarning, stacklevel=2)
-    return frame
+    with reading(path, options) as file:
+        return _read(file, options)[0]
 
 
-def _read(file: Path, options: Options) -> pd.DataFrame:
+def read_with_drivers(
+    path: str | os.PathLike[str], drivers: str | Sequence[str] | None, **options: Any
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The series, as `read_panel` gives them with these `options`, and the `drivers` apart.
+
+    The pair is what `wired.forecast` takes as `data` and `drivers`. Drivers are named as
+    `columns` are, may be text, and keep their rows after the series' last value.
+    """
+    checked = Options.checked(drivers=drivers, **options)
+    with reading(path, checked) as file:
+        return _read(file, checked)
+
+
+def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     table = find_table(load_grid(file, options), options)
     timeline = find_timeline(table, options)
     if timeline.times.hasnans:
@@ -114,14 +119,20 @@ def _read(file: Path, options: Options) -> pd.DataFrame:
         table = replace(table, body=table.body.take(~coarser))
         timeline = replace(timeline, times=timeline.times[~coarser])
     offer = list_series(table, timeline, options)
-    frame = assemble(table, timeline.times, offer, select(offer, options), options)
+    named = select_drivers(offer, options)
+    targets = select(offer, {one for found in named.values() for one in found}, options)
+    matched = match_drivers(named, targets)
+    drivers = list(dict.fromkeys(one for own in matched.values() for one in own))
+    frame, known = assemble(table, timeline.times, offer, targets, drivers, options)
     frame = unfold_months(frame, options)
-    if isinstance(frame.index, pd.DatetimeIndex):
-        frame.index = _in_usual_unit(frame.index).rename("date")
+    for each in (frame, known):
+        if isinstance(each.index, pd.DatetimeIndex):
+            each.index = _in_usual_unit(each.index).rename("date")
     frame = _settle_spans(frame, options)
     check_panel_size(*frame.shape)
     note_suspects(frame, options)
-    return frame
+    note_suspects(known.select_dtypes(float), options)
+    return frame, driver_frame(known, matched, targets) if drivers else None
 
 
 def _settle_spans(frame: pd.DataFrame, options: Options) -> pd.DataFrame:

@@ -2,32 +2,55 @@
 
 import difflib
 from collections import defaultdict
+from collections.abc import Collection
 
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.reading.options import Options, count, option, quote
+from wired.reading.options import Options, count, option, quote, split_names
 from wired.reading.series import Offer, Series
 from wired.reading.words import clean_name
 
 # Names are looked up at this level, and labels at their position in `Series.labels`.
 _NAME = -1
+_NOUNS = {"columns": "series", "drivers": "driver"}
 _Index = dict[str, dict[int, list[Series]]]
 
 
-def select(offer: Offer, options: Options) -> list[Series]:
-    if options.columns is None:
-        return _all_but_asides(offer, options)
+def select_drivers(offer: Offer, options: Options) -> dict[str, list[Series]]:
+    """By the name that the file gives it, the series that each driver stands for."""
+    if options.drivers is None:
+        return {}
     index = _index(offer.series)
+    texts = offer.asides.get("of text", [])
+    choices = list(dict.fromkeys([*(one.labels[0] for one in offer.series), *texts]))
+    if len(choices) == 1:
+        choices = [one.name for one in offer.series]
+    drivers = {}
+    for name in _names(options.drivers, "drivers", index, choices):
+        level = min(index[name])
+        found = index[name][level]
+        drivers[found[0].name if level == _NAME else found[0].labels[level]] = found
+    return drivers
+
+
+def select(offer: Offer, drivers: Collection[Series], options: Options) -> list[Series]:
+    """The series to forecast."""
+    if options.columns is None:
+        return _all_but_asides(offer, drivers, options)
+    index = _index(offer.series)
+    choices = [one.name for one in offer.series if one.aside != "of text" and one not in drivers]
     levels: dict[int, list[Series]] = defaultdict(list)
     order = []
-    for entry in options.columns:
-        for name in _split(clean_name(entry), index, offer.series):
-            found = index.get(name) or index[name.casefold()]
-            level = min(found)
-            levels[level] += found[level]
-            order += found[level]
-    if not order:
-        raise InputError(f"{option('columns')} names no series")
+    for name in _names(options.columns, "columns", index, choices):
+        level = min(index[name])
+        found = [one for one in index[name][level] if one not in drivers]
+        if not found:
+            raise InputError(
+                f"{quote(name)} is in both {option('columns')} and {option('drivers')}; "
+                "a driver is known ahead and is not forecast, so leave it out of one"
+            )
+        levels[level] += found
+        order += found
     named = set(levels.pop(_NAME, []))
     # "Close" with "AAPL" means the series that are both; "France" with "JPN" means either.
     groups = [set(group) for group in levels.values()]
@@ -36,16 +59,15 @@ def select(offer: Offer, options: Options) -> list[Series]:
     return [one for one in dict.fromkeys(order) if one in named or one in wanted]
 
 
-def _all_but_asides(offer: Offer, options: Options) -> list[Series]:
-    chosen = [one for one in offer.series if one.aside is None]
+def _all_but_asides(offer: Offer, drivers: Collection[Series], options: Options) -> list[Series]:
+    chosen = [one for one in offer.series if one.aside is None and one not in drivers]
     left_out = [
         f"{count(len(names), 'column')} {reason}: {list_names(names)}"
         for reason, names in offer.asides.items()
     ]
     if not chosen:
-        raise InputError(
-            f"found no column of numbers to forecast, only {'; '.join(left_out) or 'dates'}"
-        )
+        others = "; ".join(left_out + ["the drivers"] * bool(drivers)) or "dates"
+        raise InputError(f"found no column of numbers to forecast, only {others}")
     for columns in left_out:
         options.note(f"left out {columns}")
     return chosen
@@ -62,26 +84,25 @@ def _index(series: list[Series]) -> _Index:
     return {**folded, **exact}
 
 
-def _split(entry: str, index: _Index, series: list[Series]) -> list[str]:
-    """Split at commas, except where they belong to a name."""
-    pieces, names = entry.split(","), []
-    while pieces:
-        for end in range(len(pieces), 0, -1):
-            name = ",".join(pieces[:end]).strip()
-            if name in index or name.casefold() in index:
-                names.append(name)
-                break
-        else:
-            if name:
-                raise _unknown(name, series)
-        pieces = pieces[end:]
-    return names
+def _names(entries: list[str], argument: str, index: _Index, choices: list[str]) -> list[str]:
+    """The keys of `index` that the user's entries stand for."""
+
+    def is_name(name: str) -> bool:
+        return name in index or name.casefold() in index
+
+    names = [name for entry in entries for name in split_names(clean_name(entry), is_name)]
+    if not names:
+        raise InputError(f"{option(argument)} names no {_NOUNS[argument]}")
+    for name in names:
+        if not is_name(name):
+            raise _unknown(name, argument, choices)
+    return [name if name in index else name.casefold() for name in names]
 
 
-def _unknown(name: str, series: list[Series]) -> InputError:
-    names = [one.name for one in series if one.aside != "of text"]
+def _unknown(name: str, argument: str, names: list[str]) -> InputError:
     close = difflib.get_close_matches(name, names[:10_000], n=3)
     guess = f" (did you mean {' or '.join(map(quote, close))}?)" if close else ""
     return InputError(
-        f"there is no series {quote(name)}{guess}; {option('columns')} can be {list_names(names)}"
+        f"there is no {_NOUNS[argument]} {quote(name)}{guess}; "
+        f"{option(argument)} can be {list_names(names)}"
     )

@@ -1,6 +1,6 @@
 """The series that a table offers, wide or long."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -13,11 +13,13 @@ from wired.limits import MAX_ROWS, check_limit
 from wired.reading.asides import find_asides
 from wired.reading.cells import EMPTY, NUMBER, Positions
 from wired.reading.keys import combine, find_keys, label_codes, note_near_twins
-from wired.reading.options import Options, option
+from wired.reading.options import Options, option, split_names
 from wired.reading.table import Table
 from wired.reading.timeline import Timeline
 from wired.reading.transactions import is_scattered, repeats_often
 from wired.reading.words import VALUE_HEADERS, clean_name, fold, names_id
+
+DRIVERS = "of drivers"
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,15 @@ class Series:
 
 @dataclass(frozen=True)
 class Offer:
-    """`groups` has each row's group; a wide table has one. `scattered` tells of transactions."""
+    """`groups` has each row's group; a wide table has one. `scattered` tells of transactions.
+
+    `categorical` lists the drivers' columns that hold text.
+    """
 
     series: list[Series]
     groups: Positions
     numeric: list[int]
+    categorical: set[int]
     asides: dict[str, list[str]]
     scattered: bool
 
@@ -48,6 +54,9 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     free = [j for j, header in enumerate(table.headers) if header or filled[j]]
     free = [j for j in free if j not in timeline.columns]
     reasons = find_asides(table, timeline, free)
+    driving = _driver_columns(table, free, options)
+    worded = {j for j in driving if reasons[j] == "of text" or body.column_kinds[j] != NUMBER}
+    reasons |= dict.fromkeys(driving, DRIVERS)
     ranks = pd.factorize(timeline.times, sort=True)[0]
     keys = []
     if not body.turned:
@@ -73,14 +82,14 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
 
     key_labels = [[labels[code] for code in codes[firsts]] for codes, labels in coded.values()]
     for spellings in key_labels:
-        note_near_twins(spellings, options)
+        note_near_twins(spellings, "series", options)
     details = [
         [clean_name(text) for text in body.take(firsts).column(j).to_pylist()]
         for j in sorted(describing)
         if reasons[j] == "of text"
     ]
     main = [j for j in free if reasons[j] is None]
-    offered = [j for j in free if not keys or body.column_kinds[j] == NUMBER]
+    offered = [j for j in free if not keys or body.column_kinds[j] == NUMBER or j in driving]
     check_limit("series in the file", len(firsts) * len(offered), MAX_ROWS, "keep fewer")
     series = []
     for group in range(len(firsts)):
@@ -92,10 +101,25 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
             series.append(Series(name, labels, j, group, reasons[j]))
     asides: dict[str, list[str]] = {}
     for j in free:
-        if (reason := reasons[j]) is not None:
-            asides.setdefault(reason, []).append(table.name(j))
+        if (reason := reasons[j]) not in (None, DRIVERS):
+            asides.setdefault(str(reason), []).append(table.name(j))
     numeric = [j for j in free if body.column_kinds[j] == NUMBER]
-    return Offer(_with_distinct_names(series, options), groups, numeric, asides, scattered)
+    return Offer(_with_distinct_names(series, options), groups, numeric, worded, asides, scattered)
+
+
+def _driver_columns(table: Table, free: list[int], options: Options) -> set[int]:
+    """Known before the rest, so that they pass neither for values nor for names of series."""
+    exact, folded = defaultdict(set), defaultdict(set)
+    for j in free if options.drivers else ():
+        for label in (table.name(j), *table.labels[j]):
+            exact[label].add(j)
+            folded[label.casefold()].add(j)
+    return {
+        j
+        for entry in options.drivers or ()
+        for name in split_names(clean_name(entry), lambda name: name.casefold() in folded)
+        for j in exact.get(name) or folded.get(name.casefold(), ())
+    }
 
 
 def _sums_over(table: Table, keys: list[int], options: Options) -> bool:

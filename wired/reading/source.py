@@ -2,22 +2,41 @@
 
 import gzip
 import io
+import os
+import warnings
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from wired.data.ragged import list_names
-from wired.errors import InputError
+from wired.errors import DataWarning, InputError
 from wired.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from wired.reading.decoding import decode
 from wired.reading.delimited import read_delimited
 from wired.reading.grid import Grid
 from wired.reading.options import Options, option, quote
 from wired.reading.tsf import is_tsf, read_tsf
+from wired.reading.words import clean_name
 from wired.reading.workbook import read_workbook
 
 _REMEDY = "keep fewer rows or columns"
 _ZIP, _GZIP, _PARQUET, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0"
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Path]:
+    """Yield the file, and put its name before any error and, if there is none, before the notes."""
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"path must be the name of a file; got {type(path).__name__}")
+    file = Path(os.path.expanduser(path))  # noqa: PTH111  (Path's own raises for "~$book.xlsx")
+    try:
+        yield file
+    except InputError as error:
+        raise InputError(f"{clean_name(str(file))}: {error}") from error.__cause__
+    for note in options.notes:
+        warnings.warn(f"{clean_name(file.name)}: {note}", DataWarning, stacklevel=4)
 
 
 def load_grid(path: Path, options: Options) -> Grid:
