@@ -4,7 +4,7 @@ import os
 import re
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,22 +18,70 @@ PARTIAL_PREFIX = ".partial-"
 
 
 @contextmanager
-def replace_together(paths: Iterable[Path | str]) -> Iterator[list[Path]]:
-    """Yield temporary paths with the same suffixes. They replace `paths` once all are written."""
+def replace_together(
+    paths: Iterable[Path | str], outdated: Iterable[Path] = ()
+) -> Iterator[list[Path]]:
+    """Yield temporary paths with the same suffixes. They replace `paths` once all are written.
+
+    The `outdated` files are removed in the same step. A failure leaves every file as it was.
+    """
     targets = [Path(path) for path in paths]
     for target in targets:
         target.parent.mkdir(parents=True, exist_ok=True)
-    temporaries = [t.with_name(PARTIAL_PREFIX + uuid.uuid4().hex[:12] + t.suffix) for t in targets]
+    temporaries = [_hidden_beside(target) for target in targets]
     try:
         yield temporaries
         for temporary in temporaries:
             with temporary.open("rb+") as written:
                 os.fsync(written.fileno())
-        for temporary, target in zip(temporaries, targets, strict=True):
-            temporary.replace(target)
+        _swap(dict(zip(temporaries, targets, strict=True)), list(outdated))
     finally:
         for temporary in temporaries:
             temporary.unlink(missing_ok=True)
+
+
+def _hidden_beside(path: Path) -> Path:
+    return path.with_name(PARTIAL_PREFIX + uuid.uuid4().hex[:12] + path.suffix)
+
+
+def _swap(new: dict[Path, Path], outdated: list[Path]) -> None:
+    """Windows will not move a file that Excel has open, so all old ones leave before a new comes.
+
+    One file alone is replaced in a single step, and is never absent.
+    """
+    old = [*new.values(), *outdated] if len(new) > 1 else outdated
+    aside = {path: _hidden_beside(path) for path in old if path.is_file() or path.is_symlink()}
+    done = []
+    try:
+        for source, destination in (aside | new).items():
+            with _naming_the_lock(new.get(source, source)):
+                source.replace(destination)
+            done.append((source, destination))
+    except BaseException:
+        for source, destination in reversed(done):
+            destination.replace(source)
+        raise
+    for hidden in aside.values():
+        with suppress(OSError):
+            hidden.unlink()
+
+
+@contextmanager
+def _naming_the_lock(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except PermissionError as error:
+        raise PermissionError(
+            f"{path} cannot be replaced ({error.strerror}), so no file was changed; "
+            "close it if it is open in a program such as Excel"
+        ) from error
+
+
+def check_replaceable(path: Path) -> None:
+    """Find a lock before the work is done. Moving a file onto itself changes nothing."""
+    if path.is_file():
+        with _naming_the_lock(path):
+            path.replace(path)
 
 
 @contextmanager

@@ -1,4 +1,6 @@
 import csv
+import itertools
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,6 +15,34 @@ def test_a_failure_replaces_none_of_the_files(tmp_path):
         first.write_text("new")
         raise OSError("disk full")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"a.txt": "old"}
+
+
+@pytest.mark.parametrize("failing", range(5))
+def test_a_locked_file_at_any_move_leaves_all_as_they_were(tmp_path, monkeypatch, failing):
+    def files(pattern="*"):
+        return {path.name: path.read_text() for path in tmp_path.glob(pattern)}
+
+    def replace(source, destination, replace=Path.replace):
+        assert len(set(files("?.csv").values())) <= 1, "old and new are mixed"
+        if next(moves) == failing:
+            raise PermissionError(13, "The process cannot access the file")
+        return replace(source, destination)
+
+    def write():
+        with replace_together([a, b], outdated=[c]) as paths:
+            for path in paths:
+                path.write_text("new")
+
+    moves = itertools.count()
+    a, b, c = (tmp_path / f"{name}.csv" for name in "abc")
+    for path in (a, b, c):
+        path.write_text("old")
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(PermissionError, match=rf"{'abcab'[failing]}\.csv cannot be .* Excel"):
+        write()
+    assert files() == dict.fromkeys(["a.csv", "b.csv", "c.csv"], "old")
+    write()
+    assert files() == dict.fromkeys(["a.csv", "b.csv"], "new")
 
 
 def test_names_stay_text_in_a_spreadsheet_and_can_be_restored(tmp_path):

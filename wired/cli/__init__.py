@@ -1,6 +1,7 @@
 """The `wired` command."""
 
 import argparse
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -16,6 +17,11 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        # Before Python 3.14, a value such as -5..5 is taken for a flag.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

@@ -28,7 +28,7 @@ def read_delimited(text: str, options: Options) -> Grid:
     if re.match(r'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*\{)', text, re.IGNORECASE):
         raise InputError("this is HTML, XML or JSON, not a table; download it as CSV or xlsx")
     declared = re.match(r'"?sep=([^\r\n"])"?[\r\n]', text, re.IGNORECASE)
-    separator = declared[1] if declared else _find_separator(text)
+    separator = declared[1] if declared else _find_separator(text, options)
     head = text[:4_000]
     if separator == "," and options.decimal != "." and "," in head and _ONE_COLUMN.fullmatch(head):
         if options.decimal is None:
@@ -74,11 +74,12 @@ def _is_wide(text: str, separator: str) -> bool:
     return all(4 * len(set(column)) > len(column) for column in columns)
 
 
-def _find_separator(text: str) -> str:
+def _find_separator(text: str, options: Options) -> str:
     """The separator that leaves the most whole numbers and dates."""
     sample = [line[:2_000] for line in islice(_lines(text, " "), 200)]
     sample += text[-4_000:].splitlines()[1:]
     scores = [_score(sample, separator) for separator in _SEPARATORS]
+    scores[_SEPARATORS.index(" ")] *= options.spaces_separate
     return _SEPARATORS[int(np.argmax(scores))] if max(scores) > 0 else ","
 
 

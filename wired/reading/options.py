@@ -19,6 +19,7 @@ class Options:
     """The arguments of `read_panel`. Notes wait here, so that a refusal comes alone.
 
     `advice` is a note that also goes with a refusal to trim, of which it is the likely cause.
+    `spaces_separate` is false for a file whose lines may be a date alone, such as 1 May 2024.
     """
 
     columns: list[str] | None = None
@@ -32,6 +33,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     ragged: str = "trim"
+    spaces_separate: bool = True
     notes: list[str] = field(default_factory=list)
     advice: str | None = None
 

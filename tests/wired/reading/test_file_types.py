@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -80,9 +82,16 @@ def test_a_guessed_code_page_is_said(read, name, encoding):
     assert read(data, encoding=encoding).attrs["notes"] == ""
 
 
-def test_parquet_keeps_its_time_zone(read):
+def test_parquet_keeps_its_time_zone_without_arrows_database(read, monkeypatch):
+    def cast(values, *arguments, cast=pc.cast, **options):
+        if getattr(values.type, "tz", None):
+            raise pa.ArrowInvalid("Cannot locate timezone 'UTC': Timezone database not found")
+        return cast(values, *arguments, **options)
+
     hours = pd.date_range("2021-10-31", periods=12, freq="h", tz="Europe/Berlin")
-    assert read(PANEL.set_axis(hours).to_parquet()).index.astype(str).equals(hours.astype(str))
+    data = PANEL.set_axis(hours).to_parquet()
+    monkeypatch.setattr(pc, "cast", cast)
+    assert read(data).index.astype(str).equals(hours.astype(str))
 
 
 def test_sheets(read):

@@ -1,0 +1,95 @@
+"""A file of the user's dated events, such as sales or closures."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wired.data.ragged import list_names
+from wired.errors import InputError
+from wired.limits import MAX_ROWS, check_limit
+from wired.reading.cells import DATE, EMPTY, MISSING, Mask, matches
+from wired.reading.grid import Grid
+from wired.reading.leftovers import note_rows
+from wired.reading.numeric_dates import DIGIT_DATE
+from wired.reading.options import DATE_ORDERS, Options
+from wired.reading.source import load_grid, reading
+from wired.reading.table import Table
+from wired.reading.timeline import find_timeline
+from wired.reading.words import clean_name, fold
+
+_NAME_HEADERS = {"name", "event", "holiday", "description"}
+_UNNAMED = "event"
+_LAYOUT = "give each event a row with its date, and optionally its last date and its name"
+
+
+def read_events(
+    path: str | os.PathLike[str], date_format: str | None = None
+) -> dict[str, list[str]]:
+    """ISO dates by name. `date_format` is the data's, and counts if it is an order such as dmy."""
+    order = date_format if date_format in DATE_ORDERS else None
+    options = Options(date_format=order, spaces_separate=False)
+    with reading(path, options) as file:
+        table, dated = _find_table(load_grid(file, options), options)
+        first = last = _days(table, dated[0], options)
+        if len(dated) == 2:
+            # An event of one day needs no last date.
+            cells = table.body.cells.copy()
+            blank = table.body.kinds[:, dated[1]] <= MISSING
+            cells[blank, dated[1]] = cells[blank, dated[0]]
+            last = _days(replace(table, body=replace(table.body, cells=cells)), dated[1], options)
+        if (backward := last < first).any():
+            raise InputError(f"{table.cell(int(backward.argmax()), dated[1])}, before its start")
+        check_limit("days of events", int((last - first + 1).sum().astype(int)), MAX_ROWS, _LAYOUT)
+        events: dict[str, list[str]] = {}
+        for name, start, end in zip(_names(table, dated, options), first, last, strict=True):
+            events.setdefault(name, []).extend(np.arange(start, end + 1).astype(str).tolist())
+        return events
+
+
+def _date_cells(grid: Grid) -> Mask:
+    compact = matches(grid.texts, DIGIT_DATE) & matches(grid.texts, r"^\d{8}$")
+    return (grid.kinds == DATE) | compact[grid.cells]
+
+
+def _find_table(grid: Grid, options: Options) -> tuple[Table, list[int]]:
+    """The rows from the first with a date, and the one or two columns of dates."""
+    grid = grid.take((grid.kinds != EMPTY).any(axis=1))
+    dates = _date_cells(grid)
+    if not dates.any():
+        raise InputError(f"found no dates; {_LAYOUT}")
+    top = int(dates.any(axis=1).argmax())
+    body = grid.take(np.arange(top, len(dates)))
+    dated = np.flatnonzero(2 * dates.sum(axis=0) > (body.kinds > MISSING).sum(axis=0)).tolist()
+    if not 1 <= len(dated) <= 2:
+        raise InputError(f"found {len(dated)} columns of dates; {_LAYOUT}")
+    note_rows(grid, np.arange(max(top - 1, 0)), "above the table", options)
+    headers = [clean_name(cell) for cell in grid.row(top - 1)] if top else [""] * dates.shape[1]
+    return Table(body, headers, [()] * len(headers)), dated
+
+
+def _days(table: Table, column: int, options: Options) -> np.ndarray:
+    alone = replace(table.body, cells=table.body.cells[:, [column]])
+    name = table.name(column)
+    times = find_timeline(Table(alone, [name], [()]), replace(options, date_column=name)).times
+    if not isinstance(times, pd.DatetimeIndex) or times.hasnans:
+        raise InputError(f"{name} does not hold days throughout; {_LAYOUT}")
+    return times.tz_localize(None).to_numpy().astype("M8[D]")
+
+
+def _names(table: Table, dated: list[int], options: Options) -> list[str]:
+    filled = np.flatnonzero((table.body.kinds != EMPTY).any(axis=0))
+    others = [int(j) for j in filled if j not in dated]
+    if not others:
+        return [_UNNAMED] * len(table.body.lines)
+
+    def merit(j: int) -> tuple[int, int]:
+        words = fold(table.headers[j]).split()
+        return len(_NAME_HEADERS.intersection(words)), len(table.body.column(j).unique())
+
+    others.remove(named := max(others, key=merit))
+    if others:
+        left_out = list_names(map(table.name, others))
+        options.note(f"named the events by {table.name(named)}, and left out {left_out}")
+    return [clean_name(text) or _UNNAMED for text in table.body.column(named).to_pylist()]
