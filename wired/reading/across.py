@@ -10,7 +10,7 @@ from wired.reading.grid import Grid
 from wired.reading.headers import distinguishing
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options, count, option, quote
-from wired.reading.steps_across import find_steps
+from wired.reading.steps_across import counts_down, find_steps
 from wired.reading.table import Table
 from wired.reading.words import MONTHS, clean_name
 
@@ -21,6 +21,8 @@ _NUMERIC_DATE = r"^(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|\.0| ?(\*+|\(\w\
 def find_across(grid: Grid, options: Options) -> Table | None:
     if _dates_run_down(grid):
         return None
+    order = _labels_first(grid)
+    grid = replace(grid, cells=grid.cells[:, order]) if order[0] else grid
     found, time = _find_dates(grid), "date"
     if found is None and options.date_column is None and (steps := find_steps(grid)) is not None:
         grid, found, time = *steps, "step"
@@ -52,13 +54,22 @@ def find_across(grid: Grid, options: Options) -> Table | None:
     body = replace(
         grid,
         cells=grid.cells[np.append(date_rows, rows)][:, columns].T,
-        lines=columns + 1,
+        lines=order[columns] + 1,
         fields=np.full(len(columns), len(date_rows) + len(rows)),
         turned=True,
     )
     names, labels = _names(series, int(columns[0]))
     leading = [time] if len(date_rows) == 1 else ["year", "period"]
     return Table(body, leading + names, [()] * len(leading) + labels)
+
+
+def _labels_first(grid: Grid) -> Positions:
+    """The columns, reordered if the only labels stand on the right."""
+    order, kinds = np.arange(grid.cells.shape[1]), grid.column_kinds
+    end = int(np.flatnonzero(kinds == NUMBER).max(initial=0)) + 1
+    if (kinds[:end] > NUMBER).any() or not (kinds[end:] == TEXT).any():
+        return order
+    return order[::-1] if counts_down(grid.row(0)) else np.roll(order, -end)
 
 
 def _find_dates(grid: Grid) -> tuple[int, Mask] | None:

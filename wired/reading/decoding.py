@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import locale
 import re
 
 from wired.errors import InputError
@@ -15,6 +16,7 @@ _MARKS = (
 _CYRILLIC_WORD = re.compile(rb"[\xa8\xc0-\xff][\xb8\xe0-\xff]+")
 _ALPHABETS = ["cp1251", "cp1252", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"]
 _SCRIPTS = ["gb18030", "big5", "cp932", "cp949", "euc_jp"]
+_EAST_ASIAN_WINDOWS = ("gbk", "cp932", "cp949", "cp950")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 2**20
 
@@ -69,6 +71,10 @@ def _as_western(stray: re.Match[str]) -> str:
 def _guess_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    # A short name fits several of these, and the file was likely saved on a computer like this.
+    local = codecs.lookup(locale.getencoding()).name
+    if local in _EAST_ASIAN_WINDOWS and "\ufffd" not in data.decode(local, errors="replace"):
+        return local
     # Digits would drown the few words that tell code pages apart.
     fields = dict.fromkeys(re.split(rb"[\r\n,;\t]+", data[:_SAMPLE]))
     words = b" ".join(field for field in fields if not field.isascii())

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from wired.data.ragged import list_names
 from wired.errors import InputError
@@ -35,10 +36,10 @@ def read_events(
         first = last = _days(table, dated[0], options)
         if len(dated) == 2:
             # An event of one day needs no last date.
-            cells = table.body.cells.copy()
-            blank = table.body.kinds[:, dated[1]] <= MISSING
-            cells[blank, dated[1]] = cells[blank, dated[0]]
-            last = _days(replace(table, body=replace(table.body, cells=cells)), dated[1], options)
+            starts, ends = map(table.body.column, dated)
+            ends = pc.if_else(table.body.kinds[:, dated[1]] <= MISSING, starts, ends)
+            table = replace(table, body=table.body.with_column(dated[1], ends))
+            last = _days(table, dated[1], options)
         if (backward := last < first).any():
             raise InputError(f"{table.cell(int(backward.argmax()), dated[1])}, before its start")
         check_limit("days of events", int((last - first + 1).sum().astype(int)), MAX_ROWS, _LAYOUT)

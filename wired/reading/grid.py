@@ -66,6 +66,17 @@ class Grid:
     def place(self, row: int) -> str:
         return f"{'column' if self.turned else 'row'} {self.lines[row]}"
 
+    def with_column(self, position: int, texts: pa.Array) -> "Grid":
+        cells = self.cells.copy()
+        cells[:, position] = len(self.texts) + np.arange(len(texts))
+        return replace(
+            self,
+            texts=pa.concat_arrays([self.texts, texts]),
+            text_kinds=np.append(self.text_kinds, classify(texts)),
+            typed=np.append(self.typed, np.zeros(len(texts), dtype=bool)),
+            cells=cells,
+        )
+
     def take(self, rows: Positions | Mask) -> "Grid":
         return replace(
             self, cells=self.cells[rows], lines=self.lines[rows], fields=self.fields[rows]

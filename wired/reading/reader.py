@@ -22,7 +22,7 @@ from wired.reading.options import Options
 from wired.reading.selection import select, select_drivers
 from wired.reading.series import list_series
 from wired.reading.source import load_grid, reading
-from wired.reading.timeline import find_timeline
+from wired.reading.timeline import find_timeline, ungroup_dates
 
 
 def read_panel(
@@ -111,7 +111,7 @@ def read_with_drivers(
 
 
 def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    table = find_table(load_grid(file, options), options)
+    table = ungroup_dates(find_table(load_grid(file, options), options), options)
     timeline = find_timeline(table, options)
     if timeline.times.hasnans:
         coarser = timeline.times.isna()

@@ -118,7 +118,7 @@ def _driver_columns(table: Table, free: list[int], options: Options) -> set[int]
         j
         for entry in options.drivers or ()
         for name in split_names(clean_name(entry), lambda name: name.casefold() in folded)
-        for j in exact.get(name) or folded.get(name.casefold(), ())
+        for j in exact.get(name) or folded.get(name.casefold()) or ()
     }
 
 

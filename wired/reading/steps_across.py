@@ -58,6 +58,11 @@ def _numbered_run(header: list[str]) -> tuple[str, int, int]:
     return prefix, columns[0], columns[-1] + 1
 
 
+def counts_down(header: list[str]) -> bool:
+    _, start, end = _numbered_run(header[::-1])
+    return end - start >= _FEWEST_STEPS
+
+
 def _name_series(rows: Grid, labels: list[int]) -> bool:
     """Whether the labels differ from row to row, and are not such as "week 1" or "Monday"."""
     columns = [rows.column(j) for j in labels]

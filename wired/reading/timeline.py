@@ -1,7 +1,7 @@
 """Which columns of a table give the time, and the time of each row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from wired.reading.words import calendar_part, fold, names_dates, names_time
 
 _NO_DATES = option("date_column", "none")
 # A spreadsheet's format for thousands also reaches years and months: 2,024 and 202,401.
-_GROUPED_DATE = r"^(1[, ][89]\d\d|2[, ]0\d\d|(19|20)\d[, ]\d[01]\d)$"
+_GROUPED_DATE = r"^((1[, ][89]|2[, ]0)\d\d([.,]\d+)?|(19|20)\d[, ]\d[01]\d)$"
 _SURE_HEADERS = ("date", "dates", "datetime", "timestamp", "ds", "datum", "fecha", "year")
 _STEP_HEADERS = ("t", "ds", "step", "period", "timestep")
 
@@ -32,6 +32,22 @@ class Timeline:
 
     times: pd.Index
     columns: list[int]
+
+
+def ungroup_dates(table: Table, options: Options) -> Table:
+    """Drop the thousands marks of columns that are named as dates, or that creep as years do."""
+    body, chosen = table.body, None
+    if (options.date_column or "none").lower() != "none":
+        chosen = table.find(str(options.date_column), "date_column")
+    for j in np.flatnonzero(matches(body.texts.take(body.cells[0]), _GROUPED_DATE)).tolist():
+        named = j == chosen or names_time(table.headers[j])
+        if (named or not table.headers[j]) and matches(body.column(j), _GROUPED_DATE).all():
+            texts = pc.replace_substring_regex(body.column(j), r"^(\d+)[, ]", r"\1")
+            steps = np.diff(as_floats(texts))
+            creeps = np.isin(np.ceil(steps * np.sign(steps.sum())), (0, 1)).all()
+            if named or (creeps and steps.any() and options.decimal != ","):
+                body = body.with_column(j, texts)
+    return replace(table, body=body)
 
 
 def find_timeline(table: Table, options: Options) -> Timeline:
@@ -208,8 +224,6 @@ def _from_numbers(
     if table.body.column_kinds[column] != NUMBER:
         return None
     texts, header = table.body.column(column), table.headers[column]
-    if named and matches(texts, _GROUPED_DATE).all():
-        texts = pc.replace_substring_regex(texts, r"\D", "")
     values = as_floats(texts)
     sure = chosen or _surely_dates(header) or (named and names_dates(header))
     if not sure and not _evenly_spaced(values, ordered=not named):

@@ -107,6 +107,9 @@ def turned_round(text):
         ("stacked_header", turned_round),
         ("release_date_in_names", turned_round),
         ("rows_are_series_no_dates", lambda text: text.replace("\n", ",remark\n")),
+        ("rows_are_series_no_dates", turned_round),
+        ("rows_are_series_no_dates", lambda text: re.sub(r"(?m)^(\w+),(.*)", r"\2,\1", text)),
+        ("headerless_decimal_year", lambda text: re.sub(r"\b2(02\d)\b", r"2,\1", text)),
         ("series", lambda text: text.replace("\n", "\r")),
     ],
 )

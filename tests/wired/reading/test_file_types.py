@@ -82,6 +82,11 @@ def test_a_guessed_code_page_is_said(read, name, encoding):
     assert read(data, encoding=encoding).attrs["notes"] == ""
 
 
+def test_the_computers_own_code_page_settles_a_short_name(read, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp936")
+    assert "温度" in read(TEXT.replace("Zürich", "温度").encode("gbk"))
+
+
 def test_parquet_keeps_its_time_zone_without_arrows_database(read, monkeypatch):
     def cast(values, *arguments, cast=pc.cast, **options):
         if getattr(values.type, "tz", None):
