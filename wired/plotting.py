@@ -2,9 +2,11 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
@@ -16,6 +18,19 @@ FAN_PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 MOST_PANELS = 12
 _BANDS = (("95%", "#d3e5f3"), ("80%", "#a1c8e6"), ("50%", "#5fa2d1"))
 _LONGEST_TITLE = 44
+_AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+_DAY = np.timedelta64(24, "h")
+_HOLIDAY, _MOST_HOLIDAYS, _LONGEST_HOLIDAY = "#e69f00", 30, 24
+_HOLIDAY_NAME: dict[str, Any] = {
+    "rotation": 90,
+    "ha": "right",
+    "va": "top",
+    "fontsize": 7,
+    "color": "#7a5400",
+    "bbox": {"facecolor": "white", "alpha": 0.7, "lw": 0, "pad": 0.5},
+}
+# The share of the time axis that a holiday's name covers.
+_NAME_WIDTH = 0.035
 _UNITS = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
 
 
@@ -61,11 +76,12 @@ def fan_chart(
     history: Floats,
     quantiles: Floats,
     outcomes: Floats | None = None,
+    holidays: Mapping[str, str] | None = None,
 ) -> Figure:
     """A panel a series. `times` covers the history's rows, then the horizons.
 
     It may have a column for each series. `history` and `outcomes` are row x series; `quantiles`
-    is series x horizon x FAN_PROBABILITIES.
+    is series x horizon x FAN_PROBABILITIES. `holidays` has names by ISO date.
     """
     columns = 1 if len(names) == 1 else 2 if len(names) <= 6 else 3
     rows = math.ceil(len(names) / columns)
@@ -85,8 +101,9 @@ def fan_chart(
         axes.plot(future, fan[:, len(_BANDS)], color="#08457e", linewidth=1.4, label="Median")
         if outcomes is not None:
             axes.plot(future[1:], outcomes[:, j], "o", color="#d55e00", ms=3, label="Outcome")
-        title = name if len(name) <= _LONGEST_TITLE else name[: _LONGEST_TITLE - 1] + "…"
-        axes.set_title(title, loc="left", fontsize=10, parse_math=False, usetex=False)
+        if holidays and times.dtype.kind == "M":
+            _mark_holidays(axes, holidays, times[j], past[-1], named=j < columns)
+        axes.set_title(_cut(name, _LONGEST_TITLE), loc="left", fontsize=10, **_AS_TYPED)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
         axes.yaxis.set_major_formatter(PlainNumbers())
@@ -98,5 +115,42 @@ def fan_chart(
         else:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False, fontsize=9)
+    figure.legend(handles, labels, loc="outside lower center", ncols=7, frameon=False, fontsize=9)
     return figure
+
+
+def _cut(name: str, length: int) -> str:
+    line = " ".join(name.split())
+    return line if len(line) <= length else line[: length - 1] + "…"
+
+
+def _mark_holidays(
+    axes: Axes, holidays: Mapping[str, str], times: np.ndarray, origin: np.generic, *, named: bool
+) -> None:
+    """Shade those in view, or if they would crowd the chart, only those that are to come."""
+    # A day's point stands at its midnight, in the middle of the shade; its hours follow midnight.
+    shift = _DAY // 2 * int(times[-1] - times[-2] > _DAY // 2)
+    runs: list[tuple[Any, Any, str]] = []
+    for day, name in sorted(holidays.items()):
+        start = np.datetime64(day, "h") - shift
+        if times[0] - _DAY < start <= times[-1]:
+            goes_on = bool(runs) and runs[-1][1:] == (start, name)
+            runs.append((runs.pop()[0] if goes_on else start, start + _DAY, name))
+    if len(runs) > _MOST_HOLIDAYS:
+        runs = [run for run in runs if run[1] > origin]
+    if len(runs) > _MOST_HOLIDAYS:
+        return
+    taken: list[np.datetime64] = []
+    for start, end, name in sorted(runs, key=lambda run: run[1] <= origin):
+        label = None if taken else "Holiday"
+        axes.axvspan(start, end, color=_HOLIDAY, alpha=0.3, lw=0.6, zorder=1.5, label=label)
+        if all(abs(start - other) > _NAME_WIDTH * (times[-1] - times[0]) for other in taken):
+            taken.append(start)
+            if named:
+                axes.annotate(
+                    _cut(name, _LONGEST_HOLIDAY),
+                    (start, 0.99),
+                    xycoords=axes.get_xaxis_transform(),
+                    **_HOLIDAY_NAME,
+                    **_AS_TYPED,
+                )
