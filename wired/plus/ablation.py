@@ -16,6 +16,8 @@ ABLATIONS = {
     "spillover": "without spillover",
     "volatility": "without volatility filters",
     "regimes": "without regimes",
+    "ties": "without ties between levels",
+    "reconciliation": "without reconciliation",
 }
 _SWITCHED_OFF: ContextVar[frozenset[str]] = ContextVar("switched_off", default=frozenset())
 

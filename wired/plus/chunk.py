@@ -11,10 +11,11 @@ from wired.plus.features.layout import FORECASTS, LOG_SIZES
 from wired.plus.features.past_values import SOURCES
 from wired.plus.history import History
 from wired.plus.jumps import with_jump
+from wired.plus.links import find_links, with_links
 from wired.plus.network import Output, load_parameters, run_network
 from wired.plus.pooling import Pooling
 from wired.plus.safeguards import deferring, tolerances, with_bounded_tails
-from wired.plus.settings import LASTING, MEDIAN
+from wired.plus.settings import LASTING, MEDIAN, NARROW_PANEL
 
 _PARTS = (*BANK, BANK[0], *SOURCES)
 EXPERTS = tuple(dict.fromkeys(_PARTS))
@@ -27,6 +28,8 @@ class ChunkForecast:
     knots: Floats  # series x step x knot
     weights: Floats  # series x step x expert
     evidence: Evidence
+    shocks: Floats  # series x row: for the paths to resample
+    echoes: Floats | None  # as in `Links`
 
 
 def _with_fixed_rule(output: Output, features: np.ndarray, rule: str) -> Output:
@@ -41,11 +44,15 @@ def _with_fixed_rule(output: Output, features: np.ndarray, rule: str) -> Output:
 
 
 def _weigh(
-    features: np.ndarray, tolerance: Floats, ranges: Floats, without: frozenset[str]
+    features: np.ndarray,
+    tolerance: Floats,
+    ranges: Floats,
+    refinement: Floats,
+    without: frozenset[str],
 ) -> tuple[np.ndarray, np.ndarray]:
     output = with_bounded_tails(run_network(load_parameters(), features), features, ranges)
     if "deference" not in without:
-        output = deferring(output, features, tolerance)
+        output = deferring(output, features, tolerance, refinement)
     for rule in without & {"equal", "softmax"}:
         output = _with_fixed_rule(output, features, rule)
     shares = np.hstack([output.gates[:, :1] * output.weights, output.gates[:, 1:]])
@@ -54,18 +61,24 @@ def _weigh(
 
 def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) -> ChunkForecast:
     evidence = gather_evidence(history, pooling, without)
-    rows = evidence.features.reshape(history.leads.size, -1)
-    tolerance = np.repeat(tolerances(evidence.stack), history.leads.shape[1])
-    ranges = (
-        history.ranges[:, None] / np.where(evidence.units > 0, evidence.units, np.inf)
-    ).ravel()
+    stack, rows = evidence.stack, evidence.features.reshape(history.leads.size, -1)
+    tolerance = np.repeat(tolerances(stack), history.leads.shape[1])
+    units = np.where(evidence.units > 0, evidence.units, np.inf)
+    ranges = (history.ranges[:, None] / units).ravel()
+    refinement = (stack.refined - stack.quantiles) * (evidence.scales[:, None] / units)[..., None]
+    refinement = refinement.reshape(len(rows), -1)
     blocks = (slice(row, row + _ROWS_AT_A_TIME) for row in range(0, len(rows), _ROWS_AT_A_TIME))
-    parts = [_weigh(rows[block], tolerance[block], ranges[block], without) for block in blocks]
+    parts = [_weigh(rows[b], tolerance[b], ranges[b], refinement[b], without) for b in blocks]
     knots, weights = (
         np.concatenate(p).reshape(*history.leads.shape, -1) for p in zip(*parts, strict=True)
     )
     knots = np.sort(evidence.centres[..., None] + evidence.units[..., None] * knots)
+    links = None
+    narrow = pooling.writes and 1 < pooling.series <= NARROW_PANEL
+    if narrow and "spillover" not in without and (links := find_links(history, stack.shocks)):
+        knots = with_links(knots, links, stack, evidence.scales, weights[..., 0])
     for j in np.flatnonzero(jumps := evidence.repairs.jumps):
         # An outlier is likelier to last in a series whose ordinary shocks do.
-        knots[j] = with_jump(knots[j], jumps[j], np.clip(evidence.stack.lasting[j], *LASTING))
-    return ChunkForecast(knots, weights, evidence)
+        knots[j] = with_jump(knots[j], jumps[j], np.clip(stack.lasting[j], *LASTING))
+    shocks, echoes = (links.shocks, links.echoes) if links else (stack.shocks, None)
+    return ChunkForecast(knots, weights, evidence, shocks, echoes)

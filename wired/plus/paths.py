@@ -1,6 +1,6 @@
 """Joint paths: resampled rows of shocks, carried forward by each series' response to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -48,15 +48,37 @@ class ShockPool:
 
 @dataclass(frozen=True)
 class Dynamics:
-    """How shocks become a path. Each array is series x step."""
+    """How shocks become a path. The first three arrays are series x step."""
 
     sizes: Floats  # of the shock at that step
     response: Floats  # to a shock that many steps earlier
     carried: Floats  # to one shock that stands for all between a series' end and the first step
+    echoes: Floats | None = None  # series x lag x source: of a source's shock in later shocks
+    # Each source's row of the pool. As a tuple, it stays whole when series are selected.
+    sources: tuple[np.ndarray, ...] = ()
+
+    def linked(self, series: Ints, echoes: Floats | None, rows: np.ndarray) -> "Dynamics":
+        """With `echoes` among `series`, whose rows of the pool are `rows`."""
+        if echoes is None:
+            return self
+        heard = echoes.any(axis=(0, 1))
+        padded = np.zeros((len(self.sizes), echoes.shape[1], heard.sum()))
+        padded[series] = echoes[:, :, heard]
+        return replace(self, echoes=padded, sources=tuple(rows[heard]))
+
+    def _add_echoes(self, shocks: Floats, picks: Ints, series: slice) -> None:
+        if self.echoes is None:
+            return
+        sources = np.array(self.sources, dtype=float)
+        for own, echoes in zip(shocks, self.echoes[series, : len(picks) - 1], strict=True):
+            if echoes.any():
+                for lag, by_row in enumerate(echoes @ sources, start=1):
+                    own[lag:] += by_row[picks[:-lag]]
 
     def departures(self, pool: ShockPool, picks: Ints, series: slice) -> Floats:
         """Series x step x draw, for `picks` whose last row serves the carried shock."""
         steps = np.s_[series, : len(picks) - 1]
         shocks = pool.rows[series].astype(float)[:, picks]
+        self._add_echoes(shocks[:, :-1], picks[:-1], series)
         within = accumulate(self.response[steps], shocks[:, :-1] * self.sizes[steps][:, :, None])
         return within + self.carried[steps][:, :, None] * shocks[:, -1:]

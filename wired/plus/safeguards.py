@@ -25,11 +25,14 @@ def tolerances(stack: Stack) -> Floats:
     return np.where(np.abs(errors).max(axis=1) < settings.EXACT_FIT, np.inf, usual)
 
 
-def deferring(output: Output, features: np.ndarray, tolerance: Floats) -> Output:
+def deferring(
+    output: Output, features: np.ndarray, tolerance: Floats, refinement: Floats
+) -> Output:
     """Drop departures from the stack's distribution that are within the network's noise.
 
     With d the mean departure of the inner knots over the narrower 80% width, the share
-    d^4 / (d^4 + tolerance^4) of it is kept.
+    d^4 / (d^4 + tolerance^4) of it is kept. The rest goes to the stack's quantiles plus their
+    `refinement`, which the network does not see.
     """
     stack = features[:, STACK]
     distance = np.abs(output.knots - stack)[:, _INNER].mean(axis=1)
@@ -38,7 +41,7 @@ def deferring(output: Output, features: np.ndarray, tolerance: Floats) -> Output
     kept = (1 - 1 / (1 + ratio**4))[:, None]
     gates = kept * output.gates
     gates[:, 1:2] += 1 - kept
-    return Output(stack + kept * (output.knots - stack), output.weights, gates)
+    return Output(kept * output.knots + (1 - kept) * (stack + refinement), output.weights, gates)
 
 
 def with_bounded_tails(output: Output, features: np.ndarray, ranges: np.ndarray) -> Output:

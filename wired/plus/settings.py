@@ -102,6 +102,23 @@ SKEW_THRESHOLD = 4.0
 # A tail quantile of the shocks is shrunk to Student's by as much as this many further rows.
 TAIL_PRIOR_ROWS = 2.0
 TAIL_PRIOR_DF = 6.0
+# Under two regimes, this many paths give the shape of the errors' sums, up to this lead.
+SHAPE_PATHS = 2_000
+SHAPE_LEADS = 24
+
+# --- Links between the series of a narrow panel. The network does not see them.
+# A series' shocks reach another's through sums that fade by these, for this many steps.
+LINK_DECAYS = (0.0, 0.5, 0.75, 0.9)
+LINK_LEADS = 24
+FEWEST_LINK_ROWS = 60
+MOST_LINKS = 6
+# A squared score must beat 2 log(candidates) by this: the panel's best, and then each series'.
+FIRST_LINK_MARGIN = 5.0
+FURTHER_LINK_MARGIN = 2.0
+# Slopes are shrunk by this over their mean squared score.
+LINK_SHRINKAGE = 2.0
+# Links take at most this share of a forecast's variance.
+MOST_EXPLAINED = 0.9
 
 # --- Paths
 # The pool of shocks holds about this many values at most, but never under the fewest rows.

@@ -29,6 +29,7 @@ class Evidence:
     features: np.ndarray  # series x step x feature
     centres: Floats
     units: Floats
+    scales: Floats  # series: the level that is one to the stack
     stack: Stack
     regimes: Regimes
     repairs: Repairs
@@ -66,4 +67,5 @@ def gather_evidence(history: History, pooling: Pooling, without: frozenset[str])
     features = np.concatenate(columns, axis=2, dtype=np.float32)
     np.clip(features, -LARGEST_FEATURE, LARGEST_FEATURE, out=features)
     centres = history.levels[:, -1:] + scale * centres * ~flat
-    return Evidence(features, centres, scale * units * ~flat, stack, regimes, repairs)
+    scale = scale * ~flat
+    return Evidence(features, centres, scale * units, scale[:, 0], stack, regimes, repairs)

@@ -16,8 +16,9 @@ from wired.plus.settings import JUDGED_LEADS, KNOT_SCORES, TINY
 from wired.plus.stack.members import Member, WorkingSeries
 from wired.plus.stack.regimes import Regimes, constant_regime
 from wired.plus.stack.regressions import random_walk, regression_members
-from wired.plus.stack.shocks import fit_shocks
+from wired.plus.stack.shocks import ShockLaw, fit_shocks
 from wired.plus.stack.smoothers import smoothing_members
+from wired.plus.stack.switching import switching_quantiles
 from wired.plus.stack.trading_days import trading_day_effects
 from wired.plus.stack.transforms import Transform, choose_transform, pilot_errors
 from wired.plus.stack.weights import member_weights
@@ -48,6 +49,10 @@ class Stack(Transform):
     centres: Floats  # member x step, on the working scale
     mixture: Floats  # member
     quantiles: Floats  # step x knot, as levels
+    refined: Floats  # step x knot: the same, with the shape that persistent regimes give
+    spreads: Floats  # step: the standard deviation, on the working scale
+    slopes: Floats  # step: of the level in the working value, around the centre
+    spilled: Floats  # step: the part of the working centre that is spillover
     shocks: Floats  # row: standardised errors, NaN where not usable
     response: Floats  # steps since a shock: the mixture's response to it
     sizes: Floats  # step: of the shock at that step
@@ -72,6 +77,22 @@ def _sum_powers(
                 second += share
                 fourth += share * share
             sums[0, j, step], sums[1, j, step] = second, fourth
+
+
+def _moments(response: Floats, deviations: Floats, leads: Ints) -> tuple[Floats, Floats]:
+    """Series x step x 1: each lead's deviation, and the share of it that one error makes up."""
+    sums = np.empty((2, *leads.shape))
+    _sum_powers(response, deviations, leads, leads, sums)
+    return np.sqrt(sums[0])[..., None], (np.sqrt(sums[1]) / (sums[0] + 1e-300))[..., None]
+
+
+def _switching_shape(law: ShockLaw, response: Floats, leads: Ints, concentration: Floats) -> Floats:
+    """Series x step x knot. Past the simulated leads, it fades as the `concentration` does."""
+    quantiles = switching_quantiles(law, response)
+    simulated = np.minimum(leads, quantiles.shape[1])
+    deviation, reached = _moments(response, law.deviations, simulated)
+    shape = np.take_along_axis(quantiles, simulated[..., None] - 1, axis=1) / (deviation + TINY)
+    return KNOT_SCORES + np.minimum(concentration / (reached + TINY), 1) * (shape - KNOT_SCORES)
 
 
 def _fit_members(working: WorkingSeries) -> tuple[list[str], Member]:
@@ -129,18 +150,21 @@ def _fit_group(
     response[:, 0] = 1.0
     centres = members.centre + calendar[:, None, rows:]
     centre = np.einsum("jk,jkh->jh", mixture, centres)
+    spilled = np.zeros(centre.shape)
     for step in range(JUDGED_LEADS[-1]):
-        centre[:, step:] += law.means[:, step, None] * response[:, : horizon - step]
+        spilled[:, step:] += law.means[:, step, None] * response[:, : horizon - step]
 
-    whole, before = np.empty((2, 2, *leads.shape))
-    _sum_powers(response, law.deviations, leads, leads, whole)
+    before = np.empty((2, *leads.shape))
     _sum_powers(response, law.sizes, leads, np.minimum(leads, leads[:, :1] - 1), before)
-    concentration = (np.sqrt(whole[1]) / (whole[0] + 1e-300))[:, :, None]
-    shape = KNOT_SCORES + concentration * (law.shape[:, None] - KNOT_SCORES)
+    deviation, concentration = _moments(response, law.deviations, leads)
+    shape = refined = KNOT_SCORES + concentration * (law.shape[:, None] - KNOT_SCORES)
+    if len(law.regimes.transition) > 1:
+        refined = _switching_shape(law, response, leads, concentration)
     parameters = 1 + (mixture * members.complexity).sum(axis=1)
     widening = 1 + np.minimum(parameters / working.effective_rows, 3)
-    deviation = np.sqrt(widening[:, None] * whole[0])[:, :, None]
-    at_steps = np.take_along_axis(centre, leads - 1, axis=1)[:, :, None]
+    deviation *= np.sqrt(widening)[:, None, None]
+    at_steps = np.take_along_axis(centre + spilled, leads - 1, axis=1)[:, :, None]
+    around = transform.to_levels(at_steps + np.array([-0.5, 0.5]))
 
     order = [names.index(name if name in names else other) for name, other in MEMBERS.items()]
     return Stack(
@@ -152,6 +176,10 @@ def _fit_group(
         centres=np.take_along_axis(centres[:, order], leads[:, None] - 1, axis=2),
         mixture=mixture[:, order] * [name in names for name in MEMBERS],
         quantiles=transform.to_levels(at_steps + deviation * shape),
+        refined=transform.to_levels(at_steps + deviation * refined),
+        spreads=deviation[:, :, 0],
+        slopes=around[:, :, 1] - around[:, :, 0],
+        spilled=np.take_along_axis(spilled, leads - 1, axis=1),
         shocks=law.past,
         response=response.take(np.arange(leads.shape[1]), axis=1, mode="clip"),
         sizes=np.take_along_axis(law.sizes, leads - 1, axis=1),

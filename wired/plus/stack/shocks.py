@@ -27,6 +27,8 @@ class ShockLaw:
     means: Floats  # series x step, of the future errors
     deviations: Floats  # series x step: their standard deviations
     shape: Floats  # series x knot: the next error's quantiles, over its standard deviation
+    regime_deviations: Floats  # regime x series: the standard deviation of `past` in it
+    regime_shapes: Floats  # regime x series x knot
     regimes: Regimes
 
 
@@ -112,8 +114,12 @@ def fit_shocks(
     mixed = np.tensordot(states[0], chances, 1)
     shocks = centred(past, mixed)
     limit = 3 * settings.WINSOR * weighted_mean(np.abs(shocks), mixed)[:, None]
-    deviations = np.sqrt((np.minimum(shocks**2, limit**2) * chances).sum(axis=2).T @ states.T)
+    variances = (np.minimum(shocks**2, limit**2) * chances).sum(axis=2)
+    deviations, within = np.sqrt(variances.T @ states.T), np.sqrt(variances)
     shape = _quantiles(shocks, mixed, usable) / (deviations[:, :1] + settings.TINY)
-    return ShockLaw(
-        np.where(usable, past, np.nan), sizes, means, sizes * deviations, shape, regimes
-    )
+    shapes = shape[None]
+    if len(chances) > 1:
+        shapes = np.array([_quantiles(shocks, state, usable) for state in chances])
+        shapes /= within[:, :, None] + settings.TINY
+    past = np.where(usable, past, np.nan)
+    return ShockLaw(past, sizes, means, sizes * deviations, shape, within, shapes, regimes)
