@@ -2,14 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from wired._types import Floats, Scale
+from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution
 from wired.distributions.support import Support
+
+if TYPE_CHECKING:
+    from wired.joint.identities import Identities
 
 
 class Scenarios(Protocol):
@@ -17,6 +20,13 @@ class Scenarios(Protocol):
 
     # What every path keeps to, where the method knows of anything.
     support: Support | None = None
+    identities: "Identities | None" = None
+
+    if TYPE_CHECKING:
+
+        @property
+        def last(self) -> Floats:
+            """What moves are measured from: a level a series, or step x series."""
 
     @abstractmethod
     def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:
@@ -32,3 +42,11 @@ class Scenarios(Protocol):
         """Series x step x probability, for the steps up to `horizon`."""
         steps = range(1, horizon + 1)
         return np.array([[self.marginal(j, h, scale).ppf(probs) for h in steps] for j in series])
+
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
+        """Levels of some of the series, horizon x draw x series."""
+        return self.sample(draws, rng, ["level"])[0][:, :, series]
+
+    def breadth(self, series: Ints) -> int:
+        """The values that `paths` simulates for each step of one draw of these series."""
+        return self.last.shape[-1]

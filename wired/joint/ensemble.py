@@ -10,11 +10,12 @@ from numpy.random import Generator
 
 from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution, Empirical
+from wired.errors import InputError
 from wired.scenario_protocol import Scenarios
 from wired.transforms import path_on_scale
 
-# An ensemble has between these many paths, and aims at simulating this many values.
-_ENSEMBLE_PATHS = (1_000, 20_000)
+# An ensemble has at most this many paths, and aims at simulating this many values.
+_MOST_PATHS = 20_000
 _ENSEMBLE_VALUES = 4_000_000
 # No array that is simulated or kept is much larger than this.
 BATCH_VALUES = 20_000_000
@@ -22,7 +23,7 @@ _BLOCK_SERIES = 128
 
 
 def batches(
-    scenarios: "EnsembleScenarios", horizon: int, draws: int, rng: Generator, series: Ints
+    scenarios: Scenarios, horizon: int, draws: int, rng: Generator, series: Ints
 ) -> Iterator[Floats]:
     """`draws` paths of `series` in all, as step x draw x series arrays of bounded size."""
     count = min(-(-draws * horizon * scenarios.breadth(series) // BATCH_VALUES), draws)
@@ -30,9 +31,9 @@ def batches(
         yield scenarios.paths(int(size), rng, series)
 
 
-def block_size(scenarios: "EnsembleScenarios", horizon: int, count: int) -> int:
+def block_size(scenarios: Scenarios, horizon: int, count: int, draws: int) -> int:
     """How many of `count` series to work on at a time: few, unless they cost as much as all."""
-    size = max(BATCH_VALUES // (horizon * _ENSEMBLE_PATHS[0]), 1)
+    size = max(BATCH_VALUES // (horizon * draws), 1)
     few = np.arange(min(count, _BLOCK_SERIES))
     if 2 * scenarios.breadth(few) <= scenarios.breadth(np.arange(count)):
         return min(size, _BLOCK_SERIES)
@@ -46,15 +47,13 @@ class EnsembleScenarios(Scenarios):
     """
 
     horizon: int
-    last: Floats  # what moves are measured from: series, or step x series
+    last: Floats
     mode: str
     seed: int
+    fewest_paths = 1_000
 
     @abstractmethod
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats: ...
-
-    def breadth(self, series: Ints) -> int:
-        return self.last.shape[-1]
 
     def __getstate__(self) -> dict[str, Any]:
         def is_cache(name: str) -> bool:
@@ -68,15 +67,16 @@ class EnsembleScenarios(Scenarios):
 
     @cached_property
     def _block_size(self) -> int:
-        return block_size(self, self.horizon, len(self._all))
+        return block_size(self, self.horizon, len(self._all), self.fewest_paths)
 
     @cached_property
     def _latest(self) -> dict[int, Floats]:
         return {}
 
     def _ensemble(self, series: Ints) -> Iterator[Floats]:
-        draws = np.clip(_ENSEMBLE_VALUES // (self.horizon * self.breadth(series)), *_ENSEMBLE_PATHS)
-        return batches(self, self.horizon, int(draws), np.random.default_rng(self.seed), series)
+        affordable = _ENSEMBLE_VALUES // (self.horizon * self.breadth(series))
+        draws = min(max(affordable, self.fewest_paths), _MOST_PATHS)
+        return batches(self, self.horizon, draws, np.random.default_rng(self.seed), series)
 
     def _sorted(self, series: int) -> Floats:
         """Step x draw: the series' ensemble, in ascending order at each step."""
@@ -92,6 +92,10 @@ class EnsembleScenarios(Scenarios):
     def _on_scale(self, levels: Floats, series: int | slice, scale: Scale) -> Floats:
         """Levels are step x anything, with a further axis where `series` is a slice."""
         last = np.atleast_2d(self.last)[: len(levels), None, series]
+        if scale == "move" and np.isnan(last).any():
+            raise InputError(
+                "the history has no whole period to measure a move from; use scale 'level'"
+            )
         return path_on_scale(levels, last, self.mode, scale)
 
     def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:

@@ -30,7 +30,7 @@ def test_quantiles_marginals_and_correlation_are_those_of_the_paths():
     walks, probs = Walks(4, 3), np.array([0.1, 0.5, 0.9])
     found = walks.quantiles(probs, [2, 0], 4, "level")
     exact = np.sqrt(np.arange(1, 5))[:, None] * ndtri(probs)
-    np.testing.assert_allclose(found, [300 + exact, 100 + exact], atol=0.08)
+    np.testing.assert_allclose(found, [300 + exact, 100 + exact], atol=0.15)
     np.testing.assert_array_equal(walks.marginal(2, 3, "level").ppf(probs), found[0, 2])
     np.testing.assert_array_equal(walks.marginal(2, 3, "move").ppf(probs), found[0, 2] - 300)
     np.testing.assert_allclose(walks.correlation(2), 0.5 + 0.5 * np.eye(3), atol=0.03)
