@@ -138,9 +138,10 @@ class _Fit:
         if first:
             self.lenders = Lenders.among(history.levels, found.knots)
             self._start_pool(
-                PoolBuilder(stack.shocks, history.ends, found.evidence.regimes, self.shown)
+                PoolBuilder(found.shocks, history.ends, found.evidence.regimes, self.shown)
             )
             self.pool[series] = self.builder.first_rows("pooling" not in self.without)
+            self.dynamics = dynamics.linked(series, found.echoes, self.pool[series])
         else:
             self.pooling.closed.wait()
             self.pool[series] = self.builder.rows(stack.shocks, history.ends, series)
@@ -177,18 +178,18 @@ def fit_plus(
 
     The panel's last `hidden` series are fitted apart, and appear only in the scenarios.
     """
-    panel.check_mode(mode)
-    remedy = "forecast fewer steps, or fewer series at a time"
-    check_limit("horizon x series", horizon * len(panel.names), MAX_FORECAST_CELLS, remedy)
-    grid = place_on_grid(panel, horizon, align)
     shown = len(panel.names) - hidden
+    visible = Panel(panel.levels[:, :shown], panel.names[:shown], panel.dates)
+    visible.check_mode(mode)
+    remedy = "forecast fewer steps, or fewer series at a time"
+    check_limit("horizon x series", horizon * shown, MAX_FORECAST_CELLS, remedy)
+    grid = place_on_grid(panel, horizon, align)
     fit = _Fit(panel, grid, season, shown)
     fit.run(threads)
 
     support = replace(joined_support(fit.supports), last=panel.last_levels)
-    panel = Panel(panel.levels[:, :shown], panel.names[:shown], panel.dates)
     gaps, short = -grid.ends[:shown] * (align == "dates"), fit.short[fit.short < shown]
-    warn_of_series(panel, gaps, max(horizon, fit.seasons.short / 2), short, fit.jumps[:shown])
+    warn_of_series(visible, gaps, max(horizon, fit.seasons.short / 2), short, fit.jumps[:shown])
     meta = {
         "method": "plus",
         "mode": mode,
@@ -199,11 +200,11 @@ def fit_plus(
         "freaks": fit.outliers[:shown].tolist(),
         "regimes": len(fit.builder.chances),
         "filled": 0,
-        "support": describe_support(support, panel.names),
+        "support": describe_support(support, visible.names),
         "holidays": {},
     }
     marginals = KNOT_SCORES, fit.knots, support, mode
     paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads
     weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights[:shown])
     dates = None if grid.dates is None else grid.dates[: shown * horizon]
-    return Forecast(panel, dates, RankedPaths(*marginals, *paths), weights, meta, rng)
+    return Forecast(visible, dates, RankedPaths(*marginals, *paths), weights, meta, rng)
