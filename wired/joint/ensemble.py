@@ -14,9 +14,6 @@ from wired.errors import InputError
 from wired.scenario_protocol import Scenarios
 from wired.transforms import path_on_scale
 
-# An ensemble has at most this many paths, and aims at simulating this many values.
-_MOST_PATHS = 20_000
-_ENSEMBLE_VALUES = 4_000_000
 # No array that is simulated or kept is much larger than this.
 BATCH_VALUES = 20_000_000
 _BLOCK_SERIES = 128
@@ -50,7 +47,9 @@ class EnsembleScenarios(Scenarios):
     last: Floats
     mode: str
     seed: int
-    fewest_paths = 1_000
+    # An ensemble has between these many paths, and aims at simulating this many values.
+    fewest_paths, most_paths = 1_000, 20_000
+    ensemble_values = 4_000_000
 
     @abstractmethod
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats: ...
@@ -74,8 +73,8 @@ class EnsembleScenarios(Scenarios):
         return {}
 
     def _ensemble(self, series: Ints) -> Iterator[Floats]:
-        affordable = _ENSEMBLE_VALUES // (self.horizon * self.breadth(series))
-        draws = min(max(affordable, self.fewest_paths), _MOST_PATHS)
+        affordable = self.ensemble_values // (self.horizon * self.breadth(series))
+        draws = min(max(affordable, self.fewest_paths), self.most_paths)
         return batches(self, self.horizon, draws, np.random.default_rng(self.seed), series)
 
     def _sorted(self, series: int) -> Floats:

@@ -23,6 +23,8 @@ _SERIES_AT_A_TIME = 256
 # In standard deviations: shocks are clipped for estimating slopes, and less for applying them.
 _CLIPPED = (4.0, 8.0)
 _RIDGE_ROWS = 8.0
+# The other experts foresee a little of what is a shock to the stack.
+_DAMPING = 0.9
 # The chance that a series which moves with no other gets a predictor.
 _FALSE_ALARMS = 0.01
 
@@ -79,7 +81,7 @@ class Nowcast:
 
     Let w_i be the share of a forecast's standard deviation s that the shock of row i brings, and
     let the other series give that shock the mean m_i and explain the share R_i of its variance.
-    The quantiles move by s sum_i w_i m_i, and narrow by the factor sqrt(1 - sum_i w_i^2 R_i).
+    The quantiles move by 0.9 s sum_i w_i m_i, and narrow by sqrt(1 - sum_i w_i^2 R_i).
     """
 
     def __init__(self, gaps: Ints, sources: int, rows: int) -> None:
@@ -151,7 +153,7 @@ class Nowcast:
         effects[:, gap:] *= sizes.take(np.arange(_LAGS), mode="clip")
         later = np.convolve(dynamics.response[series] ** 2, sizes**2)[steps]
         weights = effects / np.sqrt(carried**2 + later + 1e-300)[:, None]
-        medians, shifts = knots[:, [MEDIAN]], _deviations(knots) * (weights @ means)
+        medians, shifts = knots[:, [MEDIAN]], _DAMPING * _deviations(knots) * (weights @ means)
         narrowing = np.sqrt(np.maximum(1 - weights**2 @ shares, 1e-4))
         knots[:] = medians + shifts[:, None] + narrowing[:, None] * (knots - medians)
         carried[:] = np.sqrt(effects[:, :gap] ** 2 @ np.maximum(1 - shares[:gap], 0))

@@ -38,7 +38,7 @@ def test_quantiles_marginals_and_correlation_are_those_of_the_paths():
 
 def test_a_wide_panel_is_simulated_in_bounded_parts_and_only_as_far_as_asked(monkeypatch):
     monkeypatch.setattr(ensemble, "BATCH_VALUES", 20_000)
-    monkeypatch.setattr(ensemble, "_ENSEMBLE_VALUES", 4_000)
+    monkeypatch.setattr(Walks, "ensemble_values", 4_000)
     walks = Walks(2, 300)
     medians = walks.quantiles(np.array([0.5]), [299, 3], 2, "level")
     np.testing.assert_allclose(medians[:, 0, 0], [30_000, 400], atol=0.2)
