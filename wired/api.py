@@ -7,7 +7,8 @@ from typing import Any
 from wired._checks import check_choice, check_whole, generator
 from wired._types import Seed
 from wired.data.grid import ALIGNMENTS
-from wired.data.panel import as_panel
+from wired.data.panel import Panel, as_panel
+from wired.data.totals import with_totals
 from wired.errors import InputError
 from wired.limits import MAX_HORIZON, MAX_ROWS
 from wired.published.controls import METHODS, Controls
@@ -115,6 +116,7 @@ def forecast(
     drivers: Any = None,
     holidays: Any = None,
     bounds: Any = None,
+    totals: Any = None,
     threads: int | None = None,
     **controls: Any,
 ) -> Forecast:
@@ -142,6 +144,10 @@ def forecast(
         list of these.
     bounds : (lower, upper) or dict, optional
         Limits of all series, or of each by name. None is no limit.
+    totals : dict, optional
+        Further series that are sums of others, as {"north": ["a", "b"]}, or with weights as
+        {"net": {"a": 1, "b": -1}}. A part may be another total. They are forecast too, inform
+        their parts, and are their sum in every draw, as is any sum that the history shows.
     threads : int, optional
         The most threads to use; by default one a core. The result does not depend on it.
     dates, seed
@@ -159,7 +165,7 @@ def forecast(
                 f"Its options are {', '.join(_OPTIONS[method])}"
             )
     plus_only = {"season": season, "drivers": drivers, "holidays": holidays, "bounds": bounds}
-    for name, value in plus_only.items():
+    for name, value in (plus_only | {"totals": totals}).items():
         if value is not None and method != "plus":
             raise InputError(f"method {method!r} has no {name}; drop {name} or use method 'plus'")
     check_choice("align", align, ALIGNMENTS)
@@ -169,11 +175,16 @@ def forecast(
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
-    panel = as_panel(data, dates, drivers, holidays, bounds)
+    panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None)
     if method == "plus":
+        from wired.joint.links import fit_linked
         from wired.plus.fit import fit_plus
 
-        return fit_plus(panel, horizon, periods, align, checked.mode, threads, rng)
+        def fit(whole: Panel, hidden: int) -> Forecast:
+            return fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden)
+
+        whole, sums = (panel, {}) if totals is None else with_totals(panel, totals, bounds)
+        return fit_linked(fit, whole, sums, len(panel.names), periods, align)
     if method == "paper":
         return fit_paper(panel, horizon, checked, experts, rng)
     return fit_bootstrap(panel, horizon, checked, rng)

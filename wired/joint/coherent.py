@@ -1,0 +1,109 @@
+"""WIRED+'s paths, made to keep the ties and identities of their series."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._types import Floats, Ints, Scale
+from wired.distributions import Distribution
+from wired.distributions.support import Support
+from wired.joint.ensemble import BATCH_VALUES, EnsembleScenarios
+from wired.joint.identities import Identities
+from wired.joint.reconciliation import Reconciler
+from wired.joint.ties import Ties
+from wired.plus.scenarios import RankedPaths
+
+_VARIANCE_PROBABILITIES = (np.arange(40) + 0.5) / 40
+# An ensemble has at least the first of these many paths, and the second where they fit a batch.
+_FEWEST_PATHS = (100, 400)
+
+
+@dataclass
+class _Linked(EnsembleScenarios):
+    """Series that are all in a tie or an identity. `base` has their spreads after them."""
+
+    base: RankedPaths
+    ties: Ties
+    identities: Identities = field()
+    ranks: Ints
+
+    def __post_init__(self) -> None:
+        self.horizon, self.mode, self.seed = self.base.knots.shape[1], self.base.mode, 0
+        self.last = self.base.last[: len(self.ranks)]
+        fitting = BATCH_VALUES // (self.horizon * len(self.base.last))
+        self.fewest_paths = int(np.clip(fitting, *_FEWEST_PATHS))
+
+    @cached_property
+    def _reconciler(self) -> Reconciler:
+        own = np.arange(len(self.last))
+        levels = self.base.quantiles(_VARIANCE_PROBABILITIES, own.tolist(), self.horizon, "level")
+        variances = (levels - levels[:, :, :1]).var(axis=2).T
+        return Reconciler(self.identities, variances, self.base.support.select(own), self.ranks)
+
+    def adjust(self, drawn: Floats, rng: Generator) -> Floats:
+        """Step x draw x series, from the paths of `base`, which are overwritten."""
+        paths, spreads = np.split(drawn, [len(self.last)], axis=2)
+        return self._reconciler(self.ties(paths, spreads), rng)
+
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
+        return self.adjust(self.base.sample(draws, rng, ["level"])[0], rng)[:, :, series]
+
+    def breadth(self, series: Ints) -> int:
+        return len(self.base.last)
+
+
+@dataclass
+class CoherentPaths(EnsembleScenarios):
+    """A series in no tie or identity keeps the quantiles and draws that it has in `base`."""
+
+    base: RankedPaths  # the series, then the spreads of `ties`
+    ties: Ties
+    identities: Identities | None = field()
+    ranks: Ints  # of the series' names
+    support: Support = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.horizon, self.mode, self.seed = self.base.knots.shape[1], self.base.mode, 0
+        self.support = self.base.support.select(np.arange(len(self.ranks)))
+        self.last = self.support.last
+        self.linked = self.ties.members
+        if self.identities is not None:
+            self.linked = np.union1d(self.linked, self.identities.members)
+        self.sources = np.append(self.linked, np.arange(len(self.last), len(self.base.last)))
+
+    @cached_property
+    def _core(self) -> _Linked:
+        own = self.identities or Identities.of({}, [""] * len(self.last))
+        ties, identities = self.ties.select(self.linked), own.select(self.linked)
+        return _Linked(self.base.select(self.sources), ties, identities, self.ranks[self.linked])
+
+    def _drawn(self, series: Ints) -> Ints:
+        """The series of `base` that these need, sources first."""
+        plain = np.setdiff1d(series, self.linked)
+        return np.append(self.sources, plain) if np.isin(series, self.linked).any() else plain
+
+    def breadth(self, series: Ints) -> int:
+        return len(self._drawn(series))
+
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
+        drawn = self._drawn(series)
+        paths = self.base.select(drawn).sample(draws, rng, ["level"])[0]
+        if np.isin(series, self.linked).any():
+            self._core.adjust(paths[:, :, : len(self.sources)], rng)
+        order = np.argsort(drawn)
+        return paths[:, :, order[drawn[order].searchsorted(series)]]
+
+    def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
+        if series in self.linked:
+            return self._core.marginal(int(self.linked.searchsorted(series)), horizon, scale)
+        return self.base.marginal(series, horizon, scale)
+
+    def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
+        found = self.base.quantiles(probs, series, horizon, scale)
+        if (moved := np.isin(series, self.linked)).any():
+            places = self.linked.searchsorted(np.array(series)[moved]).tolist()
+            found[moved] = self._core.quantiles(probs, places, horizon, scale)
+        return found

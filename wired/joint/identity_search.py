@@ -1,0 +1,211 @@
+"""Find the series that are exact sums of smaller ones. docs/totals.md describes the search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+from scipy.optimize import nnls
+
+from wired._types import Floats, Ints
+from wired.data.gaps import fill_gaps
+from wired.joint.identities import Sum
+from wired.joint.identity_evidence import CLEAR_OF_ROUNDING, FEWEST_ROWS, Record
+from wired.joint.neighbours import directions, most_alike
+
+# Regression on all other series needs this many more rows than series.
+_SPARE_ROWS = 5
+_RIDGE = 1e-8
+# A weight that is not whole counts from this many standard errors.
+_EVIDENT = 5.0
+# A panel that is too wide for that is searched on this many rows.
+_WIDE_ROWS = 160
+_FEW_PARTS = 3
+# Large series are tried as totals until this many have failed, and two more for each success.
+_FAILURES = 2
+_MOST_TRIES = 2_000
+
+Found = Iterator[tuple[int, Sum | None]]
+
+
+def _fitted(record: Record, series: int, parts: Ints, weights: Floats) -> Sum | None:
+    """Whole weights if they will do, else those of a regression on the parts that matter."""
+    whole = np.rint(weights)
+    if found := record.confirm(series, parts[whole != 0], whole[whole != 0]):
+        return found
+    values = record.levels[:, np.append(parts, series)]
+    values = values[~np.isnan(values).any(axis=1)]
+    if len(values) < len(parts) + _SPARE_ROWS:
+        return None
+    values -= values.mean(axis=0)
+    sizes = np.maximum(np.linalg.norm(values, axis=0), 1e-300)
+    weights = np.linalg.lstsq(values[:, :-1] / sizes[:-1], values[:, -1])[0] / sizes[:-1]
+    for digits in (3, 6, 17):
+        short = np.array([float(f"{weight:.{digits}g}") for weight in weights])
+        if found := record.confirm(series, parts[short != 0], short[short != 0]):
+            return found
+    return None
+
+
+def _factor(columns: Floats) -> tuple[Floats, Floats]:
+    """R and its inverse, where R'R = X'X + ridge^2 I."""
+    count = columns.shape[1]
+    upper = qr(np.vstack([columns, _RIDGE * np.eye(count)]), mode="r", check_finite=False)[0]
+    return upper[:count], solve_triangular(upper[:count], np.eye(count), check_finite=False)
+
+
+def _by_regression(record: Record, series: Ints, rows: np.ndarray) -> Found:
+    """Every identity among `series`, which all have values in `rows`.
+
+    With X = QR, the regression of column j on the earlier ones leaves a residual of length |R_jj|,
+    and its weights are column j of -R^-1 R_jj.
+    """
+    values = record.levels[rows][:, series]
+    moving = np.ptp(values, axis=0) > 0
+    series, values = series[moving], values[:, moving] - values[:, moving].mean(axis=0)
+    if len(series) < 2:
+        return
+    sizes = np.linalg.norm(values, axis=0)
+    values /= sizes
+    upper, inverse = _factor(values)
+    left = np.abs(upper.diagonal())
+    scatter = left / np.sqrt(len(values) - 1 - np.arange(len(series)))
+    noise = record.resolutions[series] / sizes / np.sqrt(12)
+    rounding = left * np.sqrt(noise**2 @ inverse**2)
+    movement = np.diff(values, axis=0).std(axis=0)
+    suspect = (scatter < 2 * rounding) & (CLEAR_OF_ROUNDING * scatter < movement)
+    if not suspect.any():
+        return
+    free = np.flatnonzero(~suspect)
+    _, inverse = _factor(values[:, free])
+    along = (values[:, free] @ inverse).T @ values[:, suspect]
+    variances = np.cumsum(inverse**2, axis=1)
+    for j, own in zip(np.flatnonzero(suspect), along.T, strict=True):
+        if not (count := free.searchsorted(j)):
+            continue
+        parts, weights = free[:count], inverse[:count, :count] @ own[:count]
+        error = np.linalg.norm(values[:, j] - values[:, parts] @ weights) + _RIDGE
+        errors = error * np.sqrt(variances[:count, count - 1] / (len(values) - 1 - count))
+        evident = np.abs(weights) > _EVIDENT * errors
+        weights *= sizes[j] / sizes[parts]
+        # A part that is smaller than the others' rounding is not evident, but has a whole weight.
+        ones = np.abs(np.rint(weights)) == 1
+        found = None
+        if (ones & ~evident).any():
+            found = record.confirm(series[j], series[parts[ones]], np.rint(weights[ones]))
+        yield (
+            series[j],
+            found or _fitted(record, series[j], series[parts[evident]], weights[evident]),
+        )
+
+
+def _shared_rows(record: Record, series: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
+    """All series and the rows that they share, then the fuller ones for each doubling of those."""
+    seen = ~np.isnan(record.levels[:, series])
+    order = np.argsort(-seen.sum(axis=0), kind="stable")
+    shared = np.logical_and.accumulate(seen[:, order], axis=1)
+    counts, needed = shared.sum(axis=0), FEWEST_ROWS
+    while (width := np.count_nonzero(counts >= needed)) > 1:
+        yield series[np.sort(order[:width])], shared[:, width - 1]
+        needed = 2 * counts[width - 1]
+
+
+def _of_few_parts(record: Record, series: Ints, levels: Floats) -> Found:
+    """Orthogonal matching pursuit on the changes, for all series at once."""
+    changes = directions(np.diff(levels, axis=0))
+    left, basis, chosen = changes.copy(), list[np.ndarray](), []
+    settled = ~changes.any(axis=1)
+    for _ in range(_FEW_PARTS):
+        chosen.append(most_alike(left, changes, 1, earlier=True)[0][:, 0])
+        new = changes[chosen[-1]]
+        for old in basis:
+            new -= old * np.einsum("ij,ij->i", old, new)[:, None]
+        basis.append(new / np.maximum(np.linalg.norm(new, axis=1, keepdims=True), 1e-4))
+        left -= basis[-1] * np.einsum("ij,ij->i", basis[-1], left)[:, None]
+        close = np.flatnonzero((np.einsum("ij,ij->i", left, left) < 0.01) & ~settled)
+        picks = np.column_stack(chosen)[close]
+        for j, parts in zip(close, picks, strict=True):
+            parts = np.unique(parts[parts < j])
+            if len(parts) and _could_be_rounding(record, series[j], series[parts], left[j]):
+                found = _fitted(record, series[j], series[parts], np.ones(len(parts)))
+                settled[j] = found is not None
+                yield series[j], found
+
+
+def _could_be_rounding(record: Record, series: int, parts: Ints, left: np.ndarray) -> bool:
+    """Whether the share `left` of a series' changes is as small as the members' rounding."""
+    members = np.append(parts, series)
+    changes = np.diff(record.levels[-_WIDE_ROWS:, members], axis=0)
+    if (~np.isnan(changes) & (changes != 0)).sum(axis=0)[-1] < FEWEST_ROWS - 1:
+        return False
+    sizes = np.sqrt(np.nansum(changes**2, axis=0) / len(changes)) + 1e-300
+    return bool(np.linalg.norm(left) < 1e-3 + 2 * (record.resolutions[members] / sizes).sum())
+
+
+def _best_run(levels: Floats, total: Floats) -> slice:
+    """The neighbouring columns whose sum is nearest to `total`."""
+    running = np.hstack([np.zeros((len(levels), 1)), levels.cumsum(axis=1)])
+    means = running.mean(axis=0)
+    stops = np.searchsorted((means[1:] + means[:-1]) / 2, means + total.mean())
+    start = np.abs(running[:, stops] - running - total[:, None]).sum(axis=0).argmin()
+    return slice(start, stops[start])
+
+
+def _of_many_parts(record: Record, series: Ints, levels: Floats, names: np.ndarray) -> Found:
+    """Plain sums for the largest series: of a run of columns or names, or by non-negative fit."""
+    orders = np.argsort(series), np.argsort(names[series])
+    allowed = _FAILURES
+    for j in range(len(series) - 1, max(len(series) - _MOST_TRIES, 0), -1):
+        rows = ~np.isnan(record.levels[-len(levels) :, series[j]])
+        if rows.sum() < FEWEST_ROWS:
+            continue
+        own, total, found = levels[rows], levels[rows, j], None
+        for order in orders:
+            parts = order[order < j]
+            parts = parts[_best_run(own[-FEWEST_ROWS:, parts], total[-FEWEST_ROWS:])]
+            runs = float(len(series)) ** 2
+            if found := record.confirm(series[j], series[parts], np.ones(len(parts)), runs):
+                break
+        else:
+            parts = _sparse_parts(own[:, :j], total)
+            found = record.confirm(series[j], series[parts], np.ones(len(parts)))
+        yield series[j], found
+        if not (allowed := allowed + (2 if found else -1)):
+            return
+
+
+def _sparse_parts(levels: Floats, total: Floats) -> Ints:
+    """Weights that must not be negative are found from far fewer rows than there are series."""
+    possible = np.arange(levels.shape[1])
+    if levels.min() >= 0:
+        possible = possible[(levels > total[:, None]).mean(axis=0) < 0.1]
+    if not len(possible):
+        return possible
+    scale = np.abs(total).max() + 1e-300
+    try:
+        weights = nnls(levels[:, possible] / scale, total / scale)[0]
+    except RuntimeError:
+        return possible[:0]
+    return possible[weights > 0.5]
+
+
+def find_identities(levels: Floats, names: tuple[str, ...], series: Ints) -> dict[int, Sum]:
+    """Each of `series`, which ascend in size, that is a sum of earlier ones; `levels` is row x series."""
+    record, sums = Record(levels), dict[int, Sum]()
+    series = series[np.nanmax(levels[:, series], axis=0) > np.nanmin(levels[:, series], axis=0)]
+
+    def keep(found: Found) -> None:
+        sums.update((int(j), own) for j, own in found if own is not None and j not in sums)
+
+    covered = False
+    for some, rows in _shared_rows(record, series):
+        if rows.sum() >= len(some) + _SPARE_ROWS:
+            covered |= len(some) == len(series)
+            keep(_by_regression(record, some[~np.isin(some, list(sums))], rows))
+    if not covered and len(series) > 1 and len(levels) >= FEWEST_ROWS:
+        recent = levels[-_WIDE_ROWS:, series]
+        keep(_of_few_parts(record, series, recent))
+        if (missing := np.isnan(recent)).any():
+            # Before its first value, a part adds nothing to its total.
+            recent = fill_gaps(recent) * ~np.logical_and.accumulate(missing)
+        keep(_of_many_parts(record, series, recent, np.array(names)))
+    return sums

@@ -1,0 +1,82 @@
+"""Find the series whose levels are tied. docs/totals.md describes the search."""
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from wired._types import Floats, Ints
+from wired.joint.neighbours import directions, most_alike
+from wired.joint.tie_evidence import FEWEST_ROWS, tied_spreads
+from wired.joint.ties import Spread, Ties
+
+_ROWS = 600
+_LONG_LAG = 12
+_CANDIDATES = 3
+# Candidates must correlate this share of what the best of as many unrelated pairs would.
+_SCREEN = 0.8
+# A series that is more often zero, or more often unchanged, than this is not tied.
+_MOST_ZEROS, _MOST_UNCHANGED = 0.1, 0.6
+# The weight in a tree's level of a series that ends before others of the tree.
+_STALE = 1e-3
+_VALUES_AT_A_TIME = 100_000
+
+
+def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
+    """Pair x 2 columns of `levels` whose changes over `lag` rows are most alike."""
+    changes = levels[lag:] - levels[:-lag]
+    unit = directions(changes)
+    others, alike = most_alike(unit, unit, _CANDIDATES, earlier=False)
+    # A young series can only match its share of an older one.
+    counts = np.maximum((~np.isnan(changes)).sum(axis=0), 1)
+    shared = np.minimum(counts[:, None], counts[others])
+    alike *= np.sqrt(np.maximum(counts[:, None], counts[others]) / shared)
+    chance = np.sqrt(2 * np.log(comparisons) * lag / (1.5 * shared))
+    series, rank = np.nonzero(alike > np.tanh(_SCREEN * chance))
+    return np.unique(np.sort(np.column_stack([series, others[series, rank]])), axis=0)
+
+
+def _trees(spreads: list[Spread], ends: Ints) -> Ties:
+    """Kruskal's spanning trees of `spreads`, which come calmest first."""
+    groups = DisjointSet({j for spread in spreads for j in spread[:2]})
+    around: dict[int, list[Spread]] = {}
+    for spread in spreads:
+        if groups.merge(spread.first, spread.second):
+            for j in spread[:2]:
+                around.setdefault(j, []).append(spread)
+    ordered, children, logs = [], [], dict[int, float]()
+    weights = np.ones(len(ends))
+    for root in around:
+        if root in logs:
+            continue
+        tree, logs[root] = [root], 0.0
+        for parent in tree:
+            for spread in around[parent]:
+                if (child := spread.first + spread.second - parent) not in logs:
+                    sign = 1 if child == spread.first else -1
+                    logs[child] = logs[parent] + sign * np.log(spread.leadership)
+                    tree.append(child)
+                    ordered.append(spread)
+                    children.append(child)
+        own = np.array([logs[j] for j in tree])
+        weights[tree] = np.exp(np.maximum(own - own.max(), -np.log(100)))
+        weights[tree] *= np.where(ends[tree] < ends[tree].max(), _STALE, 1.0)
+    return Ties(tuple(ordered), np.array(children, dtype=np.int64), weights)
+
+
+def find_ties(levels: Floats, series: Ints, season: int, ends: Ints) -> Ties:
+    """Among `series`, which ascend in size. `levels` is row x series, and `ends` their last rows."""
+    recent = levels[-_ROWS:, series]
+    counts = (~np.isnan(recent)).sum(axis=0)
+    usable = (counts > FEWEST_ROWS) & ((recent == 0).sum(axis=0) <= _MOST_ZEROS * counts)
+    usable &= (recent[1:] == recent[:-1]).sum(axis=0) <= _MOST_UNCHANGED * counts
+    found: list[tuple[float, Spread]] = []
+    if usable.sum() > 1:
+        series, rows = series[usable], counts[usable].max()
+        # Whole cycles, so that a common season is not taken for a common trend.
+        lag = min(_LONG_LAG, rows // 8)
+        lag = -(-lag // season) * season if 4 * season <= rows else lag
+        comparisons = len(series) * (len(series) - 1) / 2
+        pairs = series[_candidates(recent[:, usable], lag, comparisons)]
+        size, by_series = max(_VALUES_AT_A_TIME // len(recent), 1), levels[-_ROWS:].T
+        for first in range(0, len(pairs), size):
+            found += tied_spreads(by_series, pairs[first : first + size], lag, comparisons)
+    return _trees([spread for _, spread in sorted(found, key=lambda pair: pair[0])], ends)

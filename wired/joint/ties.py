@@ -1,0 +1,93 @@
+"""Ties between levels: trees of series, each of which is its parent plus a forecast spread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wired._types import Floats, Ints
+from wired.data.panel import Panel
+from wired.data.totals import as_rows
+
+# Drawn log ratios are cut off here, which only keeps them finite.
+_LARGEST_LOG = 230.0
+
+
+class Spread(NamedTuple):
+    """first - slope * second, or log(first / second), for the positions of two series."""
+
+    first: int
+    second: int
+    slope: float  # for a ratio, its latest value
+    is_ratio: bool
+    reverts: bool
+    leadership: float  # the first's weight in their common level, over the second's
+
+    def describe(self, names: Sequence[str]) -> str:
+        operator = "/" if self.is_ratio else "+" if self.slope < 0 else "-"
+        factor = "" if self.is_ratio or abs(self.slope) == 1 else f"{abs(self.slope):.3g} * "
+        kind = "reverts" if self.reverts else "is calm"
+        return f"{names[self.first]} {operator} {factor}{names[self.second]} {kind}"
+
+    def line(self, values: Floats, of: int) -> tuple[Floats | float, Floats | float]:
+        """(m, c) such that the series `of` is m times the other plus c, at these values."""
+        if self.is_ratio:
+            logs = np.clip(values, -_LARGEST_LOG, _LARGEST_LOG)
+            return np.exp(logs if of == self.first else -logs), 0.0
+        return (self.slope, values) if of == self.first else (1 / self.slope, -values / self.slope)
+
+
+def with_spreads(panel: Panel, spreads: Sequence[Spread]) -> Panel:
+    """The panel with each spread as a further series."""
+    weights = as_rows([{s.first: 1.0, s.second: -s.slope} for s in spreads], len(panel.names))
+    wider = panel.with_sums([spread.describe(panel.names) for spread in spreads], weights)
+    for column, spread in enumerate(spreads, len(panel.names)):
+        if spread.is_ratio:
+            pair = panel.levels[:, [spread.first, spread.second]]
+            logs = np.log(np.where(pair > 0, pair, np.nan))
+            wider.levels[:, column] = logs[:, 0] - logs[:, 1]
+    return wider
+
+
+@dataclass(frozen=True)
+class Ties:
+    """`spreads` form trees, in an order in which each joins its child to a series already there."""
+
+    spreads: tuple[Spread, ...]
+    children: Ints
+    weights: Floats  # series: its share in its tree's level, up to a factor
+
+    @property
+    def members(self) -> Ints:
+        return np.unique([j for s in self.spreads for j in (s.first, s.second)]).astype(np.int64)
+
+    def select(self, series: Ints) -> "Ties":
+        """Numbered within `series`, which ascend and include all `members`."""
+        place = {j: position for position, j in enumerate(series.tolist())}
+        spreads = tuple(
+            s._replace(first=place[s.first], second=place[s.second]) for s in self.spreads
+        )
+        children = series.searchsorted(self.children)
+        return replace(self, spreads=spreads, children=children, weights=self.weights[series])
+
+    def __call__(self, paths: Floats, spreads: Floats) -> Floats:
+        """Step x draw x series, changed in place to have the drawn `spreads`, step x draw x spread.
+
+        Through the spreads, each series' path implies one for its tree's root. The root takes their
+        weighted mean, and the others follow from it.
+        """
+        edges = [
+            (child, s.first + s.second - child, *s.line(spreads[:, :, k], child))
+            for k, (s, child) in enumerate(zip(self.spreads, self.children, strict=True))
+        ]
+        weights = self.weights.copy()
+        for child, parent, slope, shift in reversed(edges):
+            weights[parent] += weights[child]
+            implied = (paths[:, :, child] - shift) / slope
+            paths[:, :, parent] += (
+                weights[child] / weights[parent] * (implied - paths[:, :, parent])
+            )
+        for child, parent, slope, shift in edges:
+            paths[:, :, child] = slope * paths[:, :, parent] + shift
+        return paths
