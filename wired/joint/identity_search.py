@@ -21,8 +21,10 @@ _EVIDENT = 5.0
 _WIDE_ROWS = 160
 _FEW_PARTS = 3
 # Large series are tried as totals until this many have failed, and two more for each success.
-_FAILURES = 2
+_FAILURES = 4
 _MOST_TRIES = 2_000
+# The first non-negative fit has this many series for each row.
+_FIRST_WIDTH = 3
 
 Found = Iterator[tuple[int, Sum | None]]
 
@@ -39,10 +41,14 @@ def _fitted(record: Record, series: int, parts: Ints, weights: Floats) -> Sum | 
     values -= values.mean(axis=0)
     sizes = np.maximum(np.linalg.norm(values, axis=0), 1e-300)
     weights = np.linalg.lstsq(values[:, :-1] / sizes[:-1], values[:, -1])[0] / sizes[:-1]
+    tried = whole
     for digits in (3, 6, 17):
         short = np.array([float(f"{weight:.{digits}g}") for weight in weights])
+        if np.allclose(short, tried, rtol=1e-13, atol=0):
+            continue
         if found := record.confirm(series, parts[short != 0], short[short != 0]):
             return found
+        tried = short
     return None
 
 
@@ -111,9 +117,12 @@ def _shared_rows(record: Record, series: Ints) -> Iterator[tuple[Ints, np.ndarra
 
 def _of_few_parts(record: Record, series: Ints, levels: Floats) -> Found:
     """Orthogonal matching pursuit on the changes, for all series at once."""
-    changes = directions(np.diff(levels, axis=0))
+    moves = np.diff(levels, axis=0)
+    changes = directions(moves)
     left, basis, chosen = changes.copy(), list[np.ndarray](), []
-    settled = ~changes.any(axis=1)
+    settled = (np.abs(moves) > 0).sum(axis=0) < FEWEST_ROWS - 1
+    movement = np.sqrt(np.nansum(moves**2, axis=0) / len(moves))
+    rounding = record.resolutions[series] / np.maximum(movement, 1e-200)
     for _ in range(_FEW_PARTS):
         chosen.append(most_alike(left, changes, 1, earlier=True)[0][:, 0])
         new = changes[chosen[-1]]
@@ -121,24 +130,15 @@ def _of_few_parts(record: Record, series: Ints, levels: Floats) -> Found:
             new -= old * np.einsum("ij,ij->i", old, new)[:, None]
         basis.append(new / np.maximum(np.linalg.norm(new, axis=1, keepdims=True), 1e-4))
         left -= basis[-1] * np.einsum("ij,ij->i", basis[-1], left)[:, None]
-        close = np.flatnonzero((np.einsum("ij,ij->i", left, left) < 0.01) & ~settled)
-        picks = np.column_stack(chosen)[close]
-        for j, parts in zip(close, picks, strict=True):
-            parts = np.unique(parts[parts < j])
-            if len(parts) and _could_be_rounding(record, series[j], series[parts], left[j]):
-                found = _fitted(record, series[j], series[parts], np.ones(len(parts)))
-                settled[j] = found is not None
-                yield series[j], found
-
-
-def _could_be_rounding(record: Record, series: int, parts: Ints, left: np.ndarray) -> bool:
-    """Whether the share `left` of a series' changes is as small as the members' rounding."""
-    members = np.append(parts, series)
-    changes = np.diff(record.levels[-_WIDE_ROWS:, members], axis=0)
-    if (~np.isnan(changes) & (changes != 0)).sum(axis=0)[-1] < FEWEST_ROWS - 1:
-        return False
-    sizes = np.sqrt(np.nansum(changes**2, axis=0) / len(changes)) + 1e-300
-    return bool(np.linalg.norm(left) < 1e-3 + 2 * (record.resolutions[members] / sizes).sum())
+        picks, share = np.column_stack(chosen), np.linalg.norm(left, axis=1)
+        allowed = np.minimum(1e-3 + rounding + rounding[picks].sum(axis=1), 1 / CLEAR_OF_ROUNDING)
+        # Counts that match only roughly are too coarse for rounding to be told from chance.
+        allowed[rounding > 0.5] = 1e-3
+        for j in np.flatnonzero((share < allowed) & ~settled):
+            parts = series[np.unique(picks[j][picks[j] < j])]
+            found = _fitted(record, series[j], parts, np.ones(len(parts))) if len(parts) else None
+            settled[j] = found is not None or share[j] < 1e-3
+            yield series[j], found
 
 
 def _best_run(levels: Floats, total: Floats) -> slice:
@@ -153,7 +153,7 @@ def _best_run(levels: Floats, total: Floats) -> slice:
 def _of_many_parts(record: Record, series: Ints, levels: Floats, names: np.ndarray) -> Found:
     """Plain sums for the largest series: of a run of columns or names, or by non-negative fit."""
     orders = np.argsort(series), np.argsort(names[series])
-    allowed = _FAILURES
+    failures = successes = 0
     for j in range(len(series) - 1, max(len(series) - _MOST_TRIES, 0), -1):
         rows = ~np.isnan(record.levels[-len(levels) :, series[j]])
         if rows.sum() < FEWEST_ROWS:
@@ -165,21 +165,29 @@ def _of_many_parts(record: Record, series: Ints, levels: Floats, names: np.ndarr
             runs = float(len(series)) ** 2
             if found := record.confirm(series[j], series[parts], np.ones(len(parts)), runs):
                 break
-        else:
-            parts = _sparse_parts(own[:, :j], total)
+        # The fit costs most, so a panel that has shown no total gets only one, and a small one.
+        if not found and (successes or not failures):
+            parts = _sparse_parts(own[:, :j], total, j if successes else _FIRST_WIDTH * len(own))
             found = record.confirm(series[j], series[parts], np.ones(len(parts)))
         yield series[j], found
-        if not (allowed := allowed + (2 if found else -1)):
+        successes, failures = successes + bool(found), failures + (not found)
+        if failures >= _FAILURES + 2 * successes:
             return
 
 
-def _sparse_parts(levels: Floats, total: Floats) -> Ints:
-    """Weights that must not be negative are found from far fewer rows than there are series."""
+def _sparse_parts(levels: Floats, total: Floats, most: int) -> Ints:
+    """Weights that must not be negative are found from far fewer rows than there are series.
+
+    Only the `most` columns that move most like `total` are tried.
+    """
     possible = np.arange(levels.shape[1])
     if levels.min() >= 0:
         possible = possible[(levels > total[:, None]).mean(axis=0) < 0.1]
     if not len(possible):
         return possible
+    if len(possible) > most:
+        changes = directions(np.diff(np.column_stack([levels[:, possible], total]), axis=0))
+        possible = possible[np.sort(np.argsort(changes[:-1] @ changes[-1])[-most:])]
     scale = np.abs(total).max() + 1e-300
     try:
         weights = nnls(levels[:, possible] / scale, total / scale)[0]

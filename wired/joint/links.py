@@ -64,9 +64,11 @@ def _shortest_season(panel: Panel, season: tuple[int, ...] | None) -> int:
 def _search(panel: Panel, sums: dict[int, Sum], season: tuple[int, ...] | None, align: str) -> Ties:
     """Adds the identities that it finds to `sums`. Ties are among the series that these leave free."""
     without, ends = switched_off(), panel.last_rows
-    levels = panel.levels[-RECENT_ROWS:]
-    series = np.flatnonzero(_current(ends, align) & ~np.isnan(levels).all(axis=0))
-    series = by_size(levels, panel.names, np.setdiff1d(series, list(sums)).astype(np.int64))
+    series = np.setdiff1d(np.flatnonzero(_current(ends, align)), list(sums)).astype(np.int64)
+    stop = ends[series].max(initial=0) + 1
+    levels = panel.levels[max(stop - RECENT_ROWS, 0) : stop]
+    levels = levels[~np.isnan(levels[:, series]).all(axis=1)]
+    series = by_size(levels, panel.names, series[~np.isnan(levels[:, series]).all(axis=0)])
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
     series = series[~np.isin(series, list(sums)) & ("ties" not in without)]

@@ -22,6 +22,10 @@ _FASTER = 2.0
 # A calm spread moves evidently less than this share of what its series move, over many rows or
 # over one. For independent series the share is 1.41.
 _CALM_LONG, _CALM_SHORT = 0.75, 0.5
+# A series is stationary below this statistic, unless its moves grow this much over 4 times the rows.
+_STATIONARY, _GROWTH = -4.5, 1.4
+# Forecasts of stationary series do not drift apart, so their spread must be this much calmer still.
+_STATIONARY_CALM = 2.0
 # Another form replaces the plain difference if it is this many times calmer, or reverts by this
 # much more in the statistic.
 _MUCH_CALMER, _MUCH_SURER = 1.4, 2.0
@@ -30,19 +34,24 @@ _SHARE_VARIANCE = 0.15
 _SHARES = (0.1, 0.9)
 
 
-def _centred(values: Floats) -> tuple[Floats, Ints]:
-    """Zero where there is no value; and the number of values."""
-    seen = ~np.isnan(values)
-    values, counts = np.where(seen, values, 0.0), seen.sum(axis=-1, keepdims=True)
-    return seen * (values - values.sum(axis=-1, keepdims=True) / np.maximum(counts, 1)), counts[
-        ..., 0
-    ]
+def _centred(values: Floats) -> Floats:
+    """Zero where there is no value."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values - values.mean(axis=-1, keepdims=True)
+    values = np.where(missing, 0.0, values)
+    values -= values.sum(axis=-1, keepdims=True) / np.maximum(_count(~missing), 1)[..., None]
+    values[missing] = 0.0
+    return values
+
+
+def _count(seen: Mask) -> Ints:
+    return np.count_nonzero(seen, axis=-1)
 
 
 def _size(values: Floats) -> Floats:
     """The mean absolute deviation."""
-    centred, counts = _centred(values)
-    return np.abs(centred).sum(axis=-1) / np.maximum(counts, 1) + 1e-300
+    return np.abs(_centred(values)).sum(axis=-1) / np.maximum(_count(~np.isnan(values)), 1) + 1e-300
 
 
 def _changes(levels: Floats, lag: int) -> Floats:
@@ -51,31 +60,42 @@ def _changes(levels: Floats, lag: int) -> Floats:
 
 def _reversion(levels: Floats, trend: bool) -> tuple[Floats, Floats]:
     """-b and its t statistic in dx_t = a + b x_{t-1} + sum_i c_i dx_{t-i} (+ d t) + e_t."""
-    changes = _changes(levels, 1)
-    lagged = [changes[..., _LAGGED_CHANGES - i : -i] for i in range(1, _LAGGED_CHANGES + 1)]
-    target = changes[..., _LAGGED_CHANGES:]
-    time = [np.broadcast_to(np.arange(target.shape[-1]), target.shape)] * trend
-    columns = np.stack([*time, *lagged, levels[..., _LAGGED_CHANGES:-1], target], axis=-2)
-    columns, counts = _centred(columns + 0 * columns.sum(axis=-2, keepdims=True))
-    sizes = np.maximum(np.linalg.norm(columns, axis=-1), 1e-300)
-    columns /= sizes[..., None]
-    lower = np.linalg.cholesky(columns @ columns.swapaxes(-1, -2) + 1e-10 * np.eye(sizes.shape[-1]))
-    slope = lower[..., -1, -2] / lower[..., -2, -2] * sizes[..., -1] / sizes[..., -2]
-    spare = np.maximum(counts[..., 0] - sizes.shape[-1], 0)
-    return -slope, lower[..., -1, -2] / lower[..., -1, -1] * np.sqrt(spare)
+    scaled = _centred(levels) / _size(levels)[..., None]
+    changes, missing = _changes(scaled, 1), np.isnan(_changes(levels, 1))
+    lags = [np.s_[..., _LAGGED_CHANGES - i : -i or None] for i in range(_LAGGED_CHANGES + 1)]
+    whole = ~np.logical_or.reduce([missing[lag] for lag in lags])
+    time = [whole * np.linspace(-1, 1, whole.shape[-1])] if trend else []
+    earlier, level = [changes[lag] for lag in lags[1:]], scaled[..., _LAGGED_CHANGES:-1]
+    columns = np.stack([whole, *time, *earlier, level, changes[lags[0]]], axis=-2)
+    if not whole.all():
+        columns *= whole[..., None, :]
+    gram, diagonal = columns @ columns.swapaxes(-1, -2), np.arange(columns.shape[-2])
+    gram[..., diagonal, diagonal] += 1e-10 * gram[..., diagonal, diagonal] + 1e-20
+    lower = np.linalg.cholesky(gram)
+    along, spare = lower[..., -1, -2], np.maximum(_count(whole) - len(diagonal) + 1, 0)
+    return -along / lower[..., -2, -2], along / lower[..., -1, -1] * np.sqrt(spare)
+
+
+def own_reversion(levels: Floats, lag: int) -> tuple[Floats, Mask]:
+    """How fast each series returns to a line, and whether it wanders rather than evidently does."""
+    rates, statistics = _reversion(levels, trend=True)
+    longer = _size(_changes(levels, min(4 * lag, levels.shape[1] // 2)))
+    return rates, (statistics > _STATIONARY) | (longer > _GROWTH * _size(_changes(levels, lag)))
 
 
 def _leadership(first: Floats, second: Floats) -> Floats:
-    """Odds that the second rather than the first closes first - second, from error correction."""
-    spread = _centred((first - second)[:, :-1] + 0 * _changes(first, 1))[0]
+    """Odds that the second rather than the first closes first - second, from error correction.
+
+    With z = first - second, the changes regress on z with slopes -a and b, and the second's share
+    is b / (a + b), shrunk to a half.
+    """
+    moves = _changes(first, 1), _changes(second, 1)
+    spread = _centred((first - second)[:, :-1] + 0 * moves[0])
     spread /= np.maximum(np.linalg.norm(spread, axis=1, keepdims=True), 1e-300)
-    moves = [_centred(_changes(x, 1)) for x in (first, second)]
-    closing = [
-        sign * (spread * own).sum(axis=1) for sign, (own, _) in zip((-1, 1), moves, strict=True)
-    ]
-    noise = sum((own**2).sum(axis=1) / np.maximum(count, 1) for own, count in moves) / 2
-    both = closing[0] + closing[1]
-    lean = (closing[1] - closing[0]) / 2 * both / (both**2 + noise / _SHARE_VARIANCE + 1e-300)
+    unit = _size(moves[0]) + _size(moves[1])
+    a, b = (np.nansum(spread * own, axis=1) / unit for own in (-moves[0], moves[1]))
+    # In this unit each slope has a variance of about 0.4.
+    lean = (b - a) / 2 * (a + b) / ((a + b) ** 2 + 0.4 / _SHARE_VARIANCE)
     share = np.clip(0.5 + lean, *_SHARES)
     return share / (1 - share)
 
@@ -86,7 +106,7 @@ def _forms(first: Floats, second: Floats, lag: int) -> tuple[Floats, Floats, Flo
     The forms: plain, in logs, and with the slope that equals the sizes of the levels or changes.
     """
     long = _changes(first, lag), _changes(second, lag)
-    signs = np.where((_centred(long[0])[0] * _centred(long[1])[0]).sum(axis=1) < 0, -1.0, 1.0)
+    signs = np.where(np.einsum('ij,ij->i', *(_centred(x) / _size(x)[:, None] for x in long)) < 0, -1.0, 1.0)
     ones = np.ones(len(first))
     fitted = signs * _size(first) / _size(second), signs * _size(long[0]) / _size(long[1])
     slopes = np.stack([ones, ones, *fitted])
@@ -106,11 +126,11 @@ def _best_forms(calm: Mask, reverts: Mask, shares: Floats, statistics: Floats) -
 
 
 def tied_spreads(
-    levels: Floats, pairs: Ints, lag: int, comparisons: float
+    levels: Floats, own: tuple[Floats, Mask], pairs: Ints, lag: int, comparisons: float
 ) -> list[tuple[float, Spread]]:
     """Those of the pair x 2 positions in series x row `levels` that are tied, each with its calm.
 
-    `lag` is the many rows over which moves are compared, and the pairs are the best of `comparisons`.
+    `own` is their `own_reversion`, `lag` the many rows over which moves are compared, and the pairs are the best of `comparisons`.
     """
     first, second = levels[pairs[:, 0]], levels[pairs[:, 1]]
     first, second = first + 0 * second, second + 0 * first
@@ -124,14 +144,13 @@ def tied_spreads(
         return np.maximum(sizes[0] / np.sqrt(sizes[1]) / np.sqrt(sizes[2]), 1e-12)
 
     long, short, enough = share(lag), share(1), rows >= FEWEST_ROWS
-    errors = margins / np.sqrt(np.maximum(rows, FEWEST_ROWS))
-    calm = long * np.exp(errors * np.sqrt(lag / 1.5)) < _CALM_LONG
-    calm |= (short * np.exp(errors) < _CALM_SHORT) & (long < _CALM_LONG)
+    errors, wander = margins / np.sqrt(np.maximum(rows, FEWEST_ROWS)), own[1][pairs].all(axis=1)
+    strict = np.where(wander, 1.0, _STATIONARY_CALM)
+    calm = strict * long * np.exp(errors * np.sqrt(lag / 1.5)) < _CALM_LONG
+    calm |= (strict * short * np.exp(errors) < _CALM_SHORT) & (strict * long < _CALM_LONG)
     rates, statistics = _reversion(spreads, trend=False)
-    own = _reversion(np.stack([first, second]), trend=True)
-    reverts = (statistics < _NULL_MEANS - _NULL_SD * margins) & (
-        rates > _FASTER * own[0].mean(axis=0)
-    )
+    reverts = statistics < _NULL_MEANS - _NULL_SD * margins
+    reverts &= (rates > _FASTER * own[0][pairs].mean(axis=1)) & (own[1][pairs].any(axis=1) | calm)
     calm, reverts = calm & enough, reverts & enough
     tied = np.flatnonzero((calm | reverts).any(axis=0))
     best = _best_forms(calm, reverts, long, statistics)[tied], tied

@@ -5,7 +5,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from wired._types import Floats, Ints
 from wired.joint.neighbours import directions, most_alike
-from wired.joint.tie_evidence import FEWEST_ROWS, tied_spreads
+from wired.joint.tie_evidence import FEWEST_ROWS, own_reversion, tied_spreads
 from wired.joint.ties import Spread, Ties
 
 _ROWS = 600
@@ -17,7 +17,7 @@ _SCREEN = 0.8
 _MOST_ZEROS, _MOST_UNCHANGED = 0.1, 0.6
 # The weight in a tree's level of a series that ends before others of the tree.
 _STALE = 1e-3
-_VALUES_AT_A_TIME = 100_000
+_VALUES_AT_A_TIME = 20_000
 
 
 def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
@@ -75,8 +75,13 @@ def find_ties(levels: Floats, series: Ints, season: int, ends: Ints) -> Ties:
         lag = min(_LONG_LAG, rows // 8)
         lag = -(-lag // season) * season if 4 * season <= rows else lag
         comparisons = len(series) * (len(series) - 1) / 2
-        pairs = series[_candidates(recent[:, usable], lag, comparisons)]
-        size, by_series = max(_VALUES_AT_A_TIME // len(recent), 1), levels[-_ROWS:].T
+        pairs = _candidates(recent[:, usable], lag, comparisons)
+        paired, pairs = np.unique(pairs, return_inverse=True)
+        series, pairs = series[paired], pairs.reshape(-1, 2)
+        by_series = np.ascontiguousarray(levels[-_ROWS:, series].T)
+        own, size = own_reversion(by_series, lag), max(_VALUES_AT_A_TIME // len(recent), 1)
         for first in range(0, len(pairs), size):
-            found += tied_spreads(by_series, pairs[first : first + size], lag, comparisons)
+            for calm, s in tied_spreads(by_series, own, pairs[first:][:size], lag, comparisons):
+                one, other = series[[s.first, s.second]].tolist()
+                found.append((calm, s._replace(first=one, second=other)))
     return _trees([spread for _, spread in sorted(found, key=lambda pair: pair[0])], ends)
