@@ -1,6 +1,7 @@
 """WIRED+'s paths, made to keep the ties and identities of their series."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from wired.joint.identities import Identities
 from wired.joint.reconciliation import Reconciler
 from wired.joint.ties import Ties
 from wired.plus.scenarios import RankedPaths
+from wired.plus.settings import FEWEST_PATHS
 
 _VARIANCE_PROBABILITIES = (np.arange(40) + 0.5) / 40
 # An ensemble has at least the first of these many paths, and the second where they fit a batch.
@@ -43,13 +45,11 @@ class _Linked(EnsembleScenarios):
         variances = (levels - levels[:, :, :1]).var(axis=2).T
         return Reconciler(self.identities, variances, self.base.support.select(own), self.ranks)
 
-    def adjust(self, drawn: Floats, rng: Generator) -> Floats:
-        """Step x draw x series, from the paths of `base`, which are overwritten."""
-        paths, spreads = np.split(drawn, [len(self.last)], axis=2)
-        return self._reconciler(self.ties(paths, spreads), rng)
-
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
-        return self.adjust(self.base.sample(draws, rng, ["level"])[0], rng)[:, :, series]
+        # Ties work on quantiles, which a few paths do not show.
+        drawn = max(draws, FEWEST_PATHS) if self.ties.spreads else draws
+        paths, spreads = np.split(self.base.sample(drawn, rng, ["level"])[0], [len(self.last)], 2)
+        return self._reconciler(self.ties(paths, spreads)[:, :draws], rng)[:, :, series]
 
     def breadth(self, series: Ints) -> int:
         return len(self.base.last)
@@ -80,21 +80,24 @@ class CoherentPaths(EnsembleScenarios):
         ties, identities = self.ties.select(self.linked), own.select(self.linked)
         return _Linked(self.base.select(self.sources), ties, identities, self.ranks[self.linked])
 
-    def _drawn(self, series: Ints) -> Ints:
-        """The series of `base` that these need, sources first."""
-        plain = np.setdiff1d(series, self.linked)
-        return np.append(self.sources, plain) if np.isin(series, self.linked).any() else plain
-
     def breadth(self, series: Ints) -> int:
-        return len(self._drawn(series))
+        moved = np.isin(series, self.linked)
+        return int((~moved).sum() + moved.any() * len(self.sources))
 
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
-        drawn = self._drawn(series)
-        paths = self.base.select(drawn).sample(draws, rng, ["level"])[0]
-        if np.isin(series, self.linked).any():
-            self._core.adjust(paths[:, :, : len(self.sources)], rng)
-        order = np.argsort(drawn)
-        return paths[:, :, order[drawn[order].searchsorted(series)]]
+        moved = np.isin(series, self.linked)
+        places = self.linked.searchsorted(series[moved])
+        if moved.all():
+            return self._core.paths(draws, rng, places)
+        paths = np.empty((self.horizon, draws, len(series)))
+        # From the same state of the generator, all series pick the same rows of shocks.
+        plain = self.base.select(series[~moved])
+        paths[:, :, ~moved] = plain.sample(draws, deepcopy(rng) if moved.any() else rng, ["level"])[
+            0
+        ]
+        if moved.any():
+            paths[:, :, moved] = self._core.paths(draws, rng, places)
+        return paths
 
     def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
         if series in self.linked:

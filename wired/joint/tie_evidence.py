@@ -3,6 +3,8 @@
 Arrays are pair x row, with NaN for no value.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -11,7 +13,7 @@ from wired.joint.ties import Spread
 
 FEWEST_ROWS = 36
 # The chance of a false tie in a panel is about this for plain differences, and less for the rest.
-_FALSE_TIES = np.array([0.01, 0.003, 0.002, 0.002])[:, None]
+_FALSE_TIES = np.array([0.02, 0.003, 0.002, 0.002])[:, None]
 _DIFFERENCE, _RATIO = 0, 1
 # Under a unit root the Dickey-Fuller statistic is about normal, lower where a slope was fitted.
 _NULL_MEANS = np.array([-1.55, -1.55, -2.1, -2.1])[:, None]
@@ -21,11 +23,13 @@ _LAGGED_CHANGES = 3
 _FASTER = 2.0
 # A calm spread moves evidently less than this share of what its series move, over many rows or
 # over one. For independent series the share is 1.41.
-_CALM_LONG, _CALM_SHORT = 0.75, 0.5
+_CALM_LONG, _CALM_SHORT, _RELATED = 0.75, 0.5, 1.1
 # A series is stationary below this statistic, unless its moves grow this much over 4 times the rows.
 _STATIONARY, _GROWTH = -4.5, 1.4
 # Forecasts of stationary series do not drift apart, so their spread must be this much calmer still.
 _STATIONARY_CALM = 2.0
+# By form: a fitted slope calms the spread of any two series that merely correlate.
+_STRICTNESS = np.array([1.0, 1.2, 1.5, 1.5])[:, None]
 # Another form replaces the plain difference if it is this many times calmer, or reverts by this
 # much more in the statistic.
 _MUCH_CALMER, _MUCH_SURER = 1.4, 2.0
@@ -47,6 +51,10 @@ def _centred(values: Floats) -> Floats:
 
 def _count(seen: Mask) -> Ints:
     return np.count_nonzero(seen, axis=-1)
+
+
+def _magnitude(values: Floats) -> Floats:
+    return np.nansum(np.abs(values), axis=-1) / np.maximum(_count(~np.isnan(values)), 1) + 1e-300
 
 
 def _size(values: Floats) -> Floats:
@@ -106,7 +114,9 @@ def _forms(first: Floats, second: Floats, lag: int) -> tuple[Floats, Floats, Flo
     The forms: plain, in logs, and with the slope that equals the sizes of the levels or changes.
     """
     long = _changes(first, lag), _changes(second, lag)
-    signs = np.where(np.einsum('ij,ij->i', *(_centred(x) / _size(x)[:, None] for x in long)) < 0, -1.0, 1.0)
+    signs = np.where(
+        np.einsum("ij,ij->i", *(_centred(x) / _size(x)[:, None] for x in long)) < 0, -1.0, 1.0
+    )
     ones = np.ones(len(first))
     fitted = signs * _size(first) / _size(second), signs * _size(long[0]) / _size(long[1])
     slopes = np.stack([ones, ones, *fitted])
@@ -139,14 +149,18 @@ def tied_spreads(
     rows = (~np.isnan(_changes(spreads, 1))).sum(axis=2)
     margins = -ndtri(_FALSE_TIES / comparisons)
 
-    def share(lag: int) -> Floats:
-        sizes = [_size(_changes(x, lag)) for x in (spreads, firsts, seconds)]
+    def share(lag: int, size: Callable[[Floats], Floats] = _size) -> Floats:
+        sizes = [size(_changes(x, lag)) for x in (spreads, firsts, seconds)]
         return np.maximum(sizes[0] / np.sqrt(sizes[1]) / np.sqrt(sizes[2]), 1e-12)
 
     long, short, enough = share(lag), share(1), rows >= FEWEST_ROWS
     errors, wander = margins / np.sqrt(np.maximum(rows, FEWEST_ROWS)), own[1][pairs].all(axis=1)
-    strict = np.where(wander, 1.0, _STATIONARY_CALM)
-    calm = strict * long * np.exp(errors * np.sqrt(lag / 1.5)) < _CALM_LONG
+    strict = np.where(wander, 1.0, _STATIONARY_CALM) * _STRICTNESS
+    at_most = strict * np.exp(errors * np.sqrt(lag / 1.5))
+    calm = at_most * long < _CALM_LONG
+    # A common drift counts where the series are related besides, and no slope was fitted to it.
+    drifting = (at_most * share(lag, _magnitude) < _CALM_SHORT) & (at_most * long < _RELATED)
+    calm[: _RATIO + 1] |= drifting[: _RATIO + 1]
     calm |= (strict * short * np.exp(errors) < _CALM_SHORT) & (strict * long < _CALM_LONG)
     rates, statistics = _reversion(spreads, trend=False)
     reverts = statistics < _NULL_MEANS - _NULL_SD * margins

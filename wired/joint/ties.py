@@ -11,7 +11,7 @@ from wired.data.panel import Panel
 from wired.data.totals import as_rows
 
 # Drawn log ratios are cut off here, which only keeps them finite.
-_LARGEST_LOG = 230.0
+_LARGEST_LOG = 50.0
 
 
 class Spread(NamedTuple):
@@ -52,7 +52,7 @@ def with_spreads(panel: Panel, spreads: Sequence[Spread]) -> Panel:
 
 @dataclass(frozen=True)
 class Ties:
-    """`spreads` form trees, in an order in which each joins its child to a series already there."""
+    """`spreads` form trees, one after the other; each joins its child to a series before it."""
 
     spreads: tuple[Spread, ...]
     children: Ints
@@ -74,20 +74,25 @@ class Ties:
     def __call__(self, paths: Floats, spreads: Floats) -> Floats:
         """Step x draw x series, changed in place to have the drawn `spreads`, step x draw x spread.
 
-        Through the spreads, each series' path implies one for its tree's root. The root takes their
-        weighted mean, and the others follow from it.
+        Through the spreads, each series' paths imply paths of its tree's root. The root takes the
+        ranks of their weighted mean and the weighted mean of their quantiles, since the mean itself
+        is too narrow where the series' shocks differ. The others follow from the root.
         """
-        edges = [
-            (child, s.first + s.second - child, *s.line(spreads[:, :, k], child))
-            for k, (s, child) in enumerate(zip(self.spreads, self.children, strict=True))
-        ]
-        weights = self.weights.copy()
-        for child, parent, slope, shift in reversed(edges):
-            weights[parent] += weights[child]
-            implied = (paths[:, :, child] - shift) / slope
-            paths[:, :, parent] += (
-                weights[child] / weights[parent] * (implied - paths[:, :, parent])
-            )
-        for child, parent, slope, shift in edges:
-            paths[:, :, child] = slope * paths[:, :, parent] + shift
+        lines: dict[int, tuple[Floats | float, Floats | float]] = {}
+        trees: dict[int, list[int]] = {}
+        for k, (spread, child) in enumerate(zip(self.spreads, self.children.tolist(), strict=True)):
+            if (parent := spread.first + spread.second - child) not in lines:
+                lines[parent], tree = (1.0, 0.0), trees.setdefault(parent, [parent])
+            slope, shift = spread.line(spreads[:, :, k], child)
+            lines[child] = slope * lines[parent][0], slope * lines[parent][1] + shift
+            tree.append(child)
+        for tree in trees.values():
+            root, quantiles = np.zeros((2, *paths.shape[:2]))
+            for j, share in zip(tree, self.weights[tree] / self.weights[tree].sum(), strict=True):
+                implied = share * (paths[:, :, j] - lines[j][1]) / lines[j][0]
+                root += implied
+                quantiles += np.sort(implied)
+            np.put_along_axis(root, np.argsort(root), quantiles, axis=1)
+            for j in tree:
+                paths[:, :, j] = lines[j][0] * root + lines[j][1]
         return paths
