@@ -177,14 +177,14 @@ def forecast(
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None)
     if method == "plus":
-        from wired.joint.links import fit_linked
+        from wired.joint.fit import fit_coherent
         from wired.plus.fit import fit_plus
 
         def fit(whole: Panel, hidden: int) -> Forecast:
             return fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden)
 
         whole, sums = (panel, {}) if totals is None else with_totals(panel, totals, bounds)
-        return fit_linked(fit, whole, sums, len(panel.names), periods, align)
+        return fit_coherent(fit, whole, sums, len(panel.names), align)
     if method == "paper":
         return fit_paper(panel, horizon, checked, experts, rng)
     return fit_bootstrap(panel, horizon, checked, rng)

@@ -24,13 +24,16 @@ _FEWEST_PATHS = (100, 400)
 
 
 @dataclass
-class _Linked(EnsembleScenarios):
+class _Involved(EnsembleScenarios):
     """Series that are all in a tie or an identity. `base` has their spreads after them."""
 
     base: RankedPaths
     ties: Ties
     identities: Identities = field()
     ranks: Ints
+
+    # Every plain forecast of such series pays for this ensemble.
+    most_paths, ensemble_values = 4_000, 1_000_000
 
     def __post_init__(self) -> None:
         self.horizon, self.mode, self.seed = self.base.knots.shape[1], self.base.mode, 0
@@ -69,24 +72,26 @@ class CoherentPaths(EnsembleScenarios):
         self.horizon, self.mode, self.seed = self.base.knots.shape[1], self.base.mode, 0
         self.support = self.base.support.select(np.arange(len(self.ranks)))
         self.last = self.support.last
-        self.linked = self.ties.members
+        self.involved = self.ties.members
         if self.identities is not None:
-            self.linked = np.union1d(self.linked, self.identities.members)
-        self.sources = np.append(self.linked, np.arange(len(self.last), len(self.base.last)))
+            self.involved = np.union1d(self.involved, self.identities.members)
+        self.sources = np.append(self.involved, np.arange(len(self.last), len(self.base.last)))
 
     @cached_property
-    def _core(self) -> _Linked:
+    def _core(self) -> _Involved:
         own = self.identities or Identities.of({}, [""] * len(self.last))
-        ties, identities = self.ties.select(self.linked), own.select(self.linked)
-        return _Linked(self.base.select(self.sources), ties, identities, self.ranks[self.linked])
+        ties, identities = self.ties.select(self.involved), own.select(self.involved)
+        return _Involved(
+            self.base.select(self.sources), ties, identities, self.ranks[self.involved]
+        )
 
     def breadth(self, series: Ints) -> int:
-        moved = np.isin(series, self.linked)
+        moved = np.isin(series, self.involved)
         return int((~moved).sum() + moved.any() * len(self.sources))
 
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
-        moved = np.isin(series, self.linked)
-        places = self.linked.searchsorted(series[moved])
+        moved = np.isin(series, self.involved)
+        places = self.involved.searchsorted(series[moved])
         if moved.all():
             return self._core.paths(draws, rng, places)
         paths = np.empty((self.horizon, draws, len(series)))
@@ -100,13 +105,13 @@ class CoherentPaths(EnsembleScenarios):
         return paths
 
     def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
-        if series in self.linked:
-            return self._core.marginal(int(self.linked.searchsorted(series)), horizon, scale)
+        if series in self.involved:
+            return self._core.marginal(int(self.involved.searchsorted(series)), horizon, scale)
         return self.base.marginal(series, horizon, scale)
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
         found = self.base.quantiles(probs, series, horizon, scale)
-        if (moved := np.isin(series, self.linked)).any():
-            places = self.linked.searchsorted(np.array(series)[moved]).tolist()
+        if (moved := np.isin(series, self.involved)).any():
+            places = self.involved.searchsorted(np.array(series)[moved]).tolist()
             found[moved] = self._core.quantiles(probs, places, horizon, scale)
         return found

@@ -197,7 +197,7 @@ def _sparse_parts(levels: Floats, total: Floats, most: int) -> Ints:
 
 
 def find_identities(levels: Floats, names: tuple[str, ...], series: Ints) -> dict[int, Sum]:
-    """Each of `series`, which ascend in size, that is a sum of earlier ones; `levels` is row x series."""
+    """Each of `series`, columns of `levels` by ascending size, that is a sum of earlier ones."""
     record, sums = Record(levels), dict[int, Sum]()
     series = series[np.nanmax(levels[:, series], axis=0) > np.nanmin(levels[:, series], axis=0)]
 

@@ -23,8 +23,8 @@ _LAGGED_CHANGES = 3
 _FASTER = 2.0
 # A calm spread moves evidently less than this share of what its series move, over many rows or
 # over one. For independent series the share is 1.41.
-_CALM_LONG, _CALM_SHORT, _RELATED = 0.75, 0.5, 1.1
-# A series is stationary below this statistic, unless its moves grow this much over 4 times the rows.
+_CALM_LONG, _CALM_SHORT, _RELATED = 0.65, 0.5, 1.1
+# A series is stationary below this statistic, unless its moves grow so in 4 times the rows.
 _STATIONARY, _GROWTH = -4.5, 1.4
 # Forecasts of stationary series do not drift apart, so their spread must be this much calmer still.
 _STATIONARY_CALM = 2.0
@@ -140,7 +140,8 @@ def tied_spreads(
 ) -> list[tuple[float, Spread]]:
     """Those of the pair x 2 positions in series x row `levels` that are tied, each with its calm.
 
-    `own` is their `own_reversion`, `lag` the many rows over which moves are compared, and the pairs are the best of `comparisons`.
+    `own` is their `own_reversion`, and `lag` the many rows over which moves are compared. The pairs
+    are the most promising of `comparisons`.
     """
     first, second = levels[pairs[:, 0]], levels[pairs[:, 1]]
     first, second = first + 0 * second, second + 0 * first

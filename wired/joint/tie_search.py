@@ -4,12 +4,14 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from wired._types import Floats, Ints
+from wired.data.gaps import fill_gaps
 from wired.joint.neighbours import directions, most_alike
 from wired.joint.tie_evidence import FEWEST_ROWS, own_reversion, tied_spreads
 from wired.joint.ties import Spread, Ties
 
 _ROWS = 600
 _LONG_LAG = 12
+_LAG_SERIES = 32
 _CANDIDATES = 3
 # Candidates must correlate this share of what the best of as many unrelated pairs would.
 _SCREEN = 0.8
@@ -18,6 +20,22 @@ _MOST_ZEROS, _MOST_UNCHANGED = 0.1, 0.6
 # The weight in a tree's level of a series that ends before others of the tree.
 _STALE = 1e-3
 _VALUES_AT_A_TIME = 20_000
+
+
+def _long_lag(levels: Floats) -> int:
+    """About `_LONG_LAG` rows, or whole cycles, lest a common season be taken for a common trend.
+
+    It minimises h times the mean square of the changes over h rows, in a geometric mean of series.
+    """
+    rows, count = levels.shape
+    some = fill_gaps(levels[:, :: -(-count // _LAG_SERIES)])
+    some -= np.linspace(some[0], some[-1], rows)
+    some = directions(some).astype(float)
+    lags = np.arange(min(_LONG_LAG, rows // 8), rows // 3 + 1)
+    products = np.fft.irfft(np.abs(np.fft.rfft(some, 2 * rows)) ** 2)[:, lags]
+    running = np.cumsum(some**2, axis=1)
+    squares = running[:, -1:] - running[:, lags - 1] + running[:, rows - 1 - lags] - 2 * products
+    return int(lags[np.log(np.maximum(squares, 1e-6) * lags / (rows - lags)).mean(axis=0).argmin()])
 
 
 def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
@@ -62,18 +80,15 @@ def _trees(spreads: list[Spread], ends: Ints) -> Ties:
     return Ties(tuple(ordered), np.array(children, dtype=np.int64), weights)
 
 
-def find_ties(levels: Floats, series: Ints, season: int, ends: Ints) -> Ties:
-    """Among `series`, which ascend in size. `levels` is row x series, and `ends` their last rows."""
+def find_ties(levels: Floats, series: Ints, ends: Ints) -> Ties:
+    """Among `series`, columns of `levels` by ascending size. `ends` has every last row."""
     recent = levels[-_ROWS:, series]
     counts = (~np.isnan(recent)).sum(axis=0)
     usable = (counts > FEWEST_ROWS) & ((recent == 0).sum(axis=0) <= _MOST_ZEROS * counts)
     usable &= (recent[1:] == recent[:-1]).sum(axis=0) <= _MOST_UNCHANGED * counts
     found: list[tuple[float, Spread]] = []
     if usable.sum() > 1:
-        series, rows = series[usable], counts[usable].max()
-        # Whole cycles, so that a common season is not taken for a common trend.
-        lag = min(_LONG_LAG, rows // 8)
-        lag = -(-lag // season) * season if 4 * season <= rows else lag
+        series, lag = series[usable], _long_lag(recent[:, usable])
         comparisons = len(series) * (len(series) - 1) / 2
         pairs = _candidates(recent[:, usable], lag, comparisons)
         paired, pairs = np.unique(pairs, return_inverse=True)

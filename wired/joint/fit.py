@@ -1,4 +1,4 @@
-"""Fit WIRED+ with the identities and ties that link a panel's series."""
+"""Fit WIRED+ with the identities and ties among a panel's series."""
 
 from collections.abc import Callable, Mapping
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from wired._threads import run_chunks
 from wired._types import Ints
-from wired.data.calendar import format_date, infer_calendar
+from wired.data.calendar import format_date
 from wired.data.panel import Panel
 from wired.errors import InputError
 from wired.joint.coherent import CoherentPaths
@@ -18,7 +18,6 @@ from wired.joint.tie_search import find_ties
 from wired.joint.ties import Ties, with_spreads
 from wired.plus.ablation import switched_off
 from wired.plus.scenarios import RankedPaths
-from wired.plus.seasons import calendar_seasons
 from wired.plus.settings import LONG_DEAD_ROWS, RECENT_ROWS
 from wired.result import Forecast
 
@@ -54,15 +53,8 @@ def _current(ends: Ints, align: str) -> np.ndarray:
     return ends >= ends.max() - max(LONG_DEAD_ROWS, min(ends.max(), RECENT_ROWS) // 20)
 
 
-def _shortest_season(panel: Panel, season: tuple[int, ...] | None) -> int:
-    if season is not None or panel.dates is None:
-        return min(season or (1,))
-    cycles = infer_calendar(panel.dates[-RECENT_ROWS:]).cycles()
-    return max(round(calendar_seasons(cycles, len(panel.levels)).short), 1)
-
-
-def _search(panel: Panel, sums: dict[int, Sum], season: tuple[int, ...] | None, align: str) -> Ties:
-    """Adds the identities that it finds to `sums`. Ties are among the series that these leave free."""
+def _search(panel: Panel, sums: dict[int, Sum], align: str) -> Ties:
+    """Adds the identities that it finds to `sums`. Ties are among the other series."""
     without, ends = switched_off(), panel.last_rows
     series = np.setdiff1d(np.flatnonzero(_current(ends, align)), list(sums)).astype(np.int64)
     stop = ends[series].max(initial=0) + 1
@@ -72,17 +64,14 @@ def _search(panel: Panel, sums: dict[int, Sum], season: tuple[int, ...] | None, 
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
     series = series[~np.isin(series, list(sums)) & ("ties" not in without)]
-    return find_ties(
-        levels, series, _shortest_season(panel, season) if len(series) > 1 else 1, ends
-    )
+    return find_ties(levels, series, ends)
 
 
-def fit_linked(
+def fit_coherent(
     fit: Callable[[Panel, int], Forecast],
     panel: Panel,
     totals: Mapping[int, dict[int, float]],
     own: int,
-    season: tuple[int, ...] | None,
     align: str,
 ) -> Forecast:
     """`fit` forecasts a panel whose last so many series are hidden.
@@ -92,7 +81,7 @@ def fit_linked(
     sums = {j: Sum(weights) for j, weights in totals.items()}
     _check_stated(panel, sums, own, align)
     found: list[Ties] = []
-    run_chunks(lambda _: found.append(_search(panel, sums, season, align)), [0], 1, "searching")
+    run_chunks(lambda _: found.append(_search(panel, sums, align)), [0], 1, "searching")
     ties, names = found[0], panel.names
     if "reconciliation" in switched_off():
         sums = {}
