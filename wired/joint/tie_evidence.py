@@ -154,7 +154,7 @@ def tied_spreads(
         sizes = [size(_changes(x, lag)) for x in (spreads, firsts, seconds)]
         return np.maximum(sizes[0] / np.sqrt(sizes[1]) / np.sqrt(sizes[2]), 1e-12)
 
-    long, short, enough = share(lag), share(1), rows >= FEWEST_ROWS
+    long, short, enough = share(lag), share(1), rows >= max(FEWEST_ROWS, 2 * lag)
     errors, wander = margins / np.sqrt(np.maximum(rows, FEWEST_ROWS)), own[1][pairs].all(axis=1)
     strict = np.where(wander, 1.0, _STATIONARY_CALM) * _STRICTNESS
     at_most = strict * np.exp(errors * np.sqrt(lag / 1.5))
@@ -165,7 +165,8 @@ def tied_spreads(
     calm |= (strict * short * np.exp(errors) < _CALM_SHORT) & (strict * long < _CALM_LONG)
     rates, statistics = _reversion(spreads, trend=False)
     reverts = statistics < _NULL_MEANS - _NULL_SD * margins
-    reverts &= (rates > _FASTER * own[0][pairs].mean(axis=1)) & (own[1][pairs].any(axis=1) | calm)
+    reverts &= rates > _FASTER * _STRICTNESS * own[0][pairs].mean(axis=1)
+    reverts &= own[1][pairs].any(axis=1) | calm
     calm, reverts = calm & enough, reverts & enough
     tied = np.flatnonzero((calm | reverts).any(axis=0))
     best = _best_forms(calm, reverts, long, statistics)[tied], tied
