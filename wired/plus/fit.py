@@ -14,6 +14,7 @@ from wired.plus import settings
 from wired.plus.ablation import switched_off
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.chunk import EXPERTS, forecast_chunk
+from wired.plus.effects.fit import PanelEffects
 from wired.plus.history import History
 from wired.plus.notices import warn_of_series
 from wired.plus.paths import Dynamics
@@ -68,6 +69,7 @@ class _Fit:
         self.chunks = _plan_chunks(panel, grid, fitted[fitted < shown])
         self.hidden_chunks = _in_chunks(fitted[fitted >= shown])
         self.seasons = self._choose_seasons(season)
+        self.effects = PanelEffects(panel, grid, "calendar" not in self.without)
         self.pooling = Pooling(1 if "pooling" in self.without else int((fitted < shown).sum()))
 
         shape = series, horizon
@@ -124,7 +126,10 @@ class _Fit:
         history, pooling = self._history(series), self.pooling if first else self.pooling.reading()
         if series[0] >= self.shown:
             pooling = Pooling(writes=False)
-        found = forecast_chunk(history, pooling, self.without)
+        adjusted, adjustments = self.effects.remove(series, history, pooling)
+        found = forecast_chunk(adjusted, pooling, self.without)
+        for j, adjustment in adjustments.items():
+            found.knots[j] = adjustment.restored(found.knots[j])
         stack, dynamics = found.evidence.stack, self.dynamics
         self._keep(series, history, found.knots)
         self.weights[series, :, : len(EXPERTS)] = found.weights
@@ -190,6 +195,7 @@ def fit_plus(
     support = replace(joined_support(fit.supports), last=panel.last_levels)
     gaps, short = -grid.ends[:shown] * (align == "dates"), fit.short[fit.short < shown]
     warn_of_series(visible, gaps, max(horizon, fit.seasons.short / 2), short, fit.jumps[:shown])
+    fit.effects.warn(visible.names)
     meta = {
         "method": "plus",
         "mode": mode,
@@ -201,10 +207,18 @@ def fit_plus(
         "regimes": len(fit.builder.chances),
         "filled": 0,
         "support": describe_support(support, visible.names),
-        "holidays": {},
+        "holidays": fit.effects.holiday_names(),
     }
     marginals = KNOT_SCORES, fit.knots, support, mode
     paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads
     weights = ExpertWeights((*EXPERTS, BORROWED)[: fit.weights.shape[2]], fit.weights[:shown])
     dates = None if grid.dates is None else grid.dates[: shown * horizon]
-    return Forecast(visible, dates, RankedPaths(*marginals, *paths), weights, meta, rng)
+    return Forecast(
+        visible,
+        dates,
+        RankedPaths(*marginals, *paths),
+        weights,
+        meta,
+        rng,
+        fit.effects.table(visible.names),
+    )

@@ -1,0 +1,1 @@
+"""Effects of drivers, holidays and the calendar: a regression that the experts never see."""

@@ -1,0 +1,104 @@
+"""Take a series' effects out of its history, and put them into its forecast."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats, Ints, Mask
+from wired.plus.effects import constants
+from wired.plus.effects.design import Design
+from wired.plus.effects.link import Link
+from wired.plus.effects.noise import Noise
+from wired.plus.settings import KNOT_SCORES, MEDIAN
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    """level = factor x (the forecast without effects) + offset, give or take `spread`; by step."""
+
+    history: Floats
+    factors: Floats
+    offsets: Floats
+    spreads: Floats
+    link: Link
+    base: float  # the recent level without effects
+
+    def restored(self, knots: Floats) -> Floats:
+        """Step x knot. The effects' variance adds to each quantile's squared distance."""
+        medians = knots[:, [MEDIAN]]
+        spreads = self.spreads[:, None]
+        if self.link.shift is not None:
+            spreads = spreads * np.abs(medians) / self.base
+        distances = np.hypot(self.factors[:, None] * (knots - medians), spreads * KNOT_SCORES)
+        centres = self.factors[:, None] * medians + self.offsets[:, None]
+        return centres + np.sign(KNOT_SCORES) * distances
+
+
+def _occasions(design: Design, coefficients: Floats) -> list[Mask]:
+    """Disjoint kinds of rows that vary more than others: holidays, and peaks that were kept."""
+    kept, kinds = np.bincount(design.groups, np.abs(coefficients)) > 0, []
+    taken = np.zeros(design.columns.shape[1], dtype=bool)
+    for block, used in zip(design.blocks, kept, strict=True):
+        if block.occasions is not None and (used or block.kind == "holiday"):
+            kinds.append(block.occasions & ~taken)
+            taken |= block.occasions
+    return kinds
+
+
+def _excess(
+    rest: Floats, noise: Noise, kinds: list[Mask], closed: Mask, fitted: slice, shift: int
+) -> tuple[Floats, Floats]:
+    """What to take off the fitted rows, and the further variance of every row.
+
+    On each kind of occasion, surprises are cut to the size that they have `shift` rows earlier.
+    Closed rows say nothing of the level, and lose all of theirs.
+    """
+    cut, variances = np.zeros(len(rest)), np.zeros(len(closed))
+    special = np.any([closed, *kinds], axis=0)[fitted]
+    if not special.any():
+        return cut, variances
+    found = noise.surprises(rest, special | ~noise.seen)
+    ordinary = np.roll(special, -shift) & ~special
+    usual = noise.surprises(rest - found, ordinary | ~noise.seen) if kinds else cut
+    for kind in kinds:
+        own = kind[fitted] & noise.seen & ~closed[fitted]
+        like = np.roll(kind[fitted], -shift) & ordinary & noise.seen
+        if own.any() and like.any():
+            wide, plain = np.mean(found[own] ** 2) + 1e-300, np.mean(usual[like] ** 2)
+            cut[own] = found[own] * max(1 - np.sqrt(plain / wide), 0.0)
+            variances[kind] = max(constants.OCCASION_WIDENING * wide - plain, 0.0)
+    return np.where(closed[fitted], found, cut), variances
+
+
+def adjust(
+    levels: Floats,
+    design: Design,
+    coefficients: Floats,
+    variances: Floats,
+    link: Link,
+    noise: Noise,
+    steps: Ints,
+    shift: int,
+) -> Adjustment:
+    """`variances` are those of the effects at `steps`, which are columns of the design."""
+    rows, effects = len(levels), coefficients @ design.columns
+    fitted = slice(rows - len(noise.seen), rows)
+    rest = link.forward(levels) - effects[:rows]
+    recent = rest[~np.isnan(rest)][-max(shift, len(noise.seen) // 10) :]
+    base = float(link.inverse(recent).mean()) or link.level
+    changes, closed = link.change(effects, base), np.zeros(len(effects), dtype=bool)
+    if link.shift is None:
+        factors, offsets = np.ones(len(effects)), changes
+    else:
+        factors, offsets = 1 + changes / base, np.zeros(len(effects))
+        closed = factors < constants.CLOSED_SHARE
+    kinds = _occasions(design, coefficients)
+    cut, further = _excess(np.nan_to_num(rest[fitted]), noise, kinds, closed, fitted, shift)
+    history = (levels - offsets[:rows]) / np.maximum(factors[:rows], 1e-9)
+    rest[fitted] -= cut
+    remade = closed[:rows].copy()
+    remade[fitted] |= (cut != 0) & (history[fitted] != 0)
+    history[remade] = link.inverse(rest[remade])
+    deviations = np.sqrt(variances + further[steps])
+    low, high = (link.change(effects[steps] + side * deviations, base) for side in (-1, 1))
+    return Adjustment(history, factors[steps], offsets[steps], (high - low) / 2, link, base)

@@ -1,0 +1,72 @@
+"""The columns of a regression, in blocks that share a prior variance."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from wired._types import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Block:
+    """`contrasts` has, for each effect that the block adds to, the weights of its coefficients."""
+
+    kind: str  # "driver", "holiday" or "calendar"
+    columns: Floats  # column x row, future rows included
+    evidence: float  # the log Bayes factor that it needs
+    contrasts: dict[str, Floats] = field(default_factory=dict)
+    # Intervals take such a block in whatever its evidence, or they would be too narrow.
+    reported: bool = False
+    # Rows that differ from one occurrence to the next by more than ordinary ones do.
+    occasions: Mask | None = None
+    # The numeric driver that it is made from.
+    source: str | None = None
+
+
+@dataclass(frozen=True)
+class Design:
+    blocks: Sequence[Block]
+
+    @cached_property
+    def groups(self) -> Ints:
+        """For each column, its block."""
+        return np.repeat(np.arange(len(self.blocks)), [len(b.columns) for b in self.blocks])
+
+    @cached_property
+    def columns(self) -> Floats:
+        return np.concatenate([block.columns for block in self.blocks])
+
+    @property
+    def evidence(self) -> Floats:
+        return np.array([block.evidence for block in self.blocks])
+
+    def of_kind(self, kind: str) -> Mask:
+        return np.array([block.kind == kind for block in self.blocks])[self.groups]
+
+    def contrasts(self) -> dict[tuple[str, str], Floats]:
+        """For each effect's kind and name, the weights of all coefficients in it."""
+        found: dict[tuple[str, str], Floats] = {}
+        first = 0
+        for block in self.blocks:
+            for name, weights in block.contrasts.items():
+                whole = found.setdefault((block.kind, name), np.zeros(len(self.groups)))
+                whole[first : first + len(weights)] = weights
+            first += len(block.columns)
+        return found
+
+
+def harmonics(places: Floats | Ints, period: float, count: int) -> Floats:
+    """Cosines and sines, column x row. Higher ones are smaller, so their prior is tighter."""
+    orders = np.arange(1, min(count, int(period // 2)) + 1)[:, None]
+    angles = 2 * np.pi * orders * places / period
+    return np.vstack([np.cos(angles), np.sin(angles)]) / np.sqrt(np.tile(orders, (2, 1)))
+
+
+def hinges(values: Floats, past: Floats, probabilities: Sequence[float]) -> Floats:
+    """Distances to quantiles of the `past` values, less their straight-line part there."""
+    knots, mean = np.quantile(past, probabilities)[:, None], past.mean()
+    fitted = np.abs(past - knots)
+    slopes = fitted @ (past - mean) / (len(past) * past.var() + 1e-300)
+    return np.abs(values - knots) - fitted.mean(1, keepdims=True) - np.outer(slopes, values - mean)

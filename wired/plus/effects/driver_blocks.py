@@ -1,0 +1,133 @@
+"""A driver's columns: its line, curve and lags, and how these vary by season and over time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.signal import lfilter
+
+from wired._types import Floats
+from wired.data.drivers import Driver
+from wired.plus.effects import constants
+from wired.plus.effects.design import Block, harmonics, hinges
+from wired.plus.seasons import Seasons
+
+_SAMPLED_SERIES = 128
+
+
+def _shifted(values: Floats, lag: int) -> Floats:
+    return values.take(np.arange(len(values)) - lag, mode="clip")
+
+
+def _fading_mean(values: Floats, half_life: float) -> Floats:
+    decay = 0.5 ** (1 / half_life)
+    return values[0] + lfilter([1 - decay], [1, -decay], values - values[0])
+
+
+def _within_reach(values: Floats, past: Floats, span: float) -> Floats:
+    """Beyond the past range, a distance d counts as r tanh(d / r), for r a share of `span`."""
+    inside, reach = np.clip(values, past.min(), past.max()), constants.EXTRAPOLATION * span
+    return inside + reach * np.tanh((values - inside) / reach)
+
+
+@dataclass(frozen=True)
+class DriverShape:
+    """What the whole panel fixes of a driver's columns, so that coefficients can be pooled."""
+
+    name: str
+    categories: tuple[str, ...]
+    two_valued: bool
+    unit: float  # its typical standard deviation
+    span: float  # its typical range
+    relative: bool  # whether those two are shares of each series' mean, as for a price
+
+    @classmethod
+    def of(cls, driver: Driver) -> "DriverShape":
+        sample = driver.values[:, :: -(-driver.values.shape[1] // _SAMPLED_SERIES)]
+        columns = [own for column in sample.T if len(own := column[~np.isnan(column)])]
+        two_valued = len(np.unique(sample[~np.isnan(sample)])) <= 2
+        relative = not two_valued and not (driver.values <= 0).any()
+        moving = [own / (own.mean() if relative else 1) for own in columns if np.ptp(own) > 0]
+        unit, span = np.median([(x.std(), np.ptp(x)) for x in moving] or [(1.0, 1.0)], axis=0)
+        return cls(driver.name, driver.categories, two_valued, unit, span, relative)
+
+    def is_new(self, values: Floats, rows: int) -> bool:
+        """Whether a future value lies outside those of the first `rows`."""
+        past, future = values[:rows], values[rows:]
+        if self.categories:
+            return not np.isin(future[~np.isnan(future)], past).all()
+        return bool(future.min() < past.min() or future.max() > past.max())
+
+    def blocks(self, values: Floats, rows: int, layout: "Layout") -> list[Block]:
+        """`values` has `rows` past ones, then the future. A typical value has no effect."""
+        if self.categories:
+            return [self._category_block(values, rows)]
+        past = values[:rows][-layout.rows :]
+        scale = abs(past.mean()) if self.relative else 1.0
+        values = _within_reach(values, past, max(np.ptp(past), self.span * scale))
+        centre = np.median(past) if self.two_valued else past[-max(len(past) // 4, 1) :].mean()
+        x = (values - centre) / (self.unit * scale)
+        slope = 1 / (self.unit * scale)
+        line = {self.name: np.array([slope])}
+        blocks = [Block("driver", x[None], constants.MAIN_EVIDENCE, line, True, source=self.name)]
+        room = min(layout.columns, layout.rows // 4) - 1
+        for columns, weights in self._refinements(x, rows, layout):
+            if (room := room - len(columns)) < 0:
+                break
+            contrasts = {} if weights is None else {self.name: slope * weights}
+            evidence = constants.FURTHER_EVIDENCE
+            blocks.append(Block("driver", columns, evidence, contrasts, source=self.name))
+        return blocks
+
+    def _category_block(self, codes: Floats, rows: int) -> Block:
+        past, count = codes[:rows][~np.isnan(codes[:rows])].astype(int), len(self.categories)
+        counts, identity = np.bincount(past, minlength=count), np.eye(count)
+        against_usual = identity - identity[counts.argmax()]
+        columns = against_usual[np.nan_to_num(codes, nan=counts.argmax()).astype(int)].T
+        contrasts = {
+            f"{self.name}={category}": against_usual[k]
+            for k, category in enumerate(self.categories)
+            if k != counts.argmax() and (codes == k).any()
+        }
+        return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, reported=True)
+
+    def _refinements(
+        self, x: Floats, rows: int, layout: "Layout"
+    ) -> Iterator[tuple[Floats, Floats | None]]:
+        """Columns, the likeliest first, and what each adds to the effect of a lasting change."""
+        past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
+        season, period = layout.seasons.short, max(round(layout.seasons.short), 4)
+        yield (_shifted(x, 1) - x)[None], None
+        if not self.two_valued:
+            yield hinges(x, x[past], (0.05, 0.25, 0.5, 0.75, 0.95)), None
+        for lag in (2, 3):
+            yield (_shifted(x, lag) - x)[None], None
+        half_lives = (period / 6, period, 7 * period)
+        yield np.array([_fading_mean(x, half_life) - x for half_life in half_lives]), None
+        if season >= 2:
+            yield harmonics(places + layout.end, season, 3) * x, None
+        widths = (3, 2 * (period // 6) + 3, 2 * (period // 2) + 1)
+        yield np.array([uniform_filter1d(x, w, mode="nearest") - x for w in widths]), None
+        for lag in sorted({4, 5, 6, 7, min(period, 24)}):
+            yield (_shifted(x, lag) - x)[None], None
+        if not self.two_valued:
+            # A building's load follows the temperature of the last hours or days.
+            inert = _fading_mean(x, max(period / 4, 1))
+            yield hinges(inert, inert[past], (0.15, 0.5, 0.85)), None
+            if season >= 2:
+                bends = hinges(x, x[past], (0.3, 0.7))
+                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends), None
+        for spacing in layout.rows / np.array(constants.DRIFT_PARTS):
+            if spacing >= 2 * period:
+                ages = np.maximum(-places, 0) / spacing
+                tents = np.maximum(1 - np.abs(ages - np.arange(constants.DRIFT_KNOTS)[:, None]), 0)
+                yield tents * x, tents[:, -1]
+
+
+@dataclass(frozen=True)
+class Layout:
+    seasons: Seasons
+    rows: int  # the most that are fitted
+    columns: int  # the most for one driver
+    end: int  # the place of the series' last row

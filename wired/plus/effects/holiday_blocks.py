@@ -1,0 +1,132 @@
+"""Columns for holidays: what all of them share, and how each differs, on its day and around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats, Ints, Mask
+from wired.plus.effects import constants
+from wired.plus.effects.design import Block, harmonics
+from wired.plus.seasons import Seasons
+
+# Days after a holiday, or before it if negative, that have an effect in common.
+_NEIGHBOURS = ((-1,), (1,), (-2, -3), (2, 3), (-4, -5, -6, -7), (4, 5, 6, 7))
+_TUESDAY, _THURSDAY, _FRIDAY, _SUNDAY = 1, 3, 4, 6
+
+
+def weekdays(days: Ints) -> Ints:
+    return (days + 3) % 7
+
+
+def _month_starts(days: Ints, later: int) -> Ints:
+    return (days.astype("M8[D]").astype("M8[M]") + later).astype("M8[D]").astype(int)
+
+
+def _spans(days: Ints) -> tuple[Ints, Ints]:
+    """The first day of each row, and the day after its last.
+
+    A week is taken to end on its date if that is a Friday or later, as is a month's or a
+    quarter's late date; otherwise the date is the first day.
+    """
+    step = int(np.median(np.diff(days)))
+    if step <= 1:
+        return days, days + 1
+    if step < 28 or ((np.diff(days) == step).all() and step % 7 == 0):
+        first = days - (step - 1) * (step % 7 == 0 and weekdays(days[-1]) >= _FRIDAY)
+        return first, first + step
+    months = round(step / 30.44)
+    back = (months - 1) * (days[-1] - _month_starts(days[-1:], 0)[0] >= 24)
+    return _month_starts(days, -back), _month_starts(days, months - back)
+
+
+def _bridges(days: Ints) -> Ints:
+    """The working days that lie between a holiday and the weekend."""
+    kinds = weekdays(days)
+    return np.setdiff1d(np.append(days[kinds == _TUESDAY] - 1, days[kinds == _THURSDAY] + 1), days)
+
+
+@dataclass(frozen=True)
+class HolidayColumns:
+    """Each array ends with the rows, and holds the share of a row's days that are such days."""
+
+    names: tuple[str, ...]
+    own: Floats  # holiday x (the day itself, then each of its neighbours)
+    shared: Floats  # public holidays or the user's events x (the same, then bridge days)
+    days: Ints
+    daily: bool  # or finer
+
+    @classmethod
+    def of(cls, holidays: dict[str, Ints], events: set[str], days: Ints) -> "HolidayColumns":
+        """`events` are the names that are the user's own."""
+        distinct, rows = np.unique(days, return_inverse=True)
+        starts, ends = _spans(distinct)
+
+        def shares(chosen: Ints) -> Floats:
+            return (chosen.searchsorted(ends) - chosen.searchsorted(starts)) / (ends - starts)
+
+        def around(own: Ints, taken: Ints) -> list[Floats]:
+            nearby = (np.setdiff1d(np.add.outer(own, offsets), taken) for offsets in _NEIGHBOURS)
+            return [shares(own), *map(shares, nearby)]
+
+        kinds = [{name for name in holidays if (name in events) == own} for own in (False, True)]
+        pools = [np.unique(np.concatenate([holidays[n] for n in kind])) for kind in kinds if kind]
+        own = np.array([around(dates, dates) for dates in holidays.values()], np.float32)
+        shared = np.array([[*around(pool, pool), shares(_bridges(pool))] for pool in pools])
+        daily = bool((ends - starts == 1).all())
+        return cls(tuple(holidays), own[..., rows], shared[..., rows], days, daily)
+
+    def _rest_day_gap(self, values: Floats, seasons: Seasons) -> Floats:
+        """For each row, Sunday's mean less its own weekday's, at that time of day."""
+        slots = round(seasons.short) if self._sub_daily else 1
+        times = np.arange(len(self.days)) % slots
+        cells, seen = weekdays(self.days) * slots + times, ~np.isnan(values)
+        past = cells[: len(values)][seen]
+        counts = np.bincount(past, minlength=7 * slots)
+        means = np.bincount(past, values[seen], 7 * slots) / np.maximum(counts, 1)
+        sundays = _SUNDAY * slots + times
+        return (means[sundays] - means[cells]) * (counts[sundays] * counts[cells] > 0)
+
+    @property
+    def _sub_daily(self) -> bool:
+        return bool(np.median(np.diff(self.days)) == 0)
+
+    def blocks(self, values: Floats, seasons: Seasons, end: int) -> list[Block]:
+        """For the last rows of the past, on which the series has `values`, and the future."""
+        on_day, main, further = self.own[:, 0] > 0, 0.0, constants.HOLIDAY_EVIDENCE
+        weights = on_day / np.maximum(on_day.sum(axis=1, keepdims=True), 1)
+        listed = [(name, k) for k, name in enumerate(self.names) if on_day[k].any()]
+
+        def block(
+            columns: Floats, evidence: float, reported: bool = False, occasions: Mask | None = None
+        ) -> Block:
+            means = weights @ columns.T
+            contrasts = {name: means[k] for name, k in listed}
+            occasions = occasions if self.daily else None
+            return Block("holiday", columns, evidence, contrasts, reported, occasions)
+
+        any_day, own_days = self.shared[:, 0], self.own[:, 0]
+        blocks = [block(any_day, main, True, on_day.any(axis=0)), block(own_days, main, True)]
+        next_to = self.shared[:, [1, 2, -1]].any(axis=(0, 1))
+        blocks.append(block(np.vstack(self.shared[:, [1, 2, -1]]), main, occasions=next_to))
+        blocks.append(block(np.vstack(self.shared[:, 3:-1]), further))
+        if self.daily:
+            gap = self._rest_day_gap(values, seasons)
+            by_weekday = np.eye(7)[:, weekdays(self.days)] * any_day.max(axis=0)
+            blocks += [block(any_day * gap, main), block(by_weekday, further)]
+            blocks.append(block(np.vstack(self.shared[:, [1, 2, -1]]) * gap, further))
+            blocks.append(block(own_days * gap, further))
+        if self._sub_daily and seasons.short >= 2:
+            waves = harmonics(np.arange(len(self.days)) - len(values) + end, seasons.short, 4)
+            blocks += [block(np.vstack(any_day[:, None] * waves), further)]
+            blocks += [
+                block(np.vstack(self.shared[:, k, None] * waves[::2]), further) for k in (1, 2)
+            ]
+        # One holiday's eve may matter greatly and no other's at all, so each is judged alone.
+        reach = max(constants.MOST_COLUMNS // 2 // len(self.names), 2)
+        for nearby in self.own[:, 1 : 1 + reach]:
+            blocks += [
+                block(part, constants.FURTHER_EVIDENCE)
+                for part in (nearby[:2], nearby[2:])
+                if len(part)
+            ]
+        return blocks

@@ -1,0 +1,65 @@
+"""Check drivers' effects out of sample, at a lead like the forecast's.
+
+One step ahead shows most sharply which drivers matter. But a slow or roughly measured driver
+says more about the change over a day than over an hour, so a second fit is made at that lead.
+"""
+
+import numpy as np
+from scipy.optimize import nnls
+
+from wired._types import Floats, Ints
+from wired.plus.effects import constants
+from wired.plus.effects.design import Design
+from wired.plus.effects.evidence import fit_by_evidence, posterior
+from wired.plus.effects.noise import Noise
+from wired.plus.effects.regression import Estimate, Rows
+from wired.plus.seasons import Seasons
+
+
+def _held_out(white: Rows, priors: Floats, noise: float, folds: Ints) -> Floats:
+    """Fold x column: the coefficients that the other folds give."""
+    active, found = priors > 0, np.zeros((constants.FOLDS, len(priors)))
+    white = Rows(white.target, white.columns[active])
+    whole = white.moments(1.0)
+    for fold in range(constants.FOLDS):
+        others = whole.plus(white.moments(1.0, folds == fold), -1.0)
+        found[fold, active] = posterior(others, priors[active], noise).mean
+    return found
+
+
+def _overlap(errors: Floats, lead: int) -> float:
+    """How many rows say as much as one independent row: 1 + 2 sum of squared autocorrelations."""
+    lagged = np.array([errors[lag:] @ errors[:-lag] for lag in range(1, lead)])
+    return 1 + 2 * float((np.maximum(lagged / (errors @ errors + 1e-300), 0) ** 2).sum())
+
+
+def validated(
+    rows: Rows, design: Design, estimate: Estimate, noise: Noise, seasons: Seasons, lead: int
+) -> Floats:
+    """The coefficients, with the drivers' own replaced by a mix of the two fits.
+
+    The weights of the mix are non-negative, start from (1, 0), and minimise the squared errors
+    at `lead` of rows that were left out.
+    """
+    drivers, coefficients = design.of_kind("driver"), estimate.coefficients
+    own = Design([block for block in design.blocks if block.kind == "driver"])
+    short, priors = estimate.fit.mean[:-1][drivers], estimate.fit.priors[:-1][drivers]
+    if not priors.any():
+        return coefficients
+    fixed = coefficients - estimate.fit.mean[:-1] * drivers
+    rows, count = Rows(rows.rest(fixed), rows.columns[drivers]), len(rows.target)
+    folds = np.arange(count) // max(4 * lead, count // (10 * constants.FOLDS)) % constants.FOLDS
+    white = rows.whitened(noise)
+    fits, held_out, overlap = [short], [_held_out(white, priors, estimate.fit.noise, folds)], 1.0
+    for _ in range(2 * (lead > 1)):
+        noise = noise.fitted_to(rows.rest(fits[-1]), seasons, lead)
+        white = rows.whitened(noise)
+        overlap = _overlap(white.rest(fits[-1]), lead)
+        fit = fit_by_evidence(white.moments(noise.freedom / overlap), own.groups, own.evidence)
+        fits[1:], held_out[1:] = [fit.mean], [_held_out(white, fit.priors, fit.noise, folds)]
+    guesses = np.array([np.einsum("tk,kt->t", each[folds], white.columns) for each in held_out])
+    spread = np.sqrt(overlap * min(np.mean((white.target - g) ** 2) for g in guesses))
+    prior = (spread + 1e-100) / constants.FOLD_WEIGHT_SPREAD * np.eye(len(fits))
+    weights = nnls(np.vstack([guesses.T, prior]), np.append(white.target, prior[0]))[0]
+    fixed[drivers] += weights / max(weights.sum(), 1.0) @ fits
+    return fixed
