@@ -9,6 +9,7 @@ from wired._types import Floats, Ints
 from wired.data.grid import Grid, place_on_grid
 from wired.data.panel import Panel
 from wired.distributions.support import Support
+from wired.joint.nowcast import Nowcast
 from wired.limits import MAX_FORECAST_CELLS, check_limit
 from wired.plus import settings
 from wired.plus.ablation import switched_off
@@ -140,6 +141,7 @@ class _Fit:
         self.powers[series], self.periods[series] = stack.power, stack.periods
         dynamics.sizes[series], dynamics.response[series] = stack.sizes, stack.response
         dynamics.carried[series] = stack.carried
+        self.nowcast.record(series, stack)
         if first:
             self.lenders = Lenders.among(history.levels, found.knots)
             self._start_pool(
@@ -161,7 +163,8 @@ class _Fit:
             np.full((len(series), 1), np.nan), history.ends, series
         )
 
-    def run(self, threads: int | None) -> None:
+    def run(self, align: str, threads: int | None) -> None:
+        self.nowcast = Nowcast(-self.grid.ends * (align == "dates"), self.shown, self.longest)
         if not self.chunks:
             nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
             self._start_pool(PoolBuilder(*nothing, self.shown))
@@ -190,9 +193,10 @@ def fit_plus(
     check_limit("horizon x series", horizon * shown, MAX_FORECAST_CELLS, remedy)
     grid = place_on_grid(panel, horizon, align)
     fit = _Fit(panel, grid, season, shown)
-    fit.run(threads)
+    fit.run(align, threads)
 
     support = replace(joined_support(fit.supports), last=panel.last_levels)
+    nowcast = fit.nowcast.inform(fit.knots, fit.dynamics, support, panel.names)
     gaps, short = -grid.ends[:shown] * (align == "dates"), fit.short[fit.short < shown]
     warn_of_series(visible, gaps, max(horizon, fit.seasons.short / 2), short, fit.jumps[:shown])
     fit.effects.warn(visible.names)
@@ -206,6 +210,7 @@ def fit_plus(
         "freaks": fit.outliers[:shown].tolist(),
         "regimes": len(fit.builder.chances),
         "filled": 0,
+        "nowcast": nowcast,
         "support": describe_support(support, visible.names),
         "holidays": fit.effects.holiday_names(),
     }

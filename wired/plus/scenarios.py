@@ -106,6 +106,12 @@ class RankedPaths(Scenarios):
         levels = self._draw(slice(0, self.knots.shape[1]), draws, rng)
         return [path_on_scale(levels, self.last, self.mode, scale) for scale in scales]
 
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
+        return self.select(series)._draw(slice(0, self.knots.shape[1]), draws, rng)
+
+    def breadth(self, series: Ints) -> int:
+        return len(series)
+
     def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
         limits = self.support.floors, self.support.ticks, self.support.ceilings
         level = Knots(self.scores, self.knots[series, horizon - 1], *(x[series] for x in limits))

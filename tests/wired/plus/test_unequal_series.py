@@ -27,7 +27,7 @@ def seasonal(rows, series, noise=0.03, seed=0):
 
 
 def test_an_ended_series_is_carried_across_its_gap(walks):
-    data = monthly(walks(300))
+    data = monthly(walks(300)).assign(s0=walks(300, seed=1)["s0"].to_numpy())  # no nowcast
     data.iloc[-5:, 0] = np.nan
     fit, own = wired.forecast(data, 3), wired.forecast(data, 8, align="ends")
     assert fit.dates[0] == pd.Timestamp("2025-01-01")
