@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= .venv-lowest
 BIN := $(VENV)/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: quick paper suite install test check bench
+.PHONY: quick paper suite install test test-lowest check bench
 
 quick paper suite: install
 	$(BIN)/snakemake --config mode=$@
@@ -18,6 +19,18 @@ $(VENV)/installed: pyproject.toml constraints.txt
 
 test: install
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+
+# The library's tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/snakemake --help | grep -e --slurm-status-command >/dev/null
+	$(LOWEST)/bin/pytest --quiet tests/wired $(ARGS)
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		-c $(LOWEST)/lowest.txt -e '.[slurm]' hypothesis polars pytest pytest-xdist
+	touch $@
 
 check: install
 	$(BIN)/ruff check .
