@@ -1,7 +1,7 @@
 """A rolling backtest of `wired.forecast`, as one table."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,19 @@ import pandas as pd
 
 from wired._checks import check_choice, check_within
 from wired._repeated_warnings import warnings_said_once
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
+from wired._window_totals import WindowTotals
 from wired.api import forecast
+from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
-from wired.data.frames import series_name, wide_frame
-from wired.data.grid import ALIGNMENTS
+from wired.data.drivers import split_drivers
+from wired.data.frames import series_name
+from wired.data.grid import ALIGNMENTS, place_on_grid
 from wired.data.panel import Panel, as_panel
-from wired.data.ragged import list_names
+from wired.data.ragged import list_names, trim_ragged
 from wired.data.windows import window_offsets
 from wired.errors import DataWarning, InputError
+from wired.limits import MAX_HORIZON
 
 _LABELS = {"plus": "WIRED+", "paper": "WIRED", "bootstrap": "Bootstrap"}
 
@@ -46,6 +50,7 @@ def cross_validate(
         Central intervals, in percent.
     **options
         Passed to `wired.forecast`, which is called for each window on the rows up to its cutoff.
+        Of later rows it sees only the `drivers`. The `totals` get rows in the result.
 
     Returns
     -------
@@ -58,19 +63,34 @@ def cross_validate(
     check_choice("method", method, _LABELS)
     check_choice("align", align, ALIGNMENTS)
     probabilities = _probabilities(_LABELS[method], level)
-    frame = wide_frame(data)
-    panel = as_panel(frame, options.pop("dates", None))
+    frame, drivers = split_drivers(data, options.pop("drivers", None), options.pop("dates", None))
+    own = as_panel(frame, drivers=drivers)
+    totals = WindowTotals(own, options.pop("totals", None))
+    panel, bounds = totals.outcomes(), options.pop("bounds", None)
     labels = frame.index if panel.dates is None else panel.dates
-    rows = _latest_rows(panel, offsets[0] + 1, align)
+    if bounds is not None:
+        # Names are checked here, since each window is given only those of its own series.
+        bounded = panel if isinstance(bounds, Mapping) else own
+        as_bounds(bounds, bounded.levels, bounded.names, labels)
+    rows = _latest_rows(own, offsets[0] + 1, align)[totals.leaders]
     parts = []
     with warnings_said_once():
         for offset in offsets:
             cutoffs, targets = rows[:, -offset - 1], rows[:, -offset:][:, :horizon]
-            series = _series_with_a_past(panel, cutoffs, offset)
+            begun = totals.begun(own.observed.argmax(axis=0) <= cutoffs[: len(own.names)])
+            series = _series_with_a_past(panel, begun, offset)
             cutoffs, targets = cutoffs[series], targets[series]
+            history = _history(own, series[series < len(own.names)], cutoffs)
+            known = {
+                "drivers": own.known.drivers,
+                "totals": totals.among(begun),
+                "bounds": _bounds_among(bounds, {panel.names[j] for j in series}),
+            }
+            wanted = targets if panel.dates is None else _instants(panel.dates)[targets]
+            leaders = series.searchsorted(totals.leaders[series])
             try:
-                found = _forecast_rows(
-                    panel, series, cutoffs, targets, list(probabilities.values()), options
+                found = _quantiles_at(
+                    history, wanted, leaders, list(probabilities.values()), options | known
                 )
             except InputError as error:
                 cutoff = format_date(labels[cutoffs.max()])
@@ -120,8 +140,7 @@ def _latest_rows(panel: Panel, count: int, align: str) -> Ints:
     return rows
 
 
-def _series_with_a_past(panel: Panel, cutoffs: Ints, offset: int) -> Ints:
-    begun = panel.observed.argmax(axis=0) <= cutoffs
+def _series_with_a_past(panel: Panel, begun: Mask, offset: int) -> Ints:
     if not begun.any():
         raise InputError(
             f"no series has a value before the {offset:,} rows that the windows hold back; "
@@ -134,52 +153,61 @@ def _series_with_a_past(panel: Panel, cutoffs: Ints, offset: int) -> Ints:
     return np.flatnonzero(begun)
 
 
-def _forecast_rows(
-    panel: Panel,
-    series: Ints,
-    cutoffs: Ints,
-    targets: Ints,
+def _bounds_among(bounds: Any, names: set[str]) -> Any:
+    if not isinstance(bounds, Mapping):
+        return bounds
+    return {key: pair for key, pair in bounds.items() if series_name(key) in names}
+
+
+def _history(panel: Panel, series: Ints, cutoffs: Ints) -> pd.DataFrame:
+    """Each of these series up to its cutoff. Without dates, rows keep their numbers."""
+    past = panel.levels[: cutoffs.max() + 1, series]
+    past[np.arange(len(past))[:, None] > cutoffs[: len(series)]] = np.nan
+    past = past[: np.flatnonzero(~np.isnan(past).all(axis=1))[-1] + 1]
+    dates = None if panel.dates is None else panel.dates[: len(past)]
+    return pd.DataFrame(past, dates, [panel.names[j] for j in series])
+
+
+def _quantiles_at(
+    history: pd.DataFrame,
+    wanted: Ints,
+    leaders: Ints,
     probabilities: list[float],
     options: dict[str, Any],
 ) -> Floats:
-    """Quantiles, cell x probability, of the `targets` (series x row) from rows up to `cutoffs`."""
-    past = panel.levels[: cutoffs.max() + 1, series]
-    past[np.arange(len(past))[:, None] > cutoffs] = np.nan
-    past = past[: np.flatnonzero(~np.isnan(past).all(axis=1))[-1] + 1]
-    origins = _origins(past, options)
-    dates = None if panel.dates is None else panel.dates[: len(past)]
-    history = pd.DataFrame(past, dates, [panel.names[j] for j in series])
+    """Cell x probability, for the `wanted` instants or rows (series x row).
 
-    def quantiles(steps: int) -> pd.DataFrame:
-        return forecast(history, steps, **options).quantiles(probabilities)
-
-    if panel.dates is None:
-        leads = targets - origins[:, None] - 1
-        table = quantiles(int(leads.max()) + 1)
-    else:
-        # Steps follow the calendar, and rows can skip some of its dates, so match them by date.
-        wanted, start = (_instants(panel.dates[rows.ravel()]) for rows in (targets, origins))
-        wanted, steps, short = wanted.reshape(targets.shape), 0, targets.shape[1]
-        while short > 0:
-            steps += short
-            table = quantiles(steps)
-            offered = _instants(table["date"]).reshape(len(series), steps)
-            pace = (offered[:, -1] - start) / steps
-            short = int(np.ceil((wanted[:, -1] - offered[:, -1]) / pace).max())
-        pairs = zip(wanted, offered, strict=True)
-        leads = np.array([((own[1:] + own[:-1]) // 2).searchsorted(at) for at, own in pairs])
-    values = table.iloc[:, -len(probabilities) :].to_numpy()
-    return values[(leads + len(table) // len(series) * np.arange(len(series))[:, None]).ravel()]
+    Gaps can put a forecast's start before the cutoff, and rows can skip dates of their calendar,
+    so steps are matched to rows by time. It goes no further than needed, as drivers may end there.
+    """
+    steps = wanted.shape[1]
+    while True:
+        offered = _times_of_steps(history, steps, options)[leaders]
+        if steps > MAX_HORIZON or (offered[:, -1] >= wanted[:, -1]).all():
+            break
+        steps *= 2
+    steps = int(_nearest(offered, wanted).max()) + 1
+    table = forecast(history, steps, **options).quantiles(probabilities)
+    if "date" in table:
+        offered = _instants(table["date"]).reshape(-1, steps)
+    cells = _nearest(offered, wanted) + steps * np.arange(len(wanted))[:, None]
+    return table.iloc[:, -len(probabilities) :].to_numpy()[cells.ravel()]
 
 
-def _origins(past: Floats, options: dict[str, Any]) -> Ints:
-    """For each series, the row that its forecast follows. Gaps can put it before the cutoff."""
-    observed = ~np.isnan(past)
+def _times_of_steps(history: pd.DataFrame, steps: int, options: dict[str, Any]) -> Ints:
+    """Series x step: the instants or rows that a forecast from `history` is for."""
     if options["method"] != "plus":
-        observed[:] = observed.all(axis=1, keepdims=True)
-    elif options["align"] == "dates":
-        observed[-1] = True
-    return len(past) - 1 - observed[::-1].argmax(axis=0)
+        history = trim_ragged(history, drop=False)
+    panel = as_panel(history)
+    grid = place_on_grid(panel, steps, options["align"])
+    if grid.dates is None:
+        return history.index.to_numpy()[panel.last_rows, None] + grid.leads
+    return np.broadcast_to(_instants(grid.dates).reshape(-1, steps), grid.leads.shape)
+
+
+def _nearest(offered: Ints, wanted: Ints) -> Ints:
+    pairs = zip(offered, wanted, strict=True)
+    return np.array([((own[1:] + own[:-1]) // 2).searchsorted(at) for own, at in pairs])
 
 
 def _instants(dates: Any) -> Ints:

@@ -96,6 +96,50 @@ def test_rows_without_dates_keep_their_labels_or_take_given_dates(walks):
     assert list(cross_validate(data.to_numpy(), 1, 2, dates=dates)["ds"]) == list(dates[-2:])
 
 
+@pytest.fixture
+def shops(walks):
+    """Long, with a driver that runs five days past the sales."""
+    rng = np.random.default_rng(1000)
+    table = daily(walks(65, 2)).stack().rename("y").rename_axis(["ds", "unique_id"]).reset_index()
+    table["offer"] = rng.choice(["none", "flyer"], len(table))
+    table["y"] = (table["y"] + 20 * (table["offer"] == "flyer")).where(table["ds"] < "2024-03-01")
+    return table
+
+
+def test_a_window_has_what_is_known_and_nothing_else_after_its_cutoff(shops):
+    known = {
+        "drivers": ["offer"],
+        "holidays": {"fair": ["2024-01-10", "2024-02-01", "2024-02-27"]},
+        "bounds": {"s0": (0, 130), "gap": (-500, 500)},
+        "totals": {"gap": {"s0": 1, "s1": -1}},
+    }
+    table = cross_validate(shops, 4, windows=1, **known)
+    assert list(table["cutoff"].unique()) == [pd.Timestamp("2024-02-25")]
+    outcomes = table.pivot(index="ds", columns="unique_id", values="y")
+    np.testing.assert_allclose(outcomes["gap"], outcomes["s0"] - outcomes["s1"])
+    blind = shops.assign(y=shops["y"].where(shops["ds"] <= "2024-02-25"))
+    expected = wired.forecast(blind, 4, **known).quantiles([0.5, 0.1, 0.9])
+    np.testing.assert_array_equal(table[FORECASTS], expected.iloc[:, 3:])
+
+
+def test_drivers_without_dates_keep_their_rows_and_need_go_no_further(walks):
+    data = walks(60, 1).set_axis(range(1961, 2021))
+    data["price"] = np.random.default_rng(1000).normal(size=60)
+    data["s0"] += 20 * data["price"]
+    data.loc[2016:2017, "s0"] = np.nan
+    table = cross_validate(data, 3, windows=1, drivers="price", level=None)
+    assert (abs(table["WIRED+"] - table["y"]) < 8).all()
+
+
+def test_a_total_and_bounds_wait_for_a_young_part_and_a_gap_is_no_outcome(walks):
+    data = daily(walks(60, 2))
+    data.iloc[:45, 1] = data.iloc[-1, 0] = np.nan
+    known = {"totals": {"both": ["s0", "s1"]}, "bounds": {"s1": (0, None)}}
+    with pytest.warns(DataWarning, match="s1, both left out"):
+        table = cross_validate(data, 2, windows=2, step=14, **known)
+    assert table["unique_id"].value_counts().to_dict() == {"s0": 3, "s1": 2, "both": 1}
+
+
 def test_a_young_series_joins_later_and_warnings_come_once(walks):
     data = daily(walks(60, 2))
     data.iloc[:54, 1] = np.nan
@@ -116,6 +160,7 @@ def test_a_young_series_joins_later_and_warnings_come_once(walks):
         ({"level": "80"}, "in percent"),
         ({"method": "best"}, "method must be"),
         ({"align": "left"}, "align must be"),
+        ({"bounds": {"z": (0, 1)}}, "bounds names 'z'"),
         ({"seasons": 7}, "no option 'seasons'"),
         ({"method": "paper"}, "cutoff 2024-01-18: .*rows"),
     ],
