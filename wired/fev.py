@@ -1,19 +1,20 @@
 """WIRED+ as a model of the `fev` library, which runs fev-bench. See docs/backtesting.md."""
 
 import warnings
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from wired._checks import check_whole
+from wired._fev_covariates import Covariates, warn_unused
 from wired._repeated_warnings import warnings_said_once
 from wired._types import Floats
 from wired.api import forecast
 from wired.data.ragged import list_names
-from wired.errors import DataWarning
+from wired.errors import DataWarning, InputError
 from wired.limits import MAX_CELLS, MAX_FORECAST_CELLS, MAX_HORIZON, MAX_ROWS, MAX_SERIES
 
 try:
@@ -30,11 +31,16 @@ _MOST_FUTURE_CELLS = MAX_FORECAST_CELLS // 4
 
 
 class WiredModel(fev.ForecastingModel):
-    """WIRED+ with its defaults. `fit_predict(task)` forecasts every window of a `fev.Task`.
+    """WIRED+ for fev. `fit_predict(task)` forecasts every window of a `fev.Task`.
 
     Parameters
     ----------
-    seed, threads
+    drivers : list of str, optional
+        Which of a task's known covariates to use; by default all. Past-only and static covariates
+        are never used, and a warning names them.
+    bounds : (lower, upper) or dict, optional
+        Limits of all targets, or of each by its column.
+    holidays, seed, threads
         As for `wired.forecast`.
 
     Attributes
@@ -44,24 +50,47 @@ class WiredModel(fev.ForecastingModel):
         counts as inference.
     """
 
-    def __init__(self, *, seed: int = 123, threads: int | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        drivers: Sequence[str] | None = None,
+        holidays: Any = None,
+        bounds: Any = None,
+        seed: int = 123,
+        threads: int | None = None,
+    ) -> None:
         super().__init__()
+        self._drivers = [drivers] if isinstance(drivers, str) else drivers
+        self._holidays, self._bounds = holidays, bounds
         self._seed = check_whole("seed", seed, 0)
         self._threads = None if threads is None else check_whole("threads", threads, 1)
 
     def _fit_predict(self, task: fev.Task) -> list[datasets.DatasetDict]:
+        drivers = task.known_dynamic_columns if self._drivers is None else list(self._drivers)
+        _check_names("drivers", drivers, "known covariates", task.known_dynamic_columns)
+        if isinstance(self._bounds, Mapping):
+            _check_names("bounds", list(self._bounds), "targets", task.target_columns)
         predictions = []
         with warnings_said_once():
-            if covariates := [*task.dynamic_columns, *task.static_columns]:
-                message = f"WIRED+ does not use the covariates {list_names(covariates)}"
-                warnings.warn(message, DataWarning, stacklevel=1)
+            warn_unused(task.past_dynamic_columns, "past-only covariates")
+            warn_unused(task.static_columns, "static covariates")
             for window in task.iter_windows():
-                past, _ = window.get_input_data()
+                past, future = (part.with_format("arrow")[:] for part in window.get_input_data())
                 with self._record_inference_time():
-                    predictions.append(self._predict(task, past.with_format("arrow")[:]))
+                    covariates = Covariates.of(past, future, task.timestamp_column, drivers)
+                    predictions.append(self._predict(task, past, covariates))
         return predictions
 
-    def _predict(self, task: fev.Task, past: pa.Table) -> datasets.DatasetDict:
+    def _bounds_of(self, batch: list["_Series"]) -> Any:
+        if not isinstance(self._bounds, Mapping):
+            return self._bounds
+        return {
+            each.name: self._bounds[each.target] for each in batch if each.target in self._bounds
+        }
+
+    def _predict(
+        self, task: fev.Task, past: pa.Table, covariates: Covariates | None
+    ) -> datasets.DatasetDict:
         keys = {"predictions": 0.5} | {str(level): level for level in task.quantile_levels}
         probabilities = sorted(set(keys.values()))
         series = list(_all_series(task, past))
@@ -70,13 +99,25 @@ class WiredModel(fev.ForecastingModel):
             warnings.warn(message, DataWarning, stacklevel=1)
         zone = past.schema.field(task.timestamp_column).type.value_type.tz
         quantiles = np.zeros((len(series), task.horizon, len(probabilities)))
-        for batch in _batches([each for each in series if each.late is not None], task.horizon):
-            history = _wide(batch, zone)
+        layers = 1 if covariates is None else 1 + covariates.table.shape[1]
+        begun = [each for each in series if each.late is not None]
+        for batch in _batches(begun, task.horizon, layers):
+            history, drivers = _wide(batch, zone), None
             skipped = _steps_to_cutoff(batch, task)
+            if covariates is not None and skipped < min(each.late or 0 for each in batch):
+                warn_unused(list(covariates.table), "covariates after a gap beyond its horizon")
+            elif covariates is not None:
+                drivers = covariates.drivers([each.item for each in batch], list(history))
+                # An item that ends early finds its drivers on the history's later rows.
+                times = drivers.index.get_level_values(-1).unique()
+                history = history.reindex(history.index.union(times[times < history.index[-1]]))
             fit = forecast(
                 history,
                 skipped + task.horizon,
                 align="dates" if _share_a_cutoff(batch) else "ends",
+                drivers=drivers,
+                holidays=self._holidays,
+                bounds=self._bounds_of(batch),
                 seed=self._seed,
                 threads=self._threads,
             )
@@ -97,10 +138,20 @@ class WiredModel(fev.ForecastingModel):
         )
 
 
+def _check_names(argument: str, names: Sequence[str], kind: str, columns: Sequence[str]) -> None:
+    if unknown := [name for name in names if name not in columns]:
+        raise InputError(
+            f"{argument} names {unknown[0]!r}, but the task's {kind} are "
+            f"{list_names(columns) or 'none'}"
+        )
+
+
 class _Series(NamedTuple):
     """One target of one item. Its last value is `late` rows before the cutoff, `times[-1]`."""
 
     position: int
+    item: int
+    target: str
     name: str
     times: np.ndarray
     values: Floats
@@ -122,6 +173,8 @@ def _all_series(task: fev.Task, past: pa.Table) -> Iterator[_Series]:
             present = np.isfinite(values)
             yield _Series(
                 item * len(targets) + place,
+                item,
+                target,
                 f"{identifier}/{target}",
                 times[item],
                 values if present.all() else np.where(present, values, np.nan),
@@ -133,7 +186,7 @@ def _share_a_cutoff(batch: list[_Series]) -> bool:
     return len({each.times[-1] for each in batch}) == 1
 
 
-def _batches(series: list[_Series], horizon: int) -> Iterator[list[_Series]]:
+def _batches(series: list[_Series], horizon: int, layers: int) -> Iterator[list[_Series]]:
     """As few calls as possible. In each, all series share a cutoff or have a value at their own.
 
     Where cutoffs differ, a forecast follows each series' last value, which must be at its cutoff.
@@ -144,21 +197,22 @@ def _batches(series: list[_Series], horizon: int) -> Iterator[list[_Series]]:
     up_to_date = []
     for _, group in sorted(by_cutoff.items()):
         if any(each.late for each in group):
-            yield from _within_limits(group, horizon)
+            yield from _within_limits(group, horizon, layers)
         else:
             up_to_date += group
     if up_to_date:
-        yield from _within_limits(up_to_date, horizon)
+        yield from _within_limits(up_to_date, horizon, layers)
 
 
-def _within_limits(batch: list[_Series], horizon: int) -> Iterator[list[_Series]]:
+def _within_limits(batch: list[_Series], horizon: int, layers: int) -> Iterator[list[_Series]]:
+    """Each past cell has `layers` values: the target's and the covariates'."""
     rows, count = len(_all_times(batch)), len(batch)
-    small = rows * count <= _MOST_PAST_CELLS and horizon * count <= _MOST_FUTURE_CELLS
+    small = rows * count * layers <= _MOST_PAST_CELLS and horizon * count <= _MOST_FUTURE_CELLS
     if count == 1 or (small and count <= MAX_SERIES and rows <= MAX_ROWS):
         yield batch
     else:
-        yield from _within_limits(batch[: count // 2], horizon)
-        yield from _within_limits(batch[count // 2 :], horizon)
+        yield from _within_limits(batch[: count // 2], horizon, layers)
+        yield from _within_limits(batch[count // 2 :], horizon, layers)
 
 
 def _all_times(batch: list[_Series]) -> np.ndarray:

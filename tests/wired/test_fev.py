@@ -95,16 +95,49 @@ def test_a_gap_beyond_the_longest_horizon_keeps_its_phase(make_task, monkeypatch
     assert task.evaluation_summary(predictions, "WIRED+")["test_error"] < 1
 
 
+def test_known_covariates_become_each_items_drivers(make_task):
+    def shop(seed, start):
+        rng = np.random.default_rng(seed)
+        offer, heat = rng.choice(["none", "flyer"], 90), rng.normal(size=90)
+        sales = 100 + 30 * (offer == "flyer") + 10 * heat + rng.normal(size=90)
+        columns = {"target": sales, "offer": offer, "heat": heat}
+        return pd.DataFrame(columns, pd.date_range(start, periods=90))
+
+    items = {"a": shop(1000, "2024-01-01"), "b": shop(1001, "2022-01-01")}
+    task = make_task(items, horizon=7, known_dynamic_columns=["offer", "heat"], eval_metric="MAE")
+    errors = [
+        task.evaluation_summary(adapter.WiredModel(**options).fit_predict(task), "w")["test_error"]
+        for options in ({}, {"drivers": ["heat"]})
+    ]
+    assert errors[0] < 3 and errors[1] > 8
+    with pytest.raises(wired.InputError, match="known covariates are heat, offer"):
+        adapter.WiredModel(drivers=["cold"]).fit_predict(task)
+
+
+def test_holidays_and_bounds_by_target_reach_the_forecast(make_task, monkeypatch):
+    def forecast(history, horizon, **options):
+        assert options["holidays"] == "DE"
+        return wired.forecast(history, horizon, **options)
+
+    monkeypatch.setattr(adapter, "forecast", forecast)
+    task = make_task({"a": lines(40, x=0).join(lines(41, y=0))}, horizon=4, target=["x", "y"])
+    (found,) = adapter.WiredModel(holidays="DE", bounds={"x": (None, 36)}).fit_predict(task)
+    assert found["x"][0]["predictions"][-1] <= 36 < 38 < found["y"][0]["predictions"][-1]
+
+
 def test_empty_and_one_value_items_and_covariates_are_announced_once(make_task):
     items = {
-        name: lines(rows, target=5, price=1) for name, rows in zip("abc", (40, 5, 9), strict=True)
+        name: lines(rows, target=5, price=1, visits=9)
+        for name, rows in zip("abc", (40, 5, 9), strict=True)
     }
-    items["c"].iloc[:-2, 0] = np.nan
-    task = make_task(items, horizon=2, num_windows=2, known_dynamic_columns=["price"])
+    items["c"].iloc[:-2, 0] = items["a"].iloc[-3:, 1] = np.nan
+    covariates = {"known_dynamic_columns": ["price"], "past_dynamic_columns": ["visits"]}
+    task = make_task(items, horizon=2, num_windows=2, **covariates)
     with pytest.warns(wired.DataWarning) as caught:
         predictions = adapter.WiredModel().fit_predict(task)
     messages = [str(warning.message) for warning in caught]
-    assert sum("covariates price" in text for text in messages) == 1
+    assert sum("past-only covariates: visits" in text for text in messages) == 1
+    assert sum("price lacks future values" in text for text in messages) == 1
     assert sum("no past values: c/target" in text for text in messages) == 1
     _, short, empty = predictions[0]["target"]["predictions"]
     assert empty == [0, 0] and 4 < short[0] < 8
