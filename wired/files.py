@@ -3,7 +3,7 @@
 import os
 import re
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -103,7 +103,11 @@ def unguard_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
-def write_csv(frame: "pd.DataFrame", path: Path | str, float_format: str | None = None) -> None:
+def write_csv(
+    frame: "pd.DataFrame",
+    path: Path | str,
+    float_format: str | Callable[[float], str] | None = None,
+) -> None:
     """UTF-8 without the index. Text that a spreadsheet would run gets a leading apostrophe."""
     guarded = frame.rename(columns=guard_cell)
     text = [str(name) for name in guarded.columns]

@@ -23,7 +23,6 @@ _DAY = np.timedelta64(24, "h")
 _HOLIDAY, _MOST_HOLIDAYS, _LONGEST_HOLIDAY = "#e69f00", 30, 24
 _HOLIDAY_NAME: dict[str, Any] = {
     "rotation": 90,
-    "ha": "right",
     "va": "top",
     "fontsize": 7,
     "color": "#7a5400",
@@ -141,15 +140,17 @@ def _mark_holidays(
     if len(runs) > _MOST_HOLIDAYS:
         return
     taken: list[np.datetime64] = []
+    room = _NAME_WIDTH * (times[-1] - times[0])
     for start, end, name in sorted(runs, key=lambda run: run[1] <= origin):
         label = None if taken else "Holiday"
         axes.axvspan(start, end, color=_HOLIDAY, alpha=0.3, lw=0.6, zorder=1.5, label=label)
-        if all(abs(start - other) > _NAME_WIDTH * (times[-1] - times[0]) for other in taken):
+        if all(abs(start - other) > room for other in taken):
             taken.append(start)
             if named:
                 axes.annotate(
                     _cut(name, _LONGEST_HOLIDAY),
                     (start, 0.99),
+                    ha="left" if end - start > room else "right",
                     xycoords=axes.get_xaxis_transform(),
                     **_HOLIDAY_NAME,
                     **_AS_TYPED,

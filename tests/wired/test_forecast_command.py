@@ -64,8 +64,9 @@ def test_outputs_are_the_librarys_on_the_next_dates(tmp_path, monkeypatch, frequ
     assert list(quantiles["date"]) == future * 2
     assert list(scenarios["date"]) == future * 7
     assert list(scenarios["draw"]) == list(np.repeat(range(1, 8), 4))
-    np.testing.assert_allclose(quantiles["q0.9"], fit.quantiles([0.9])["q0.9"])
-    np.testing.assert_allclose(scenarios[["b", "a"]], fit.sample(7).swapaxes(0, 1).reshape(-1, 2))
+    np.testing.assert_allclose(quantiles["q0.9"], fit.quantiles([0.9])["q0.9"], rtol=1e-6)
+    paths = fit.sample(7).swapaxes(0, 1).reshape(-1, 2)
+    np.testing.assert_allclose(scenarios[["b", "a"]], paths, rtol=1e-6)
 
 
 @pytest.mark.usefixtures("no_chart")
@@ -85,7 +86,7 @@ def test_the_paper_method_takes_its_controls(data, tmp_path, capsys):
         ("--quantiles 50", "--quantiles"),
         ("--quantiles half", "--quantiles"),
         ("--season week", "--season"),
-        ("--season 5", "no seasons"),
+        ("--season 5", "no season"),
         ("--experts oracle", "--experts"),
         ("--t-df 1", "t_df"),
         ("--columns z", "no series 'z'"),

@@ -2,43 +2,68 @@
 
 import argparse
 import sys
+import textwrap
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from wired._checks import check_choice, check_whole, check_within
+from wired.cli.forecast_questions import add_question_options, parse_given, parse_sum_steps
+from wired.cli.known_options import (
+    add_known_options,
+    known_flags,
+    names_file,
+    parse_bounds,
+    parse_holidays,
+    parse_totals,
+)
 from wired.cli.reading_options import add_reading_options
 from wired.errors import InputError
 from wired.limits import MAX_DRAWS, MAX_HORIZON, MAX_ROWS
 from wired.published.controls import EXPERT_NAMES, METHODS, Controls
 
+_USUAL_HORIZON = 6
 _QUANTILES = ("0.025", "0.1", "0.25", "0.5", "0.75", "0.9", "0.975")
 
 
+class _ControlsHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        page = argparse.ArgumentParser(
+            usage=f"{parser.prog} FILE --method paper [controls]",
+            description="Controls of the published method. Those of moves and dependence also "
+            "serve --method bootstrap.",
+            add_help=False,
+        )
+        _add_controls(page)
+        page.print_help()
+        parser.exit()
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [--horizon N] [--out DIR] [options]"
     add = parser.add_argument
     add("file", metavar="FILE", help="a CSV, TSV, workbook, Parquet or tsf file, wide or long")
-    add("--horizon", type=int, default=6, metavar="N", help="steps ahead (default: 6)")
-    add("--out", metavar="DIR", default="forecast", help="output folder (default: forecast)")
-    add("--method", choices=METHODS, default="plus", help="plus, the default, is WIRED+")
     add(
-        "--season",
-        nargs="+",
-        metavar="ROWS",
-        help="periods for WIRED+, 1 for none (default: found)",
+        "--horizon",
+        type=int,
+        metavar="N",
+        help=f"steps ahead (default: {_USUAL_HORIZON}, or as far as the drivers go)",
     )
+    add("--out", metavar="DIR", default="forecast", help="output folder (default: forecast)")
+    add_known_options(parser)
+    add_question_options(parser)
+    add_reading_options(parser)
+
+    add = parser.add_argument_group("method and output").add_argument
+    add("--method", choices=METHODS, default="plus", help="plus, the default, is WIRED+")
+    add("--season", nargs="+", metavar="ROWS", help="periods, 1 for none (default: found)")
     add(
         "--align",
         choices=("dates", "ends"),
         default="dates",
-        help="WIRED+ goes on from the file's last date, or each series' own (default: dates)",
+        help="go on from the file's last date, or from each series' own (default: dates)",
     )
-    add(
-        "--draws",
-        type=int,
-        metavar="N",
-        help="scenarios to write (default: 1000, or fewer for very many series)",
-    )
+    add("--draws", type=int, metavar="N", help="scenarios to write (default: 1000, or fewer)")
     add(
         "--quantiles",
         nargs="+",
@@ -48,24 +73,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--seed", type=int, default=123, metavar="N", help="seed of the draws (default: 123)")
     add("--threads", type=int, metavar="N", help="the most threads to use (default: one a core)")
-    add_reading_options(parser)
-    _add_controls(parser)
+    add("--help-paper", action=_ControlsHelp, nargs=0, help="describe the controls listed below")
+
+    controls = _add_controls(parser)
+    for control in controls:
+        control.help = argparse.SUPPRESS
+    flags = " ".join(control.option_strings[0] for control in controls)
+    listed = textwrap.indent(textwrap.fill(flags, 76, break_on_hyphens=False), "  ")
+    parser.epilog = f"controls of --method paper and bootstrap:\n{listed}"
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
 
 
-def _add_controls(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "controls of --method paper", "Those of moves and dependence also serve --method bootstrap."
-    ).add_argument
-    add("--experts", nargs="+", metavar="NAME", help=f"any of {', '.join(EXPERT_NAMES)}")
+def _add_controls(parser: argparse.ArgumentParser) -> list[argparse.Action]:
+    add = parser.add_argument
+    actions = [
+        add("--experts", nargs="+", metavar="NAME", help=f"any of {', '.join(EXPERT_NAMES)}")
+    ]
     for control in fields(Controls):
         flag, rule = f"--{control.name.replace('_', '-')}", control.metadata
         text = rule["help"].replace("%", "%%")
         if rule["type"] is bool:
-            add(flag, action="store_true", default=None, help=text)
+            actions.append(add(flag, action="store_true", default=None, help=text))
             continue
         text += "" if control.default is None else f" (default: {control.default})"
         metavar = {int: "N", float: "X"}.get(rule["type"])
-        add(flag, type=rule["type"], choices=rule.get("choices"), metavar=metavar, help=text)
+        actions.append(
+            add(flag, type=rule["type"], choices=rule.get("choices"), metavar=metavar, help=text)
+        )
+    return actions
 
 
 def _items(entries: list[str]) -> list[str]:
@@ -94,11 +129,18 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
         settings["season"] = [check_whole("--season", period, 1, MAX_ROWS) for period in periods]
     if arguments.align == "ends" and arguments.method != "plus":
         raise InputError("--align ends needs --method plus; the others cut to the shared dates")
+    if (flags := known_flags(arguments)) and arguments.method != "plus":
+        raise InputError(f"{flags[0]} needs --method plus; the others use the history alone")
+    if arguments.horizon is not None:
+        settings["horizon"] = check_whole("--horizon", arguments.horizon, 1, MAX_HORIZON)
+    if arguments.bounds is not None:
+        settings["bounds"] = parse_bounds(arguments.bounds)
+    if arguments.holidays is not None:
+        settings["holidays"] = parse_holidays(arguments.holidays, arguments.date_format)
     if arguments.threads is not None:
         settings["threads"] = check_whole("--threads", arguments.threads, 1)
     return settings | {
         "align": arguments.align,
-        "horizon": check_whole("--horizon", arguments.horizon, 1, MAX_HORIZON),
         "method": arguments.method,
         "seed": check_whole("--seed", arguments.seed, 0),
     }
@@ -110,20 +152,38 @@ def run(arguments: argparse.Namespace) -> int:
         check_whole("--draws", arguments.draws, 1, MAX_DRAWS)
     asked = _numbers("--quantiles", arguments.quantiles, float)
     probabilities = sorted({check_within("each of --quantiles", p, "(0, 1)") for p in asked})
+    steps = None if arguments.sum_steps is None else parse_sum_steps(arguments.sum_steps)
 
     from wired import forecast
     from wired.cli.forecast_outputs import check_destination, plan_draws, write_outputs
-    from wired.cli.forecast_series import read_series
+    from wired.cli.forecast_series import read_series, settle_ends, steps_with_drivers
     from wired.cli.forecast_summary import summarise
 
     folder = Path(arguments.out)
-    check_destination(folder, arguments.file)
-    panel = read_series(arguments)
-    draws = plan_draws(arguments.draws, arguments.horizon * panel.shape[1], len(probabilities))
-    fit = forecast(panel, **settings)
+    check_destination(folder, [arguments.file, *filter(names_file, arguments.holidays or ())])
+    panel, drivers = read_series(arguments)
+    reach = 0 if drivers is None else steps_with_drivers(panel, drivers, arguments.align)
+    horizon = settings.setdefault("horizon", min(reach, MAX_HORIZON) or _USUAL_HORIZON)
+    totals = parse_totals(arguments.total or [], panel.columns)
+    given = parse_given(arguments.given or [], panel.columns.union(totals, sort=False), horizon)
+    bounded = settings["bounds"] if isinstance(settings.get("bounds"), dict) else ()
+    panel = settle_ends(
+        panel, arguments, horizon, {*given, *bounded, *totals}.union(*totals.values())
+    )
+
+    if steps is None:
+        draws = plan_draws(arguments.draws, horizon * len({*panel, *totals}), len(probabilities))
+    fit = forecast(panel, drivers=drivers, totals=totals or None, **settings)
+    if given:
+        fit = fit.given(given)
+    if steps is not None:
+        fit = fit.aggregate(steps=steps)
+        draws = plan_draws(arguments.draws, fit.horizon * len(fit.series), len(probabilities))
     quantiles = fit.quantiles(probabilities)
-    written = write_outputs(fit, quantiles, draws, folder)
-    summary = f"{summarise(fit, panel, quantiles)}\n\nWrote {', '.join(written)} in {folder}"
+    effects = bool(arguments.drivers or arguments.holidays or len(fit.effects))
+    written = write_outputs(fit, quantiles, draws, folder, effects=effects)
+    summary = summarise(fit, panel, drivers, quantiles)
+    summary += f"\n\nWrote {', '.join(written)} in {folder}"
     encoding = sys.stdout.encoding or "utf-8"
     print(summary.encode(encoding, "backslashreplace").decode(encoding))
     return 0

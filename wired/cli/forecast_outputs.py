@@ -8,32 +8,34 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from wired._types import Floats
+from wired.cli.forecast_digits import Rounding, as_text
 from wired.errors import InputError, WiredWarning
-from wired.files import replace_together, write_csv
+from wired.files import check_replaceable, replace_together, write_csv
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
-from wired.result import Forecast
+from wired.result import EFFECT_COLUMNS, Forecast
 
-OUTPUTS = ("quantiles.csv", "scenarios.csv", "forecast.png")
+OUTPUTS = ("quantiles.csv", "scenarios.csv", "effects.csv", "forecast.png")
 _VALUES_AT_A_TIME = 200_000
 _USUAL_DRAWS, _FEWER_DRAWS = 1000, 100
-_BYTES_A_VALUE = 19
+_BYTES_A_VALUE = 10
+_EFFECT_DIGITS = 6
 # A scenario file of more values than this takes minutes to write.
 _LARGE_FILE_VALUES = 25_000_000
 
 
-def check_destination(folder: Path, source: str) -> None:
+def check_destination(folder: Path, sources: list[str]) -> None:
     """Refuse, before the work is done, a folder that cannot or must not be written."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"{nearest} is not a folder that can be written; choose another --out")
-    read = Path(os.path.expanduser(source))  # noqa: PTH111  (as the reader expands it)
+    inputs = [Path(os.path.expanduser(source)) for source in sources]  # noqa: PTH111  (as when read)
     # Resolving first sees through "missing/..", which creating the folder would make real.
     for target in (folder.resolve() / name for name in OUTPUTS):
         if target.is_dir():
             raise InputError(f"{target} is a folder; choose another --out")
-        if target.exists() and read.exists() and target.samefile(read):
+        if target.exists() and any(read.exists() and target.samefile(read) for read in inputs):
             raise InputError(f"writing {target} would replace the input; choose another --out")
+        check_replaceable(target)
 
 
 def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
@@ -44,7 +46,7 @@ def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
     draws, most = asked or _USUAL_DRAWS, limit // cells
     if asked is not None:
         check_limit("horizon x draws x series", cells * asked, limit, f"lower --draws to {most}")
-    size = f"{draws:,} scenarios take up to {cells * draws * _BYTES_A_VALUE / 1e9:,.1f} GB"
+    size = f"{draws:,} scenarios take about {cells * draws * _BYTES_A_VALUE / 1e9:,.1f} GB"
     if draws > most:
         draws = _FEWER_DRAWS if cells * _FEWER_DRAWS <= _LARGE_FILE_VALUES else 0
         plan = f"scenarios.csv will have {draws}" if draws else "there will be no scenarios.csv"
@@ -55,24 +57,50 @@ def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
     return draws
 
 
-def write_outputs(fit: Forecast, quantiles: pd.DataFrame, draws: int, folder: Path) -> list[str]:
-    """Returns the files' names. With no draws, an earlier run's scenarios are removed."""
-    names = [name for name in OUTPUTS if draws or name != "scenarios.csv"]
-    with replace_together(folder / name for name in names) as paths:
-        write_csv(quantiles, paths[0])
+def write_outputs(
+    fit: Forecast, quantiles: pd.DataFrame, draws: int, folder: Path, *, effects: bool
+) -> list[str]:
+    """Returns the files' names. An earlier run's files that this one does not write are removed."""
+    skipped = ["scenarios.csv"] * (not draws) + ["effects.csv"] * (not effects)
+    names = [name for name in OUTPUTS if name not in skipped]
+    outdated = [folder / name for name in skipped if _is_output(folder / name)]
+    rounding = Rounding(fit)
+    with replace_together([folder / name for name in names], outdated) as temporaries:
+        paths = dict(zip(names, temporaries, strict=True))
+        values = quantiles.filter(regex="^q")
+        rounded = dict(zip(values, rounding.quantiles(values.to_numpy()).T, strict=True))
+        write_csv(quantiles.assign(**rounded), paths["quantiles.csv"], as_text)
         if draws:
-            _write_scenarios(fit, fit.sample(draws), paths[1])
-        _write_chart(fit, paths[-1])
-    if not draws:
-        (folder / "scenarios.csv").unlink(missing_ok=True)
+            _write_scenarios(fit, quantiles, draws, rounding, paths["scenarios.csv"])
+        if effects:
+            write_csv(fit.effects, paths["effects.csv"], _significant)
+        _write_chart(fit, paths["forecast.png"])
     return names
 
 
-def _write_scenarios(fit: Forecast, scenarios: Floats, path: Path) -> None:
-    horizon, draws, count = scenarios.shape
+def _is_output(path: Path) -> bool:
+    """A file of the user's own may have the same name."""
+    if not path.is_file():
+        return False
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.read(200).startswith(("draw,horizon,", ",".join(EFFECT_COLUMNS)))
+
+
+def _significant(value: float) -> str:
+    return as_text(float(f"{value:.{_EFFECT_DIGITS}g}"))
+
+
+def _write_scenarios(
+    fit: Forecast, quantiles: pd.DataFrame, draws: int, rounding: Rounding, path: Path
+) -> None:
+    scenarios, horizon, count = fit.sample(draws), fit.horizon, len(fit.series)
     steps = {"horizon": np.arange(1, horizon + 1)}
     if fit.dates is not None:
         steps["date"] = fit.dates.astype(str).to_numpy()
+    for name in quantiles.columns.intersection(["steps", "partial"]):
+        by_series = quantiles[name].to_numpy().reshape(count, horizon)
+        if (by_series == by_series[0]).all():
+            steps[name] = by_series[0]
     header, taken = ["draw", *steps], {"draw", *steps, *fit.series}
     for name in fit.series:
         column = name
@@ -88,8 +116,10 @@ def _write_scenarios(fit: Forecast, scenarios: Floats, path: Path) -> None:
             paths = scenarios[:, start : start + batch].swapaxes(0, 1)
             labels = {"draw": np.repeat(np.arange(len(paths)) + start + 1, horizon)}
             labels |= {name: np.tile(values, len(paths)) for name, values in steps.items()}
-            table = pd.DataFrame(labels).join(pd.DataFrame(paths.reshape(-1, count)))
-            table.to_csv(stream, header=False, index=False, lineterminator="\n")
+            values = pd.DataFrame(rounding.paths(paths))
+            pd.DataFrame(labels).join(values).to_csv(
+                stream, header=False, index=False, lineterminator="\n", float_format=as_text
+            )
             bar.update(len(paths))
 
 

@@ -3,31 +3,54 @@
 import argparse
 import shlex
 import warnings
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from wired.cli.reading_options import reading_options
+from wired.data.drivers import Drivers, split_drivers
 from wired.data.ragged import first_and_last, list_names, list_spans, row_label
 from wired.errors import DataWarning
-from wired.reading import read_panel
+from wired.reading import read_with_drivers
 
 # A download of many series brings discontinued ones along; a few series were likely all chosen.
 _MANY_SERIES = 10
 _DISCONTINUED_ROWS = 60
 _DISCONTINUED_TIME = pd.Timedelta(days=90)
 _MOST_IN_A_FLAG = 3
+_MOST_DRIVERS = 12
 _OWN_ENDS = "--align ends forecasts each series from its own end"
 
 
-def read_series(arguments: argparse.Namespace) -> pd.DataFrame:
-    if arguments.method != "plus":
-        return read_panel(arguments.file, **reading_options(arguments))
-    panel = read_panel(arguments.file, ragged="keep", **reading_options(arguments))
-    if arguments.align == "dates":
+def read_series(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Drivers | None]:
+    ragged = "keep" if arguments.method == "plus" else "trim"
+    options = reading_options(arguments)
+    return split_drivers(
+        *read_with_drivers(arguments.file, arguments.drivers, ragged=ragged, **options)
+    )
+
+
+def steps_with_drivers(panel: pd.DataFrame, drivers: Drivers, align: str) -> int:
+    """How many rows after the forecast's start have every driver, for every series."""
+    _, last = first_and_last(panel.notna().to_numpy())
+    origins = panel.index[last if align == "ends" else np.full_like(last, len(panel) - 1)]
+    ahead = np.arange(len(drivers.labels))[:, None] >= drivers.labels.searchsorted(origins, "right")
+    for driver in drivers.of_series(list(panel)).columns:
+        ahead &= ~np.isnan(driver.values)
+    counts = ahead.sum(axis=0)
+    # A discontinued series has none, and is left out or refused later.
+    return int(counts[counts > 0].min()) if counts.any() else 0
+
+
+def settle_ends(
+    panel: pd.DataFrame, arguments: argparse.Namespace, horizon: int, named: Collection[str]
+) -> pd.DataFrame:
+    """The series to forecast. Those that a flag has `named` stay, even if discontinued."""
+    if arguments.method == "plus" and arguments.align == "dates":
         if arguments.columns is None:
-            panel = _without_discontinued(panel, arguments.horizon)
-        _note_unequal_ends(panel)
+            panel = _without_discontinued(panel, horizon, named)
+        _note_unequal_ends(panel, arguments.drivers or [])
     return panel
 
 
@@ -35,11 +58,13 @@ def _note(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=2)
 
 
-def _without_discontinued(panel: pd.DataFrame, horizon: int) -> pd.DataFrame:
+def _without_discontinued(
+    panel: pd.DataFrame, horizon: int, named: Collection[str]
+) -> pd.DataFrame:
     """Where a third or more have ended, unequal ends are the file's nature, and all stay."""
     _, last = first_and_last(panel.notna().to_numpy())
     usual_end = int(np.median(last))
-    ended = usual_end - last > max(_DISCONTINUED_ROWS, horizon)
+    ended = (usual_end - last > max(_DISCONTINUED_ROWS, horizon)) & ~panel.columns.isin(named)
     if isinstance(panel.index, pd.DatetimeIndex):
         ended &= panel.index[usual_end] - panel.index[last] > _DISCONTINUED_TIME
     behind = (last < last.max() - _DISCONTINUED_ROWS).sum()
@@ -53,24 +78,27 @@ def _without_discontinued(panel: pd.DataFrame, horizon: int) -> pd.DataFrame:
     return panel.loc[:, ~ended]
 
 
-def _note_unequal_ends(panel: pd.DataFrame) -> None:
+def _note_unequal_ends(panel: pd.DataFrame, drivers: list[str]) -> None:
     first, last = first_and_last(panel.notna().to_numpy())
     behind = last < last.max()
     if not behind.any():
         return
     ahead, others = panel.columns[~behind], panel.columns[behind]
     lead = last.max() - last[behind].max()
+    like_drivers = len(ahead) <= min(len(others), _MOST_IN_A_FLAG) or (
+        len(ahead) <= _MOST_DRIVERS and np.ptp(last[behind]) == 0 and len(others) <= _MOST_IN_A_FLAG
+    )
     start = f"the forecast starts after {row_label(panel, -1)}"
     if first.max() > last.min() and 2 * behind.sum() > len(last):
         _note(f"the series share no dates: {list_spans(panel)}; {start}, whereas {_OWN_ENDS}")
-    elif 1 < lead <= len(panel) / 2 and len(ahead) <= min(len(others), _MOST_IN_A_FLAG):
+    elif 1 < lead <= len(panel) / 2 and like_drivers:
         remedy = _OWN_ENDS
         if len(others) <= _MOST_IN_A_FLAG:
-            remedy = f"--columns {shlex.join(others)} forecasts without it, and {remedy}"
+            remedy = f"--columns {shlex.join(others)} forecasts the others alone, and {remedy}"
         _note(
             f"{list_names(ahead)} run{'s' * (len(ahead) == 1)} {lead:,} rows past the other "
-            f"series, so {start}. If known ahead, such values are drivers, but --drivers "
-            f"{shlex.join(ahead)} is not available in this release; {remedy}"
+            f"series, so {start}. If such values are known ahead, --drivers "
+            f"{shlex.join([*drivers, *ahead])} forecasts the others with their help; {remedy}"
         )
     else:
         _note(

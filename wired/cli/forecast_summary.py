@@ -2,52 +2,153 @@
 
 import math
 import unicodedata
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
 from wired.data.calendar import format_date
-from wired.data.ragged import first_and_last, row_label
+from wired.data.drivers import Drivers
+from wired.data.ragged import first_and_last, list_names, row_label
+from wired.joint.conditions import Condition
 from wired.result import Forecast
 
 _METHODS = {"plus": "WIRED+", "paper": "WIRED as published", "bootstrap": "the copula bootstrap"}
-_MOST_SERIES = 12
-_LONGEST_NAME = 40
+_MOST_SERIES, _MOST_EFFECTS, _MOST_LINES = 12, 8, 5
+_LONGEST_NAME, _LONGEST_LINE = 40, 160
 
 
-def summarise(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> str:
-    read = f"Read {panel.shape[1]:,} series of {len(panel):,} rows"
-    method = _METHODS[fit.meta["method"]]
-    ahead = f"Forecast {fit.horizon:,} step{'s' * (fit.horizon > 1)} with {method}"
-    if isinstance(panel.index, pd.DatetimeIndex):
-        read += f", {_span(panel.index)}"
-    if fit.dates is not None:
-        ahead += f", {_span(fit.dates)}"
-    elif fit.meta.get("align") == "ends":
-        ahead += ", each series from its own end"
-    lines = [f"{read}.", f"{ahead}.", "", *_aligned(_table(fit, panel, quantiles))]
+def summarise(
+    fit: Forecast, panel: pd.DataFrame, drivers: Drivers | None, quantiles: pd.DataFrame
+) -> str:
+    table = _aligned(_table(fit, panel, quantiles), left=1)
     if len(fit.series) > _MOST_SERIES:
-        lines.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
-    return "\n".join(lines)
+        table.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
+    opening = [_read(panel, drivers), _ahead(fit), *_given(fit)]
+    blocks = opening, table, _part_periods(quantiles), _structure(fit), _effects(fit)
+    return "\n\n".join("\n".join(lines) for lines in blocks if lines)
+
+
+def _read(panel: pd.DataFrame, drivers: Drivers | None) -> str:
+    text = f"Read {panel.shape[1]:,} series of {len(panel):,} rows"
+    if isinstance(panel.index, pd.DatetimeIndex):
+        text += f", {_span(panel.index)}"
+    if drivers is not None:
+        names = [driver.name for driver in drivers.columns]
+        text += f", with the driver{'s' * (len(names) > 1)} {list_names(names)}"
+    return f"{text}."
+
+
+def _ahead(fit: Forecast) -> str:
+    summed = fit.meta.get("aggregate", {}).get("steps")
+    what = f"{fit.horizon:,} {'step' if summed is None else 'sum'}{'s' * (fit.horizon > 1)}"
+    if summed is not None:
+        by_period = isinstance(summed, str) and summed != "all"
+        what += f" by period {summed}" if by_period else f" of {summed} steps"
+    text = f"Forecast {what} with {_METHODS[fit.meta['method']]}"
+    if fit.dates is not None:
+        text += f", {'dated ' * (summed is not None)}{_span(fit.dates)}"
+    elif fit.meta.get("align") == "ends":
+        text += ", each series from its own end"
+    return f"{text}."
+
+
+def _given(fit: Forecast) -> list[str]:
+    if (given := fit.meta.get("given")) is None:
+        return []
+    conditions = [
+        Condition(
+            each["series"],
+            each["step"],
+            -np.inf if each["lower"] is None else each["lower"],
+            np.inf if each["upper"] is None else each["upper"],
+        )
+        for each in given["conditions"]
+    ]
+    exact = any(each.lower == each.upper for each in conditions)
+    chance = given["probability"]
+    percent = "under 0.01%" if chance < 1e-4 else f"{float(f'{100 * chance:.2g}'):g}%"
+    return [
+        f"Given {list_names(conditions, _MOST_LINES)}.",
+        f"Beforehand, the chance of {'a case at least as unusual' if exact else 'this'} was "
+        f"{percent}. What follows is association, not cause.",
+    ]
 
 
 def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[list[str]]:
     """Dates get columns where they differ between the series."""
-    shown = panel.iloc[:, :_MOST_SERIES]
+    levels, labels = fit._panel.levels[:, :_MOST_SERIES], fit._panel.dates
+    if labels is None:
+        as_read = "aggregate" not in fit.meta and len(panel) == len(levels)
+        labels = panel.index if as_read else pd.RangeIndex(1, len(levels) + 1)
+    shown = pd.DataFrame(levels, labels)
     _, ends = first_and_last(shown.notna().to_numpy())
-    ragged, own_dates = bool(ends.min() < len(panel) - 1), fit.dates is None and "date" in quantiles
+    ragged, own_dates = bool(ends.min() < len(shown) - 1), fit.dates is None and "date" in quantiles
     end = f"step {fit.horizon}" if fit.dates is None else format_date(fit.dates[-1])
     rows = [["series", "last", *["on"] * ragged, f"median at {end}", *["on"] * own_dates]]
     rows[0].append("80% interval")
     for j, name in enumerate(fit.series[:_MOST_SERIES]):
         deciles = fit.marginal(name, fit.horizon).ppf(np.array([0.1, 0.5, 0.9]))
         last, low, median, high = _alike([shown.iloc[ends[j], j], *deciles])
-        row = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "...", last]
-        row += [*[row_label(panel, ends[j])] * ragged, median]
+        row = [_cut(name, _LONGEST_NAME), last, *[row_label(shown, ends[j])] * ragged, median]
         if own_dates:
             row.append(format_date(quantiles["date"].iloc[(j + 1) * fit.horizon - 1]))
         rows.append([*row, f"{low} to {high}"])
     return rows
+
+
+def _part_periods(quantiles: pd.DataFrame) -> list[str]:
+    if "partial" not in quantiles:
+        return []
+    parts = quantiles[quantiles["partial"]].filter(["horizon", "date", "steps"]).drop_duplicates()
+    return _listed(
+        "Part periods, which sum only their steps within the horizon:",
+        [
+            f"{format_date(part['date']) if 'date' in part else f'sum {part_number}'}: "
+            f"{part['steps']:,} step{'s' * (part['steps'] > 1)}"
+            for part_number, part in zip(parts["horizon"], parts.to_dict("records"), strict=True)
+        ],
+    )
+
+
+def _structure(fit: Forecast) -> list[str]:
+    """What links the series, and what every path keeps to."""
+    alike = defaultdict(list)
+    for name, facts in fit.meta.get("support", {}).items():
+        alike[", ".join(facts)].append(_cut(name, _LONGEST_NAME // 2))
+    limits = [f"{list_names(names, 4)}: {facts}" for facts, names in alike.items()]
+    nowcasts = fit.meta.get("nowcast", {}).items()
+    informed = [f"{late}: by {list_names(others, 4)}" for late, others in nowcasts]
+    return [
+        *_listed("Values not published yet were informed:", informed),
+        *_listed("Identities, kept in every draw:", fit.meta.get("identities", [])),
+        *_listed("Ties between levels:", fit.meta.get("ties", [])),
+        *_listed("What the series can be:", limits),
+    ]
+
+
+def _effects(fit: Forecast) -> list[str]:
+    largest = fit.effects[fit.effects["importance"] > 0]
+    largest = largest.sort_values("importance", ascending=False, kind="stable")[:_MOST_EFFECTS]
+    rows = [["series", "name", "effect", "95% interval"]]
+    for each in largest.itertuples():
+        effect, lower, upper = _alike([each.effect, each.lower, each.upper], digits=3)
+        names = (_cut(name, _LONGEST_NAME) for name in (each.series, each.name))
+        rows.append([*names, effect, f"{lower} to {upper}"])
+    title = "Largest effects" + " (a numeric driver's is per unit)" * (
+        "driver" in set(largest["kind"])
+    )
+    return [f"{title}:", *(f"  {line}" for line in _aligned(rows, left=2))] * (len(rows) > 1)
+
+
+def _listed(title: str, items: list[str]) -> list[str]:
+    more = [f"and {len(items) - _MOST_LINES:,} more"] * (len(items) > _MOST_LINES)
+    lines = [f"  {_cut(item, _LONGEST_LINE)}" for item in items[:_MOST_LINES] + more]
+    return [title, *lines] if lines else []
+
+
+def _cut(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 3] + "..."
 
 
 def _span(dates: pd.DatetimeIndex) -> str:
@@ -55,23 +156,28 @@ def _span(dates: pd.DatetimeIndex) -> str:
     return " to ".join(ends)
 
 
-def _alike(values: list[float]) -> list[str]:
-    """Five significant digits of the largest, and the same decimals for the rest."""
-    largest = max(map(abs, values)) or 1.0
-    if not 1e-3 <= largest < 1e10:
-        return [f"{value:.4e}" for value in values]
-    decimals = max(4 - math.floor(math.log10(largest)), 0)
-    return [f"{value:z,.{decimals}f}" for value in values]
+def _alike(values: list[float], digits: int = 5) -> list[str]:
+    """So many significant digits of the largest, or two of the range; the same decimals for all."""
+    known = np.array([value for value in values if np.isfinite(value)] or [0.0])
+    largest, gaps = np.abs(known).max() or 1.0, np.ptp(known)
+    power = math.floor(math.log10(largest))
+    if gaps > 1e-14 * largest:
+        digits = max(digits, power - math.floor(math.log10(gaps)) + 2)
+    decimals = max(digits - 1 - power, 0) if (known % 1).any() else 0
+    form = f"z,.{decimals}f" if 1e-3 <= largest < 1e10 else f".{digits - 1}e"
+    return [format(value, form) if np.isfinite(value) else "-" for value in values]
 
 
 def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
 
 
-def _aligned(rows: list[list[str]]) -> list[str]:
+def _aligned(rows: list[list[str]], left: int) -> list[str]:
+    """The first `left` columns hold names, and the others numbers."""
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for name, *numbers in rows:
-        cells = [cell.rjust(width) for cell, width in zip(numbers, widths[1:], strict=True)]
-        lines.append("  ".join([name + " " * (widths[0] - _width(name)), *cells]))
-    return lines
+
+    def padded(column: int, cell: str) -> str:
+        space = " " * (widths[column] - _width(cell))
+        return cell + space if column < left else space + cell
+
+    return ["  ".join(padded(*each) for each in enumerate(row)) for row in rows]

@@ -94,23 +94,27 @@ def parse_bounds(entries: list[str]) -> Range | dict[str, Range]:
 def parse_totals(entries: list[str], series: Collection[str] = ()) -> dict[str, dict[str, float]]:
     """For each total, its parts' weights. Names in `series` may hold , = - or *."""
     from wired.reading.options import split_names
+    from wired.reading.words import clean_name
+
+    def is_name(name: str) -> bool:
+        return name in series or name in totals
 
     def weighted(term: str) -> tuple[str, float]:
-        if term in series or not (found := _WEIGHTED.fullmatch(term)):
+        if is_name(term) or not (found := _WEIGHTED.fullmatch(term)):
             return term, 1.0
         sign, weight, name = found.groups()
         return name, float(sign + (weight or "1"))
 
     def terms(text: str) -> list[tuple[str, float]]:
-        return [weighted(term) for term in split_names(text, lambda t: weighted(t)[0] in series)]
+        return [weighted(term) for term in split_names(text, lambda t: is_name(weighted(t)[0]))]
 
     totals: dict[str, dict[str, float]] = {}
-    for entry in entries:
+    for entry in map(clean_name, entries):
         cuts = [(entry[: at.start()], entry[at.end() :]) for at in re.finditer("(?<=.)=", entry)]
         readings = [(name.strip(), terms(rest)) for name, rest in cuts if terms(rest)]
         if not readings:
             raise InputError(f"--total takes NAME=A,B with no spaces, or in quotes; got {entry!r}")
-        name, parts = max(readings, key=lambda found: all(part in series for part, _ in found[1]))
+        name, parts = max(readings, key=lambda found: all(is_name(part) for part, _ in found[1]))
         if name in totals:
             raise InputError(f"--total has two called {name!r}; rename one")
         if len(dict(parts)) < len(parts):

@@ -1,0 +1,183 @@
+"""`wired forecast` with what is known, with joint questions, and the digits that it writes."""
+
+import re
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wired
+from wired.cli import build_parser, forecast_outputs, main
+from wired.cli.forecast_questions import parse_given
+from wired.cli.known_options import parse_bounds, parse_totals
+
+DAYS = pd.date_range("2024-01-01", periods=120, name="date")
+
+
+@pytest.fixture
+def run(tmp_path, capsys, monkeypatch):
+    """Runs the command on a frame; gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(forecast_outputs, "_write_chart", lambda fit, path: path.touch())
+
+    def forecast(frame, flags="", status=0):
+        frame.to_csv("data.csv")
+        assert main(["forecast", "data.csv", "--draws", "40", *shlex.split(flags)]) == status
+        return "".join(capsys.readouterr())
+
+    return forecast
+
+
+def written(name, **options):
+    return pd.read_csv(f"forecast/{name}.csv", **options)
+
+
+@pytest.fixture
+def shop():
+    rng = np.random.default_rng(1000)
+    price, offer = rng.normal(5, 1, 120).round(2), rng.choice(["none", "flyer"], 120)
+    sales = 200 - 20 * price + 40 * (offer == "flyer") + rng.normal(size=120)
+    return pd.DataFrame({"sales": sales, "=price": price, "offer": offer}, DAYS)
+
+
+@pytest.fixture
+def pair(walks):
+    return walks(120, 2).set_axis(DAYS).set_axis(["a", "b"], axis=1)
+
+
+@pytest.mark.parametrize("long", [False, True])
+def test_drivers_that_run_past_the_series_set_the_horizon_and_show_their_effects(run, shop, long):
+    data = shop.assign(sales=shop["sales"][:111])
+    if long:
+        data = pd.concat({"north": data, "south": data.assign(sales=data["sales"] + 50)})
+        data = data.rename_axis(["store", "date"])
+    printed = run(data, "--drivers =price,offer")
+    np.testing.assert_allclose(written("quantiles")["q0.5"][:9], shop["sales"][111:], atol=8)
+    assert written("quantiles")["horizon"].max() == 9
+    assert "left out" not in printed
+    assert re.search(r"Largest effects.*:\n.*\n.* (=price|offer)", printed)
+    assert written("effects")["name"].str.startswith("'=price").any()
+    assert "2024-04-30" in run(data, "--drivers =price offer --horizon 10", status=2)
+
+
+def test_a_file_of_events_is_learned_from_and_never_overwritten(run, pair):
+    fairs = DAYS[[10, 33, 58, 81, 104]]
+    pair.loc[fairs, "a"] += 50
+    rows = "".join(f"{day:%d.%m.%Y};@fair\n" for day in [*fairs, pd.Timestamp("2024-05-02")])
+    Path("effects.csv").write_text(rows)
+    assert "@fair" in run(pair, "--holidays effects.csv FR --horizon 4")
+    medians = written("quantiles")["q0.5"]
+    assert medians[2] - medians[0] > 30
+    assert "'@fair" in set(written("effects")["name"])
+    assert "replace the input" in run(pair, "--holidays effects.csv --out .", status=2)
+
+
+def test_only_an_earlier_runs_effects_are_removed(run, pair):
+    run(pair, "--holidays DE")
+    effects = Path("forecast/effects.csv")
+    assert effects.exists()
+    run(pair, "--method bootstrap")
+    assert not effects.exists()
+    effects.write_text("my own")
+    run(pair, "--method bootstrap")
+    assert effects.read_text() == "my own"
+
+
+def test_totals_add_up_as_written_and_keep_bounds_and_conditions(run, pair):
+    pair["a"] *= 30
+    total = round(pair.iloc[-1].sum()) + 0.0625
+    flags = f"--total =all=a,b spread=a,-b --bounds b=..{pair['b'].max() + 0.5:.1f}"
+    printed = run(pair, f"{flags} --given =all:2={total} b:2024-05-03=50.. --draws 300")
+    paths = written("scenarios")
+    np.testing.assert_allclose(paths["'=all"], paths["a"] + paths["b"], rtol=1e-13)
+    np.testing.assert_allclose(paths["spread"], paths["a"] - paths["b"], rtol=1e-13)
+    assert set(paths.loc[paths["horizon"] == 2, "'=all"]) == {total}
+    assert paths["b"].median() == pytest.approx(pair["b"].iloc[-1], abs=5)
+    assert written("scenarios", dtype=str)["a"].str.len().max() <= 11
+    for words in (
+        "=all = a + b",
+        "spread = a - b",
+        "b: at least 0, at most",
+        "at least 50 at step 4",
+    ):
+        assert words in printed
+    assert re.search(r"at least as unusual was [\d.]+%", printed)
+
+
+def test_sums_over_steps_name_their_part_periods(run, pair):
+    printed = run(pair, "--horizon 32 --sum-steps MS")
+    assert "2024-04-01: 1 step\n" in printed and "2024-05-01: " not in printed
+    for table in (written("quantiles"), written("scenarios")):
+        assert table[["steps", "partial"]][:2].to_numpy().tolist() == [[1, True], [31, False]]
+    assert written("quantiles")["q0.5"][1] == pytest.approx(31 * pair["a"].iloc[-1], rel=0.1)
+
+
+def test_numbers_have_few_digits_yet_keep_small_spreads_counts_and_constants(run, pair):
+    counts = np.random.default_rng(1000).poisson(5, 120)
+    data = pair.assign(b=1e9 + pair["b"] / 1e3, counts=counts, pegged=1.955830123)
+    data["tiny"] = pair["a"].to_numpy()[::-1] / 1e12
+    run(data.assign(large=(pair["a"] * 1e6).round().to_numpy()[np.arange(120) * 7 % 120]))
+    text = written("scenarios", dtype=str)
+    assert text["a"].str.len().max() <= 9 and text["tiny"].str.len().max() <= 13
+    assert text["counts"].str.isdigit().all() and set(text["pegged"]) == {"1.955830123"}
+    assert not text["large"].str.endswith("0").all()
+    exact = wired.forecast(wired.read_panel("data.csv")).quantiles([0.1, 0.9])
+    found = written("quantiles", float_precision="round_trip")
+    assert (abs(found["q0.9"] - exact["q0.9"]) <= 1e-3 * (exact["q0.9"] - exact["q0.1"])).all()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--bounds 5", "takes a range"),
+        ("--bounds 9..1", "lower number first"),
+        ("--bounds 0.. a=1..", "once for each"),
+        ("--bounds -5..5", "outside its bounds"),
+        ("--total a,b", "NAME=A,B"),
+        ("--total t=a,z", "part 'z'"),
+        ("--total t=a t=b", "two called 't'"),
+        ("--total t=a,b --method paper", "--total needs --method plus"),
+        ("--holidays XX", "no country 'XX'"),
+        ("--holidays absent.csv", "cannot be opened"),
+        ("--given a=3", "SERIES:STEP=VALUE"),
+        ("--given z:1=3", "names 'z'"),
+        ("--given a:7=3", "raise --horizon"),
+        ("--given a:1=1,500", "plain numbers"),
+        ("--given a:1=3 a:1=4", "twice"),
+        ("--sum-steps fortnight", "--sum-steps takes"),
+        ("--sum-steps 0", "--sum-steps must"),
+    ],
+)
+def test_a_mistaken_flag_is_one_line_and_writes_nothing(run, pair, flags, message):
+    (line,) = run(pair, flags, status=2).splitlines()
+    assert message in line
+    assert not Path("forecast").exists()
+
+
+def test_names_may_hold_the_flags_own_marks():
+    names = ["Korea, Rep.", "x=y", "-b", "b", "2*c", "NYSE:3", "NYSE"]
+    assert parse_totals(["t=Korea, Rep.,x=y,-b,2*c", "u=v=-0.5*x=y,t"], names) == {
+        "t": {"Korea, Rep.": 1, "x=y": 1, "-b": 1, "2*c": 1},
+        "u=v": {"x=y": -0.5, "t": 1},
+    }
+    entries = ["NYSE:3:2=-1e3", "NYSE:3=..5", "x=y:2024-05-01 14:30=1.5..2", "b:2031=7"]
+    assert parse_given(entries, names, 6) == {
+        "NYSE:3": {2: -1000},
+        "NYSE": {3: (None, 5)},
+        "x=y": {"2024-05-01 14:30": (1.5, 2)},
+        "b": {"2031": 7},
+    }
+    assert parse_bounds(["x=y=0.."]) == {"x=y": (0, None)}
+    assert parse_bounds(["0", "100"]) == parse_bounds(["0,100"]) == (0, 100)
+
+
+def test_help_puts_the_published_controls_last_and_describes_them_on_request(capsys):
+    pages = []
+    for flag in ("--help", "--help-paper"):
+        with pytest.raises(SystemExit):
+            build_parser().parse_args(["forecast", flag])
+        pages.append(capsys.readouterr().out)
+    assert "--drivers" in pages[0][:800] and "--stress-blend-k" in pages[0][-500:]
+    assert "--stress-blend-k X" in pages[1] and "--stress-blend-k X" not in pages[0]
