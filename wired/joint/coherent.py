@@ -18,7 +18,7 @@ from wired.joint.ties import Ties
 from wired.plus.scenarios import RankedPaths
 from wired.plus.settings import FEWEST_PATHS
 
-_VARIANCE_PROBABILITIES = (np.arange(40) + 0.5) / 40
+_DEVIATION_PROBABILITIES = (np.arange(40) + 0.5) / 40
 # An ensemble has at least the first of these many paths, and the second where they fit a batch.
 _FEWEST_PATHS = (100, 400)
 
@@ -44,9 +44,9 @@ class _Involved(EnsembleScenarios):
     @cached_property
     def _reconciler(self) -> Reconciler:
         own = np.arange(len(self.last))
-        levels = self.base.quantiles(_VARIANCE_PROBABILITIES, own.tolist(), self.horizon, "level")
-        variances = (levels - levels[:, :, :1]).var(axis=2).T
-        return Reconciler(self.identities, variances, self.base.support.select(own), self.ranks)
+        levels = self.base.quantiles(_DEVIATION_PROBABILITIES, own.tolist(), self.horizon, "level")
+        deviations = (levels - levels[:, :, :1]).std(axis=2).T
+        return Reconciler(self.identities, deviations, self.base.support.select(own), self.ranks)
 
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
         # Ties work on quantiles, which a few paths do not show.

@@ -13,8 +13,8 @@ from wired.joint.identities import Identities
 
 _PROJECTIONS = 8
 _REPAIRS = 20
-# No series is taken for surer than this share of its largest variance.
-_SUREST = 1e-10
+# No series is taken for surer than this share of its largest deviation.
+_SUREST = 1e-5
 _ROUNDING_ERROR = 1e-12
 
 
@@ -29,12 +29,30 @@ def _siblings_together(identities: Identities, ranks: Ints) -> Ints:
     return np.array(sorted(range(len(keys)), key=lambda j: (keys[j], own[j])), dtype=np.int64)
 
 
+def _slack(identities: Identities, deviations: Floats) -> Floats:
+    """Step x series: the share v of a miss that each series takes, from its deviation s.
+
+    A part has v = s. A sum has v = r^2 sum_j w_j^2 v_j, with r = s / sum_j |w_j| s_j. Its own
+    forecast thus counts half where the parts move as one, and more as their noise cancels, because
+    their biases do not. A part's v is divided by its largest weight, so that units drop out.
+    """
+    largest = deviations.max(axis=0)
+    least = _SUREST * np.where(largest, largest, largest[largest > 0].min(initial=1.0))
+    slack, sizes = np.maximum(deviations, least), abs(identities.weights)
+    if len(identities.derived):
+        parts, units = slack[:, identities.free], sizes.max(axis=0).toarray().ravel()
+        ratios = slack[:, identities.derived] / (parts @ sizes.T)
+        parts = slack[:, identities.free] = parts / np.where(units, units, 1.0)
+        slack[:, identities.derived] = np.maximum(ratios, _SUREST) ** 2 * (parts @ sizes.power(2).T)
+    return slack
+
+
 @dataclass(frozen=True)
 class Reconciler:
     """Works step by step on series x draw arrays, within limits of that shape or one column."""
 
     identities: Identities
-    variances: Floats  # step x series
+    deviations: Floats  # step x series: the forecasts' standard deviations
     support: Support
     ranks: Ints  # an order of the series that does not depend on the panel's
 
@@ -43,15 +61,13 @@ class Reconciler:
         support, free = self.support, self.identities.free
         counted = free[_siblings_together(self.identities, self.ranks)]
         counted = counted[support.ticks[counted] > 0]
-        largest = self.variances.max(axis=0)
-        least = _SUREST * np.where(largest, largest, largest[largest > 0].min(initial=1.0))
+        slack = _slack(self.identities, self.deviations)
         for step, uniforms in enumerate(rng.random(paths.shape[:2])):
             lower, upper = self._limits(paths, step)
-            variances = np.maximum(self.variances[step], least)
-            values = self._project(np.ascontiguousarray(paths[step].T), variances, lower, upper)
+            values = self._project(np.ascontiguousarray(paths[step].T), slack[step], lower, upper)
             values[counted] = _rounded_together(values[counted], support.ticks[counted], uniforms)
             np.clip(values, lower, upper, out=values)
-            stuck = self._add_up(values, variances, lower, upper)
+            stuck = self._add_up(values, slack[step], lower, upper)
             paths[step] = values.T
             if stuck.any() and not stuck.all():
                 others = np.resize(np.flatnonzero(~stuck), stuck.sum())
@@ -66,11 +82,11 @@ class Reconciler:
         closed = support.closed[:, step, None]
         return np.where(closed, 0.0, lower), np.where(closed, 0.0, upper)
 
-    def _project(self, values: Floats, variances: Floats, lower: Floats, upper: Floats) -> Floats:
+    def _project(self, values: Floats, slack: Floats, lower: Floats, upper: Floats) -> Floats:
         """Minimise sum_j (x_j - y_j)^2 / v_j, with C x = c and x within its limits.
 
         x = clip(y - V C' m), by ascent on the multipliers: m += (C V C')^-1 (C x - c).
-        Where no limit binds, the first step is exact: MinT with a diagonal covariance.
+        Where no limit binds, the first step is exact, and is MinT with the diagonal matrix V.
         """
         own = self.identities
         if not len(own.derived):
@@ -78,7 +94,7 @@ class Reconciler:
         columns = np.argsort(np.concatenate([own.derived, own.free]))
         rows = sparse.hstack([sparse.eye_array(len(own.derived)), -own.weights], format="csr")
         constraints = rows[:, columns]
-        gains = sparse.csr_array((constraints * variances).T)
+        gains = sparse.csr_array((constraints * slack).T)
         solver = splu(sparse.csc_array(constraints @ gains), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
         kept = np.clip(values, lower, upper)
         for _ in range(_PROJECTIONS):
@@ -88,7 +104,7 @@ class Reconciler:
                 break
         return kept
 
-    def _add_up(self, values: Floats, variances: Floats, lower: Floats, upper: Floats) -> Mask:
+    def _add_up(self, values: Floats, slack: Floats, lower: Floats, upper: Floats) -> Mask:
         """Set the derived series, moving their parts where they would leave their support.
 
         Returns the draws for which that failed; they add up all the same.
@@ -112,7 +128,7 @@ class Reconciler:
                 gap = on_support(now, *(limit[row] for limit in limits)) - now
                 gap *= np.abs(gap) > noise[row]
                 # Parts that can take any value go first, and the least sure among them.
-                order = np.lexsort((-variances[parts] * weights**2, ticks[parts] > 0))
+                order = np.lexsort((-slack[parts] * weights**2, ticks[parts] > 0))
                 for j, weight in zip(parts[order], weights[order], strict=True):
                     gap = _absorb(values[j], gap / weight, lower[j], upper[j], ticks[j]) * weight
                     if not gap.any():
