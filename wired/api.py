@@ -7,8 +7,7 @@ from typing import Any
 from wired._checks import check_choice, check_whole, generator
 from wired._types import Seed
 from wired.data.grid import ALIGNMENTS
-from wired.data.panel import Panel, as_panel
-from wired.data.totals import with_totals
+from wired.data.panel import as_panel
 from wired.errors import InputError
 from wired.limits import MAX_HORIZON, MAX_ROWS
 from wired.published.controls import METHODS, Controls
@@ -175,16 +174,16 @@ def forecast(
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
+    # Bounds may name totals, so they wait for those.
     panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None)
     if method == "plus":
-        from wired.joint.fit import fit_coherent
+        from wired.joint.structure import find_structure
         from wired.plus.fit import fit_plus
 
-        def fit(whole: Panel, hidden: int) -> Forecast:
-            return fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden)
-
-        whole, sums = (panel, {}) if totals is None else with_totals(panel, totals, bounds)
-        return fit_coherent(fit, whole, sums, len(panel.names), align)
+        structure = find_structure(panel, align, totals, bounds)
+        whole, hidden = structure.panel, len(structure.ties.spreads)
+        fit = fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden)
+        return structure.impose(fit)
     if method == "paper":
         return fit_paper(panel, horizon, checked, experts, rng)
     return fit_bootstrap(panel, horizon, checked, rng)

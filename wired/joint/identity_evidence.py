@@ -67,9 +67,10 @@ class Record:
         changes = np.diff(own)
         if not count or np.count_nonzero(changes) < FEWEST_ROWS - 1:
             return None
-        misses = values @ signed
+        # A smooth series is surprising only in the changes of its changes.
+        views, misses = (own, changes, np.diff(changes)), values @ signed
         tolerance = _EXACT * np.sqrt(count) * np.abs(signed) @ np.abs(values).max(axis=0)
-        scatter, movement = misses.std(), min(changes.std(), own.std())
+        scatter, movement = misses.std(), min(x.std() for x in views)
         if scatter > movement / CLEAR_OF_ROUNDING:
             return None
         errors = np.abs(signed) * self.resolutions[np.append(parts, series)]
@@ -83,7 +84,7 @@ class Record:
                 return None
 
         def surprise(fitted: int) -> float:
-            return min(_surprise(own, unit, fitted), _surprise(changes, unit, fitted - 1))
+            return min(_surprise(x, unit, max(fitted - k, 0)) for k, x in enumerate(views))
 
         width = self.levels.shape[1]
         subsets = gammaln(width + 1) - gammaln(count + 1) - gammaln(width - count + 1)

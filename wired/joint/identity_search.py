@@ -1,10 +1,10 @@
 """Find the series that are exact sums of smaller ones. docs/totals.md describes the search."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import qr, solve_triangular
-from scipy.optimize import nnls
 
 from wired._types import Floats, Ints
 from wired.data.gaps import fill_gaps
@@ -42,7 +42,7 @@ def _fitted(record: Record, series: int, parts: Ints, weights: Floats) -> Sum | 
     sizes = np.maximum(np.linalg.norm(values, axis=0), 1e-300)
     weights = np.linalg.lstsq(values[:, :-1] / sizes[:-1], values[:, -1])[0] / sizes[:-1]
     tried = whole
-    for digits in (3, 6, 17):
+    for digits in (4, 17):
         short = np.array([float(f"{weight:.{digits}g}") for weight in weights])
         if np.allclose(short, tried, rtol=1e-13, atol=0):
             continue
@@ -180,6 +180,8 @@ def _sparse_parts(levels: Floats, total: Floats, most: int) -> Ints:
 
     Only the `most` columns that move most like `total` are tried.
     """
+    from scipy.optimize import nnls
+
     possible = np.arange(levels.shape[1])
     if levels.min() >= 0:
         possible = possible[(levels > total[:, None]).mean(axis=0) < 0.1]
@@ -196,8 +198,23 @@ def _sparse_parts(levels: Floats, total: Floats, most: int) -> Ints:
     return possible[weights > 0.5]
 
 
+def _as_totals(sums: dict[int, Sum]) -> dict[int, Sum]:
+    """a = t - b becomes t = a + b where t is in no other identity, whatever their units."""
+    uses = Counter([*sums, *(part for own in sums.values() for part in own.weights)])
+    turned = {}
+    for j, own in sums.items():
+        added = [part for part, weight in own.weights.items() if weight > 0]
+        if len(added) == 1 < len(own.weights) and uses[total := added[0]] == 1:
+            scale = own.weights[total]
+            parts = {part: -w / scale for part, w in own.weights.items() if part != total}
+            turned[total] = Sum(parts | {j: 1 / scale}, -own.offset / scale + 0.0)
+        else:
+            turned[j] = own
+    return turned
+
+
 def find_identities(levels: Floats, names: tuple[str, ...], series: Ints) -> dict[int, Sum]:
-    """Each of `series`, columns of `levels` by ascending size, that is a sum of earlier ones."""
+    """Those of `series`, columns of `levels` by ascending size, that are sums of others."""
     record, sums = Record(levels), dict[int, Sum]()
     series = series[np.nanmax(levels[:, series], axis=0) > np.nanmin(levels[:, series], axis=0)]
 
@@ -216,4 +233,4 @@ def find_identities(levels: Floats, names: tuple[str, ...], series: Ints) -> dic
             # Before its first value, a part adds nothing to its total.
             recent = fill_gaps(recent) * ~np.logical_and.accumulate(missing)
         keep(_of_many_parts(record, series, recent, np.array(names)))
-    return sums
+    return _as_totals(sums)

@@ -12,7 +12,7 @@ _BLOCK = 256
 def by_size(levels: Floats, names: tuple[str, ...], series: Ints) -> Ints:
     """`series` from the smallest to the largest, whatever their order in the panel."""
     sizes = np.nanmean(np.abs(levels[:, series]), axis=0)
-    return series[np.lexsort((np.array(names)[series], sizes.astype(np.float32)))]
+    return series[np.lexsort((np.array(names)[series], np.log(sizes + 1e-300).round(9)))]
 
 
 def directions(changes: Floats) -> np.ndarray:

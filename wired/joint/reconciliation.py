@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from wired._types import Floats, Ints, Mask
 from wired.distributions.support import Support, on_support
@@ -91,6 +90,8 @@ class Reconciler:
         own = self.identities
         if not len(own.derived):
             return np.clip(values, lower, upper)
+        from scipy.sparse.linalg import splu
+
         columns = np.argsort(np.concatenate([own.derived, own.free]))
         rows = sparse.hstack([sparse.eye_array(len(own.derived)), -own.weights], format="csr")
         constraints = rows[:, columns]
@@ -129,6 +130,8 @@ class Reconciler:
                 gap *= np.abs(gap) > noise[row]
                 # Parts that can take any value go first, and the least sure among them.
                 order = np.lexsort((-slack[parts] * weights**2, ticks[parts] > 0))
+                # Sums that share a part could hand a gap back and forth for ever.
+                order = np.roll(order, -(attempt // 2))
                 for j, weight in zip(parts[order], weights[order], strict=True):
                     gap = _absorb(values[j], gap / weight, lower[j], upper[j], ticks[j]) * weight
                     if not gap.any():

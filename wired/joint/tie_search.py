@@ -1,7 +1,6 @@
 """Find the series whose levels are tied. docs/totals.md describes the search."""
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from wired._types import Floats, Ints
 from wired.data.gaps import fill_gaps
@@ -54,6 +53,10 @@ def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
 
 def _trees(spreads: list[Spread], ends: Ints) -> Ties:
     """Kruskal's spanning trees of `spreads`, which come calmest first."""
+    if not spreads:
+        return Ties((), np.empty(0, dtype=np.int64), np.ones(len(ends)))
+    from scipy.cluster.hierarchy import DisjointSet
+
     groups = DisjointSet({j for spread in spreads for j in spread[:2]})
     around: dict[int, list[Spread]] = {}
     for spread in spreads:

@@ -26,7 +26,8 @@ class Spread(NamedTuple):
 
     def describe(self, names: Sequence[str]) -> str:
         operator = "/" if self.is_ratio else "+" if self.slope < 0 else "-"
-        factor = "" if self.is_ratio or abs(self.slope) == 1 else f"{abs(self.slope):.3g} * "
+        size = "1" if self.is_ratio else f"{abs(self.slope):.3g}"
+        factor = "" if size == "1" else f"{size} * "
         kind = "reverts" if self.reverts else "is calm"
         return f"{names[self.first]} {operator} {factor}{names[self.second]} {kind}"
 

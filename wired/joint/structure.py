@@ -1,13 +1,16 @@
-"""Fit WIRED+ with the identities and ties among a panel's series."""
+"""The identities and ties among a panel's series, and the forecast that keeps them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from wired._threads import run_chunks
-from wired._types import Ints
+from wired._types import Ints, Mask
 from wired.data.calendar import format_date
 from wired.data.panel import Panel
+from wired.data.totals import with_totals
 from wired.errors import InputError
 from wired.joint.coherent import CoherentPaths
 from wired.joint.identities import Identities, Sum
@@ -20,6 +23,25 @@ from wired.plus.ablation import switched_off
 from wired.plus.scenarios import RankedPaths
 from wired.plus.settings import LONG_DEAD_ROWS, RECENT_ROWS
 from wired.result import Forecast
+
+
+@dataclass(frozen=True)
+class Structure:
+    panel: Panel  # the data's series, then new totals, then the spreads of `ties`
+    sums: dict[int, Sum]  # for each derived series
+    identities: Identities | None
+    ties: Ties
+
+    def impose(self, fit: Forecast) -> Forecast:
+        """`fit` is WIRED+'s forecast of `panel`, with the spreads hidden."""
+        names, sums = fit.series, sorted(self.sums.items())
+        fit.meta["identities"] = [f"{names[j]} = {own.describe(names)}" for j, own in sums]
+        fit.meta["ties"] = [spread.describe(names) for spread in self.ties.spreads]
+        if sums or self.ties.spreads:
+            assert isinstance(fit._scenarios, RankedPaths)
+            ranks = np.argsort(np.argsort(names))
+            fit._scenarios = CoherentPaths(fit._scenarios, self.ties, self.identities, ranks)
+        return fit
 
 
 def _check_stated(panel: Panel, sums: Mapping[int, Sum], own: int, align: str) -> None:
@@ -46,16 +68,16 @@ def _check_stated(panel: Panel, sums: Mapping[int, Sum], own: int, align: str) -
                 )
 
 
-def _current(ends: Ints, align: str) -> np.ndarray:
+def _current(ends: Ints, align: str) -> Mask:
     """Which series have steps on the same dates, and have not been discontinued."""
     if align == "ends":
         return ends == np.bincount(ends).argmax()
     return ends >= ends.max() - max(LONG_DEAD_ROWS, min(ends.max(), RECENT_ROWS) // 20)
 
 
-def _search(panel: Panel, sums: dict[int, Sum], align: str) -> Ties:
-    """Adds the identities that it finds to `sums`. Ties are among the other series."""
-    without, ends = switched_off(), panel.last_rows
+def _search(panel: Panel, stated: Mapping[int, Sum], align: str) -> tuple[dict[int, Sum], Ties]:
+    """Ties are sought among the series that no identity derives."""
+    sums, ends = dict(stated), panel.last_rows
     series = np.setdiff1d(np.flatnonzero(_current(ends, align)), list(sums)).astype(np.int64)
     stop = ends[series].max(initial=0) + 1
     levels = panel.levels[max(stop - RECENT_ROWS, 0) : stop]
@@ -63,34 +85,24 @@ def _search(panel: Panel, sums: dict[int, Sum], align: str) -> Ties:
     series = by_size(levels, panel.names, series[~np.isnan(levels[:, series]).all(axis=0)])
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
-    series = series[~np.isin(series, list(sums)) & ("ties" not in without)]
-    return find_ties(levels, series, ends)
+    series = series[~np.isin(series, list(sums)) & ("ties" not in switched_off())]
+    return sums, find_ties(levels, series, ends)
 
 
-def fit_coherent(
-    fit: Callable[[Panel, int], Forecast],
-    panel: Panel,
-    totals: Mapping[int, dict[int, float]],
-    own: int,
-    align: str,
-) -> Forecast:
-    """`fit` forecasts a panel whose last so many series are hidden.
-
-    `totals` has the weights of each stated total, and the first `own` series came as data.
-    """
-    sums = {j: Sum(weights) for j, weights in totals.items()}
-    _check_stated(panel, sums, own, align)
-    found: list[Ties] = []
-    run_chunks(lambda _: found.append(_search(panel, sums, align)), [0], 1, "searching")
-    ties, names = found[0], panel.names
+def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = None) -> Structure:
+    """The arguments are those of `wired.forecast`. Without `totals`, `panel` has its bounds."""
+    stated: dict[int, Sum] = {}
+    if totals is not None:
+        own = len(panel.names)
+        panel, weights = with_totals(panel, totals, bounds)
+        stated = {j: Sum(parts) for j, parts in weights.items()}
+        _check_stated(panel, stated, own, align)
+    found = []
+    # As one chunk, because linear algebra then rounds alike on any number of cores.
+    run_chunks(lambda whole: found.append(_search(whole, stated, align)), [panel], 1, "searching")
+    sums, ties = found[0]
     if "reconciliation" in switched_off():
         sums = {}
-    identities = Identities.of(sums, names) if sums else None
-    result = fit(with_spreads(panel, ties.spreads) if ties.spreads else panel, len(ties.spreads))
-    result.meta["identities"] = [f"{names[j]} = {sums[j].describe(names)}" for j in sorted(sums)]
-    result.meta["ties"] = [spread.describe(names) for spread in ties.spreads]
-    if sums or ties.spreads:
-        assert isinstance(result._scenarios, RankedPaths)
-        ranks = np.argsort(np.argsort(names))
-        result._scenarios = CoherentPaths(result._scenarios, ties, identities, ranks)
-    return result
+    identities = Identities.of(sums, panel.names) if sums else None
+    wider = with_spreads(panel, ties.spreads) if ties.spreads else panel
+    return Structure(wider, sums, identities, ties)
