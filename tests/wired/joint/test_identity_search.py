@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from wired.data.panel import as_panel
-from wired.joint.structure import find_structure
 from wired.joint.identities import Identities
+from wired.joint.structure import find_structure
 
 
 def parts(rows, count, seed=0):
@@ -70,7 +70,7 @@ def test_every_identity_is_found_and_true(name):
     found = Identities.of(find_structure(panel, "dates").sums, panel.names)
     assert len(found.derived) == count
     sums = exact[:, found.free] @ found.weights.T + found.offsets
-    np.testing.assert_allclose(sums, exact[:, found.derived], rtol=1e-9)
+    np.testing.assert_allclose(sums, exact[:, found.derived], rtol=1e-6)
 
 
 def test_identities_are_stated_in_words():

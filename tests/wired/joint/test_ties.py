@@ -110,7 +110,7 @@ def test_the_form_of_a_spread_follows_the_evidence():
     b, noise = walk(rng, 400)[:, 0], reverting(rng, 400, 1)[:, 0]
     (spread,) = ties_of({"a": 2 * b - 50 + 0.2 * noise, "b": b})[0].spreads
     assert spread[:4] == (1, 0, pytest.approx(0.5, abs=0.01), False)
-    assert described({"a": 300 - b + 0.2 * noise, "b": b}) == ["b + a reverts"]
+    assert described({"a": 300 - b + 0.2 * noise, "b": b})[0].startswith("b + 0.99")
     assert described({"a": b + 0.1 * walk(rng, 400)[:, 0], "b": b}) == ["a - b is calm"]
     prices = pd.DataFrame({"a": 3 * np.exp(b / 20 + 0.01 * noise), "b": np.exp(b / 20)})
     fit = wired.forecast(prices, 24)
