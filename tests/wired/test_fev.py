@@ -2,9 +2,11 @@ import os
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import wired
+from wired._fev_covariates import Covariates
 
 os.environ["HF_HUB_OFFLINE"] = "1"
 fev = pytest.importorskip("fev")
@@ -112,6 +114,18 @@ def test_known_covariates_become_each_items_drivers(make_task):
     assert errors[0] < 3 and errors[1] > 8
     with pytest.raises(wired.InputError, match="known covariates are heat, offer"):
         adapter.WiredModel(drivers=["cold"]).fit_predict(task)
+
+
+def test_a_missing_future_covariate_is_the_items_own_last_or_else_the_commonest():
+    def table(days, prices):
+        return pa.table({"time": [list(pd.to_datetime(days))] * 2, "price": prices})
+
+    past = table(["2024-01-01", "2024-01-02", "2024-01-03"], [[1.0, 1.0, 3.0], [None] * 3])
+    with pytest.warns(wired.DataWarning, match="price lacks future values"):
+        found = Covariates.of(past, table(["2024-01-04"], [[np.inf], [None]]), "time", ["price"])
+    assert found.drivers([0, 1], ["a", "b"])["price"].groupby(
+        "unique_id", observed=True
+    ).last().tolist() == [3, 1]
 
 
 def test_holidays_and_bounds_by_target_reach_the_forecast(make_task, monkeypatch):

@@ -57,9 +57,35 @@ def test_drivers_that_run_past_the_series_set_the_horizon_and_show_their_effects
     np.testing.assert_allclose(written("quantiles")["q0.5"][:9], shop["sales"][111:], atol=8)
     assert written("quantiles")["horizon"].max() == 9
     assert "left out" not in printed
-    assert re.search(r"Largest effects.*:\n.*\n.* (=price|offer)", printed)
+    largest = written("effects").nlargest(1, "importance")["name"].item().lstrip("'")
+    assert re.search(rf"Largest effects.*:\n.*\n.* {largest} ", printed)
     assert written("effects")["name"].str.startswith("'=price").any()
     assert "2024-04-30" in run(data, "--drivers =price offer --horizon 10", status=2)
+
+
+def test_from_their_own_ends_the_horizon_is_that_of_the_shortest_drivers(run, shop):
+    north, south = (shop.assign(sales=shop["sales"][:end]) for end in (111, 60))
+    data = pd.concat({"north": north, "south": south[:64]}).rename_axis(["store", "date"])
+    run(data, "--drivers =price offer --align ends")
+    assert written("quantiles")["horizon"].max() == 4
+
+
+def test_a_narrow_spread_of_large_series_keeps_its_digits(run, pair):
+    pair["b"] = 1e4 * pair["a"] + np.random.default_rng(1000).normal(0, 1, 120)
+    run(pair.assign(a=1e4 * pair["a"]), "--total spread=a,-b")
+    paths = written("scenarios", float_precision="round_trip")
+    assert paths["spread"].nunique() > 0.9 * len(paths)
+    np.testing.assert_allclose(paths["a"] - paths["b"], paths["spread"], atol=1e-8, rtol=0)
+
+
+def test_a_locked_output_is_found_before_the_fit(run, pair, monkeypatch):
+    def locked(source, destination):
+        raise PermissionError(13, "The process cannot access the file")
+
+    run(pair, "--method bootstrap")
+    monkeypatch.setattr(Path, "replace", locked)
+    monkeypatch.setattr("wired.api.forecast", None)
+    assert "quantiles.csv cannot be replaced" in run(pair, status=1)
 
 
 def test_a_file_of_events_is_learned_from_and_never_overwritten(run, pair):

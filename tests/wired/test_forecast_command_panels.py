@@ -78,6 +78,7 @@ def test_each_series_from_its_own_end(run, months, tmp_path):
     [
         (10, {"s1": 20, "s2": 90}, "", 9),
         (10, {"s1": 20}, "--align ends", 10),
+        (10, {"s1": 20}, "--bounds s1=..999", 10),
         (10, {"s1": 20}, f"--columns {' '.join(f's{j}' for j in range(10))}", 10),
         (10, dict.fromkeys(["s1", "s2", "s3", "s4"], 20), "", 10),
         (4, {"s1": 20}, "", 4),

@@ -39,9 +39,13 @@ def _read(panel: pd.DataFrame, drivers: Drivers | None) -> str:
     return f"{text}."
 
 
+def _unit(fit: Forecast) -> str:
+    return "sum" if "aggregate" in fit.meta else "step"
+
+
 def _ahead(fit: Forecast) -> str:
     summed = fit.meta.get("aggregate", {}).get("steps")
-    what = f"{fit.horizon:,} {'step' if summed is None else 'sum'}{'s' * (fit.horizon > 1)}"
+    what = f"{fit.horizon:,} {_unit(fit)}{'s' * (fit.horizon > 1)}"
     if summed is not None:
         by_period = isinstance(summed, str) and summed != "all"
         what += f" by period {summed}" if by_period else f" of {summed} steps"
@@ -84,7 +88,9 @@ def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[
     shown = pd.DataFrame(levels, labels)
     _, ends = first_and_last(shown.notna().to_numpy())
     ragged, own_dates = bool(ends.min() < len(shown) - 1), fit.dates is None and "date" in quantiles
-    end = f"step {fit.horizon}" if fit.dates is None else format_date(fit.dates[-1])
+    end = f"{_unit(fit)} {fit.horizon}" if fit.dates is None else format_date(fit.dates[-1])
+    if "partial" in quantiles and quantiles["partial"].iloc[fit.horizon - 1 :: fit.horizon].any():
+        end += " (part)"
     rows = [["series", "last", *["on"] * ragged, f"median at {end}", *["on"] * own_dates]]
     rows[0].append("80% interval")
     for j, name in enumerate(fit.series[:_MOST_SERIES]):
