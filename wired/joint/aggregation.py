@@ -14,7 +14,7 @@ from wired.data.totals import sum_weights
 from wired.errors import DataWarning, FitWarning, InputError
 from wired.joint.periods import Periods, Split, as_period, split
 from wired.joint.sums import SeriesSums, StepSums
-from wired.limits import MAX_FORECAST_CELLS, check_limit, check_panel_size
+from wired.limits import LARGEST_VALUE, MAX_FORECAST_CELLS, check_limit, check_panel_size
 from wired.result import ExpertWeights, Forecast
 
 # What `meta` lists series by series or says of single steps, and is not true of their sums.
@@ -48,6 +48,28 @@ def _check_same_times(fit: Forecast, names: tuple[str, ...], weights: sparse.csr
         )
 
 
+def _summed_effects(
+    fit: Forecast, names: tuple[str, ...], weights: sparse.csr_array
+) -> pd.DataFrame:
+    """The intervals' ends are summed too, which is on the wide side."""
+    if fit.effects.empty:
+        return fit.effects
+    links = weights.tocoo()
+    parts = {"sum": links.row, "series": np.array(fit.series)[links.col], "weight": links.data}
+    rows = pd.DataFrame(parts).merge(fit.effects, on="series")
+    ends = rows[["lower", "upper"]].mul(rows["weight"], axis=0)
+    rows = rows.assign(
+        series=np.array(names)[rows["sum"]],
+        effect=rows["effect"] * rows["weight"],
+        lower=ends.min(axis=1),
+        upper=ends.max(axis=1),
+        importance=rows["importance"] * rows["weight"].abs() / abs(weights).sum(1)[rows["sum"]],
+    )
+    keys, numbers = ["series", "name", "kind"], ["effect", "lower", "upper", "importance"]
+    groups = rows.groupby(keys, sort=False)[numbers]
+    return groups.sum().where(groups.count().eq(groups.size(), axis=0)).reset_index()
+
+
 def sum_series(fit: Forecast, sums: Any) -> Forecast:
     names, weights = sum_weights("series", sums, fit.series)
     count = len(names)
@@ -71,9 +93,10 @@ def sum_series(fit: Forecast, sums: Any) -> Forecast:
         meta["aggregate"]["part_periods"] = _part_periods(periods, names)
 
     history, base = fit._panel, fit._scenarios
+    if (huge := abs(weights) @ np.abs(np.atleast_2d(base.last)[0]) > LARGEST_VALUE).any():
+        raise InputError(f"series: {names[huge.argmax()]!r} passes 1e100; rescale its weights")
     shares = abs(weights) @ fit._weights.shares.reshape(len(fit.series), -1)
     shares = (shares / abs(weights).sum(axis=1)[:, None]).reshape(count, fit.horizon, -1)
-    parts = [fit.series[j] for j in np.unique(weights.indices)]
     return Forecast(
         Panel((weights @ history.levels.T).T, names, history.dates),
         fit.dates if fit._own_dates is None else _shared_or_own(fit._dates_of(firsts), count),
@@ -81,7 +104,7 @@ def sum_series(fit: Forecast, sums: Any) -> Forecast:
         ExpertWeights(fit._weights.experts, shares),
         meta,
         fit._rng,
-        fit.effects[fit.effects["series"].isin(parts)].reset_index(drop=True),
+        _summed_effects(fit, names, weights),
         periods,
     )
 

@@ -18,7 +18,7 @@ LONGEST_GAP = 200
 _ROWS, _FEWEST_SHARED_ROWS = 600, 15
 # A shock is regressed on others' shocks from this many rows earlier to as many later.
 _LAGS = 1
-_MOST_CANDIDATES, _MOST_PREDICTORS, _ROWS_A_PREDICTOR = 1_000, 16, 12
+_MOST_CANDIDATES, _MOST_PREDICTORS, _ROWS_A_PREDICTOR = 1_000, 12, 24
 _SERIES_AT_A_TIME = 256
 # In standard deviations: shocks are clipped for estimating slopes, and less for applying them.
 _CLIPPED = (4.0, 8.0)
@@ -116,22 +116,19 @@ class Nowcast:
         lagged = [padded[:, lag:][:, : len(self.weights)] for lag in range(2 * _LAGS + 1)]
         return np.tile(known, len(lagged)), np.vstack(lagged)
 
-    def _predictors(self, late: Ints, numbers: Ints, candidates: Floats) -> list[Ints]:
-        """For each late series, the candidates that it evidently moves with, the best first."""
-        weights, own = self.weights.astype(np.float32), self.shocks[late]
-        seen, known = (
-            (~np.isnan(own)).astype(np.float32),
-            (~np.isnan(candidates)).astype(np.float32),
-        )
-        x, y = _for_fitting(candidates), _for_fitting(own) * weights
+    def _evident(
+        self, late: Ints, own: np.ndarray, numbers: Ints, candidates: Floats
+    ) -> list[Ints]:
+        """For each late series, the best candidates among those that `own` evidently moves with."""
+        seen, known = ((~np.isnan(x)).astype(np.float32) for x in (own, candidates))
+        x, y = _for_fitting(candidates), _for_fitting(own) * self.weights.astype(np.float32)
         # A score test, whose variance allows for spells that are volatile in both series.
         scores = np.abs(y @ x.T) / np.sqrt(y**2 @ (x**2).T + 1e-12)
-        shared = seen @ known.T
-        usable = (shared >= _FEWEST_SHARED_ROWS) & (self.gaps[numbers] < self.gaps[late, None])
+        usable = seen @ known.T >= _FEWEST_SHARED_ROWS
+        usable &= self.gaps[numbers] < self.gaps[late, None]
         critical = -ndtri(_FALSE_ALARMS / 2 / np.maximum(usable.sum(axis=1, keepdims=True), 1))
-        evident = usable & (scores > critical)
         found = []
-        for i, passed in enumerate(evident):
+        for i, passed in enumerate(usable & (scores > critical)):
             best = np.flatnonzero(passed)
             best = best[np.argsort(-scores[i, best].round(3), kind="stable")]
             most = int(np.clip(seen[i].sum() // _ROWS_A_PREDICTOR, 1, _MOST_PREDICTORS))
@@ -139,6 +136,16 @@ class Nowcast:
             current = best[self.gaps[numbers[best]] == 0]
             found.append(np.union1d(best[:most], current[: most // 2]))
         return found
+
+    def _predictors(self, late: Ints, numbers: Ints, candidates: Floats) -> list[Ints]:
+        """A second round looks at what the first leaves: beside a total, the other parts tell."""
+        residuals = self.shocks[late]
+        first = self._evident(late, residuals, numbers, candidates)
+        for own, best in zip(residuals, first, strict=True):
+            past = _for_fitting(candidates[best]).astype(float) * ~np.isnan(own)
+            own -= regression(past @ past.T, past @ _for_fitting(own)[:, None])[0][:, 0] @ past
+        second = self._evident(late, residuals, numbers, candidates)
+        return [np.union1d(*rounds) for rounds in zip(first, second, strict=True)]
 
     def _revise(
         self, series: int, expected: tuple[Floats, Floats], knots: Floats, dynamics: Dynamics

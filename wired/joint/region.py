@@ -19,6 +19,8 @@ _TOLERANCE = 1e-11
 # In the first sweeps the parts share a gap by their variances; after them, equally.
 _WEIGHTED_SWEEPS, _MOST_SWEEPS = 10, 100
 _SPOKEN_FOR = 1e-9
+# A value given for a count this large, such as last year's plus 5%, need not be whole.
+_MANY_TICKS = 100
 
 
 def _limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
@@ -117,6 +119,8 @@ class Region:
         unit = np.where(ticks, ticks, 1.0)
         floors, ceilings = self.lower.copy(), self.upper.copy()
         lowest, highest = np.ceil(lower / unit - 1e-9) * unit, np.floor(upper / unit + 1e-9) * unit
+        between = (lower == upper) & (lowest > highest)
+        ticks = ticks * ~(between & (np.abs(lower) > _MANY_TICKS * unit) & ~self.rising[series])
         np.maximum.at(floors, (steps, series), np.where(ticks, lowest + 0.0, lower))
         np.minimum.at(ceilings, (steps, series), np.where(ticks, highest, upper))
         floors[:, self.rising] = np.maximum.accumulate(floors[:, self.rising])

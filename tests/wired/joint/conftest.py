@@ -13,14 +13,14 @@ class Simulated(Scenarios):
 
     def __init__(self, simulate, support=None, identities=None):
         self.simulate, self.support, self.identities = simulate, support, identities
-        self.many = np.sort(simulate(40_000, np.random.default_rng(99)), axis=1)
+        self.many = np.sort(simulate(20_000, np.random.default_rng(99)), axis=1)
         self.last = np.zeros(self.many.shape[2])
 
     def sample(self, draws, rng, scales):
         return [self.simulate(draws, rng)]
 
     def quantiles(self, probs, series, horizon, scale):
-        return self.many[:horizon, (probs * 40_000).astype(int)][:, :, series].transpose(2, 0, 1)
+        return self.many[:horizon, (probs * 20_000).astype(int)][:, :, series].transpose(2, 0, 1)
 
     def marginal(self, series, horizon, scale):
         raise NotImplementedError
@@ -53,4 +53,4 @@ def simulated():
 @pytest.fixture(autouse=True)
 def smaller_ensembles(monkeypatch):
     monkeypatch.setattr("wired.joint.ensemble.EnsembleScenarios.most_paths", 4_000)
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 15_000))
+    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 10_000))

@@ -1,5 +1,6 @@
 """Sums over series and over steps."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -159,6 +160,7 @@ def test_the_copula_methods_warn_of_sums_over_steps_alone(daily, method):
         ({}, "needs series"),
         ({"series": {"x": ["s0", "zz"]}}, "zz"),
         *[({"steps": x}, "steps must be") for x in (0, 2.5, True, "often", "-1D", "7", 10**30)],
+        ({"series": {"x": {"s0": 1e300}}}, "passes 1e100"),
         ({"steps": "s"}, "shorter than the forecast's steps"),
         ({"steps": "900000YS"}, "leave the calendar"),
     ],
@@ -171,3 +173,14 @@ def test_bad_requests_are_refused(fit, options, message):
 def test_a_frequency_needs_dates(walks):
     with pytest.raises(wired.InputError, match="needs dates"):
         wired.forecast(walks(), 2).aggregate(steps="MS")
+
+
+def test_effects_are_summed_with_the_series(fit):
+    fit = copy.copy(fit)
+    rows = [("s0", 4.0, 3.0, 5.0), ("s1", 1.0, np.nan, np.nan), ("s2", 2.0, 0.0, 4.0)]
+    fit._effects = pd.DataFrame(rows, columns=["series", "effect", "lower", "upper"]).assign(
+        name="price", kind="driver", importance=1.0
+    )
+    effects = fit.aggregate(series=SUMS, steps=7).effects.set_index("series")
+    assert effects.loc["spread"].tolist() == ["price", "driver", 3.0, 1.0, 5.0, 1.0]
+    assert effects.loc["north", "effect"] == 5 and np.isnan(effects.loc["north", "lower"])

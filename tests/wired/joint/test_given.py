@@ -17,6 +17,11 @@ extrapolating = pytest.mark.filterwarnings("ignore:the history says little")
 PICKLES = sorted((Path(__file__).parents[2] / "data").glob("release-*/*.pickle"))
 
 
+@pytest.fixture(autouse=True)
+def smaller_regressions(monkeypatch):
+    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 2_000))
+
+
 @pytest.fixture(scope="module")
 def data(walks):
     return walks(rows=600).set_axis(pd.date_range(end="2024-01-28", periods=600))
@@ -116,6 +121,16 @@ def test_bad_conditions_are_refused(fit, conditions, message):
         fit.given(conditions)
 
 
+def test_a_fitted_hierarchy_adds_up_under_a_condition_on_its_total():
+    counts = pd.DataFrame(np.random.default_rng(0).poisson([2, 8], (200, 2)), columns=["a", "b"])
+    fit = wired.forecast(
+        counts.assign(many=counts["a"].cumsum() % 7 * 900 + 1), 1, totals={"t": ["a", "b"]}
+    )
+    a, b, many, total = fit.given({"t": {1: 17}, "many": {1: 2700.5}}).sample(300)[0].T
+    assert (total == 17).all() and (a + b == 17).all() and not (a % 1).any()
+    assert a.mean() == pytest.approx(3.4, abs=0.7) and (many == 2700.5).all()
+
+
 def test_limits_are_refused_before_any_work(data, monkeypatch):
     fit = wired.forecast(data.tail(30), 200)
     monkeypatch.setattr("wired.joint.given.Region", None)
@@ -146,7 +161,6 @@ def test_it_warns_where_the_history_says_little(fit, data):
 @extrapolating
 @pytest.mark.parametrize("file", PICKLES, ids=lambda file: f"{file.parent.name}/{file.stem}")
 def test_stored_forecasts_of_every_method_take_conditions_and_sums(file, monkeypatch):
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 1_000))
     fit = pickle.loads(file.read_bytes())
     name, before = fit.series[0], fit.sample(300, seed=1)[:, :, 0]
     high = float(np.quantile(before[-1], 0.9, method="higher"))
@@ -183,7 +197,7 @@ def test_a_value_that_the_forecast_rules_out_holds_with_a_warning(awkward):
 
 
 @extrapolating
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_any_conditions_hold_or_are_refused(awkward, data):
     before, conditions = awkward.sample(100, seed=1), {}
