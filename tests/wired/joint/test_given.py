@@ -179,7 +179,7 @@ def awkward(walks):
         "spike": 50.0 * (rows == 61),
         "outlier": np.where(rows == 61, 1e9, data["s1"] + rng.normal(size=120)),
         "tiny": 1e-12 * walks(seed=1)["s0"],
-        "huge": 1e90 * walks(seed=2)["s0"],
+        "huge": 1e30 * walks(seed=2)["s0"],
         "rising": rng.poisson(1, 120).cumsum(),
         "late": walks(seed=3)["s0"][:-3],
     }

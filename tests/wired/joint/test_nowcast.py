@@ -89,3 +89,10 @@ def test_awkward_series_keep_to_what_they_can_be():
     assert np.isfinite(draws).all() and not draws[:, :, -1].any()
     assert (np.diff(draws[:, :, 2], axis=0, prepend=0) >= 0).all()
     assert (np.diff(fit.quantiles().query("series == 'rising'").iloc[:, -3:], axis=0) >= 0).all()
+
+
+def test_a_total_and_the_other_parts_pin_a_late_part():
+    a, b, c = shocks(3)
+    data = walks_with({"b": 6}, a=a, b=b, c=c, total=a + b + c + 0.01 * np.roll(a, 9))
+    fit = wired.forecast(data, 1)
+    assert fit.meta["nowcast"] == {"b": ["a", "c", "total"]}
