@@ -13,7 +13,7 @@ from wired._jit import kernel
 from wired._types import Floats
 
 # Offsets into `Problem.work`.
-AR, MA, _AR_COV, _COV, _PSI, _GAIN, _RESIDUALS = 0, 6, 12, 24, 30, 36, 42
+AR, MA, _AR_COV, _COV, _PSI, _GAIN, _SQUARES, _RESIDUALS = 0, 6, 12, 24, 30, 36, 42, 43
 WORK_HEADER = _RESIDUALS
 _STEP = 1e-3
 
@@ -157,8 +157,11 @@ def exact_filter(problem: Problem, parameters: Floats) -> tuple[float, float, fl
 
 
 @kernel
-def _conditional_squares(problem: Problem, mean: float) -> float:
-    """Sum of squared residuals given the first p values. Residuals stay in the work array."""
+def _conditional_squares(problem: Problem, mean: float, limit: float) -> float:
+    """Sum of squared residuals given the first p values, or infinity once it passes `limit`.
+
+    The sum and the residuals stay in the work array.
+    """
     y, p, work = problem.y, problem.p, problem.work
     n = len(y)
     residuals = work[_RESIDUALS:]
@@ -176,21 +179,28 @@ def _conditional_squares(problem: Problem, mean: float) -> float:
         s0, s1, s2, s3, s4 = s1 + m0 * e, s2 + m1 * e, s3 + m2 * e, s4 + m3 * e, m4 * e
         residuals[t] = e
         squares += e * e
+        if squares > limit:
+            return math.inf
+    work[_SQUARES] = squares
     return squares
 
 
 @kernel
-def objective(problem: Problem, parameters: Floats, exact: bool) -> float:
-    """Negative log likelihood per observation, less constants."""
+def objective(problem: Problem, parameters: Floats, exact: bool, bar: float) -> float:
+    """Negative log likelihood per observation, less constants. Above `bar` it may be infinite."""
     if exact:
         return exact_filter(problem, parameters)[0]
-    squares = _conditional_squares(problem, unpack(problem, parameters, exact))
-    return 0.5 * math.log(squares / (len(problem.y) - problem.p))
+    count, mean = len(problem.y) - problem.p, unpack(problem, parameters, exact)
+    squares = _conditional_squares(problem, mean, 1.000001 * count * math.exp(2 * bar))
+    return 0.5 * math.log(squares / count)
 
 
 @kernel
 def gradient(problem: Problem, parameters: Floats, exact: bool, out: Floats) -> None:
-    """Central differences for the exact likelihood; one backward pass for the conditional one."""
+    """Central differences for the exact likelihood; one backward pass for the conditional one.
+
+    That pass reads the residuals that `objective` left, so call it first at the same parameters.
+    """
     if exact:
         for i in range(len(parameters)):
             kept = parameters[i]
@@ -203,7 +213,7 @@ def gradient(problem: Problem, parameters: Floats, exact: bool, out: Floats) -> 
     y, p, q, work = problem.y, problem.p, problem.q, problem.work
     n = len(y) - p
     mean = unpack(problem, parameters, exact)
-    squares = _conditional_squares(problem, mean)
+    squares = work[_SQUARES]
     residuals, adjoint = work[_RESIDUALS:], work[_RESIDUALS + len(y) :]
     m0, m1, m2, m3, m4 = work[MA], work[MA + 1], work[MA + 2], work[MA + 3], work[MA + 4]
     s0 = s1 = s2 = s3 = s4 = adjoint_sum = 0.0

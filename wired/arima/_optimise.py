@@ -43,7 +43,7 @@ def _update_metric(metric: Floats, step: Floats, change: Floats, scratch: Floats
 def minimise(problem: Problem, point: Floats, exact: bool) -> tuple[float, bool]:
     """Move `point` to a local minimum. Returns the value there, and whether it converged."""
     k = len(point)
-    value = objective(problem, point, exact)
+    value = objective(problem, point, exact, math.inf)
     if k == 0 or not math.isfinite(value):
         return value, k == 0
     metric = np.empty((k, k))
@@ -63,7 +63,7 @@ def minimise(problem: Problem, point: Floats, exact: bool) -> tuple[float, bool]
         while -1e100 < descent * length < -1e-14:
             for i in range(k):
                 trial[i] = point[i] + length * step[i]
-            tried = objective(problem, trial, exact)
+            tried = objective(problem, trial, exact, value)
             if math.isfinite(tried) and tried <= value + _SUFFICIENT_DECREASE * length * descent:
                 gain, value = value - tried, tried
                 for i in range(k):
@@ -94,10 +94,11 @@ def is_minimum(problem: Problem, point: Floats, exact: bool) -> bool:
     above, below = np.empty(k), np.empty(k)
     for i in range(k):
         kept = point[i]
-        point[i] = kept + 1e-3
-        gradient(problem, point, exact, above)
-        point[i] = kept - 1e-3
-        gradient(problem, point, exact, below)
+        for shift, slope in ((1e-3, above), (-1e-3, below)):
+            point[i] = kept + shift
+            if not exact:
+                objective(problem, point, exact, math.inf)
+            gradient(problem, point, exact, slope)
         point[i] = kept
         for j in range(k):
             hessian[i, j] = above[j] - below[j]
