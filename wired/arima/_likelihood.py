@@ -13,7 +13,8 @@ from wired._jit import kernel
 from wired._types import Floats
 
 # Offsets into `Problem.work`.
-AR, MA, _AR_COV, _COV, _PSI, _GAIN, _SQUARES, _RESIDUALS = 0, 6, 12, 24, 30, 36, 42, 43
+AR, MA, _AR_COV, _COV, _PSI, _GAIN = 0, 6, 12, 24, 30, 36
+_SQUARES, SETTLING_ROWS, _RESIDUALS = 42, 43, 44
 WORK_HEADER = _RESIDUALS
 _STEP = 1e-3
 
@@ -134,6 +135,7 @@ def exact_filter(problem: Problem, parameters: Floats) -> tuple[float, float, fl
         l4, k4 = m4 - ratio * k4, k4 - ratio * m4
         t += 1
     # The gain has converged.
+    work[SETTLING_ROWS] = t
     log_determinant += math.log(determinant) + (n - t) * math.log(variance)
     precision = 1.0 / variance
     k0, k1, k2, k3, k4 = (

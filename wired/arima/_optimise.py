@@ -10,12 +10,17 @@ import numpy as np
 
 from wired._jit import kernel
 from wired._types import Floats
-from wired.arima._likelihood import Problem, gradient, objective
+from wired.arima._likelihood import SETTLING_ROWS, Problem, gradient, objective
 
 _MAX_ITERATIONS = 100
 _TOLERANCE = 4e-8
 _SUFFICIENT_DECREASE = 1e-4
 _BACKTRACK = 0.2
+# A filter whose gain takes this many rows to settle has an MA root too near the unit circle to be
+# accepted. A search that stays there for this many iterations is given up: each is slow, and on
+# long overdifferenced series they would take most of the time.
+_UNSETTLED_ROWS = 2_000
+_UNSETTLED_ITERATIONS = 4
 
 
 @kernel
@@ -49,7 +54,7 @@ def minimise(problem: Problem, point: Floats, exact: bool) -> tuple[float, bool]
     metric = np.empty((k, k))
     slope, change, step, trial = np.empty(k), np.empty(k), np.empty(k), np.empty(k)
     gradient(problem, point, exact, slope)
-    iterations, since_restart = 1, 0
+    iterations, since_restart, unsettled = 1, 0, 0
     while iterations < _MAX_ITERATIONS:
         descent = 0.0
         for i in range(k):
@@ -75,6 +80,9 @@ def minimise(problem: Problem, point: Floats, exact: bool) -> tuple[float, bool]
                 return value, True
             since_restart = 0
             continue
+        unsettled = unsettled + 1 if exact and problem.work[SETTLING_ROWS] > _UNSETTLED_ROWS else 0
+        if unsettled == _UNSETTLED_ITERATIONS:
+            return math.inf, False
         gradient(problem, point, exact, trial)
         for i in range(k):
             step[i] *= length
