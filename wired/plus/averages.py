@@ -11,7 +11,7 @@ from wired.plus.settings import HALF_LIFE, TINY
 def running_mean(values: Floats, usable: Mask, start: Floats, decay: float) -> Floats:
     """Column t is the exponentially weighted mean before row t; the last follows all rows."""
     series, rows = values.shape
-    means = np.empty((series, rows + 1))
+    means = np.zeros((series, rows + 1))
     for j in range(series):
         mean = start[j]
         for t in range(rows):

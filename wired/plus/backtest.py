@@ -85,6 +85,8 @@ def _weighted_sum(values: np.ndarray, weights: np.ndarray) -> np.float32:
 def _summarise(
     winsor: float,
     power: float,
+    work: np.ndarray,
+    overall: np.ndarray,
     floors: np.ndarray,
     actual: np.ndarray,
     errors: np.ndarray,
@@ -96,9 +98,9 @@ def _summarise(
 
     Fills `columns`, 6 x expert, with the three mean absolute errors, the mean error, the gain and
     the consensus weight, and `misses` with the consensus' errors. Normalises `weights`.
+    `work` and `overall` are room for a value in each slot.
     """
     cases, experts, slots = errors.shape
-    overall, work = np.empty(slots, np.float32), np.empty(slots, np.float32)
     for i in range(cases):
         error, weight, found, missed = errors[i], weights[i], columns[i], misses[i]
         for n in range(slots):
@@ -162,7 +164,8 @@ def backtest(history: History, experts: list[Expert]) -> Records:
     flat = [
         x.reshape(tested.size, *x.shape[2:]) for x in (actual, errors, weights, columns, misses)
     ]
-    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, floors, *flat)
+    room = np.empty((2, SLOTS), np.float32)
+    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, *room, floors, *flat)
     long = weights[:, :, LONG]
     counted = long > 0.1 * long.max(axis=2, keepdims=True)
     return Records(

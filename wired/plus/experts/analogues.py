@@ -15,6 +15,7 @@ def _analogues(
     filled: Floats,
     starts: Ints,
     lags: Ints,
+    shifts: Ints,
     gain: float,
     origins: Ints,
     targets: Ints,
@@ -23,10 +24,10 @@ def _analogues(
     """With d_k the fading mean of |y_t - y_{t-lag_k}|, lag k has a weight of d_k^-4.
 
     The first forecast is the weighted mean of the values a whole number of lags before the target.
-    The second adds how far the origin lies from its own analogues.
+    The second adds how far the origin lies from its own analogues. `shifts` is room to work in.
     """
     rows, count = filled.shape[1], len(lags)
-    weights, distances, shifts = np.zeros((rows, count)), np.zeros(count), np.zeros(count, np.int64)
+    weights, distances = np.zeros((rows, count)), np.zeros(count)
     for j in range(len(filled)):
         y, start = filled[j], starts[j]
         for t in range(start, rows):
@@ -72,5 +73,7 @@ class AnalogueExpert:
         cycles = np.arange(ANALOGUES) + (1 if self.period >= 2 else 3)
         lags, gain = np.rint(cycles * self.period).astype(np.int64), 1 / max(self.period / 2, 8)
         forecasts = np.empty((*origins.shape[:2], 2, origins.shape[2]), np.float32)
-        _analogues(self.filled, self.starts, lags, gain, origins, targets, forecasts)
+        _analogues(
+            self.filled, self.starts, lags, np.zeros_like(lags), gain, origins, targets, forecasts
+        )
         return forecasts

@@ -10,22 +10,17 @@ from wired.plus.averages import weighted_mean
 from wired.plus.settings import LARGEST_FACTOR, PROFILE_PRIOR_ROWS, PROFILE_WINSOR, TINY
 
 
-@kernel
-def cycle_lag(row: int, period: float) -> int:
+def cycle_lags(rows: int, period: float) -> Ints:
     """Rows to the same phase a cycle earlier. Whole lags alternate to add up to the period."""
-    cycle = np.floor(row / period)
-    return int(np.floor(cycle * period + 0.5) - np.floor((cycle - 1) * period + 0.5))
+    cycle = np.floor(np.arange(rows) / period)
+    return (np.floor(cycle * period + 0.5) - np.floor((cycle - 1) * period + 0.5)).astype(np.int64)
 
 
 @kernel
-def _other_cycles(
-    values: Floats, weights: Floats, period: float, decay: float, means: Floats
-) -> None:
+def _other_cycles(values: Floats, weights: Floats, lags: Ints, decay: float, means: Floats) -> None:
     """means_t = sum_{k != 0} decay^|k| w v_{t+k period} / sum decay^|k| w, for future t too."""
     rows, width = values.shape[1], means.shape[1]
-    lags, sums = np.empty(width, np.int64), np.empty((4, width))
-    for t in range(width):
-        lags[t] = cycle_lag(t, period)
+    sums = np.zeros((4, width))
     for j in range(len(values)):
         for t in range(width):
             back, total, count = t - lags[t], 0.0, 0.0
@@ -52,7 +47,7 @@ def _centred_mean(values: Floats, starts: Ints, window: int, extend: bool, means
     Otherwise the window shrinks at the ends.
     """
     half = window // 2
-    padded = np.empty(values.shape[1] + 2 * half + 2)
+    padded = np.zeros(values.shape[1] + 2 * half + 2)
     for j in range(len(values)):
         y = values[j, starts[j] :]
         rows = len(y)
@@ -61,7 +56,6 @@ def _centred_mean(values: Floats, starts: Ints, window: int, extend: bool, means
             early += (y[t + window] - y[t]) / pairs
             late += (y[rows - 1 - t] - y[rows - 1 - t - window]) / pairs
         extended = extend and pairs >= 0
-        padded[0] = 0.0
         for t in range(-half, rows + half + 1):
             value = 0.0
             if 0 <= t < rows:
@@ -91,7 +85,7 @@ def other_cycles(
 ) -> Floats:
     """Series x (row, then `ahead` more): the mean over about `cycles` other cycles, by phase."""
     means = np.empty((len(values), values.shape[1] + ahead))
-    _other_cycles(values, weights, float(period), 1 - 1 / cycles, means)
+    _other_cycles(values, weights, cycle_lags(means.shape[1], period), 1 - 1 / cycles, means)
     return means
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._jit import kernel
-from wired._types import Floats, Mask
+from wired._types import Floats, Ints, Mask
 from wired.plus.averages import weighted_mean
-from wired.plus.experts.profiles import Deviations, centred_mean, cycle_lag
+from wired.plus.experts.profiles import Deviations, centred_mean, cycle_lags
 from wired.plus.gaps import bridged
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
@@ -28,12 +28,9 @@ class View:
 
 
 @kernel
-def _latest_cycles(levels: Floats, period: float, count: int, effect: Floats) -> None:
+def _latest_cycles(levels: Floats, lags: Ints, count: int, effect: Floats) -> None:
     """Fill `effect` with the median of the last `count` values in each row's phase."""
-    rows = levels.shape[1]
-    lags, kept = np.empty(rows, np.int64), np.empty(count)
-    for t in range(rows):
-        lags[t] = cycle_lag(t, period)
+    rows, kept = levels.shape[1], np.zeros(count)
     for j in range(len(levels)):
         for t in range(rows):
             found, back = 0, t
@@ -53,9 +50,11 @@ def _latest_cycles(levels: Floats, period: float, count: int, effect: Floats) ->
 
 
 @kernel
-def _adapting(levels: Floats, filled: Floats, period: float, gain: float, effect: Floats) -> None:
+def _adapting(
+    levels: Floats, filled: Floats, lags: Ints, window: int, gain: float, effect: Floats
+) -> None:
     """effect_t = effect_{t-m} + gain (level_t - mean of the last m rows - effect_{t-m})."""
-    rows, window = levels.shape[1], int(period + 0.5)
+    rows = levels.shape[1]
     for j in range(len(levels)):
         start = 0
         while np.isnan(levels[j, start]):
@@ -66,7 +65,7 @@ def _adapting(levels: Floats, filled: Floats, period: float, gain: float, effect
         for t in range(start, start + window):
             mean += filled[j, t] / window
         for t in range(start, rows):
-            back = t - cycle_lag(t, period)
+            back = t - lags[t]
             if t >= start + window:
                 mean += (filled[j, t] - filled[j, t - window]) / window
             earlier = effect[j, back] if back >= start else 0.0
@@ -128,12 +127,13 @@ def seasonal_views(whole: History, rows: int, pooling: Pooling) -> tuple[dict[st
         return first + second + ratio[:, None] * first * second
 
     def causal(kind: str, period: float, setting: float) -> View:
+        lags = cycle_lags(filled.shape[1], period)
         if kind == "median":
             effect = filled.copy()
-            _latest_cycles(history.levels, float(period), int(setting), effect)
+            _latest_cycles(history.levels, lags, int(setting), effect)
         else:
             effect = np.zeros_like(filled)
-            _adapting(history.levels, filled, float(period), setting, effect)
+            _adapting(history.levels, filled, lags, int(period + 0.5), setting, effect)
         return View(effect, additive, period)
 
     sums, ratios = deviations(history, filled, short)

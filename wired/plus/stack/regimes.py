@@ -67,7 +67,7 @@ def _log_density(shocks: Floats, membership: Floats, pull: Floats, density: Floa
             scatter[a, b] = total / count
         size += scatter[a, a] / series
     # Factor the scatter in place (Cholesky) and whiten the shocks, one series at a time.
-    white, distance, log_volume = shocks.copy(), np.zeros(rows), 0.0
+    white, distance, log_volume = np.zeros((series, rows)), np.zeros(rows), 0.0
     for a in range(series):
         scatter[a, a] += size * (0.01 + 1 / count)  # keeps duplicated series from being singular
         for b in range(a + 1):
@@ -81,7 +81,7 @@ def _log_density(shocks: Floats, membership: Floats, pull: Floats, density: Floa
         root = scatter[a, a]
         log_volume += np.log(root)
         for t in range(rows):
-            white[a, t] /= root
+            white[a, t] = (shocks[a, t] + white[a, t]) / root
             distance[t] += white[a, t] ** 2
     for t in range(rows):
         pull[t] = (TAIL_DF + series) / (TAIL_DF + distance[t])

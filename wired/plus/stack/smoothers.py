@@ -86,47 +86,6 @@ def _smooth(
 
 @kernel
 def _search(
-    y: Floats,
-    precision: Floats,
-    recency: Floats,
-    p: Floats,
-    moves: Floats,
-    ranges: Floats,
-    first: int,
-    second: int,
-    path: Floats,
-    absorbed: Floats,
-) -> None:
-    """Compass search from `p`, in place, for the least pseudo-Huber loss."""
-    trial = p.copy()
-    best, step, move, failures = np.inf, 0.0, 0, 0
-    for _ in range(40 * len(moves)):
-        moved = step == 0
-        for k in range(len(p)):
-            trial[k] = min(max(p[k] + step * moves[move, k], ranges[k, 1]), ranges[k, 2])
-            moved = moved or trial[k] != p[k]
-        loss = np.inf
-        if moved:
-            _smooth(y, trial, first, second, 0.0, path, absorbed)
-            loss = 0.0
-            for t in range(len(y)):
-                loss += recency[t] * np.sqrt(1 + ((y[t] - path[t]) * precision[t]) ** 2)
-        if loss < best - 0.01:
-            best, failures = loss, 0
-            for k in range(len(p)):
-                p[k] = trial[k]
-            step = step if step else 0.25
-        else:
-            move, failures = (move + 1) % len(moves), failures + 1
-            if failures == len(moves):
-                step, failures = step / 2.5, 0
-                if step < 0.01:
-                    break
-    _smooth(y, p, first, second, 0.0, path, absorbed)
-
-
-@kernel
-def _search_each(
     values: Floats,
     starts: Ints,
     precision: Floats,
@@ -136,17 +95,40 @@ def _search_each(
     ranges: Floats,
     first: int,
     second: int,
-    paths: Floats,
-    absorbed: Floats,
 ) -> None:
+    """Compass search from each series' `parameters`, in place, for the least pseudo-Huber loss."""
+    trial = np.zeros(len(ranges))
     for j in range(len(values)):
-        t = starts[j]
-        y, weights, path, own = values[j, t:], precision[j, t:], paths[j, t:], absorbed[j, t:]
-        _search(y, weights, recency[t:], parameters[j], moves, ranges, first, second, path, own)
+        start, p = starts[j], parameters[j]
+        y, scales, weights = values[j, start:], precision[j, start:], recency[start:]
+        path, absorbed = np.zeros(len(y)), np.zeros(len(y))
+        best, step, move, failures = np.inf, 0.0, 0, 0
+        for _ in range(40 * len(moves)):
+            moved = step == 0
+            for k in range(len(p)):
+                trial[k] = min(max(p[k] + step * moves[move, k], ranges[k, 1]), ranges[k, 2])
+                moved = moved or trial[k] != p[k]
+            loss = np.inf
+            if moved:
+                _smooth(y, trial, first, second, 0.0, path, absorbed)
+                loss = 0.0
+                for t in range(len(y)):
+                    loss += weights[t] * np.sqrt(1 + ((y[t] - path[t]) * scales[t]) ** 2)
+            if loss < best - 0.01:
+                best, failures = loss, 0
+                for k in range(len(p)):
+                    p[k] = trial[k]
+                step = step if step else 0.25
+            else:
+                move, failures = (move + 1) % len(moves), failures + 1
+                if failures == len(moves):
+                    step, failures = step / 2.5, 0
+                    if step < 0.01:
+                        break
 
 
 @kernel
-def _continue_each(
+def _smooth_each(
     values: Floats,
     starts: Ints,
     parameters: Floats,
@@ -154,23 +136,31 @@ def _continue_each(
     second: int,
     shock: float,
     paths: Floats,
+    absorbed: Floats,
 ) -> None:
-    absorbed = np.empty(values.shape[1])
     for j in range(len(values)):
         t = starts[j]
-        _smooth(values[j, t:], parameters[j], first, second, shock, paths[j, t:], absorbed)
+        _smooth(values[j, t:], parameters[j], first, second, shock, paths[j, t:], absorbed[j, t:])
+
+
+def _run(
+    values: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
+) -> tuple[Floats, Floats, Floats]:
+    """The one-step errors and their absorbed parts, series x row, and the projection."""
+    rows, absorbed = values.shape[1], np.zeros(values.shape)
+    paths = np.zeros((2, len(values), rows + horizon))
+    paths[0, :, :rows] = values
+    for shock, path in enumerate(paths):
+        _smooth_each(values, starts, parameters, *periods, float(shock), path, absorbed)
+    paths[1] -= paths[0]
+    return values - paths[0, :, :rows], absorbed, paths[:, :, rows:]
 
 
 def project_smoother(
     values: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
 ) -> Floats:
     """2 x series x step: the path without further errors, and its response to a unit one."""
-    series, rows = values.shape
-    paths = np.zeros((2, series, rows + horizon))
-    for shock, path in enumerate(paths):
-        _continue_each(values, starts, parameters, *periods, float(shock), path)
-    paths[1] -= paths[0]
-    return paths[:, :, rows:]
+    return _run(values, starts, parameters, periods, horizon)[2]
 
 
 def _fit(
@@ -188,11 +178,9 @@ def _fit(
     parameters = np.tile(_RANGES[:, 0], (len(values), 1))
     parameters[:, list(start)] = list(start.values())
     precision = working.usable / (HUBER * working.spread)
-    path, absorbed = values.copy(), np.zeros_like(values)
-    search = precision, working.recency, parameters, moves, _RANGES
-    _search_each(values, starts, *search, first, second, path, absorbed)
-    ahead = project_smoother(values, starts, parameters, (first, second), working.horizon)
-    return Member(values - path, absorbed, np.full(len(values), float(len(free))), *ahead)
+    _search(values, starts, precision, working.recency, parameters, moves, _RANGES, first, second)
+    errors, absorbed, ahead = _run(values, starts, parameters, (first, second), working.horizon)
+    return Member(errors, absorbed, np.full(len(values), float(len(free))), *ahead)
 
 
 def smoothing_members(working: WorkingSeries) -> dict[str, Member]:
