@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from wired._jit_cache import cache_for
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums lets loops vectorise. NaN and infinity keep their meaning.
@@ -39,7 +41,11 @@ def _folder_digest(folder: Path) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use. Kernels may call kernels of their own folder only."""
+    """Compile `function` on first use. Kernels may call kernels of their own folder only.
+
+    Each NumPy function in a kernel is compiled too, once for each type of its arguments. So those
+    of WIRED+ call only `np.zeros` for floats, and are handed any other array.
+    """
     # Numba checks only a function's own file, so a cached caller would keep an edited
     # callee's old code. It names cache files after the qualified name.
     function.__qualname__ += "_" + _folder_digest(Path(function.__code__.co_filename).parent)
@@ -47,7 +53,7 @@ def kernel(function: Function) -> Function:
     options: dict[str, Any] = {"error_model": "numpy", "fastmath": _VECTORISE, "nogil": True}
     # No kernel is passed as a function pointer, and the wrapper for that takes long to compile.
     options["no_cfunc_wrapper"] = True
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # neither the install nor the home folder is writable
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**options)(function)
+    # This is what `cache=True` does, with a cache of our own.
+    compiled._cache = cache_for(function)
+    return cast(Function, compiled)

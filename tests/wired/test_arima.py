@@ -4,6 +4,7 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import arma_generate_sample
 
 from wired.arima import auto_arima
+from wired.arima._estimate import estimate
 
 ENGINES = ["native", "pmdarima"]
 
@@ -67,3 +68,12 @@ def test_a_line_is_continued():
 def test_unusable_series_is_refused(x):
     with pytest.raises(ValueError, match="at least 6 finite values"):
         auto_arima(x)
+
+
+@pytest.mark.parametrize(("ma", "accepted"), [(-0.98, True), (-1.0, False)])
+def test_long_fits_near_the_unit_circle_are_kept_and_those_on_it_rejected(ma, accepted):
+    errors = np.random.default_rng(0).standard_normal(4001)
+    y = errors[1:] + ma * errors[:-1]
+    aicc, _, sd = estimate(y, y.mean(), y.std(), 0, 1, False, True, np.inf)
+    assert np.isfinite(aicc) == accepted
+    assert not accepted or sd == pytest.approx(1, abs=0.03)

@@ -1,0 +1,12 @@
+"""Filling the compile cache, so that the many processes of a study do not each compile."""
+
+import numpy as np
+
+from wired.api import forecast
+
+
+def warm_cache() -> None:
+    """Compile every kernel of the library, by forecasting a small panel with each method."""
+    levels = 100 + np.random.default_rng(0).standard_normal((72, 2)).cumsum(axis=0)
+    forecast(levels, 1, season=12, threads=1)
+    forecast(levels, 1, method="paper", n_testing=2)
