@@ -37,3 +37,8 @@ POOLING_SCORE = 3.0
 ORDINARY_WEEKS = 3
 # Their surprises were fitted, so future ones have this many times the variance.
 OCCASION_WIDENING = 1.3
+LONE_EVIDENCE = 2.5
+NOISE_INFLATION = 1.25
+MOST_KNOTS = 10
+MODULATE = 1
+MODULATION_ROWS = 200

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
+from wired.plus.effects import constants
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,10 @@ class Block:
     reported: bool = False
     # Rows that differ from one occurrence to the next by more than ordinary ones do.
     occasions: Mask | None = None
-    # The numeric driver that it is made from.
+    # The driver that it is made from.
     source: str | None = None
+    # A numeric driver's effect is the slope between these two values, counted from its centre.
+    between: tuple[float, float] = (0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,25 @@ class Design:
     def columns(self) -> Floats:
         return np.concatenate([block.columns for block in self.blocks])
 
-    @property
-    def evidence(self) -> Floats:
-        return np.array([block.evidence for block in self.blocks])
+    def needed(self, active: Mask) -> Floats:
+        """The log Bayes factor that each block needs while the `active` ones are in the fit.
+
+        A block that alone keeps its driver in needs more: log((D - k + 1) / k) when k of D drivers
+        are in (Scott and Berger, 2010), and more again if it only refines a line that is not there.
+        """
+        evidence, sources = self._requirements
+        counts = np.bincount(sources[active], minlength=sources.max() + 1)
+        drivers, used = len(counts) - 1, max(np.count_nonzero(counts[1:]), 1)
+        odds = max(np.log((drivers - used + 1) / used), 0.0) if drivers else 0.0
+        refines = np.append(False, sources[1:] == sources[:-1])
+        lone = (sources > 0) & (counts[sources] == 1)
+        return evidence + lone * (odds + constants.LONE_EVIDENCE * refines)
+
+    @cached_property
+    def _requirements(self) -> tuple[Floats, Ints]:
+        numbers: dict[str | None, int] = {None: 0}
+        sources = [numbers.setdefault(block.source, len(numbers)) for block in self.blocks]
+        return np.array([block.evidence for block in self.blocks]), np.array(sources)
 
     def of_kind(self, kind: str) -> Mask:
         return np.array([block.kind == kind for block in self.blocks])[self.groups]

@@ -16,6 +16,10 @@ from wired.plus.seasons import Seasons
 _SAMPLED_SERIES = 128
 
 
+def _knots(rows: int) -> Floats:
+    return np.linspace(0.04, 0.96, int(np.clip(np.sqrt(rows) / 2.5, 3, constants.MOST_KNOTS)))
+
+
 def _shifted(values: Floats, lag: int) -> Floats:
     return values.take(np.arange(len(values)) - lag, mode="clip")
 
@@ -70,14 +74,16 @@ class DriverShape:
         x = (values - centre) / (self.unit * scale)
         slope = 1 / (self.unit * scale)
         line = {self.name: np.array([slope])}
-        blocks = [Block("driver", x[None], constants.MAIN_EVIDENCE, line, True, source=self.name)]
+        low, high = (past.min(), past.max()) if self.two_valued else (centre, centre)
+        between = (low - centre, high - centre + 1e-6 / slope)
+        main = constants.MAIN_EVIDENCE
+        blocks = [Block("driver", x[None], main, line, True, source=self.name, between=between)]
         room = min(layout.columns, layout.rows // 4) - 1
-        for columns, weights in self._refinements(x, rows, layout):
+        for columns in self._refinements(x, rows, layout):
             if (room := room - len(columns)) < 0:
                 break
-            contrasts = {} if weights is None else {self.name: slope * weights}
-            evidence = constants.FURTHER_EVIDENCE
-            blocks.append(Block("driver", columns, evidence, contrasts, source=self.name))
+            # The other refinements add nothing to the mean effect of a lasting change.
+            blocks.append(Block("driver", columns, constants.FURTHER_EVIDENCE, source=self.name))
         return blocks
 
     def _category_block(self, codes: Floats, rows: int) -> Block:
@@ -90,39 +96,52 @@ class DriverShape:
             for k, category in enumerate(self.categories)
             if k != counts.argmax() and (codes == k).any()
         }
-        return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, reported=True)
+        return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, True, source=self.name)
 
     def _refinements(
         self, x: Floats, rows: int, layout: "Layout"
-    ) -> Iterator[tuple[Floats, Floats | None]]:
-        """Columns, the likeliest first, and what each adds to the effect of a lasting change."""
+    ) -> Iterator[Floats]:
+        """Blocks of columns, the likeliest first."""
         past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
         season, period = layout.seasons.short, max(round(layout.seasons.short), 4)
-        yield (_shifted(x, 1) - x)[None], None
+        yield (_shifted(x, 1) - x)[None]
         if not self.two_valued:
-            yield hinges(x, x[past], (0.05, 0.25, 0.5, 0.75, 0.95)), None
+            yield hinges(x, x[past], _knots(layout.rows))
         for lag in (2, 3):
-            yield (_shifted(x, lag) - x)[None], None
+            yield (_shifted(x, lag) - x)[None]
         half_lives = (period / 6, period, 7 * period)
-        yield np.array([_fading_mean(x, half_life) - x for half_life in half_lives]), None
+        yield np.array([_fading_mean(x, half_life) - x for half_life in half_lives])
         if season >= 2:
-            yield harmonics(places + layout.end, season, 3) * x, None
+            yield harmonics(places + layout.end, season, 3) * x
         widths = (3, 2 * (period // 6) + 3, 2 * (period // 2) + 1)
-        yield np.array([uniform_filter1d(x, w, mode="nearest") - x for w in widths]), None
+        yield np.array([uniform_filter1d(x, w, mode="nearest") - x for w in widths])
         for lag in sorted({4, 5, 6, 7, min(period, 24)}):
-            yield (_shifted(x, lag) - x)[None], None
+            yield (_shifted(x, lag) - x)[None]
         if not self.two_valued:
             # A building's load follows the temperature of the last hours or days.
             inert = _fading_mean(x, max(period / 4, 1))
-            yield hinges(inert, inert[past], (0.15, 0.5, 0.85)), None
+            yield hinges(inert, inert[past], (0.15, 0.5, 0.85))
             if season >= 2:
                 bends = hinges(x, x[past], (0.3, 0.7))
-                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends), None
+                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends)
         for spacing in layout.rows / np.array(constants.DRIFT_PARTS):
             if spacing >= 2 * period:
                 ages = np.maximum(-places, 0) / spacing
                 tents = np.maximum(1 - np.abs(ages - np.arange(constants.DRIFT_KNOTS)[:, None]), 0)
-                yield tents * x, tents[:, -1]
+                yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x
+
+
+def modulations(effect: Floats, rows: int, layout: "Layout") -> list[Block]:
+    """Columns that reshape the drivers' combined `effect`, curves and all: lags, seasons, a bend."""
+    x, seasons = effect / (effect[:rows].std() + 1e-100), layout.seasons
+    places, period = np.arange(len(x)) - rows + 1 + layout.end, max(round(seasons.short), 4)
+    parts = [hinges(x, x[:rows][-layout.rows :], _knots(layout.rows))]
+    parts.append(np.array([_fading_mean(x, period / part) - x for part in (24, 8, 3, 1)]))
+    if seasons.short >= 2:
+        parts.append(harmonics(places, seasons.short, 4) * x)
+    if seasons.short < seasons.long <= 7 * seasons.short:
+        parts.append(harmonics(places, seasons.long, 4) * x)
+    return [Block("driver", part, constants.FURTHER_EVIDENCE) for part in parts]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from wired._types import Floats, Ints, Mask
+from wired.plus.effects import constants
+from wired.plus.effects.design import Design
 
 _ROUNDS = 8
 # A prior is at most this many times wider, in variance, than what the data leave.
@@ -80,7 +82,7 @@ def posterior(moments: Moments, priors: Floats, noise: float) -> Posterior:
 
 def _noise(moments: Moments, fit: Posterior) -> float:
     left = max(moments.freedom - fit.parameters.sum(), moments.freedom / 4, 1.0)
-    return max(moments.around(fit.mean).square, 1e-12 * moments.square, 1e-200) / left
+    return max(moments.around(fit.mean).square, 1e-12 * moments.square, 1e-200) / left * constants.NOISE_INFLATION
 
 
 def _refined(moments: Moments, groups: Ints, fit: Posterior) -> Posterior:
@@ -103,16 +105,23 @@ def _log_bayes_factors(fit: Posterior, groups: Ints) -> Floats:
     return factors
 
 
-def fit_by_evidence(moments: Moments, groups: Ints, needed: Floats) -> Posterior:
-    """Blocks whose log Bayes factor falls short of what is `needed` go, the weakest first."""
+def _margins(fit: Posterior, design: Design, freedom: float) -> Floats:
+    """Evidence less what is needed. An estimated noise turns a factor b into n/2 log(1 + 2b/n)."""
+    factors, half = _log_bayes_factors(fit, design.groups), max(freedom - fit.parameters.sum(), 1) / 2
+    return half * np.log1p(np.maximum(factors / half, -0.5)) - design.needed(np.isfinite(factors))
+
+
+def fit_by_evidence(moments: Moments, design: Design) -> Posterior:
+    """Blocks whose log Bayes factor falls short of what they need go, the weakest first."""
+    groups = design.groups
     noise = max(moments.square, 1e-200) / max(moments.freedom, 1.0)
     sizes = np.bincount(groups, moments.gram.diagonal())
     informed = sizes > 1e-18 * sizes.max()
-    share = np.minimum(moments.square / len(needed), 4 * noise * np.bincount(groups))
+    share = np.minimum(moments.square / len(design.blocks), 4 * noise * np.bincount(groups))
     fit = posterior(moments, (informed * share / np.where(informed, sizes, 1.0))[groups], noise)
     for _ in range(_ROUNDS):
         fit = _refined(moments, groups, fit)
-    while (margins := _log_bayes_factors(fit, groups) - needed).min() < 0:
+    while (margins := _margins(fit, design, moments.freedom)).min() < 0:
         # Two blocks that say the same are each weak given the other, so not all go at once.
         weakest = np.argsort(margins, kind="stable")[: max((margins < 0).sum() // 2, 1)]
         priors = np.where(np.isin(groups, weakest), 0.0, fit.priors)

@@ -16,7 +16,7 @@ from wired.plus.effects import constants
 from wired.plus.effects.adjustment import Adjustment, adjust
 from wired.plus.effects.calendar_patterns import Patterns, search_calendar
 from wired.plus.effects.design import Block, Design
-from wired.plus.effects.driver_blocks import DriverShape, Layout
+from wired.plus.effects.driver_blocks import DriverShape, Layout, modulations
 from wired.plus.effects.holiday_blocks import HolidayColumns
 from wired.plus.effects.link import Link
 from wired.plus.effects.panel_prior import PanelPrior
@@ -87,15 +87,17 @@ class PanelEffects:
                     found[j] = patterns
         return found
 
+    def _layout(self, history: History, j: int) -> Layout:
+        room = constants.MOST_COLUMNS // len(self.shapes)
+        return Layout(history.seasons, self._fitted_rows(history, False), room, history.ends[j])
+
     def _design(self, number: int, history: History, j: int, patterns: Patterns | None) -> Design:
         """Its rows run from the series' first value to its last lead."""
         rows, leads, end = history.lengths[j], history.leads[j], history.ends[j]
         levels, blocks = history.levels[j, -rows:], list[Block]()
-        room = constants.MOST_COLUMNS // max(len(self.shapes), 1)
-        layout = Layout(history.seasons, self._fitted_rows(history, False), room, end)
         for k, shape in enumerate(self.shapes):
             values = self.timeline.values(k, number, rows, leads)
-            blocks += shape.blocks(values, rows, layout)
+            blocks += shape.blocks(values, rows, self._layout(history, j))
             if shape.is_new(values, rows):
                 self.beyond.add((shape.name, number))
         if self.holidays or patterns:
@@ -123,6 +125,14 @@ class PanelEffects:
         levels, seasons = history.levels[j, history.starts[j] :], history.seasons
         estimate = Estimate.of(pilot.moments, design, pooled)
         used, fitted = estimate.coefficients, slice(len(levels) - len(pilot.errors), len(levels))
+        drivers = design.of_kind("driver")
+        if constants.MODULATE and used[drivers].any() and len(pilot.errors) >= constants.MODULATION_ROWS:
+            further = modulations(used * drivers @ design.columns, len(levels), self._layout(history, j))
+            design = Design([*design.blocks, *further])
+            target = np.nan_to_num(pilot.link.forward(levels[fitted]))
+            moments = Rows(target, design.columns[:, fitted]).whitened(pilot.noise).moments(pilot.noise.freedom)
+            estimate = Estimate.of(moments, design, np.pad(pooled, (0, len(design.groups) - len(pooled))))
+            used = estimate.coefficients
         if self.shapes:
             rows = Rows(
                 np.nan_to_num(pilot.link.forward(levels[fitted])), design.columns[:, fitted]

@@ -64,7 +64,7 @@ class Noise:
 
     @property
     def freedom(self) -> float:
-        return float(np.count_nonzero(self.weights) - self.period)
+        return float(np.count_nonzero(self.weights) - self.period - 2)
 
     def _centred(self, values: Floats, weights: Floats | Mask) -> Floats:
         """Column x row, less each phase's weighted mean."""

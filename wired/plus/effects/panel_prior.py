@@ -37,7 +37,7 @@ class PanelPrior:
         own = [pilot.moments.leading(len(design.groups)) for pilot in pilots]
         factor, whole = _correlation_factor(pilots), reduce(Moments.plus, own)
         independent = Moments(whole.gram, whole.cross, whole.square, whole.freedom / factor)
-        prior = cls(whole, fit_by_evidence(independent, design.groups, design.evidence))
+        prior = cls(whole, fit_by_evidence(independent, design))
         guesses = [prior.coefficients(without=moments) for moments in own]
         agreement = np.array([m.cross @ g for m, g in zip(own, guesses, strict=True)])
         information = np.array([g @ m.gram @ g for m, g in zip(own, guesses, strict=True)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wired._types import Floats, Mask
-from wired.plus.effects.design import Design
+from wired.plus.effects.design import Block, Design
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
 from wired.plus.effects.link import Link
 from wired.plus.effects.noise import Noise
@@ -50,7 +50,7 @@ def pilot_fit(levels: Floats, columns: Floats, design: Design, seasons: Seasons)
 
     def rest_of(target: Floats, white: Floats, noise: Noise) -> tuple[Floats, Posterior]:
         moments = Moments.of(white, noise.whitened(target[None])[0], noise.freedom)
-        fit = fit_by_evidence(moments, design.groups, design.evidence)
+        fit = fit_by_evidence(moments, design)
         return target - fit.mean @ columns, fit
 
     # Robust weights must wait for a first fit, or they would take large effects for outliers.
@@ -85,8 +85,8 @@ class Estimate:
         shared = rest.gram @ pooled
         gram = np.block([[rest.gram, shared[:, None]], [shared, pooled @ shared]])
         rest = replace(rest, gram=gram, cross=np.append(rest.cross, pooled @ rest.cross))
-        groups = np.append(design.groups, len(design.blocks))
-        return cls(pooled, rest, fit_by_evidence(rest, groups, np.append(design.evidence, 0.0)))
+        scaled = Design([*design.blocks, Block("panel", np.empty((1, 0)), 0.0)])
+        return cls(pooled, rest, fit_by_evidence(rest, scaled))
 
     @property
     def coefficients(self) -> Floats:
@@ -103,6 +103,6 @@ class Estimate:
             own = np.flatnonzero(design.groups == number)
             known = information[own][information[own] > 1e-12 * information.max()]
             if block.reported and len(known):
-                least = (_WIDE_PRIOR if len(own) == 1 else 1.0) / np.median(known)
+                least = (_WIDE_PRIOR if len(own) == 1 and not self.pooled[own[0]] else 1.0) / np.median(known)
                 priors[own] = np.maximum(priors[own], least)
         return replace(self, fit=posterior(self.moments, priors, self.fit.noise))

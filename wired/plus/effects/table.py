@@ -16,30 +16,27 @@ EffectRow = tuple[str, str, float, float, float, float]
 def effect_rows(
     design: Design, estimate: Estimate, used: Floats, adjustment: Adjustment, levels: Floats
 ) -> Iterator[EffectRow]:
-    """Name, kind, effect, its 95% interval, and importance, at the series' recent level.
+    """Name, kind, effect, its 95% interval, and importance, at the series' mean level.
 
     The effect is estimated whether or not the forecast uses it; the importance is of what it uses.
     """
-    link, base, contrasts = adjustment.link, adjustment.base, design.contrasts()
+    link, contrasts = adjustment.link, design.contrasts()
+    if not contrasts:
+        return
+    base = float(np.nanmean(adjustment.history)) or link.level
     typical = np.abs(np.diff(levels[~np.isnan(levels)])).mean() or 1.0
     wide, weights = estimate.for_intervals(design), np.array(list(contrasts.values()))
-    if not len(weights):
-        return
-    deviations = np.sqrt(wide.variance(weights.T))
-    margins = stdtrit(max(estimate.moments.freedom, 1), 0.975) * np.where(
-        deviations, deviations, np.nan
-    )
-    intervals = (weights @ wide.coefficients)[:, None] + margins[:, None] * [0, -1, 1]
-    intervals[:, 0] = weights @ wide.coefficients
+    # Where the history says nothing, there is no interval.
+    margins = np.sqrt(wide.variance(weights.T)) * stdtrit(max(estimate.moments.freedom, 1), 0.975)
+    margins = np.where(margins > 0, margins, np.nan)
+    intervals = weights @ wide.coefficients + np.array([np.zeros(len(margins)), -margins, margins])
+    lines = {b.source: b for b in design.blocks if b.source in b.contrasts}
     sources = np.array([block.source for block in design.blocks])[design.groups]
-    for (kind, name), interval, applied in zip(contrasts, intervals, weights @ used, strict=True):
-        if kind == "driver" and (own := sources == name).any():
-            past = used[own] @ design.columns[own, : len(levels)][:, -len(levels) :]
-            size, binary = np.std(link.change(past, base)), design.columns[own.argmax()]
-            if not np.isin(binary, (binary.min(), binary.max())).all():
-                slope = link.change(np.array([1e-6]), base)[0] / 1e-6
-                yield name, kind, *(slope * interval), size / typical
-                continue
-        size = abs(link.change(np.array([applied]), base)[0])
+    for (kind, name), interval, applied in zip(contrasts, intervals.T, weights @ used, strict=True):
+        (low, high), size = (0.0, 1.0), abs(link.change(np.array([applied]), base)[0])
+        if kind == "driver" and name in lines:
+            own, (low, high) = sources == name, lines[name].between
+            size = link.change(used[own] @ design.columns[own, : len(levels)], base).std()
         if kind != "calendar" or size:
-            yield name, kind, *link.change(interval, base), size / typical
+            slopes = (link.change(interval * high, base) - link.change(interval * low, base)) / (high - low)
+            yield name, kind, *slopes, size / typical

@@ -55,7 +55,7 @@ def validated(
         noise = noise.fitted_to(rows.rest(fits[-1]), seasons, lead)
         white = rows.whitened(noise)
         overlap = _overlap(white.rest(fits[-1]), lead)
-        fit = fit_by_evidence(white.moments(noise.freedom / overlap), own.groups, own.evidence)
+        fit = fit_by_evidence(white.moments(noise.freedom / overlap), own)
         fits[1:], held_out[1:] = [fit.mean], [_held_out(white, fit.priors, fit.noise, folds)]
     guesses = np.array([np.einsum("tk,kt->t", each[folds], white.columns) for each in held_out])
     spread = np.sqrt(overlap * min(np.mean((white.target - g) ** 2) for g in guesses))
