@@ -94,7 +94,7 @@ def _bent_below(knots: Floats, limits: Floats, nearest: Floats) -> Floats:
     """
     bends = np.isfinite(limits) & (limits > nearest)
     own, limit = knots[bends], limits[bends, None, None]
-    spread = (own[..., MEDIAN + 4] - own[..., MEDIAN - 4])[..., None] / 4
+    spread = np.abs(own[..., MEDIAN + 4] - own[..., MEDIAN - 4])[..., None] / 4
     scale = np.minimum((limit - nearest[bends, None, None]) / 3, spread) + 1e-200
     knots[bends] = own - scale * np.logaddexp(0, (own - limit) / scale)
     return knots

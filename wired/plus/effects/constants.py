@@ -13,13 +13,13 @@ FURTHER_EVIDENCE = 3.0
 # A driver's effect goes on beyond its past range for at most this share of that range.
 EXTRAPOLATION = 0.5
 # Errors beyond this many local mean sizes count in proportion, not squared.
-HUBER = 2.0
+HUBER = 1.25
 # A row is closed if effects leave it less than this share of its usual level.
 CLOSED_SHARE = 0.2
 # Drivers' effects are checked on this many folds of rows, each left out in turn.
 FOLDS = 5
 # The prior standard deviation of the weights that this check gives the two fits.
-FOLD_WEIGHT_SPREAD = 0.25
+FOLD_WEIGHT_SPREAD = 0.5
 # An effect may drift between this many knots, which are these parts of the fitted rows apart.
 DRIFT_KNOTS = 10
 DRIFT_PARTS = (9, 50)
@@ -40,5 +40,6 @@ OCCASION_WIDENING = 1.3
 LONE_EVIDENCE = 2.5
 NOISE_INFLATION = 1.25
 MOST_KNOTS = 10
-MODULATE = 1
 MODULATION_ROWS = 200
+# A fit at a lead needs this many times as many rows.
+FEWEST_LEADS = 40

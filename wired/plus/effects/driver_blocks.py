@@ -98,9 +98,7 @@ class DriverShape:
         }
         return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, True, source=self.name)
 
-    def _refinements(
-        self, x: Floats, rows: int, layout: "Layout"
-    ) -> Iterator[Floats]:
+    def _refinements(self, x: Floats, rows: int, layout: "Layout") -> Iterator[Floats]:
         """Blocks of columns, the likeliest first."""
         past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
         season, period = layout.seasons.short, max(round(layout.seasons.short), 4)

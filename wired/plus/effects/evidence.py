@@ -82,7 +82,11 @@ def posterior(moments: Moments, priors: Floats, noise: float) -> Posterior:
 
 def _noise(moments: Moments, fit: Posterior) -> float:
     left = max(moments.freedom - fit.parameters.sum(), moments.freedom / 4, 1.0)
-    return max(moments.around(fit.mean).square, 1e-12 * moments.square, 1e-200) / left * constants.NOISE_INFLATION
+    return (
+        max(moments.around(fit.mean).square, 1e-12 * moments.square, 1e-200)
+        / left
+        * constants.NOISE_INFLATION
+    )
 
 
 def _refined(moments: Moments, groups: Ints, fit: Posterior) -> Posterior:
@@ -97,17 +101,21 @@ def _log_bayes_factors(fit: Posterior, groups: Ints) -> Floats:
     factors, own = np.full(groups.max() + 1, np.inf), groups[fit.active]
     scales = np.sqrt(fit.priors[fit.active])
     mean, covariance = fit.mean[fit.active] / scales, fit.covariance / np.outer(scales, scales)
-    for group in np.unique(own):
-        part = slice(*own.searchsorted([group, group + 1]))
-        values, vectors = np.linalg.eigh(covariance[part, part])
-        values = np.maximum(values, 1e-15)
-        factors[group] = ((mean[part] @ vectors) ** 2 / values + np.log(values)).sum() / 2
+    numbers, firsts, sizes = np.unique(own, return_index=True, return_counts=True)
+    for size in np.unique(sizes):
+        parts = firsts[sizes == size, None] + np.arange(size)
+        values, vectors = np.linalg.eigh(covariance[parts[:, :, None], parts[:, None]])
+        values, rotated = np.maximum(values, 1e-15), np.einsum("gi,gij->gj", mean[parts], vectors)
+        factors[numbers[sizes == size]] = (rotated**2 / values + np.log(values)).sum(axis=1) / 2
     return factors
 
 
 def _margins(fit: Posterior, design: Design, freedom: float) -> Floats:
     """Evidence less what is needed. An estimated noise turns a factor b into n/2 log(1 + 2b/n)."""
-    factors, half = _log_bayes_factors(fit, design.groups), max(freedom - fit.parameters.sum(), 1) / 2
+    factors, half = (
+        _log_bayes_factors(fit, design.groups),
+        max(freedom - fit.parameters.sum(), 1) / 2,
+    )
     return half * np.log1p(np.maximum(factors / half, -0.5)) - design.needed(np.isfinite(factors))
 
 

@@ -126,18 +126,30 @@ class PanelEffects:
         estimate = Estimate.of(pilot.moments, design, pooled)
         used, fitted = estimate.coefficients, slice(len(levels) - len(pilot.errors), len(levels))
         drivers = design.of_kind("driver")
-        if constants.MODULATE and used[drivers].any() and len(pilot.errors) >= constants.MODULATION_ROWS:
-            further = modulations(used * drivers @ design.columns, len(levels), self._layout(history, j))
+        if used[drivers].any() and len(pilot.errors) >= constants.MODULATION_ROWS:
+            further = modulations(
+                used * drivers @ design.columns, len(levels), self._layout(history, j)
+            )
             design = Design([*design.blocks, *further])
             target = np.nan_to_num(pilot.link.forward(levels[fitted]))
-            moments = Rows(target, design.columns[:, fitted]).whitened(pilot.noise).moments(pilot.noise.freedom)
-            estimate = Estimate.of(moments, design, np.pad(pooled, (0, len(design.groups) - len(pooled))))
+            moments = (
+                Rows(target, design.columns[:, fitted])
+                .whitened(pilot.noise)
+                .moments(pilot.noise.freedom)
+            )
+            estimate = Estimate.of(
+                moments, design, np.pad(pooled, (0, len(design.groups) - len(pooled)))
+            )
             used = estimate.coefficients
         if self.shapes:
             rows = Rows(
                 np.nan_to_num(pilot.link.forward(levels[fitted])), design.columns[:, fitted]
             )
-            lead = min(history.leads.shape[1], max(round(seasons.short), 4), len(rows.target) // 40)
+            lead = min(
+                history.leads.shape[1],
+                max(round(seasons.short), 4),
+                len(rows.target) // constants.FEWEST_LEADS,
+            )
             slow = any(not (shape.two_valued or shape.categories) for shape in self.shapes)
             used = validated(rows, design, estimate, pilot.noise, seasons, max(lead * slow, 1))
         steps = len(levels) - 1 + history.leads[j]

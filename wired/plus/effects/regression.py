@@ -103,6 +103,8 @@ class Estimate:
             own = np.flatnonzero(design.groups == number)
             known = information[own][information[own] > 1e-12 * information.max()]
             if block.reported and len(known):
-                least = (_WIDE_PRIOR if len(own) == 1 and not self.pooled[own[0]] else 1.0) / np.median(known)
+                least = (
+                    _WIDE_PRIOR if len(own) == 1 and not self.pooled[own[0]] else 1.0
+                ) / np.median(known)
                 priors[own] = np.maximum(priors[own], least)
         return replace(self, fit=posterior(self.moments, priors, self.fit.noise))

@@ -38,5 +38,7 @@ def effect_rows(
             own, (low, high) = sources == name, lines[name].between
             size = link.change(used[own] @ design.columns[own, : len(levels)], base).std()
         if kind != "calendar" or size:
-            slopes = (link.change(interval * high, base) - link.change(interval * low, base)) / (high - low)
+            slopes = (link.change(interval * high, base) - link.change(interval * low, base)) / (
+                high - low
+            )
             yield name, kind, *slopes, size / typical

@@ -33,6 +33,22 @@ def _overlap(errors: Floats, lead: int) -> float:
     return 1 + 2 * float((np.maximum(lagged / (errors @ errors + 1e-300), 0) ** 2).sum())
 
 
+def _fit_at_lead(
+    white: Rows, design: Design, freedom: float, lead: int, folds: Ints
+) -> tuple[Floats, Floats]:
+    """The mean of the fits to all rows, the latest half and the latest quarter; and `_held_out`."""
+    count, fits = len(folds), []
+    for rows in (count, count // 2, count // 4):
+        if rows == count or rows >= constants.FEWEST_LEADS * max(lead, 4):
+            latest = Rows(white.target[-rows:], white.columns[:, -rows:])
+            fit = fit_by_evidence(latest.moments(freedom * rows / count), design)
+            fits.append(
+                np.vstack([fit.mean, _held_out(latest, fit.priors, fit.noise, folds[-rows:])])
+            )
+    mean = np.mean(fits, axis=0)
+    return mean[0], mean[1:]
+
+
 def validated(
     rows: Rows, design: Design, estimate: Estimate, noise: Noise, seasons: Seasons, lead: int
 ) -> Floats:
@@ -55,8 +71,10 @@ def validated(
         noise = noise.fitted_to(rows.rest(fits[-1]), seasons, lead)
         white = rows.whitened(noise)
         overlap = _overlap(white.rest(fits[-1]), lead)
-        fit = fit_by_evidence(white.moments(noise.freedom / overlap), own)
-        fits[1:], held_out[1:] = [fit.mean], [_held_out(white, fit.priors, fit.noise, folds)]
+        long, long_held_out = _fit_at_lead(white, own, noise.freedom / overlap, lead, folds)
+        fits[1:], held_out[1:] = [long], [long_held_out]
+    judged = slice(-max(count // 2, constants.FEWEST_LEADS * 4), None)
+    white, folds = Rows(white.target[judged], white.columns[:, judged]), folds[judged]
     guesses = np.array([np.einsum("tk,kt->t", each[folds], white.columns) for each in held_out])
     spread = np.sqrt(overlap * min(np.mean((white.target - g) ** 2) for g in guesses))
     prior = (spread + 1e-100) / constants.FOLD_WEIGHT_SPREAD * np.eye(len(fits))
