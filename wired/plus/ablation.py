@@ -16,6 +16,7 @@ ABLATIONS = {
     "spillover": "without spillover",
     "volatility": "without volatility filters",
     "regimes": "without regimes",
+    "calendar": "without calendar days",
     "ties": "without ties between levels",
     "reconciliation": "without reconciliation",
 }

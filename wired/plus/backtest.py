@@ -164,8 +164,8 @@ def backtest(history: History, experts: list[Expert]) -> Records:
     flat = [
         x.reshape(tested.size, *x.shape[2:]) for x in (actual, errors, weights, columns, misses)
     ]
-    room = np.empty((2, SLOTS), np.float32)
-    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, *room, floors, *flat)
+    work, overall = np.empty((2, SLOTS), np.float32)
+    _summarise(settings.TARGET_WINSOR, settings.CONSENSUS_POWER, work, overall, floors, *flat)
     long = weights[:, :, LONG]
     counted = long > 0.1 * long.max(axis=2, keepdims=True)
     return Records(

@@ -171,3 +171,42 @@ def test_a_forecast_survives_pickling_and_describes_itself() -> None:
     fit = wired.forecast(walks())
     assert pickle.loads(pickle.dumps(fit)).sample(50).tobytes() == fit.sample(50).tobytes()
     assert json.loads(json.dumps(fit.meta)) == fit.meta
+
+
+def test_sums_of_errors_stay_peaked_while_their_regime_persists() -> None:
+    rng = np.random.default_rng(0)
+
+    def changes(steps: int, count: int) -> Floats:
+        wild = rng.random((steps, count)) < 0.03
+        for step in range(1, steps):
+            wild[step] |= wild[step - 1] & (rng.random(count) < 0.8)
+        return rng.standard_normal((steps, count, 4)) * (1 + 5 * wild[:, :, None])
+
+    history = np.vstack([changes(900, 1)[:, 0], 0.7 * noise(5, 4)])
+    forecast = paths(history.cumsum(axis=0))[-1] - history.sum(axis=0)
+    truth = changes(6, 20_000).sum(axis=0)
+    widths = [np.quantile(np.abs(x), [0.4, 0.6, 0.99]) for x in (forecast, truth)]
+    np.testing.assert_allclose(*widths, rtol=0.12)
+
+
+def test_a_wild_step_is_followed_by_more_where_regimes_persist() -> None:
+    changes = noise(600) * (1 + 4 * (np.arange(600) % 50 // 10 == 1))[:, None]
+    sizes = np.abs(np.diff(paths(changes.cumsum(axis=0), 12), axis=0)).mean(axis=2)
+    assert np.corrcoef(sizes[-2:])[0, 1] > 0.3
+
+
+def test_a_paths_steps_are_large_in_the_volatile_phase_alone() -> None:
+    changes = noise(700) * (1 + 4 * (np.arange(700) % 7 == 3))[:, None]
+    draws = paths(changes.cumsum(axis=0), 7, season=7, without=["regimes"])
+    sizes = np.diff(draws, axis=0).std(axis=(1, 2))
+    assert sizes[2] > 2.5 * np.delete(sizes, 2).max()
+
+
+def test_short_series_are_forecast_better_together_than_alone() -> None:
+    truth = 50 + 4 * np.sin(np.arange(42) * np.pi / 6)[:, None]
+    levels = truth[:30] + 3 * noise(30, 20)
+    pooled, alone = (
+        np.abs(np.median(paths(levels, 12, without, season=12), axis=1) - truth[30:]).mean()
+        for without in ([], ["pooling"])
+    )
+    assert pooled < 0.9 * alone

@@ -8,8 +8,9 @@ from wired.plus.history import History
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, season_scores
 from wired.plus.settings import KNOTS, MEDIAN
-from wired.plus.shock_pool import shrink_correlations
+from wired.plus.shock_pool import PoolBuilder, shrink_correlations
 from wired.plus.stack.fit import MEMBERS, fit_stack
+from wired.plus.stack.regimes import constant_regime
 from wired.plus.stack.shocks import fit_shocks
 
 
@@ -94,3 +95,29 @@ def test_correlations_that_differ_by_noise_are_shrunk_together():
     )
     assert after.std() < 0.5 * before.std()
     assert after.mean() == pytest.approx(before.mean(), abs=0.02)
+
+
+def test_the_pool_of_a_narrow_panel_has_shrunk_correlations():
+    shocks = noise(6, 80) + noise(1, 80)[:, ::-1]
+    builder = PoolBuilder(shocks, np.zeros(6, dtype=int), constant_regime(80), 6)
+    shrunk, plain = (
+        np.corrcoef(builder.first_rows(p))[np.triu_indices(6, 1)] for p in (True, False)
+    )
+    assert shrunk.std() < 0.5 * plain.std()
+
+
+def test_a_storm_in_the_other_series_raises_a_quiet_ones_next_errors():
+    log_sizes = signal.lfilter([0.25], [1, -0.9], noise(1, 1000)[0, ::-1])
+    log_sizes[-20:] = 0.0
+    calm = noise(8, 1000) * np.exp(log_sizes)
+    storm = calm.copy()
+    storm[1:, -6:] *= 4
+    assert law_of(storm).sizes[0, 0] > 1.3 * law_of(calm).sizes[0, 0]
+
+
+def test_a_late_series_is_expected_to_follow_the_panels_last_shock():
+    common = noise(1, 601)[0, ::-1]
+    common[-1] = 2.0
+    errors = 0.5 * noise(30, 600) + common[1:]
+    errors[0] += common[:-1] - 0.5 * common[1:]
+    assert 0.7 < law_of(errors).means[0, 0] < 2.5
