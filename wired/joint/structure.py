@@ -25,6 +25,10 @@ from wired.plus.settings import LONG_DEAD_ROWS, RECENT_ROWS
 from wired.result import Forecast
 
 
+# The squares of smaller values vanish.
+_TINY = 1e-140
+
+
 @dataclass(frozen=True)
 class Structure:
     panel: Panel  # the data's series, then new totals, then the spreads of `ties`
@@ -82,11 +86,11 @@ def _search(panel: Panel, stated: Mapping[int, Sum], align: str) -> tuple[dict[i
     stop = ends[series].max(initial=0) + 1
     levels = panel.levels[max(stop - RECENT_ROWS, 0) : stop]
     levels = levels[~np.isnan(levels[:, series]).all(axis=1)]
-    series = by_size(levels, panel.names, series[~np.isnan(levels[:, series]).all(axis=0)])
+    series = by_size(levels, panel.names, series[(np.abs(levels[:, series]) > _TINY).any(axis=0)])
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
     series = series[~np.isin(series, list(sums)) & ("ties" not in switched_off())]
-    return sums, find_ties(levels, series, ends)
+    return sums, find_ties(levels, series, panel.known.drivers)
 
 
 def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = None) -> Structure:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
+from wired.data.drivers import Drivers
 from wired.data.gaps import fill_gaps
 from wired.joint.neighbours import directions, most_alike
 from wired.joint.tie_evidence import FEWEST_ROWS, own_reversion, tied_spreads
@@ -16,8 +17,10 @@ _CANDIDATES = 3
 _SCREEN = 0.8
 # A series that is more often zero, or more often unchanged, than this is not tied.
 _MOST_ZEROS, _MOST_UNCHANGED = 0.1, 0.6
-# The weight in a tree's level of a series that ends before others of the tree.
-_STALE = 1e-3
+# A series is doubtful if it ends early, or its last change is this many times its mean one.
+_JUMP = 8.0
+# The weight of such a series in its tree's level.
+_DOUBTFUL = 1e-3
 _VALUES_AT_A_TIME = 20_000
 
 
@@ -51,20 +54,20 @@ def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
     return np.unique(np.sort(np.column_stack([series, others[series, rank]])), axis=0)
 
 
-def _trees(spreads: list[Spread], ends: Ints) -> Ties:
-    """Kruskal's spanning trees of `spreads`, which come calmest first."""
+def _trees(spreads: list[Spread], doubtful: Mask) -> Ties:
+    """Kruskal's spanning trees of `spreads`, calmest first. Doubtful series join last."""
     if not spreads:
-        return Ties((), np.empty(0, dtype=np.int64), np.ones(len(ends)))
+        return Ties((), np.empty(0, dtype=np.int64), np.ones(len(doubtful)))
     from scipy.cluster.hierarchy import DisjointSet
 
     groups = DisjointSet({j for spread in spreads for j in spread[:2]})
     around: dict[int, list[Spread]] = {}
-    for spread in spreads:
+    for spread in sorted(spreads, key=lambda s: doubtful[[s.first, s.second]].sum()):
         if groups.merge(spread.first, spread.second):
             for j in spread[:2]:
                 around.setdefault(j, []).append(spread)
     ordered, children, logs = [], [], dict[int, float]()
-    weights = np.ones(len(ends))
+    weights = np.ones(len(doubtful))
     for root in around:
         if root in logs:
             continue
@@ -79,12 +82,21 @@ def _trees(spreads: list[Spread], ends: Ints) -> Ties:
                     children.append(child)
         own = np.array([logs[j] for j in tree])
         weights[tree] = np.exp(np.maximum(own - own.max(), -np.log(100)))
-        weights[tree] *= np.where(ends[tree] < ends[tree].max(), _STALE, 1.0)
+        weights[tree] *= np.where(doubtful[tree], _DOUBTFUL, 1.0)
     return Ties(tuple(ordered), np.array(children, dtype=np.int64), weights)
 
 
-def find_ties(levels: Floats, series: Ints, ends: Ints) -> Ties:
-    """Among `series`, columns of `levels` by ascending size. `ends` has every last row."""
+def _share_drivers(spread: Spread, drivers: Drivers | None) -> bool:
+    """A spread's forecast would blur what each series' own drivers say."""
+    if drivers is None or drivers.series is None:
+        return True
+    pairs = (driver.values[:, [spread.first, spread.second]].T for driver in drivers.columns)
+    return all(np.array_equal(one, other, equal_nan=True) for one, other in pairs)
+
+
+def find_ties(levels: Floats, series: Ints, drivers: Drivers | None) -> Ties:
+    """Among `series`, which are columns of `levels` by ascending size."""
+    doubtful = np.zeros(levels.shape[1], dtype=bool)
     recent = levels[-_ROWS:, series]
     counts = (~np.isnan(recent)).sum(axis=0)
     usable = (counts > FEWEST_ROWS) & ((recent == 0).sum(axis=0) <= _MOST_ZEROS * counts)
@@ -102,4 +114,8 @@ def find_ties(levels: Floats, series: Ints, ends: Ints) -> Ties:
             for calm, s in tied_spreads(by_series, own, pairs[first:][:size], lag, comparisons):
                 one, other = series[[s.first, s.second]].tolist()
                 found.append((calm, s._replace(first=one, second=other)))
-    return _trees([spread for _, spread in sorted(found, key=lambda pair: pair[0])], ends)
+        changes = np.abs(np.diff(by_series))
+        usual = np.nansum(changes[:, :-1], axis=1) / np.isfinite(changes).sum(axis=1).clip(1)
+        doubtful[series] = np.isnan(by_series[:, -1]) | (changes[:, -1] > _JUMP * usual)
+    found.sort(key=lambda pair: pair[0])
+    return _trees([spread for _, spread in found if _share_drivers(spread, drivers)], doubtful)

@@ -144,3 +144,21 @@ def test_a_common_season_or_correlated_shocks_are_no_tie():
     assert not described(3 * week + walk(rng, 300, 3))
     histories = [process.history(240, rng)[0] for process in PROCESSES.values() for _ in range(5)]
     assert sum(bool(described(history)) for history in histories[:20]) <= 1
+
+
+@pytest.mark.parametrize("last", [np.nan, 200.0])
+def test_a_missing_or_wild_last_value_does_not_reach_the_others(last):
+    rng = np.random.default_rng(6)
+    data = walk(rng, 300) + [0.05, 0.4, 0.4] * reverting(rng, 300, 3)
+    data[-1, 0] = last
+    ties = ties_of(data)[0]
+    assert {1, 2} in [set(spread[:2]) for spread in ties.spreads]
+    assert ties.weights[0] < 0.02 * ties.weights[1:].sum()
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_series_with_drivers_of_their_own_are_not_tied(oils, own):
+    long = oils.reset_index(names="ds").melt("ds", var_name="unique_id", value_name="y")
+    long["promotion"] = (long.ds + own * (long.unique_id == "a")) % 5
+    panel = as_panel(long, drivers=["promotion"])
+    assert len(find_structure(panel, "dates").ties.spreads) == (not own)
