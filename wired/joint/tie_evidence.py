@@ -21,6 +21,8 @@ _NULL_SD = 0.85
 _LAGGED_CHANGES = 3
 # A spread must revert this many times as fast as its series do.
 _FASTER = 2.0
+# Between series that are evidently related, a false reversion may be this much likelier.
+_RELATED_ODDS = 2.5
 # A calm spread moves evidently less than this share of what its series move, over many rows or
 # over one. For independent series the share is 1.41.
 _CALM_LONG, _CALM_SHORT, _RELATED = 0.65, 0.5, 1.1
@@ -136,12 +138,17 @@ def _best_forms(calm: Mask, reverts: Mask, shares: Floats, statistics: Floats) -
 
 
 def tied_spreads(
-    levels: Floats, own: tuple[Floats, Mask], pairs: Ints, lag: int, comparisons: float
+    levels: Floats,
+    own: tuple[Floats, Mask],
+    pairs: Ints,
+    lag: int,
+    comparisons: float,
+    leniency: float,
 ) -> list[tuple[float, Spread]]:
     """Those of the pair x 2 positions in series x row `levels` that are tied, each with its calm.
 
     `own` is their `own_reversion`, and `lag` the many rows over which moves are compared. The pairs
-    are the most promising of `comparisons`.
+    are the most promising of `comparisons`. `leniency` multiplies the limits of calm.
     """
     first, second = levels[pairs[:, 0]], levels[pairs[:, 1]]
     first, second = first + 0 * second, second + 0 * first
@@ -156,7 +163,7 @@ def tied_spreads(
 
     long, short, enough = share(lag), share(1), rows >= max(FEWEST_ROWS, 2 * lag)
     errors, wander = margins / np.sqrt(np.maximum(rows, FEWEST_ROWS)), own[1][pairs].all(axis=1)
-    strict = np.where(wander, 1.0, _STATIONARY_CALM) * _STRICTNESS
+    strict = np.where(wander, 1.0, _STATIONARY_CALM) * _STRICTNESS / leniency
     at_most = strict * np.exp(errors * np.sqrt(lag / 1.5))
     calm = at_most * long < _CALM_LONG
     # A common drift counts where the series are related besides, and no slope was fitted to it.
@@ -164,7 +171,8 @@ def tied_spreads(
     calm[: _RATIO + 1] |= drifting[: _RATIO + 1]
     calm |= (strict * short * np.exp(errors) < _CALM_SHORT) & (strict * long < _CALM_LONG)
     rates, statistics = _reversion(spreads, trend=False)
-    reverts = statistics < _NULL_MEANS - _NULL_SD * margins
+    chances = _FALSE_TIES * np.where(at_most * long < _RELATED, _RELATED_ODDS, 1.0)
+    reverts = statistics < _NULL_MEANS + _NULL_SD * ndtri(chances / comparisons)
     reverts &= rates > _FASTER * _STRICTNESS * own[0][pairs].mean(axis=1)
     reverts &= own[1][pairs].any(axis=1) | calm
     calm, reverts = calm & enough, reverts & enough

@@ -21,6 +21,8 @@ _MOST_ZEROS, _MOST_UNCHANGED = 0.1, 0.6
 _JUMP = 8.0
 # The weight of such a series in its tree's level.
 _DOUBTFUL = 1e-3
+# A spread between two groups may be this much less calm.
+_LENIENCY = 1.25
 _VALUES_AT_A_TIME = 20_000
 
 
@@ -54,18 +56,22 @@ def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:
     return np.unique(np.sort(np.column_stack([series, others[series, rank]])), axis=0)
 
 
-def _trees(spreads: list[Spread], doubtful: Mask) -> Ties:
-    """Kruskal's spanning trees of `spreads`, calmest first. Doubtful series join last."""
-    if not spreads:
-        return Ties((), np.empty(0, dtype=np.int64), np.ones(len(doubtful)))
+def _spanning(spreads: list[Spread], count: int) -> tuple[list[Spread], Ints]:
+    """Kruskal's choice of the spreads that close no circle, and each series' group."""
     from scipy.cluster.hierarchy import DisjointSet
 
-    groups = DisjointSet({j for spread in spreads for j in spread[:2]})
+    groups = DisjointSet(range(count))
+    chosen = [spread for spread in spreads if groups.merge(spread.first, spread.second)]
+    return chosen, np.array([groups[j] for j in range(count)])
+
+
+def _trees(spreads: list[Spread], doubtful: Mask) -> Ties:
+    """Spanning trees of `spreads`, which come calmest first. Doubtful series join last."""
     around: dict[int, list[Spread]] = {}
-    for spread in sorted(spreads, key=lambda s: doubtful[[s.first, s.second]].sum()):
-        if groups.merge(spread.first, spread.second):
-            for j in spread[:2]:
-                around.setdefault(j, []).append(spread)
+    spreads = sorted(spreads, key=lambda s: doubtful[[s.first, s.second]].sum())
+    for spread in _spanning(spreads, len(doubtful))[0] if spreads else []:
+        for j in spread[:2]:
+            around.setdefault(j, []).append(spread)
     ordered, children, logs = [], [], dict[int, float]()
     weights = np.ones(len(doubtful))
     for root in around:
@@ -94,28 +100,42 @@ def _share_drivers(spread: Spread, drivers: Drivers | None) -> bool:
     return all(np.array_equal(one, other, equal_nan=True) for one, other in pairs)
 
 
+def _tied(levels: Floats, pairs: Ints, lag: int, comparisons: float) -> list[Spread]:
+    """The spreads of those `pairs` of rows of `levels` that are tied, calmest first."""
+    own, size = own_reversion(levels, lag), max(_VALUES_AT_A_TIME // levels.shape[1], 1)
+
+    def tested(some: Ints, among: float, leniency: float) -> list[Spread]:
+        parts = (some[first : first + size] for first in range(0, len(some), size))
+        found = [x for part in parts for x in tied_spreads(levels, own, part, lag, among, leniency)]
+        return [spread for _, spread in sorted(found, key=lambda pair: pair[0])]
+
+    spreads = tested(pairs, comparisons, 1.0)
+    if len(spreads) < 2:
+        return spreads
+    # Groups that are tied within, as the two ends of a yield curve are, are joined more readily.
+    groups = _spanning(spreads, len(levels))[1]
+    large, sides = np.bincount(groups) > 1, groups[pairs]
+    between = pairs[large[sides].all(axis=1) & (sides[:, 0] != sides[:, 1])]
+    return spreads + tested(between, large.sum() * (large.sum() - 1) / 2, _LENIENCY)
+
+
 def find_ties(levels: Floats, series: Ints, drivers: Drivers | None) -> Ties:
     """Among `series`, which are columns of `levels` by ascending size."""
-    doubtful = np.zeros(levels.shape[1], dtype=bool)
-    recent = levels[-_ROWS:, series]
+    recent, doubtful = levels[-_ROWS:, series], np.zeros(levels.shape[1], dtype=bool)
     counts = (~np.isnan(recent)).sum(axis=0)
     usable = (counts > FEWEST_ROWS) & ((recent == 0).sum(axis=0) <= _MOST_ZEROS * counts)
     usable &= (recent[1:] == recent[:-1]).sum(axis=0) <= _MOST_UNCHANGED * counts
-    found: list[tuple[float, Spread]] = []
-    if usable.sum() > 1:
-        series, lag = series[usable], _long_lag(recent[:, usable])
-        comparisons = len(series) * (len(series) - 1) / 2
-        pairs = _candidates(recent[:, usable], lag, comparisons)
-        paired, pairs = np.unique(pairs, return_inverse=True)
-        series, pairs = series[paired], pairs.reshape(-1, 2)
-        by_series = np.ascontiguousarray(levels[-_ROWS:, series].T)
-        own, size = own_reversion(by_series, lag), max(_VALUES_AT_A_TIME // len(recent), 1)
-        for first in range(0, len(pairs), size):
-            for calm, s in tied_spreads(by_series, own, pairs[first:][:size], lag, comparisons):
-                one, other = series[[s.first, s.second]].tolist()
-                found.append((calm, s._replace(first=one, second=other)))
-        changes = np.abs(np.diff(by_series))
-        usual = np.nansum(changes[:, :-1], axis=1) / np.isfinite(changes).sum(axis=1).clip(1)
-        doubtful[series] = np.isnan(by_series[:, -1]) | (changes[:, -1] > _JUMP * usual)
-    found.sort(key=lambda pair: pair[0])
-    return _trees([spread for _, spread in found if _share_drivers(spread, drivers)], doubtful)
+    if usable.sum() < 2:
+        return _trees([], doubtful)
+    series, recent = series[usable], recent[:, usable]
+    lag, comparisons = _long_lag(recent), len(series) * (len(series) - 1) / 2
+    paired, pairs = np.unique(_candidates(recent, lag, comparisons), return_inverse=True)
+    series, by_series = series[paired], np.ascontiguousarray(recent[:, paired].T)
+    spreads = [
+        spread._replace(first=int(series[spread.first]), second=int(series[spread.second]))
+        for spread in _tied(by_series, pairs.reshape(-1, 2), lag, comparisons)
+    ]
+    changes = np.abs(np.diff(by_series))
+    usual = np.nansum(changes[:, :-1], axis=1) / np.isfinite(changes).sum(axis=1).clip(1)
+    doubtful[series] = np.isnan(by_series[:, -1]) | (changes[:, -1] > _JUMP * usual)
+    return _trees([spread for spread in spreads if _share_drivers(spread, drivers)], doubtful)

@@ -116,7 +116,7 @@ def test_the_form_of_a_spread_follows_the_evidence():
     fit = wired.forecast(prices, 24)
     assert fit.meta["ties"] == ["a / b reverts"]
     paths = fit.sample(200, seed=1)[-1]
-    np.testing.assert_allclose(paths[:, 0] / paths[:, 1], 3, rtol=0.08)
+    np.testing.assert_allclose(np.quantile(paths[:, 0] / paths[:, 1], [0.05, 0.95]), 3, rtol=0.04)
 
 
 def test_tied_pairs_are_found_in_a_wide_panel_with_gaps_and_young_series():
@@ -162,3 +162,10 @@ def test_series_with_drivers_of_their_own_are_not_tied(oils, own):
     long["promotion"] = (long.ds + own * (long.unique_id == "a")) % 5
     panel = as_panel(long, drivers=["promotion"])
     assert len(find_structure(panel, "dates").ties.spreads) == (not own)
+
+
+def test_two_tied_groups_are_joined_where_a_lone_pair_would_not_be():
+    rng = np.random.default_rng(7)
+    ends = walk(rng, 600) + 0.5 * walk(rng, 600, 2)
+    assert not described(ends)
+    assert len(described(np.repeat(ends, 2, axis=1) + 0.05 * reverting(rng, 600, 4))) == 3
