@@ -17,6 +17,7 @@ from wired.joint.event import Event, regression_paths
 from wired.joint.gaussian import regression
 from wired.joint.region import Region
 from wired.joint.scales import Scales
+from wired.joint.settling import settle
 from wired.scenario_protocol import Scenarios
 
 # Rejection serves conditions that this share of paths meet, if it costs under this many values
@@ -145,7 +146,7 @@ class Conditioned(EnsembleScenarios):
         if gaps is not None:
             moved = paths[:, missed]
             variances = self._shift(moved, gaps, linked, rng)
-            failed = missed[self.region[linked].settle(moved, variances, rng)]
+            failed = missed[settle(self.region[linked], moved, variances, rng)]
             paths[:, missed] = moved
             if not len(valid := np.setdiff1d(np.arange(paths.shape[1]), failed)):
                 raise InputError(

@@ -17,13 +17,16 @@ from wired.transforms import path_on_scale
 # No array that is simulated or kept is much larger than this.
 BATCH_VALUES = 20_000_000
 _BLOCK_SERIES = 128
+# Simulating one series takes working arrays that are several times its size.
+_LEAST_BREADTH = 8
 
 
 def batches(
     scenarios: Scenarios, horizon: int, draws: int, rng: Generator, series: Ints
 ) -> Iterator[Floats]:
     """`draws` paths of `series` in all, as step x draw x series arrays of bounded size."""
-    count = min(-(-draws * horizon * scenarios.breadth(series) // BATCH_VALUES), draws)
+    breadth = max(scenarios.breadth(series), _LEAST_BREADTH)
+    count = min(-(-draws * horizon * breadth // BATCH_VALUES), draws)
     for size in np.diff(np.linspace(0, draws, count + 1).round().astype(int)):
         yield scenarios.paths(int(size), rng, series)
 

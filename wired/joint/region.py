@@ -1,10 +1,9 @@
-"""The paths that a forecast allows, and a way to bring other paths among them."""
+"""The paths that a forecast allows: limits, whole numbers and identities."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.random import Generator
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -14,16 +13,11 @@ from wired.limits import check_limit
 from wired.scenario_protocol import Scenarios
 
 MAX_LINKED_SUMS = 2_000
-# A sum is met when it is off by less than this share of its parts' sizes.
-_TOLERANCE = 1e-11
-# In the first sweeps the parts share a gap by their variances; after them, equally.
-_WEIGHTED_SWEEPS, _MOST_SWEEPS = 10, 100
-_SPOKEN_FOR = 1e-9
 # A value given for a count this large, such as last year's plus 5%, need not be whole.
 _MANY_TICKS = 100
 
 
-def _limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
+def limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
     """2 x step x sum, from limits that are step x series."""
     plus, minus = weights.maximum(0), weights.minimum(0)
     plus.eliminate_zeros()
@@ -47,23 +41,6 @@ def _in_terms_of_each_other(sums: sparse.csr_array) -> sparse.csr_array:
         found[linked[~free], linked[~free]] = 0.0
         found[np.ix_(linked[~free], linked[free])] = slopes
     return found.tocsr()
-
-
-def _spread(
-    gaps: Floats, weights: Floats, priorities: Floats, ticks: Floats, rng: Generator
-) -> Floats:
-    """Draw x part moves whose weighted sum is the draw's gap, as nearly as whole ticks allow."""
-    shares = priorities / np.maximum(priorities.sum(axis=1, keepdims=True), 1e-300)
-    moves, counted = gaps[:, None] * shares / weights, ticks > 0
-    # Systematic rounding: each part's move is unbiased, and their sum keeps its whole ticks.
-    units = (ticks * np.sign(weights))[counted]
-    reached = np.floor((moves[:, counted] / units).cumsum(axis=1) + rng.random((len(gaps), 1)))
-    moves[:, counted] = np.diff(reached, prepend=0) * units
-    if counted.any() and not counted.all():
-        rest = gaps - moves[:, counted] @ weights[counted]
-        free = ~counted
-        moves[:, free] = _spread(rest, weights[free], priorities[:, free], ticks[free], rng)
-    return moves
 
 
 @dataclass(frozen=True)
@@ -110,7 +87,7 @@ class Region:
         rising = np.logical_and.reduceat(self.rising[members] & (weights.data > 0), starts)
         summing = _in_terms_of_each_other(weights @ self.summing)
         offsets = weights @ self.offsets.T
-        lower, upper = _limits_of_sums(weights, self.lower, self.upper)
+        lower, upper = limits_of_sums(weights, self.lower, self.upper)
         return Region(lower, upper, ticks, rising, summing, (offsets - summing @ offsets).T)
 
     def narrowed(self, steps: Ints, series: Ints, lower: Floats, upper: Floats) -> "Region":
@@ -140,79 +117,3 @@ class Region:
         lower, upper, offsets = (x[:, series] for x in (self.lower, self.upper, self.offsets))
         summing = self.summing[series][:, series]
         return Region(lower, upper, self.ticks[series], self.rising[series], summing, offsets)
-
-    def _onto_limits(self, paths: Floats, rng: Generator) -> None:
-        # Rounding at random keeps the mean of a shift that is smaller than a tick.
-        ticks, counted = self.ticks[self.ticks > 0], np.s_[:, :, self.ticks > 0]
-        uniforms = rng.uniform(1e-6, 1 - 1e-6, (*paths.shape[:2], len(ticks)))
-        paths[counted] = np.floor(paths[counted] / ticks + uniforms) * ticks
-        np.clip(paths, self.lower[:, None], self.upper[:, None], out=paths)
-        paths[:, :, self.rising] = np.sort(paths[:, :, self.rising], axis=0)
-
-    def _meet_totals(
-        self,
-        values: Floats,
-        floors: Floats,
-        step: int,
-        totals: Ints,
-        variances: Floats,
-        rng: Generator,
-    ) -> Mask:
-        """Move the parts in `values`, draw x series, until the `totals` keep to their limits.
-
-        The totals take turns, the smallest first, and each spares the parts of those before it.
-        Returns the draws in which that fails. `floors` is draw x series.
-        """
-        rows, ceilings = self.summing[totals], self.upper[step]
-        draws = np.arange(len(values))
-
-        def gaps(i: int | slice, sums: Floats, sizes: Floats) -> Floats:
-            sums = sums + self.offsets[step, totals[i]]
-            gap = np.clip(sums, floors[draws][:, totals[i]], ceilings[totals[i]]) - sums
-            return gap * (np.abs(gap) > _TOLERANCE * sizes)
-
-        for sweep in range(_MOST_SWEEPS):
-            own = values[draws].T
-            missed = gaps(slice(None), (rows @ own).T, (abs(rows) @ np.abs(own)).T) != 0
-            if not len(draws := draws[missed.any(axis=1)]):
-                break
-            spared = np.ones(values.shape[1])
-            for i in np.argsort(np.diff(rows.indptr), kind="stable"):
-                row = slice(*rows.indptr[i : i + 2])
-                parts, weights = rows.indices[row], rows.data[row]
-                cells = np.ix_(draws, parts)
-                own, low, high = values[cells], floors[cells], ceilings[parts]
-                gap = gaps(i, own @ weights, np.abs(own) @ np.abs(weights))
-                priorities = (
-                    np.where(gap[:, None] * weights > 0, own < high, own > low) * weights**2
-                )
-                if sweep < _WEIGHTED_SWEEPS:
-                    priorities *= variances[parts] * spared[parts]
-                moves = _spread(gap, weights, priorities, self.ticks[parts], rng)
-                values[cells], spared[parts] = np.clip(own + moves, low, high), _SPOKEN_FOR
-        return np.isin(np.arange(len(values)), draws)
-
-    def settle(self, paths: Floats, variances: Floats, rng: Generator) -> Mask:
-        """Bring step x draw x series `paths` into the region, in place. Returns the draws that
-        could not be. A total that is out of its limits moves its parts by their `variances`.
-        """
-        self._onto_limits(paths, rng)
-        failed = np.zeros(paths.shape[1], dtype=bool)
-        if not len(totals := np.flatnonzero(self.summing.diagonal() == 0)):
-            return failed
-        rows = self.summing[totals]
-        lowest, highest = _limits_of_sums(rows, self.lower, self.upper) + self.offsets[:, totals]
-        binding = (self.lower[:, totals] > lowest) | (self.upper[:, totals] < highest)
-        binding |= self.rising[totals]
-        for step, values in enumerate(paths):
-            floors = np.broadcast_to(self.lower[step], values.shape)
-            if step and self.rising.any():
-                floors = np.where(self.rising, np.maximum(floors, paths[step - 1]), floors)
-                np.maximum(values, floors, out=values)
-            if len(limited := totals[binding[step]]):
-                failed |= self._meet_totals(values, floors, step, limited, variances[step], rng)
-            if failed.all():
-                break
-            sums = (rows @ values.T).T + self.offsets[step, totals]
-            values[:, totals] = np.clip(sums, floors[:, totals], self.upper[step, totals])
-        return failed

@@ -1,5 +1,6 @@
 """Conditioning, on scenarios whose conditional laws are known."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,9 @@ from scipy import stats
 
 import wired
 from wired.distributions.support import Support
+from wired.joint.gaussian import NormalInBox
+from wired.joint.region import Region
+from wired.joint.settling import settle
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the history says little")
 STEPS = 6
@@ -243,3 +247,27 @@ def test_ceilings_and_closed_steps_hold(simulated):
     for given in ({"b": {3: 1.0}}, {"a": {1: (4.5, None)}}, {"a": {1: -1}}):
         with pytest.raises(wired.InputError, match="contradictory: there it must be"):
             fit.given(given)
+
+
+def test_many_ranges_have_the_probability_that_a_walk_stays_positive():
+    steps = np.arange(1, 25)
+    correlation = np.minimum.outer(steps, steps) / np.sqrt(np.outer(steps, steps))
+    box = NormalInBox(correlation, np.zeros(24), np.full(24, np.inf))
+    draws, probability = box.draw(4_000, np.random.default_rng(0))
+    # Sparre Andersen's theorem.
+    assert probability == pytest.approx(math.comb(48, 24) / 4**24, rel=0.05)
+    assert draws.min() >= 0 and box.least_distance() == pytest.approx(0, abs=1e-9)
+
+
+def test_a_gap_in_a_total_is_shared_by_the_variances_of_its_parts(simulated):
+    fit = simulated(lambda draws, rng: np.zeros((1, draws, 3)), None, np.array([[1.0, -1.0]]))
+    region = Region.of(fit._scenarios, 1).narrowed(*np.array([[0], [2], [10], [10]]))
+    paths = np.zeros((1, 1, 3))
+    assert not settle(region, paths, np.array([[1.0, 9.0, 10.0]]), np.random.default_rng(0)).any()
+    np.testing.assert_allclose(paths[0, 0], [1, -9, 10])
+
+
+def test_paths_that_do_not_settle_in_time_are_solved_for_or_replaced(counts, monkeypatch):
+    monkeypatch.setattr("wired.joint.settling._MOST_SWEEPS", 1)
+    draws = counts.given({"g": {2: 14}, "e": {2: 9}, "f": {2: 12}}).sample(300, seed=1)
+    np.testing.assert_array_equal(draws[:, :, 4:], draws[:, :, :4] @ TOTALS.T)

@@ -96,3 +96,11 @@ def test_a_total_and_the_other_parts_pin_a_late_part():
     data = walks_with({"b": 6}, a=a, b=b, c=c, total=a + b + c + 0.01 * np.roll(a, 9))
     fit = wired.forecast(data, 1)
     assert fit.meta["nowcast"] == {"b": ["a", "c", "total"]}
+
+
+def test_news_from_far_out_narrows_less_since_the_slope_is_unsure():
+    a, noise = shocks(2)[:, :30]
+    own, sources = 0.8 * a + 0.6 * noise, a[None]
+    own[-3:], sources[0, -3:] = np.nan, (0.0, 6.0, np.nan)
+    near, far, unknown = nowcast._expected(own, sources, np.ones(30), gap=2)[1]
+    assert (1 - far) > 1.5 * (1 - near) and unknown == 0
