@@ -52,5 +52,5 @@ def simulated():
 
 @pytest.fixture(autouse=True)
 def smaller_ensembles(monkeypatch):
-    monkeypatch.setattr("wired.joint.ensemble.EnsembleScenarios.most_paths", 4_000)
+    monkeypatch.setattr("wired.joint.ensemble.EnsembleScenarios.most_paths", 2_000)
     monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 10_000))

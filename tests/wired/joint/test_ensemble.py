@@ -12,7 +12,7 @@ from wired.joint import ensemble
 class Walks(ensemble.EnsembleScenarios):
     """Series j walks from 100 (j + 1). Any two have steps with a correlation of a half."""
 
-    mode, seed = "additive", 0
+    mode, seed, most_paths = "additive", 0, 4_000
 
     def __init__(self, horizon, count):
         self.horizon, self.last, self.sizes = horizon, 100.0 * np.arange(1, count + 1), []

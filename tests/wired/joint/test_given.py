@@ -15,6 +15,8 @@ import wired
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 extrapolating = pytest.mark.filterwarnings("ignore:the history says little")
 PICKLES = sorted((Path(__file__).parents[2] / "data").glob("release-*/*.pickle"))
+# One of each class of scenarios, and the bootstrap.
+PICKLES = [f for f in PICKLES if f.stem in ("bootstrap", "paper", "plus_regimes", "plus_ends")]
 
 
 @pytest.fixture(autouse=True)

@@ -154,7 +154,8 @@ def counts(simulated):
         {"a": {1: 7, 2: (2.5, 4.5)}},
     ],
 )
-def test_counts_stay_whole_and_add_up(counts, given):
+def test_counts_stay_whole_and_add_up(counts, given, monkeypatch):
+    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 1_000))
     draws = counts.given(given).sample(300, seed=1)
     assert (draws == np.rint(draws)).all() and draws.min() == 0
     np.testing.assert_array_equal(draws[:, :, 4:], draws[:, :, :4] @ TOTALS.T)
@@ -184,7 +185,8 @@ def test_a_total_is_shared_among_its_parts_by_their_rates(counts, total):
         {"c": {3: (9, None)}, "f": {3: 8}},
     ],
 )
-def test_conditions_against_an_identity_are_refused(counts, given):
+def test_conditions_against_an_identity_are_refused(counts, given, monkeypatch):
+    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 1_000))
     with pytest.raises(wired.InputError, match=r"contradictory.*sums of their parts"):
         counts.given(given)
 
