@@ -19,7 +19,8 @@ _MANY_TICKS = 100
 
 def limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
     """2 x step x sum, from limits that are step x series."""
-    plus, minus = weights.maximum(0), weights.minimum(0)
+    # In SciPy 1.14 these share their indices with `weights`.
+    plus, minus = weights.maximum(0).copy(), weights.minimum(0).copy()
     plus.eliminate_zeros()
     minus.eliminate_zeros()
     return np.array([(plus @ a.T + minus @ b.T).T for a, b in ((lower, upper), (upper, lower))])
