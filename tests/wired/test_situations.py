@@ -107,3 +107,48 @@ def test_an_old_lockdown_does_no_harm():
     data = read("lockdown_in_history")
     last_year = np.abs(data["y"].diff(12).iloc[-12:]).mean()
     assert crps(data.iloc[:-12], data.iloc[-12:]) <= 1.5 * last_year
+
+
+def test_a_december_peak_is_found_from_the_dates():
+    assert medians(wired.forecast(read("december_peak"), 45))["2023-12-23"] == pytest.approx(
+        3130, rel=0.25
+    )
+
+
+def test_holidays_add_the_closed_day_and_the_moving_one():
+    found = medians(wired.forecast(read("december_peak"), 45, holidays="US"))
+    assert found["2023-12-25"] < 50
+    assert found[["2023-11-24", "2023-12-23"]].tolist() == pytest.approx([3900, 3130], rel=0.15)
+
+
+def test_the_first_of_the_month_is_found_from_the_dates():
+    assert medians(wired.forecast(read("first_of_month"), 25))["2024-02-01"] == pytest.approx(
+        2625, rel=0.2
+    )
+
+
+def test_a_shop_that_is_shut_on_sundays_stays_shut():
+    fit = wired.forecast(read("closed_on_sundays"), 28)
+    zeros, sundays = (fit.sample() == 0).mean(axis=(1, 2)), fit.dates.day_of_week == 6
+    assert zeros[sundays].min() >= 0.95 and zeros[~sundays].max() < 0.05
+
+
+def test_there_is_no_solar_power_at_night():
+    fit = wired.forecast(read("solar_at_night"), 48)
+    zeros, hours = (fit.sample() == 0).mean(axis=(1, 2)), fit.dates.hour
+    assert zeros[(hours >= 20) | (hours <= 5)].min() >= 0.95 and zeros[hours == 12].max() < 0.1
+
+
+def test_a_cumulative_count_never_falls():
+    data = read("cumulative_count")
+    fit = wired.forecast(data, 14)
+    paths = fit.sample()[:, :, 0]
+    steps = np.diff(paths, axis=0, prepend=data["y"].iloc[-1])
+    assert steps.min() >= 0
+    assert np.median(steps) == pytest.approx(data["y"].diff().median(), abs=1)
+    assert np.median(paths, axis=1) == pytest.approx(medians(fit).to_numpy(), abs=1)
+
+
+def test_a_percentage_sits_on_100():
+    paths = wired.forecast(read("percentage_at_100"), 14).sample()
+    assert paths.max() == 100 and 0.03 < np.mean(paths == 100) < 0.4

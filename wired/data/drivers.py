@@ -49,7 +49,7 @@ class Drivers:
         return Drivers(self._taken(np.s_[:, positions]), self.labels, tuple(names))
 
     def from_rows(self, labels: pd.Index, origin: int) -> "Drivers":
-        """A row for each of the data's first `origin` `labels`, then the drivers' later rows.
+        """A row for each of the data's first `origin` `labels`, then the drivers' further rows.
 
         Rows are matched by date where both have dates, else by label, else by position.
         """
@@ -58,10 +58,7 @@ class Drivers:
             if (own.tz is None) != (labels.tz is None):
                 raise InputError("only one of the data and the drivers has a time zone; give both")
             own = own if own.tz is None else own.tz_convert(labels.tz)
-            past, first = (
-                own.get_indexer(labels[:origin]),
-                own.searchsorted(labels[origin - 1], "right"),
-            )
+            past, first = own.get_indexer(labels[:origin]), 0
         elif isinstance(own, pd.DatetimeIndex):
             raise InputError("the drivers have dates and the data have none; give the data dates")
         elif not dated and own.is_unique and (past := own.get_indexer(labels[:origin]))[-1] >= 0:
@@ -70,12 +67,16 @@ class Drivers:
             past, first = np.where(np.arange(origin) < len(own), np.arange(origin), -1), origin
         if (past < 0).all():
             raise InputError("the drivers have none of the data's dates; they must cover the past")
-        rows = np.append(past, np.arange(first, len(own)))
+        further = np.arange(first, len(own))
+        if isinstance(own, pd.DatetimeIndex):
+            # A series that ended early has its future between the others' dates.
+            further = np.setdiff1d(np.arange(own.searchsorted(labels[0]), len(own)), past)
+        rows = np.append(past, further)
         columns = self._taken(rows)
         for driver in columns:
             driver.values[rows < 0] = np.nan
         if isinstance(own, pd.DatetimeIndex):
-            return Drivers(columns, labels[:origin].append(own[first:]), self.series)
+            return Drivers(columns, labels[:origin].append(own[further]), self.series)
         return Drivers(columns, pd.RangeIndex(len(rows)), self.series)
 
 

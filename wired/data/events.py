@@ -93,7 +93,7 @@ def _parts(given: Any) -> Iterable[tuple[str | None, Any]]:
         yield None, given
     elif isinstance(given, Mapping) and getattr(given, "country", None) and not given:
         # A calendar of the holidays package is empty until it is asked for a year.
-        yield None, "-".join(filter(None, (vars(given)["country"], vars(given)["subdiv"])))
+        yield None, "-".join(filter(None, (getattr(given, part) for part in ("country", "subdiv"))))
     elif isinstance(given, Mapping):
         for key, value in given.items():
             yield (str(value), key) if _is_date(key) and not _is_date(value) else (str(key), value)

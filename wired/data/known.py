@@ -24,7 +24,7 @@ def _with_sums(driver: Driver, sizes: sparse.csr_array) -> Driver:
 
 @dataclass(frozen=True)
 class Known:
-    drivers: Drivers | None = None  # the panel's rows, then later ones
+    drivers: Drivers | None = None  # the panel's rows, then further ones
     events: Events | None = None
     bounds: Floats | None = None  # series x (lower, upper)
 

@@ -82,11 +82,13 @@ class Patterns:
         waves = harmonics(since / (since + until + 1) * 30, 30, 3)
         chosen = np.flatnonzero(self.month_days)
         means = columns[chosen] / np.maximum(columns[chosen].sum(axis=1, keepdims=True), 1)
-        parts = [columns[:31] - 1 / 31, waves, *(columns[[k]] for k in chosen)]
         names = [_MONTH_DAYS[k] for k in chosen]
-        return [
+        blocks = [
             Block("calendar", part, evidence, dict(zip(names, means @ part.T, strict=True)))
-            for part in parts
+            for part in (columns[:31] - 1 / 31, waves)
+        ]
+        return blocks + [
+            Block("calendar", columns[[k]], evidence, {_MONTH_DAYS[k]: np.ones(1)}) for k in chosen
         ]
 
     def _year_blocks(self, dates: Ints, holidays: Mask) -> list[Block]:

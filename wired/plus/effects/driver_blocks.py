@@ -41,7 +41,7 @@ class DriverShape:
 
     name: str
     categories: tuple[str, ...]
-    two_valued: bool
+    switch: tuple[float, float] | None  # its values, if it has only two
     unit: float  # its typical standard deviation
     span: float  # its typical range
     relative: bool  # whether those two are shares of each series' mean, as for a price
@@ -50,11 +50,12 @@ class DriverShape:
     def of(cls, driver: Driver) -> "DriverShape":
         sample = driver.values[:, :: -(-driver.values.shape[1] // _SAMPLED_SERIES)]
         columns = [own for column in sample.T if len(own := column[~np.isnan(column)])]
-        two_valued = len(np.unique(sample[~np.isnan(sample)])) <= 2
-        relative = not two_valued and not (driver.values <= 0).any()
+        distinct = np.unique(sample[~np.isnan(sample)])
+        switch = (distinct[0], distinct[1]) if len(distinct) == 2 else None
+        relative = not switch and not (driver.values <= 0).any()
         moving = [own / (own.mean() if relative else 1) for own in columns if np.ptp(own) > 0]
         unit, span = np.median([(x.std(), np.ptp(x)) for x in moving] or [(1.0, 1.0)], axis=0)
-        return cls(driver.name, driver.categories, two_valued, unit, span, relative)
+        return cls(driver.name, driver.categories, switch, unit, span, relative)
 
     def is_new(self, values: Floats, rows: int) -> bool:
         """Whether a future value lies outside those of the first `rows`."""
@@ -69,21 +70,23 @@ class DriverShape:
             return [self._category_block(values, rows)]
         past = values[:rows][-layout.rows :]
         scale = abs(past.mean()) if self.relative else 1.0
-        values = _within_reach(values, past, max(np.ptp(past), self.span * scale))
-        centre = np.median(past) if self.two_valued else past[-max(len(past) // 4, 1) :].mean()
+        values = _within_reach(
+            values, np.array(self.switch or past), max(np.ptp(past), self.span * scale)
+        )
+        centre = np.median(past) if self.switch else past[-max(len(past) // 4, 1) :].mean()
         x = (values - centre) / (self.unit * scale)
         slope = 1 / (self.unit * scale)
         line = {self.name: np.array([slope])}
-        low, high = (past.min(), past.max()) if self.two_valued else (centre, centre)
+        low, high = self.switch or (centre, centre)
         between = (low - centre, high - centre + 1e-6 / slope)
-        main = constants.MAIN_EVIDENCE
+        main, further = constants.MAIN_EVIDENCE, constants.FURTHER_EVIDENCE
         blocks = [Block("driver", x[None], main, line, True, source=self.name, between=between)]
         room = min(layout.columns, layout.rows // 4) - 1
-        for columns in self._refinements(x, rows, layout):
+        for columns, lasting in self._refinements(x, rows, layout):
             if (room := room - len(columns)) < 0:
                 break
-            # The other refinements add nothing to the mean effect of a lasting change.
-            blocks.append(Block("driver", columns, constants.FURTHER_EVIDENCE, source=self.name))
+            contrasts = {self.name: np.full(len(columns), slope)} if lasting else {}
+            blocks.append(Block("driver", columns, further, contrasts, source=self.name))
         return blocks
 
     def _category_block(self, codes: Floats, rows: int) -> Block:
@@ -98,39 +101,39 @@ class DriverShape:
         }
         return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, True, source=self.name)
 
-    def _refinements(self, x: Floats, rows: int, layout: "Layout") -> Iterator[Floats]:
-        """Blocks of columns, the likeliest first."""
+    def _refinements(self, x: Floats, rows: int, layout: "Layout") -> Iterator[tuple[Floats, bool]]:
+        """Columns, the likeliest first, and whether they add to a lasting change's mean effect."""
         past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
         season, period = layout.seasons.short, max(round(layout.seasons.short), 4)
-        yield (_shifted(x, 1) - x)[None]
-        if not self.two_valued:
-            yield hinges(x, x[past], _knots(layout.rows))
+        yield _shifted(x, 1)[None], True
+        if not self.switch:
+            yield hinges(x, x[past], _knots(layout.rows)), False
         for lag in (2, 3):
-            yield (_shifted(x, lag) - x)[None]
+            yield (_shifted(x, lag))[None], True
         half_lives = (period / 6, period, 7 * period)
-        yield np.array([_fading_mean(x, half_life) - x for half_life in half_lives])
+        yield np.array([_fading_mean(x, half_life) for half_life in half_lives]), True
         if season >= 2:
-            yield harmonics(places + layout.end, season, 3) * x
+            yield harmonics(places + layout.end, season, 3) * x, False
         widths = (3, 2 * (period // 6) + 3, 2 * (period // 2) + 1)
-        yield np.array([uniform_filter1d(x, w, mode="nearest") - x for w in widths])
+        yield np.array([uniform_filter1d(x, w, mode="nearest") for w in widths]), True
         for lag in sorted({4, 5, 6, 7, min(period, 24)}):
-            yield (_shifted(x, lag) - x)[None]
-        if not self.two_valued:
+            yield (_shifted(x, lag))[None], True
+        if not self.switch:
             # A building's load follows the temperature of the last hours or days.
             inert = _fading_mean(x, max(period / 4, 1))
-            yield hinges(inert, inert[past], (0.15, 0.5, 0.85))
+            yield hinges(inert, inert[past], (0.15, 0.5, 0.85)), False
             if season >= 2:
                 bends = hinges(x, x[past], (0.3, 0.7))
-                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends)
+                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends), False
         for spacing in layout.rows / np.array(constants.DRIFT_PARTS):
             if spacing >= 2 * period:
                 ages = np.maximum(-places, 0) / spacing
                 tents = np.maximum(1 - np.abs(ages - np.arange(constants.DRIFT_KNOTS)[:, None]), 0)
-                yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x
+                yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x, False
 
 
 def modulations(effect: Floats, rows: int, layout: "Layout") -> list[Block]:
-    """Columns that reshape the drivers' combined `effect`, curves and all: lags, seasons, a bend."""
+    """Columns that reshape the drivers' combined `effect`: a bend, lags and seasons."""
     x, seasons = effect / (effect[:rows].std() + 1e-100), layout.seasons
     places, period = np.arange(len(x)) - rows + 1 + layout.end, max(round(seasons.short), 4)
     parts = [hinges(x, x[:rows][-layout.rows :], _knots(layout.rows))]

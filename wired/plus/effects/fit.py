@@ -150,7 +150,7 @@ class PanelEffects:
                 max(round(seasons.short), 4),
                 len(rows.target) // constants.FEWEST_LEADS,
             )
-            slow = any(not (shape.two_valued or shape.categories) for shape in self.shapes)
+            slow = any(not (shape.switch or shape.categories) for shape in self.shapes)
             used = validated(rows, design, estimate, pilot.noise, seasons, max(lead * slow, 1))
         steps = len(levels) - 1 + history.leads[j]
         # An error in a coefficient cancels as far as the future resembles the latest rows.

@@ -30,7 +30,7 @@ def effect_rows(
     margins = np.sqrt(wide.variance(weights.T)) * stdtrit(max(estimate.moments.freedom, 1), 0.975)
     margins = np.where(margins > 0, margins, np.nan)
     intervals = weights @ wide.coefficients + np.array([np.zeros(len(margins)), -margins, margins])
-    lines = {b.source: b for b in design.blocks if b.source in b.contrasts}
+    lines = {b.source: b for b in design.blocks if b.reported and b.source in b.contrasts}
     sources = np.array([block.source for block in design.blocks])[design.groups]
     for (kind, name), interval, applied in zip(contrasts, intervals.T, weights @ used, strict=True):
         (low, high), size = (0.0, 1.0), abs(link.change(np.array([applied]), base)[0])

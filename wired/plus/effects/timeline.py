@@ -39,10 +39,11 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
         rows = places.searchsorted(grid.ends[:, None] + grid.leads)
         return np.where(rows < len(labels), rows, -1)
     rows = labels.get_indexer(grid.dates)
-    inside = (rows < 0) & (grid.dates < labels[-1])
+    inside = (rows < 0) & (grid.dates < labels.max())
     if inside.any() and (not grid.cycles or (np.diff(grid.places) > 1).any()):
         # A history that skips dates, such as holidays, will skip some of the future ones.
-        rows[inside] = labels.get_indexer(grid.dates[inside], "nearest")
+        order = labels.argsort()
+        rows[inside] = order[labels[order].get_indexer(grid.dates[inside], "nearest")]
         warnings.warn(
             f"the drivers skip {format_date(grid.dates[inside][0])}, as the history skips other "
             "dates; each such step takes their nearest row",

@@ -1,0 +1,91 @@
+"""Holidays, the user's events, and days of the month or year that stand out."""
+
+import holidays
+import numpy as np
+import pandas as pd
+import pytest
+from dateutil.easter import easter
+
+import wired
+
+DAYS = pd.date_range("2021-01-01", "2023-12-31")
+GERMAN = DAYS.isin(pd.to_datetime(list(holidays.DE(years=range(2021, 2024)))))
+NOISE = np.random.default_rng(0).standard_normal(len(DAYS))
+WEEK = np.array([100, 100, 100, 100, 110, 70, 40])[DAYS.day_of_week]
+
+
+def forecast(y, until, horizon, **options):
+    fit = wired.forecast(y[:until], horizon, **options)
+    table = fit.quantiles([0.1, 0.5, 0.9]).set_index("date")
+    return fit, table["q0.5"], table["q0.9"] - table["q0.1"]
+
+
+def test_holidays_act_like_sundays_and_each_keeps_what_is_its_own():
+    eve = (DAYS.month == 12) & (DAYS.day == 24)
+    y = pd.Series(np.where(GERMAN, 40, WEEK) + 50 * eve + NOISE, DAYS)
+    y[(DAYS.month == 12) & (DAYS.day == 25)] = 10
+    fit, medians, _ = forecast(y, "2023-12-17", 14, holidays="DE")
+    assert medians.to_numpy() == pytest.approx(y[-14:].to_numpy(), abs=12)
+    assert fit.meta["holidays"]["2023-12-25"] == "Christmas Day"
+    effects = fit.effects.set_index("name")
+    assert effects.loc["Easter Monday", "effect"] == pytest.approx(-60, rel=0.15)
+
+
+def test_a_new_holiday_takes_the_others_effect():
+    y = pd.Series(WEEK * (1 - 0.5 * (DAYS.day == 11) * (DAYS.month % 2)) + NOISE, DAYS)
+    events = {f"feast {day:%b %Y}": [day] for day in DAYS[(DAYS.day == 11) & (DAYS.month % 2 == 1)]}
+    medians = forecast(y, "2023-09-09", 3, holidays=events)[1]
+    assert medians["2023-09-11"] == pytest.approx(50, abs=5)
+
+
+def test_erratic_holidays_disturb_neither_level_nor_spread_but_are_uncertain_themselves():
+    calm = pd.Series(WEEK + 2 * NOISE, DAYS)
+    y = calm + GERMAN * (-20 + 15 * NOISE[::-1])
+    _, medians, widths = forecast(y, "2023-05-18", 12, holidays="DE")
+    _, calm_medians, calm_widths = forecast(calm, "2023-05-18", 12)
+    assert medians[:7].to_numpy() == pytest.approx(calm_medians[:7].to_numpy(), abs=1.5)
+    assert widths[:7].mean() < 1.15 * calm_widths[:7].mean()
+    assert widths["2023-05-29"] > 3 * calm_widths["2023-05-29"]
+
+
+def test_an_hourly_holiday_loses_its_working_hours():
+    hours = pd.date_range("2023-01-01", "2023-05-29 23:00", freq="h", tz="Europe/Berlin")
+    off = hours.tz_localize(None).normalize().isin(DAYS[GERMAN]) | (hours.day_of_week > 4)
+    y = 50 + 40 * ((hours.hour > 7) & (hours.hour < 18) & ~off) + np.resize(NOISE, len(hours))
+    medians = forecast(pd.Series(y, hours), "2023-05-28", 48, holidays="DE")[1]
+    assert medians[medians.index.hour == 12].tolist() == pytest.approx([50, 90], abs=4)
+    assert medians[medians.index.hour == 3].tolist() == pytest.approx([50, 50], abs=4)
+
+
+@pytest.mark.parametrize("frequency", ["MS", "ME", "W"])
+def test_easter_moves_between_months_and_weeks(frequency):
+    dates = pd.date_range("2019" if frequency == "W" else "2005", "2024-05-31", freq=frequency)
+    periods = dates.to_period(frequency[0])
+    feasts = periods.isin([pd.Period(easter(year), frequency[0]) for year in range(2005, 2025)])
+    y = pd.Series(100 + 25 * feasts + NOISE[: len(dates)], dates)
+    steps = int((dates >= "2024-03").sum())
+    medians = forecast(y, "2024-02", steps, holidays="DE")[1]
+    assert medians.to_numpy() == pytest.approx(y[-steps:].to_numpy(), abs=6)
+
+
+def test_month_ends_are_found_on_working_days():
+    days = pd.bdate_range("2023-01-01", "2023-12-31")
+    y = pd.Series(
+        100 + 30 * days.isin(pd.date_range("2023", "2024", freq="BME")) + NOISE[: len(days)], days
+    )
+    fit, medians, _ = forecast(y, "2023-12-20", 7)
+    assert medians[-2:].tolist() == pytest.approx([100, 130], abs=4)
+    assert fit.effects["name"].tolist() == ["last working day of the month"]
+
+
+def test_the_calendar_finds_nothing_in_noise_walks_cycles_and_single_spikes():
+    noise = np.random.default_rng(1).standard_t(4, (len(DAYS), 24))
+    noise[:, :8] = noise[:, :8].cumsum(axis=0)
+    noise[:, 8:16] += 30 * np.sin(2 * np.pi * DAYS.day_of_year.to_numpy() / 365)[:, None]
+    noise[400, 16:] += 40
+    assert wired.forecast(pd.DataFrame(noise, DAYS), 2).effects.empty
+
+
+def test_an_event_outside_the_data_is_not_dropped_in_silence():
+    with pytest.warns(wired.DataWarning, match="no date of .*sale"):
+        wired.forecast(pd.Series(NOISE, DAYS)[:50], 2, holidays={"sale": ["1999-01-01"]})
