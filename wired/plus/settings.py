@@ -102,6 +102,8 @@ SKEW_THRESHOLD = 4.0
 # A tail quantile of the shocks is shrunk to Student's by as much as this many further rows.
 TAIL_PRIOR_ROWS = 2.0
 TAIL_PRIOR_DF = 6.0
+# Within one of two regimes it is fewer, because their mixture makes tails of its own.
+REGIME_TAIL_PRIOR_ROWS = 0.3
 # Under two regimes, this many paths give the shape of the errors' sums, up to this lead.
 SHAPE_PATHS = 2_000
 SHAPE_LEADS = 24

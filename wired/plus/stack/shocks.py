@@ -69,7 +69,7 @@ def _choose_regimes(
     return steady, Regimes(membership, two.transition, two.fit)
 
 
-def _quantiles(shocks: Floats, chances: Floats, usable: Mask) -> Floats:
+def _quantiles(shocks: Floats, chances: Floats, usable: Mask, prior_rows: float) -> Floats:
     """Series x knot: weighted quantiles, as skewed as is evident, tails shrunk to Student's."""
     order = np.argsort(shocks, axis=1)
     ordered, weights = (np.take_along_axis(x, order, axis=1) for x in (shocks, chances))
@@ -84,7 +84,7 @@ def _quantiles(shocks: Floats, chances: Floats, usable: Mask) -> Floats:
     found = symmetric + asymmetry(shocks, usable)[:, None] * (found - symmetric)
     beyond = np.minimum(KNOTS, 1 - KNOTS) / (chances**2).sum(axis=1, keepdims=True)
     prior = weighted_mean(np.abs(shocks), chances)[:, None] * _STUDENT
-    return np.sort(prior + beyond / (beyond + settings.TAIL_PRIOR_ROWS) * (found - prior), axis=1)
+    return np.sort(prior + beyond / (beyond + prior_rows) * (found - prior), axis=1)
 
 
 def fit_shocks(
@@ -116,10 +116,12 @@ def fit_shocks(
     limit = 3 * settings.WINSOR * weighted_mean(np.abs(shocks), mixed)[:, None]
     variances = (np.minimum(shocks**2, limit**2) * chances).sum(axis=2)
     deviations, within = np.sqrt(variances.T @ states.T), np.sqrt(variances)
-    shape = _quantiles(shocks, mixed, usable) / (deviations[:, :1] + settings.TINY)
+    shape = _quantiles(shocks, mixed, usable, settings.TAIL_PRIOR_ROWS)
+    shape /= deviations[:, :1] + settings.TINY
     shapes = shape[None]
     if len(chances) > 1:
-        shapes = np.array([_quantiles(shocks, state, usable) for state in chances])
+        prior_rows = settings.REGIME_TAIL_PRIOR_ROWS
+        shapes = np.array([_quantiles(shocks, state, usable, prior_rows) for state in chances])
         shapes /= within[:, :, None] + settings.TINY
     past = np.where(usable, past, np.nan)
     return ShockLaw(past, sizes, means, sizes * deviations, shape, within, shapes, regimes)
