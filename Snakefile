@@ -6,11 +6,11 @@ import sys
 sys.path.insert(0, workflow.basedir)
 from harness.plan import JOB, plan_or_exit
 
-plan = plan_or_exit(config)
+plan = plan_or_exit(workflow)
 
 
 # Jobs run in the output folder, so no text of the user's enters a path or a command.
-workdir: plan.outdir
+workdir: plan.workdir
 
 
 envvars:
@@ -22,7 +22,12 @@ onstart:
 
 
 onsuccess:
-    plan.announce(rules=workflow.dag.targetrules)
+    plan.remove_replaced()
+    plan.announce(workflow.dag.targetrules)
+
+
+onerror:
+    plan.remove_replaced()
 
 
 rule all:

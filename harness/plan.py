@@ -5,18 +5,21 @@ import os
 import re
 import shlex
 import sys
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from harness.console import summarise
 from harness.design import design_run
 from harness.fingerprint import text_digest
 from harness.pipelines import study_pipeline, tasks_pipeline
 from harness.resources import rule_resources
 from harness.settings import ROOT, resolve, runs_tasks
 from harness.stamps import cases_stamp, reports_stamp
-from reports.contents import PAGE_FILES, VERDICT
-from scoring.result_format import read_manifest
+from harness.typed_text import typed_config
+from reports.contents import LEADERBOARD, PAGE_FILES, VERDICT
+from scoring.result_format import FILES, MANIFEST, TASK_FILES, of_tasks, read_manifest
 from wired.errors import InputError, say
 from wired.files import PARTIAL_PREFIX, write_text
 
@@ -26,9 +29,12 @@ _STUDY_RULES = {"all", "publish"}
 
 
 class Plan:
-    """Relative paths in `overrides` start from `start`; the plan's own are inside `outdir`."""
+    """Relative paths in `overrides` start from `start`; the plan's own are inside `workdir`.
 
-    def __init__(self, overrides: Mapping[str, Any], start: Path) -> None:
+    That is `outdir`, unless a dry run would be the first to use it.
+    """
+
+    def __init__(self, overrides: Mapping[str, Any], start: Path, dry_run: bool = False) -> None:
         self.settings = settings = resolve(overrides)
         self.outdir = start / Path(settings["outdir"]).expanduser()
         self.design = design = design_run(settings, start, fixed_horizons="horizons" in overrides)
@@ -50,6 +56,12 @@ class Plan:
         if self._publishable and settings["mode"] == "paper":
             self.targets.append("work/published")
         self._check_outdir()
+        self._earlier_files = self._files_of_the_stored_run()
+        self.workdir = self.outdir
+        if dry_run and not (self.outdir / "work").is_dir():
+            self._scratch = tempfile.TemporaryDirectory()
+            self.workdir = Path(self._scratch.name)
+        self.workdir.mkdir(parents=True, exist_ok=True)
         for note in design.notes:
             say("note", note)
 
@@ -61,9 +73,7 @@ class Plan:
             )
         outputs = (self.outdir / name for name in (*self.result_files, *self.report_files))
         existing = [path for path in outputs if path.exists()]
-        if (self.outdir / "manifest.json").exists():
-            read_manifest(self.outdir)
-        elif existing and not (self.outdir / "work" / "stamps").is_dir():
+        if existing and not any((self.outdir / n).exists() for n in (MANIFEST, "work/stamps")):
             raise InputError(
                 f"{existing[0]} is not from a study and would be overwritten; "
                 "choose another output folder"
@@ -71,7 +81,20 @@ class Plan:
         for data in (task.file for task in self.design.tasks):
             if data and any(map(data.samefile, existing)):
                 raise InputError(f"the run would overwrite {data}; choose another output folder")
-        self.outdir.mkdir(parents=True, exist_ok=True)
+
+    def _files_of_the_stored_run(self) -> set[str]:
+        """Raises if the folder's manifest is another program's, or a newer release's."""
+        if not (self.outdir / MANIFEST).exists():
+            return set()
+        return {*TASK_FILES, LEADERBOARD} if of_tasks(read_manifest(self.outdir)) else {*FILES}
+
+    def remove_replaced(self) -> None:
+        """Once a study has replaced a task file's run, or the reverse, drop what that left."""
+        if current := self._files_of_the_stored_run():
+            data = [task.file.resolve() for task in self.design.tasks if task.file]
+            for path in (self.outdir / name for name in self._earlier_files - current):
+                if path.resolve() not in data:
+                    path.unlink(missing_ok=True)
 
     def stamp(self, stage: str) -> str:
         return f"work/stamps/{stage}.{text_digest(self._stamps[stage])}.json"
@@ -98,11 +121,16 @@ class Plan:
             print(f"Report: {self.outdir / 'report.html'}")
 
 
-def plan_or_exit(config: Mapping[str, Any]) -> Plan:
+def plan_or_exit(workflow: Any) -> Plan:
     """`wired bench` and cluster jobs start elsewhere, and get the user's folder from a variable."""
+    start = Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd())))
+    given = workflow.config_settings
     try:
-        return Plan(config, Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd()))))
+        config = typed_config(given.configfiles, given.config_args)
+        plan = Plan(config, start, workflow.output_settings.dryrun)
     except (InputError, OSError) as error:
         say("error", error)
         # Snakemake would wrap any exception, SystemExit too, in a traceback.
         os._exit(2)
+    summarise(workflow, when_up_to_date=lambda: plan.announce(workflow.dag.targetrules))
+    return plan

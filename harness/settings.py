@@ -1,7 +1,8 @@
 """A run's settings: the shipped defaults, the mode's sizes and the user's overrides, checked."""
 
-import re
 from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from wired.published.controls import rows_needed
 ROOT = Path(__file__).resolve().parents[1]
 Settings = dict[str, Any]
 
+_MOST_DIGITS = 100
 _SYNTHETIC_ONLY = ("dgps", "replicates", "train_length", "evaluation_draws", "real_horizons")
 _STUDY_ONLY: tuple[str, ...] = (
     *_SYNTHETIC_ONLY,
@@ -33,7 +35,7 @@ def _config_file(name: str) -> dict[str, Any]:
 
 
 def _coerce(value: Any, rule: dict[str, Any]) -> Any:
-    """Undo the command line's guesses: it gives list items as text, and `2024` as a number."""
+    """Settings arrive as text, and get the type that their rule asks for."""
     types = rule.get("type", [])
     types = [types] if isinstance(types, str) else types
     if "null" in types and value in (None, "null", "None"):
@@ -43,8 +45,11 @@ def _coerce(value: Any, rule: dict[str, Any]) -> Any:
             value = [item.strip() for item in value.split(",")]
         items = value if isinstance(value, list | tuple) else [value]
         return [_coerce(item, rule["items"]) for item in items]
-    if "integer" in types and re.fullmatch(r"\s*[0-9]+(\.0)?\s*", str(value)):
-        return int(str(value).partition(".")[0])
+    if "integer" in types:
+        with suppress(InvalidOperation):
+            number = Decimal(str(value))
+            if number.is_finite() and number.adjusted() < _MOST_DIGITS and number == int(number):
+                return int(number)
     if "string" in types and isinstance(value, int | float | Path):
         return str(value)
     return value

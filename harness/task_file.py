@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import yaml
 
 from harness.settings import Settings, checked_keys
+from harness.typed_text import TextLoader
 from wired.errors import InputError
 
 _DEFAULTS: Settings = {"reader": {}, "windows": 1, "align": "dates"} | dict.fromkeys(
@@ -15,13 +16,8 @@ _DEFAULTS: Settings = {"reader": {}, "windows": 1, "align": "dates"} | dict.from
 )
 
 
-class _TextLoader(yaml.SafeLoader):
-    """Leaves `no` and `2024_01` as text, for the schema to type, and refuses a repeated key."""
-
-    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
-        first: [rule for rule in rules if rule[0].endswith((":merge", ":null"))]
-        for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
+class _TaskLoader(TextLoader):
+    """Refuses a repeated key."""
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         node = super().compose_mapping_node(anchor)
@@ -43,7 +39,7 @@ def blaming(what: str) -> Iterator[None]:
 
 def _entries(file: Path) -> list[Any]:
     try:
-        content = yaml.load(file.read_bytes(), _TextLoader)
+        content = yaml.load(file.read_bytes(), _TaskLoader)
     except OSError as error:
         raise InputError(f"the task file cannot be read ({error.strerror})") from None
     except yaml.YAMLError as error:

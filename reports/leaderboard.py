@@ -10,9 +10,11 @@ from reports.table import p_clause
 from reports.verdict import Verdict
 from scoring.inference import FEWEST_INDEPENDENT
 from scoring.leaderboard import Leaderboard
-from scoring.results import DIGITS
 from scoring.task_results import TaskResults
 from wired.files import write_csv
+
+# Enough to check a score to a part in a million.
+_DIGITS = "%.7g"
 
 
 def _counted(count: int, noun: str) -> str:
@@ -56,7 +58,7 @@ def verdict(board: Leaderboard) -> Verdict:
 def _csv(board: Leaderboard) -> bytes:
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch, contents.LEADERBOARD)
-        write_csv(board.by_task.reset_index(), file, DIGITS)
+        write_csv(board.by_task.reset_index().round({"seconds": 4}), file, _DIGITS)
         return file.read_bytes()
 
 

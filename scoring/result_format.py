@@ -9,8 +9,9 @@ from wired.errors import InputError
 # A study is stored in format 1, and the run of a task file in format 2.
 STUDY_FORMAT, TASKS_FORMAT = 1, 2
 FORMAT_VERSION = TASKS_FORMAT
-FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", "manifest.json")
-TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", "manifest.json")
+MANIFEST = "manifest.json"
+FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", MANIFEST)
+TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", MANIFEST)
 KEY = ["study", "source", "horizon", "case", "variant"]
 METRICS = ["crps", "energy", "variogram", "coverage", "width"]
 PIT_BINS = 20
@@ -21,7 +22,7 @@ PUBLISHED_SCORES = PUBLISHED / "leaderboard_scores.csv"
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    path = folder / "manifest.json"
+    path = folder / MANIFEST
     try:
         manifest = json.loads(path.read_text(encoding="utf-8"))
         version = int(manifest["format_version"])
@@ -35,3 +36,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
             f"{FORMAT_VERSION}; upgrade wired-forecast or choose another folder"
         )
     return manifest
+
+
+def of_tasks(manifest: dict[str, Any]) -> bool:
+    return int(manifest["format_version"]) == TASKS_FORMAT

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.result_format import TASK_FILES, TASKS_FORMAT, read_manifest
+from scoring.result_format import TASK_FILES, of_tasks, read_manifest
 from scoring.results import DIGITS, Results, read_table
 from wired.errors import InputError
 from wired.files import replace_together, write_csv, write_text
@@ -55,5 +55,4 @@ class TaskResults:
 
 
 def read_results(folder: Path) -> Results | TaskResults:
-    of_tasks = int(read_manifest(folder)["format_version"]) == TASKS_FORMAT
-    return (TaskResults if of_tasks else Results).read(folder)
+    return (TaskResults if of_tasks(read_manifest(folder)) else Results).read(folder)

@@ -43,7 +43,8 @@ class Clone:
 
     def jobs(self, *flags, **config):
         """The logs of the jobs that a run starts, such as `scores-stocks-1-2`."""
-        return set(re.findall(r"log: logs/(\S+)\.log", self.run(*flags, **config).stdout))
+        listing = self.run(*flags, "--printshellcmds", **config).stdout
+        return set(re.findall(r"log: logs/(\S+)\.log", listing))
 
     def read(self, folder, *patterns):
         base = self.root / folder

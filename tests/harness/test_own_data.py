@@ -33,7 +33,7 @@ def wired(folder, *arguments):
     return subprocess.run(
         [sys.executable, "-P", "-m", "wired", *arguments],
         cwd=folder,
-        env=os.environ | {"PATH": os.defpath},
+        env=os.environ | {"PATH": os.defpath, "SNAKEMAKE_PROFILE": "a cluster of the user's"},
         capture_output=True,
         text=True,
     )

@@ -17,7 +17,9 @@ def test_only_the_shipped_paper_settings_publish(clone):
 def test_a_failed_paper_run_leaves_paper_as_it_was(clone):
     before, stage = clone.read("paper", "**/*"), clone.root / "harness/stages/forecasts.py"
     stage.write_text("raise RuntimeError('broken')")
-    assert clone.run(check=False, mode="paper").returncode
+    done = clone.run(check=False, mode="paper")
+    assert done.returncode
+    assert all(text in done.stdout for text in ("RuntimeError: broken", "Error in rule forecasts"))
     assert clone.read("paper", "**/*") == before
 
 

@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pytest
 import yaml
 
@@ -5,6 +8,7 @@ from dgps.processes import PROCESSES
 from harness.pipelines import batches
 from harness.plan import Plan
 from harness.settings import ROOT, resolve
+from harness.typed_text import typed_config
 from wired import InputError
 from wired.published.controls import ARIMA_ENGINES
 
@@ -80,6 +84,34 @@ def test_a_bad_setting_is_named_and_nothing_is_written(tmp_path, overrides, mess
     with pytest.raises(InputError, match=message):
         Plan(overrides, tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("text", ["2024_01", "1.10", "007", "1e3", "True", "run #2", "*x"])
+def test_text_that_looks_like_a_number_or_yaml_is_kept_as_typed(text):
+    config = typed_config([], [f"outdir={text}", "data=a.csv", f"columns={text}", "seed=1_000"])
+    found = resolve(config)
+    assert (found["outdir"], found["columns"], found["seed"]) == (text, [text], 1000)
+
+
+def test_a_config_file_keeps_its_text_and_the_command_line_overrides_it(tmp_path):
+    file = tmp_path / "mine.yaml"
+    file.write_text("{outdir: 2024_01, data: 1.10, seed: 3, reader: {sheet: 1_0}}")
+    found = resolve(typed_config([file], ["seed=4", "reader={decimal: ','}"]))
+    assert (found["outdir"], found["data"], found["seed"]) == ("2024_01", "1.10", 4)
+    assert found["reader"] == {"sheet": "1_0", "decimal": ","}
+
+
+@pytest.mark.parametrize(("old", "new"), [("format-1", "format-2"), ("format-2", "format-1")])
+def test_another_kind_of_run_removes_the_old_ones_files_once_it_is_stored(tmp_path, old, new):
+    old, new = (ROOT / "tests/data" / name for name in (old, new))
+    out = shutil.copytree(old, tmp_path / "out")
+    (out / "mine.csv").touch()
+    plan = Plan({"outdir": "out"}, tmp_path)
+    plan.remove_replaced()
+    assert set(os.listdir(out)) == {*os.listdir(old), "mine.csv"}
+    shutil.copytree(new, out, dirs_exist_ok=True)
+    plan.remove_replaced()
+    assert set(os.listdir(out)) == {*os.listdir(new), "mine.csv"}
 
 
 def test_more_replicates_keep_the_full_batches():

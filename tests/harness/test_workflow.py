@@ -21,7 +21,7 @@ TINY = {"replicates": 2, "origins": 2, "horizons": 3, "real_horizons": 20}
 @pytest.fixture(scope="module")
 def quick(clone):
     paper = clone.read("paper", "**/*")
-    clone.run(mode="quick")
+    clone.output = clone.run(mode="quick").stdout
     assert clone.read("paper", "**/*") == paper
     return clone
 
@@ -52,8 +52,16 @@ def test_quick_mode_covers_every_process_the_real_data_and_every_variant(quick):
     assert means["Oracle"] < means["WIRED-full"] < means["Independent marginals"]
 
 
-def test_a_second_run_does_nothing(quick):
-    assert "Nothing to be done" in quick.run(mode="quick").stdout
+def test_a_run_shows_its_progress_and_its_verdict_in_one_screen(quick):
+    assert (quick.root / OUT / "verdict.txt").read_text() in quick.output
+    assert "study: 8/15 jobs" in quick.output
+    assert len(quick.output.splitlines()) < 24
+
+
+def test_a_second_run_does_nothing_and_repeats_the_verdict(quick):
+    output = quick.run(mode="quick").stdout
+    assert "Nothing to be done" in output
+    assert (quick.root / OUT / "verdict.txt").read_text() in output
 
 
 @pytest.mark.parametrize(
@@ -125,6 +133,8 @@ def test_published_variants_score_as_in_the_first_release(quick):
 
 
 def test_training_plans_a_job_for_each_shard_of_its_seed(clone):
-    jobs = clone.jobs("train", "--dry-run", seed=7)
+    before = set(clone.root.iterdir())
+    jobs = clone.jobs("train", "--dry-run", seed=7, outdir="2024_01")
+    assert set(clone.root.iterdir()) == before, "a dry run creates no folder"
     assert len(jobs) == SHIPPED.shards + 1
     assert all(job == "train" or job.startswith("examples-7-") for job in jobs)

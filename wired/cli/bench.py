@@ -3,6 +3,7 @@
 import argparse
 import os
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -46,18 +47,30 @@ def default_outdir(settings: dict[str, Any]) -> str:
     return "results/" + ("tasks" if settings.get("tasks") else str(settings.get("mode", "quick")))
 
 
-def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+def _setting(text: str) -> Any:
+    """A list or a mapping in YAML, or else the text as typed, less any quotes around it."""
     import yaml
 
-    overrides: dict[str, Any] = {}
-    for entry in arguments.config or ():
+    try:
+        value = yaml.load(text, yaml.BaseLoader)
+    except yaml.YAMLError:
+        return text
+    return value if isinstance(value, list | dict) or text.startswith(("'", '"')) else text or None
+
+
+def parse_settings(entries: Iterable[str]) -> dict[str, Any]:
+    """The words after `--config`. Numbers stay text, for the settings' schema to type."""
+    settings = {}
+    for entry in entries:
         key, equals, text = entry.partition("=")
-        try:
-            overrides[key] = yaml.load(text, yaml.BaseLoader)
-        except yaml.YAMLError:
-            equals = ""
         if not equals:
             raise InputError(f"--config takes KEY=VALUE, such as horizons=[1,3]; got {entry!r}")
+        settings[key] = _setting(text)
+    return settings
+
+
+def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
+    overrides = parse_settings(arguments.config or ())
     for key in ("mode", "data", "tasks", "outdir", "seed", "arima_engine"):
         if getattr(arguments, key) is not None:
             overrides[key] = getattr(arguments, key)

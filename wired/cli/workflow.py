@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -24,15 +25,34 @@ def _workflow_folder() -> Path:
     return shipped if shipped.is_dir() else package.parent
 
 
+class JobProgress:
+    """A bar on a terminal. Elsewhere, as in a log, a line for each quarter of the jobs."""
+
+    def __init__(self) -> None:
+        form = "{desc} {bar} {n}/{total} jobs, {elapsed}"
+        self._bar = tqdm(desc="study", bar_format=form, leave=False, disable=None, delay=2)
+        self._quarters = 0
+
+    def show(self, done: int, total: int) -> None:
+        self._bar.total = total
+        self._bar.update(done - self._bar.n)
+        if done == total:
+            self.close()
+        elif not sys.stderr.isatty() and 4 * done // total > self._quarters:
+            self._quarters = 4 * done // total
+            print(f"study: {done}/{total} jobs", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        self._bar.close()
+
+
 def _follow(output: Iterable[str], seen: list[str]) -> None:
-    form = "{desc} {bar} {n}/{total} jobs, {elapsed}"
-    with tqdm(desc="study", bar_format=form, leave=False, disable=None, delay=2) as bar:
+    with closing(JobProgress()) as progress:
         for line in map(str.rstrip, output):
-            if progress := _PROGRESS.match(line):
-                bar.total = int(progress[2])
-                bar.update(int(progress[1]) - bar.n)
+            if steps := _PROGRESS.match(line):
+                progress.show(int(steps[1]), int(steps[2]))
             elif line.startswith(("note: ", "wired: ")) and line not in seen:
-                bar.write(line, file=sys.stderr)
+                tqdm.write(line, file=sys.stderr)
             seen.append(line)
 
 
@@ -56,7 +76,7 @@ def run_workflow(config: dict[str, Any], flags: list[str], unlock: str) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         config_file = Path(scratch, "config.json")
         config_file.write_text(json.dumps(config))
-        command = [sys.executable, "-P", "-m", "snakemake", *flags, "--nocolor"]
+        command = [sys.executable, "-P", "-m", "snakemake", *flags, "--nocolor", "--printshellcmds"]
         command += ["--snakefile", str(_workflow_folder() / "Snakefile")]
         with subprocess.Popen(
             [*command, "--configfile", str(config_file)],
