@@ -45,6 +45,25 @@ rule stamp:
         "rm -f work/stamps/{wildcards.stage}.*; cp work/settings/{wildcards.stage}.json {output}"
 
 
+# On a cluster, forecasts get their stamp through one job that compiles the kernels for them all.
+WARM = f"{JOB} warm -" if workflow.remote_exec else "true"
+
+
+rule warm:
+    input:
+        "work/stamps/{stamp}",
+    output:
+        "work/warm/{stamp}",
+    log:
+        "logs/warm-{stamp}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=15,
+    shell:
+        "{WARM} 2>&1 | tee {log}; cp {input} {output}"
+
+
 rule cases:
     input:
         lambda wildcards: plan.stamp(wildcards.task),
@@ -61,7 +80,7 @@ rule cases:
 
 rule forecasts:
     input:
-        lambda _: plan.stamp("forecasts"),
+        lambda _: plan.stamp("forecasts", "warm"),
         "work/cases/{batch}.npz",
     output:
         "work/forecasts/{batch}.npz",
@@ -95,7 +114,7 @@ rule scores:
 # A task's draws can take gigabytes, so they are scored where they are made.
 rule evaluate:
     input:
-        lambda wildcards: plan.stamp(wildcards.method),
+        lambda wildcards: plan.stamp(wildcards.method, "warm"),
         "work/cases/{batch}.npz",
     output:
         "work/evaluations/{batch}.{method}.json",

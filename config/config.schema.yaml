@@ -34,12 +34,19 @@ properties:
   dgps:
     description: >-
       a list of distinct names from regime_heavy_tail, static_gaussian, break_correlation,
-      independent_series
+      independent_series, to which cointegrated and count_hierarchy may be added
     type: array
-    minItems: 1
     uniqueItems: true
-    items:
+    contains:
       enum: [regime_heavy_tail, static_gaussian, break_correlation, independent_series]
+    items:
+      enum:
+        - regime_heavy_tail
+        - static_gaussian
+        - break_correlation
+        - independent_series
+        - cointegrated
+        - count_hierarchy
   horizons:
     description: a list of distinct whole numbers from 1 to 2000
     type: array
@@ -91,6 +98,23 @@ properties:
     type: [array, "null"]
     minItems: 1
     items: {type: string}
+  drivers:
+    description: a list of column names
+    type: [array, "null"]
+    minItems: 1
+    items: {type: string}
+  holidays:
+    description: >-
+      a code such as DE or US-CA, a file of events, a mapping of names to dates, or a list of these
+    type: [array, "null"]
+    minItems: 1
+    items: {type: [string, object]}
+  bounds:
+    description: "a pair such as [0, 100], or a mapping such as {stock: [0, null]}"
+    anyOf: &written [{type: [string, "null"]}, {type: array}, {type: object}]
+  totals:
+    description: "a mapping of names to their parts, such as {north: [a, b]}"
+    anyOf: *written
   reader:
     description: "a mapping of wired.read_panel's options, such as {date_format: dmy}"
     type: object

@@ -16,6 +16,10 @@ q_grid_size: 140
 
 data: null
 columns: null
+drivers: null
+holidays: null
+bounds: null
+totals: null
 reader: {}
 tasks: null
 methods: null

@@ -10,6 +10,13 @@ paper:
   data_origins: 100
   batch_size: 15
 extended:
+  dgps:
+    - regime_heavy_tail
+    - static_gaussian
+    - break_correlation
+    - independent_series
+    - cointegrated
+    - count_hierarchy
   replicates: 30
   origins: 120
   data_origins: 100

@@ -23,3 +23,28 @@ tasks:
 
   # One series with a daily and a weekly season.
   - {name: taylor, data: 'package:taylor', horizon: 48, windows: 7}
+
+  # With what is known ahead. The first is us_volumes again, so the two show what holidays add.
+  - {name: us_volumes_holidays, data: 'package:us_volumes', dataset: us_markets, horizon: 8, windows: 12, step: 9, holidays: US}
+  - {name: seatbelts, data: 'package:seatbelts', drivers: [kms, PetrolPrice, law], horizon: 6, windows: 12}
+
+  # A hierarchy: twelve sectors and five of their published totals.
+  - name: us_employment
+    data: package:us_employment
+    horizon: 6
+    windows: 8
+    step: 5
+    season: 1
+    totals:
+      manufacturing: [durable_goods, nondurable_goods]
+      goods: [mining_and_logging, construction, manufacturing]
+      private_services:
+        - trade_transportation_utilities
+        - information
+        - financial_activities
+        - professional_and_business_services
+        - education_and_health_services
+        - leisure_and_hospitality
+        - other_services
+      private: [goods, private_services]
+      nonfarm: [private, government]

@@ -24,6 +24,18 @@ properties:
   drivers:
     <<: *names
     minItems: 0
+  holidays:
+    description: >-
+      a code such as DE or US-CA, a file of events, a mapping of names to dates, or a list of these
+    type: [array, "null"]
+    minItems: 1
+    items: {type: [string, object]}
+  bounds:
+    description: "a pair such as [0, 100], or a mapping such as {stock: [0, null]}"
+    anyOf: &written [{type: [string, "null"]}, {type: array}, {type: object}]
+  totals:
+    description: "a mapping of names to their parts, such as {north: [a, b]}"
+    anyOf: *written
   reader:
     description: "a mapping of wired.read_panel's options, such as {date_format: dmy}"
     type: object

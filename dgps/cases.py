@@ -1,12 +1,14 @@
 """A case: what a forecaster may see, and the outcomes that it is scored on."""
 
 import zlib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dgps.inputs import Inputs
 from dgps.rows import first_rows, take_rows
 from wired._types import Floats
 from wired.data.gaps import fill_gaps
@@ -17,8 +19,9 @@ class State:
     """All that a process remembers at row `time`, counted from 1."""
 
     time: int
-    break_time: int
+    break_time: int = 0
     stressed: int = 0
+    latent: Sequence[float] = ()
 
     def next_times(self, steps: int) -> NDArray[np.int64]:
         return self.time + np.arange(1, steps + 1)
@@ -40,6 +43,7 @@ class History:
     season: int | None = None
     cutoffs: NDArray[np.intp] | None = None
     zone: str | None = None
+    inputs: Inputs = field(default_factory=Inputs)
 
     @cached_property
     def aligned(self) -> Floats:
@@ -66,7 +70,7 @@ class CaseId:
     def stream(self, seed: int, horizon: int, purpose: str) -> np.random.Generator:
         """Depends on nothing else, so job order, batching and other variants change no draw."""
         # Renaming a data file must not change its results.
-        source = self.source if self.study == "synthetic" else self.study
+        source = self.study if self.study in ("real", "task") else self.source
         key = (zlib.crc32(source.encode()), self.number, horizon, zlib.crc32(purpose.encode()))
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
@@ -88,3 +92,9 @@ class Case:
     state: State | None = None
     example: Floats | None = None
     whole_paths: bool = False
+
+    @property
+    def scored_together(self) -> list[slice]:
+        """Positions among the leads."""
+        count = len(self.leads)
+        return [slice(0, count)] if self.whole_paths else [slice(k, k + 1) for k in range(count)]

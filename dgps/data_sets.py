@@ -1,17 +1,22 @@
 """Real data as a wide frame: from a file, or from an installed package."""
 
 import inspect
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dgps.inputs import Inputs
 from dgps.packaged import PACKAGED
 from wired._types import Floats
+from wired.data.drivers import Drivers, split_drivers
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.reading import read_panel
+from wired.reading import read_panel, read_with_drivers
+
+Data = tuple[pd.DataFrame, Drivers | None]
 
 PACKAGE_PREFIX = "package:"
 # Ratios suit a series only while no step multiplies or divides it by more than this.
@@ -25,25 +30,50 @@ def check_reader(reader: dict[str, Any]) -> None:
             raise InputError(f"reader has no option {name!r}; its options are {', '.join(options)}")
 
 
-def read_file(file: str, columns: list[str] | None, reader: dict[str, Any]) -> pd.DataFrame:
-    """Every value in the file, and none that is not in it."""
-    check_reader(reader)
-    # A wrong choice is passed on for the reader to refuse.
-    ragged = {"trim": "keep"}.get(str(reader.get("ragged")), reader.get("ragged", "keep"))
-    return read_panel(file, columns, **reader | {"ragged": ragged})
-
-
-def read_data(data: str, columns: list[str] | None, reader: dict[str, Any]) -> pd.DataFrame:
-    """`data` is a file, or "package:" and a key of `PACKAGED`."""
-    if not data.startswith(PACKAGE_PREFIX):
-        return read_file(data, columns, reader)
-    name = data.removeprefix(PACKAGE_PREFIX)
+def _packaged(name: str, columns: list[str] | None, drivers: list[str]) -> Data:
     if name not in PACKAGED:
         raise InputError(f"no package has {name!r}; the data sets are {', '.join(PACKAGED)}")
     frame = PACKAGED[name]().astype(float)
-    if unknown := [column for column in columns or () if column not in frame]:
+    if unknown := [column for column in (*(columns or ()), *drivers) if column not in frame]:
         raise InputError(f"{name} has no series {unknown[0]!r}; it has {list_names(frame.columns)}")
-    return frame[columns] if columns else frame
+    if not (series := frame[columns] if columns else frame.drop(columns=drivers)).shape[1]:
+        raise InputError("every column is a driver; leave one to forecast")
+    return series, split_drivers(series, frame[drivers] if drivers else None)[1]
+
+
+def read_data(
+    data: str, columns: list[str] | None, reader: dict[str, Any], drivers: list[str] | None = None
+) -> Data:
+    """Every value of the series, and none that is not in the data; and their drivers.
+
+    `data` is a file, or "package:" and a key of `PACKAGED`.
+    """
+    if data.startswith(PACKAGE_PREFIX):
+        series, known = _packaged(data.removeprefix(PACKAGE_PREFIX), columns, drivers or [])
+    else:
+        check_reader(reader)
+        # A wrong choice is passed on for the reader to refuse.
+        ragged = {"trim": "keep"}.get(str(reader.get("ragged")), reader.get("ragged", "keep"))
+        options = reader | {"columns": columns, "ragged": ragged}
+        series, frame = read_with_drivers(data, drivers or None, **options)
+        known = None if frame is None else split_drivers(series, frame)[1]
+    filled = series.notna().any(axis=1)
+    return series[filled.cummax() & filled[::-1].cummax()], known
+
+
+def with_inputs(
+    series: pd.DataFrame, drivers: Drivers | None, stated: dict[str, Any]
+) -> tuple[pd.DataFrame, Inputs]:
+    """The series with their totals last. `stated` has any holidays, bounds and totals."""
+    inputs = Inputs(**stated)
+    parts = inputs.parts(list(series.columns))
+    if drivers is not None:
+        columns = drivers.of_series(parts).from_rows(series.index, len(series)).columns
+        inputs = replace(inputs, drivers=columns)
+    if inputs.totals:
+        values = inputs.with_totals(series[parts].to_numpy(float), parts)
+        series = pd.DataFrame(values, series.index, [*parts, *inputs.totals])
+    return series, inputs
 
 
 def dates_of(frame: pd.DataFrame) -> tuple[NDArray[np.datetime64] | None, str | None]:

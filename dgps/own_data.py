@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dgps.cases import Case
-from dgps.data_sets import dates_of, read_file, suitable_mode
+from dgps.data_sets import Data, dates_of, read_data, suitable_mode, with_inputs
 from dgps.rolling import LONGEST_HISTORY, RealPanel
 from wired._types import Floats
 from wired.data.ragged import trim_ragged
@@ -37,25 +37,40 @@ def typical_change(history: Floats) -> Floats:
     return unit
 
 
-def load(file: str, columns: list[str] | None, reader: dict[str, Any]) -> RealPanel:
-    frame = read_file(file, columns, reader)
+def read(
+    file: str, columns: list[str] | None, reader: dict[str, Any], drivers: list[str] | None = None
+) -> Data:
+    frame, known = read_data(file, columns, reader, drivers)
     if reader.get("ragged") != "keep":
         shared = trim_ragged(frame, drop=columns is None)
         # Trimming fills the first and last rows, and a filled value must not become an outcome.
         frame = frame.reindex(index=shared.index, columns=shared.columns)
+    return frame, known
+
+
+def as_real_panel(file: str, data: Data, stated: dict[str, Any]) -> RealPanel:
+    frame, inputs = with_inputs(*data, stated)
     check_limit("series in a study", frame.shape[1], MOST_SERIES, "choose some with columns")
     levels, names = frame.to_numpy(float), list(frame.columns)
     if gaps := int(np.isnan(levels).sum()):
         message = f"{gaps:,} values are missing; they are never scored"
         warnings.warn(message, DataWarning, stacklevel=2)
     dates, zone = dates_of(frame)
-    return RealPanel(Path(file).stem, levels, dates, names, suitable_mode, typical_change, zone)
+    return RealPanel(
+        Path(file).stem, levels, dates, names, suitable_mode, typical_change, zone, inputs
+    )
 
 
 def cases(
-    first: int, last: int, origins: list[int], horizons: list[int], **source: Any
+    first: int,
+    last: int,
+    origins: list[int],
+    horizons: list[int],
+    source: dict[str, Any],
+    inputs: dict[str, Any],
 ) -> Iterator[Case]:
-    return load(**source).batch(origins, horizons, first, last)
+    panel = as_real_panel(source["file"], read(**source), inputs)
+    return panel.batch(origins, horizons, first, last)
 
 
 def fitting_horizons(rows: int, wanted: list[int]) -> list[int]:
@@ -76,7 +91,7 @@ def _spread(candidates: NDArray[np.intp], count: int) -> list[int]:
 
 
 def choose_origins(panel: RealPanel, horizons: list[int], count: int) -> list[int]:
-    """Up to `count`, spread over the later half, where the outcomes are observed."""
+    """Up to `count`, spread over the later half, where outcomes and drivers are known."""
     rows, longest = len(panel.levels), max(horizons)
     if rows_needed(longest) > LONGEST_HISTORY:
         most = (LONGEST_HISTORY - 1) // FEWEST_MOVES
@@ -89,6 +104,10 @@ def choose_origins(panel: RealPanel, horizons: list[int], count: int) -> list[in
             f"a study at horizon {longest} needs {needed} rows and {panel.source} has {rows}; "
             + remedy
         )
+    for driver in panel.inputs.drivers:
+        gaps = np.append(0, np.isnan(driver.values).any(axis=1).cumsum())
+        if len(candidates := candidates[gaps[candidates + longest] == gaps[candidates]]) < 2:
+            raise InputError(f"driver {driver.name!r} has too many gaps in its later half")
     seen = np.count_nonzero(~np.isnan(panel.levels), axis=1)
     fewest_seen = seen[candidates[:, None] + np.subtract(horizons, 1)].min(axis=1)
     complete = fewest_seen == len(panel.names)

@@ -1,12 +1,13 @@
 """Cases at the rolling origins of a real panel."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dgps.cases import Case, CaseId, History
+from dgps.inputs import Inputs
 from wired._types import Floats
 from wired.data.gaps import fill_gaps
 from wired.errors import InputError
@@ -25,6 +26,7 @@ class RealPanel:
     mode: Callable[[Floats], str]
     scale: Callable[[Floats], Floats]
     zone: str | None = None
+    inputs: Inputs = field(default_factory=Inputs)
 
     def case(self, origin: int, horizons: list[int], example: bool = False) -> Case:
         """Trained on the rows before `origin`, and scored on the one realised path."""
@@ -36,7 +38,10 @@ class RealPanel:
             )
         levels = fill_gaps(self.levels[past])
         dates = None if self.dates is None else self.dates[past]
-        history = History(self.levels[past], dates, self.names, self.mode(levels), zone=self.zone)
+        inputs = self.inputs.for_window(past, max(horizons), self.dates, self.names, self.names)
+        history = History(
+            self.levels[past], dates, self.names, self.mode(levels), zone=self.zone, inputs=inputs
+        )
         path = self.levels[origin : origin + max(horizons)]
         identity, outcomes = (
             CaseId("real", self.source, origin),

@@ -20,3 +20,10 @@ def take_rows(values: Floats, starts: NDArray[np.intp], count: int) -> Floats:
     """`count` rows of each series from its own start, with NaN for rows before the first."""
     rows = starts + np.arange(count)[:, None]
     return np.where(rows < 0, np.nan, np.take_along_axis(values, np.maximum(rows, 0), axis=0))
+
+
+def seasonal_scale(values: Floats, season: int) -> Floats:
+    """Each series' mean of |y(t) - y(t - season)|, or NaN where no such pair was observed."""
+    changes = np.abs(values[season:] - values[:-season])
+    with np.errstate(invalid="ignore"):
+        return np.nansum(changes, axis=0) / np.isfinite(changes).sum(axis=0)

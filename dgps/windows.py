@@ -1,7 +1,7 @@
 """The cases of a task file's task: windows counted back from the end of the data."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,25 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dgps.cases import Case, CaseId, History
-from dgps.data_sets import dates_of, read_data, suitable_mode
-from dgps.rows import end_rows, first_rows, take_rows
+from dgps.data_sets import dates_of, read_data, suitable_mode, with_inputs
+from dgps.inputs import Inputs
+from dgps.rows import end_rows, first_rows, seasonal_scale, take_rows
 from wired._types import Floats
 from wired.data.gaps import fill_gaps
 from wired.data.windows import window_offsets
-
-
-def seasonal_scale(values: Floats, season: int) -> Floats:
-    """Each series' mean of |y(t) - y(t - season)|, or NaN where no such pair was observed."""
-    changes = np.abs(values[season:] - values[:-season])
-    with np.errstate(invalid="ignore"):
-        return np.nansum(changes, axis=0) / np.isfinite(changes).sum(axis=0)
-
-
-def targets(frame: pd.DataFrame, drivers: list[str]) -> pd.DataFrame:
-    """Without the drivers, or the rows at either end that only drivers fill."""
-    frame = frame.drop(columns=drivers, errors="ignore")
-    filled = frame.notna().any(axis=1)
-    return frame[filled.cummax() & filled[::-1].cummax()]
 
 
 @dataclass(frozen=True)
@@ -43,6 +30,7 @@ class Windows:
     season: int | None
     scale_season: int
     history: int | None
+    inputs: Inputs = field(default_factory=Inputs)
 
     @cached_property
     def _values(self) -> Floats:
@@ -76,14 +64,16 @@ class Windows:
         seen = np.where(rows >= starts, past, np.nan)
         span = slice(first_rows(seen).min(), cutoffs.max())
         dates, zone = dates_of(self.frame)
+        names = list(self.frame.columns[kept])
         history = History(
             seen[span],
             None if dates is None else dates[span],
-            list(self.frame.columns[kept]),
+            names,
             suitable_mode(fill_gaps(seen[span])),
             self.season,
             cutoffs - span.start if np.ptp(cutoffs) else None,
             zone,
+            self.inputs.for_window(span, self.horizon, dates, list(self.frame.columns), names),
         )
         return Case(
             CaseId("task", self.name, window),
@@ -96,8 +86,9 @@ class Windows:
 
 
 def cases(
-    first: int, last: int, source: dict[str, Any], drivers: list[str], **design: Any
+    first: int, last: int, source: dict[str, Any], inputs: dict[str, Any], **design: Any
 ) -> Iterator[Case]:
     """Oldest first, so that a method that lacks rows finds out at once."""
-    windows = Windows(targets(read_data(**source), drivers), **design)
+    frame, known = with_inputs(*read_data(**source), inputs)
+    windows = Windows(frame, inputs=known, **design)
     return map(windows.case, range(last, first - 1, -1))

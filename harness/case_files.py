@@ -3,15 +3,43 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, fields
 from pathlib import Path
+from typing import Any
 
 from dgps.cases import Case, CaseId, History, State
+from dgps.inputs import Inputs
 from harness.archive import Record, read_records, write_records
 
 
+def _fields(part: Any) -> Record:
+    return {field.name: getattr(part, field.name) for field in fields(part)}
+
+
 def _record(case: Case) -> Record:
-    record = vars(case) | {"id": astuple(case.id), "state": case.state and astuple(case.state)}
-    history = record.pop("history")
-    return record | {field.name: getattr(history, field.name) for field in fields(History)}
+    """Flat, because only a record's own values may be arrays."""
+    record = _fields(case) | _fields(case.history) | _fields(case.history.inputs)
+    del record["history"], record["inputs"]
+    drivers = record["drivers"]
+    record |= {f"driver{k}": driver.values for k, driver in enumerate(drivers)}
+    record["drivers"] = [(driver.name, driver.categories) for driver in drivers]
+    return record | {"id": astuple(case.id), "state": case.state and astuple(case.state)}
+
+
+def _drivers(record: Record) -> Iterator[Any]:
+    for k, (name, categories) in enumerate(record["drivers"]):
+        from wired.data.drivers import Driver  # brings pandas, which most jobs do without
+
+        yield Driver(name, record[f"driver{k}"], tuple(categories))
+
+
+def _case(record: Record) -> Case:
+    def build(kind: Any) -> Any:
+        return kind(**{field.name: record[field.name] for field in fields(kind)})
+
+    record["drivers"] = tuple(_drivers(record))
+    record["inputs"] = build(Inputs)
+    record["history"] = build(History)
+    record |= {"id": CaseId(*record["id"]), "state": record["state"] and State(*record["state"])}
+    return build(Case)
 
 
 def write_cases(cases: Iterable[Case], path: Path) -> None:
@@ -19,7 +47,4 @@ def write_cases(cases: Iterable[Case], path: Path) -> None:
 
 
 def read_cases(path: Path) -> Iterator[Case]:
-    for record in read_records(path):
-        history = History(**{field.name: record.pop(field.name) for field in fields(History)})
-        identity, state = CaseId(*record.pop("id")), record.pop("state")
-        yield Case(identity, history, state=state and State(*state), **record)
+    return map(_case, read_records(path))

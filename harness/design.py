@@ -1,16 +1,26 @@
 """Which tasks and variants a run has."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dgps import eustockmarkets
+from dgps import eustockmarkets, structured
+from dgps.processes import PROCESSES, SERIES
 from dgps.task import Task
 from harness.fingerprint import file_digest
 from harness.notes import data_notes
 from harness.settings import ROOT, Settings, runs_tasks
 from variants.peers import BUILT_IN
-from variants.table import BASELINE, TASK_METHODS, study_variants, task_variants
+from variants.table import (
+    BASELINE,
+    ORACLE,
+    TASK_METHODS,
+    UNRECONCILED,
+    structured_variants,
+    study_variants,
+    task_variants,
+)
 from variants.variant import Variant
 
 SUITE = ROOT / "config" / "suite.yaml"
@@ -25,24 +35,43 @@ class Design:
     notes: list[str]
 
 
-def _study(sources: list[str], horizons: list[int], cases: Any, series: int) -> dict[str, Any]:
-    return {"sources": sources, "horizons": horizons, "cases": list(cases), "series": series}
+def _study(
+    title: str, sources: list[str], horizons: list[int], cases: Iterable[int], series: int
+) -> dict[str, Any]:
+    """A study's design. Its variants are added once the run's are known."""
+    sizes = {"sources": sources, "horizons": horizons, "cases": list(cases), "series": series}
+    return {"title": title, "simulated": False, "whole_paths": False, "inputs": {}} | sizes
 
 
-def _synthetic(settings: Settings) -> Task:
-    keys, count = (
-        ("seed", "dgps", "horizons", "train_length", "evaluation_draws"),
-        settings["replicates"],
-    )
-    design = _study(settings["dgps"], settings["horizons"], range(1, count + 1), 4)
-    recipe = {key: settings[key] for key in keys}
-    return Task("synthetic", "synthetic", "dgps.synthetic", recipe, count, design)
+def _simulated(name: str, design: dict[str, Any], recipe: Settings, settings: Settings) -> Task:
+    recipe |= {"dgps": design["sources"]} | {k: settings[k] for k in ("seed", "evaluation_draws")}
+    design |= {"simulated": True}
+    return Task(name, name, f"dgps.{name}", recipe, len(design["cases"]), design)
+
+
+def _processes(settings: Settings) -> list[Task]:
+    """The paper's, and a study of their own for any others."""
+    replicates = range(1, settings["replicates"] + 1)
+    papers = [name for name in settings["dgps"] if name in PROCESSES]
+    design = _study("Synthetic processes", papers, settings["horizons"], replicates, SERIES)
+    recipe = {key: settings[key] for key in ("horizons", "train_length")}
+    tasks = [_simulated("synthetic", design, recipe, settings)]
+    if others := [name for name in settings["dgps"] if name in structured.STRUCTURED]:
+        processes = [structured.STRUCTURED[name] for name in others]
+        series = max(len(process.names) for process in processes)
+        # Whole paths take far longer than one lead.
+        replicates = replicates[: (len(replicates) + 1) // 2]
+        design = _study("Structured processes", others, [structured.HORIZON], replicates, series)
+        totals = [name for process in processes for name in process.inputs.totals]
+        design |= {"whole_paths": True, "inputs": {"totals": totals} if totals else {}}
+        tasks.append(_simulated(structured.STUDY, design, {}, settings))
+    return tasks
 
 
 def _real(
-    key: str, maker: str, file: Path, design: dict[str, Any], notes: list[str], source: Settings
+    key: str, maker: str, file: Path, design: dict[str, Any], notes: list[str], more: Settings
 ) -> Task:
-    recipe = {"origins": design["cases"], "horizons": design["horizons"], **source}
+    recipe = {"origins": design["cases"], "horizons": design["horizons"], **more}
     hashes = {file.name: file_digest(file)}
     return Task(key, "real", maker, recipe, len(design["cases"]), design, file, hashes, notes)
 
@@ -50,24 +79,52 @@ def _real(
 def _stocks(settings: Settings) -> Task:
     horizons = settings["real_horizons"]
     origins = eustockmarkets.origins(settings["origins"], max(horizons))
-    design = _study([eustockmarkets.NAME], horizons, origins, 4)
+    design = _study(eustockmarkets.NAME, [eustockmarkets.NAME], horizons, origins, 4)
     return _real("stocks", "dgps.eustockmarkets", eustockmarkets.FILE, design, [], {})
 
 
-def _own(settings: Settings, file: Path, fixed_horizons: bool) -> Task:
+def _own(settings: Settings, start: Path, fixed_horizons: bool) -> Task:
     from dgps import own_data
+    from harness.input_settings import checked_inputs, described
 
-    source = {"file": str(file), "columns": settings["columns"], "reader": settings["reader"]}
+    file = start / Path(settings["data"]).expanduser()
+    source = {"file": str(file)} | {key: settings[key] for key in ("columns", "reader", "drivers")}
     with data_notes(file) as notes:
-        panel = own_data.load(**source)
+        data = own_data.read(**source)
+        stated = checked_inputs(settings, data[0], start)
+        panel = own_data.as_real_panel(str(file), data, stated)
     horizons = settings["horizons"]
     if not fixed_horizons:
         horizons = own_data.fitting_horizons(len(panel.levels), horizons)
         if horizons != settings["horizons"]:
             notes.append(f"{len(panel.levels)} rows leave room for horizons {horizons} only")
     origins = own_data.choose_origins(panel, horizons, settings["origins"])
-    design = _study([panel.source], horizons, origins, len(panel.names))
-    return _real("own", "dgps.own_data", file, design, notes, source)
+    design = _study(panel.source, [panel.source], horizons, origins, len(panel.names))
+    design["inputs"] = described(panel.inputs)
+    # For the verdict's command.
+    design["totals"] = panel.inputs.totals
+    design["columns"] = panel.inputs.parts(panel.names) if panel.inputs.drivers else None
+    return _real("own", "dgps.own_data", file, design, notes, {"source": source, "inputs": stated})
+
+
+def _staffed(studies: list[Task], settings: Settings, methods: list[str]) -> list[Variant]:
+    """The run's variants. Each study's design gets the labels of its own, and its scores."""
+    extended, forecasters = settings["mode"] == "extended", settings["forecasters"]
+    variants: dict[str, Variant] = {}
+    for design in (study.design for study in studies):
+        if design["whole_paths"]:
+            own = structured_variants(methods, forecasters)
+        else:
+            own = study_variants(extended, methods, forecasters)
+        idle = [] if design["simulated"] else [ORACLE]
+        if settings["data"] is None and not design["whole_paths"]:
+            idle.append(UNRECONCILED)  # the paper's series have no totals
+        own = [variant for variant in own if variant not in idle or variant.label in methods]
+        variants |= {variant.label: variant for variant in own}
+        design["variants"] = [variant.label for variant in own]
+        # The replication keeps to the paper's five scores.
+        design["joint_scores"] = extended or design["whole_paths"] or settings["data"] is not None
+    return list(variants.values())
 
 
 def design_run(settings: Settings, start: Path, fixed_horizons: bool) -> Design:
@@ -86,9 +143,10 @@ def design_run(settings: Settings, start: Path, fixed_horizons: bool) -> Design:
         if methods:
             notes.append("a study always runs the paper's nine variants and WIRED+ beside methods")
         if settings["data"] is None:
-            variants = study_variants(extended, methods, forecasters)
-            tasks = [_synthetic(settings), _stocks(settings)]
+            first, *further = _processes(settings)
+            tasks = [first, _stocks(settings), *further]
         else:
-            variants = study_variants(extended, methods or list(BUILT_IN), forecasters)
-            tasks = [_own(settings, start / Path(settings["data"]).expanduser(), fixed_horizons)]
+            tasks = [_own(settings, start, fixed_horizons)]
+            methods = methods or list(BUILT_IN)
+        variants = _staffed(tasks, settings, methods)
     return Design(tasks, variants, [*(note for task in tasks for note in task.notes), *notes])

@@ -7,8 +7,8 @@ from harness.design import Design
 from harness.fingerprint import text_digest
 from harness.settings import Settings
 from harness.stamps import Stamp, forecasts_stamp, manifest_start, published_digests, stage_stamp
-from reports.contents import LEADERBOARD_FILES, manuscript_files
-from scoring.result_format import FILES, TASK_FILES
+from reports.contents import LEADERBOARD_FILES, StudyContents
+from scoring.result_format import FILES, JOINT_METRICS, METRICS, TASK_FILES
 from variants.table import BASELINE
 
 
@@ -37,13 +37,15 @@ def study_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
     ]
     studies = {task.name: task.design for task in design.tasks}
     manifest = manifest_start(settings, design) | {"studies": studies}
+    labels = {name: study["variants"] for name, study in studies.items()}
+    metrics = {n: METRICS + JOINT_METRICS * study["joint_scores"] for n, study in studies.items()}
+    forecasts = forecasts_stamp("forecasts", design.variants, settings, start)
     stamps = {
-        "forecasts": forecasts_stamp("forecasts", design.variants, settings, start),
-        "scores": stage_stamp("scores", seed=settings["seed"]),
+        "forecasts": forecasts | {"labels": labels},
+        "scores": stage_stamp("scores", seed=settings["seed"], metrics=metrics),
         "collect": stage_stamp("collect", batches=files, manifest=manifest),
     }
-    reports = manuscript_files(list(studies), settings["mode"])
-    return Pipeline(stamps, files, "collect", list(FILES), reports)
+    return Pipeline(stamps, files, "collect", list(FILES), StudyContents(manifest).files)
 
 
 def tasks_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:

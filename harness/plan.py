@@ -96,8 +96,8 @@ class Plan:
                 if path.resolve() not in data:
                     path.unlink(missing_ok=True)
 
-    def stamp(self, stage: str) -> str:
-        return f"work/stamps/{stage}.{text_digest(self._stamps[stage])}.json"
+    def stamp(self, stage: str, folder: str = "stamps") -> str:
+        return f"work/{folder}/{stage}.{text_digest(self._stamps[stage])}.json"
 
     def resources(self, rule: str) -> dict[str, Callable[..., int]]:
         return rule_resources(rule, self.settings, self.design)

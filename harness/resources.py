@@ -21,7 +21,8 @@ _BASE_MINUTES = 10
 
 def _study_needs(rule: str, settings: Settings, design: Design) -> tuple[float, float]:
     studies = [task.design for task in design.tasks]
-    per_number = [len(study["sources"]) * len(study["horizons"]) for study in studies]
+    leads = [max(s["horizons"]) if s["whole_paths"] else len(s["horizons"]) for s in studies]
+    per_number = [len(study["sources"]) * n for study, n in zip(studies, leads, strict=True)]
     factor = _EXTENDED_FACTOR if settings["mode"] == "extended" else 1
     series = max(study["series"] for study in studies)
     if rule in _CASE_SECONDS:

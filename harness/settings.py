@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator
 
+from dgps.inputs import KINDS
 from wired.cli.bench import default_outdir
 from wired.errors import InputError
 from wired.published.controls import rows_needed
@@ -19,13 +20,13 @@ Settings = dict[str, Any]
 
 _MOST_DIGITS = 100
 _SYNTHETIC_ONLY = ("dgps", "replicates", "train_length", "evaluation_draws", "real_horizons")
+_FILE_ONLY = ("columns", "reader", *KINDS)
 _STUDY_ONLY: tuple[str, ...] = (
     *_SYNTHETIC_ONLY,
     "origins",
     "horizons",
     "data",
-    "columns",
-    "reader",
+    *_FILE_ONLY,
 )
 
 
@@ -41,7 +42,7 @@ def _coerce(value: Any, rule: dict[str, Any]) -> Any:
     if "null" in types and value in (None, "null", "None"):
         return None
     if "array" in types:
-        if isinstance(value, str) and rule["items"].get("type") != "string":
+        if isinstance(value, str) and "string" not in rule["items"].get("type", ()):
             value = [item.strip() for item in value.split(",")]
         items = value if isinstance(value, list | tuple) else [value]
         return [_coerce(item, rule["items"]) for item in items]
@@ -107,7 +108,7 @@ def _unused(settings: Settings, given: Settings) -> tuple[str, ...]:
 
 
 def _check_paper_study(settings: Settings) -> None:
-    for key in ("columns", "reader"):
+    for key in _FILE_ONLY:
         if settings[key]:
             raise InputError(f"{key} applies to a file; name one with data")
     longest = max(settings["horizons"])
@@ -120,12 +121,13 @@ def _check_paper_study(settings: Settings) -> None:
 
 def resolve(overrides: Mapping[str, Any]) -> Settings:
     given = _checked(overrides)
-    chosen = _checked(_config_file("config.yaml")) | given
+    defaults = _checked(_config_file("config.yaml"))
+    chosen = defaults | given
     sizes = dict(_config_file("modes.yaml")[chosen["mode"]])
     data_origins = sizes.pop("data_origins", None)
     if chosen["data"] is not None and data_origins:
         sizes["origins"] = data_origins
-    settings = _checked(sizes) | chosen
+    settings = defaults | _checked(sizes) | given
     unused = _unused(settings, given)
     if not unused:
         _check_paper_study(settings)

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from dgps.data_sets import PACKAGE_PREFIX, check_reader, read_data
+from dgps.data_sets import PACKAGE_PREFIX, Data, check_reader, read_data, with_inputs
 from dgps.task import Task
-from dgps.windows import Windows, targets
+from dgps.windows import Windows
 from harness.fingerprint import file_digest, text_digest
+from harness.input_settings import checked_inputs, described
 from harness.notes import data_notes
 from harness.settings import Settings
 from harness.task_file import blaming, read_task_file
@@ -22,49 +23,36 @@ from wired.errors import InputError
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
 
 
-class _Data:
+class _Reader:
     """Reads each choice of columns once, however many tasks use it."""
 
     def __init__(self) -> None:
-        self._read: dict[str, tuple[pd.DataFrame, list[str]]] = {}
+        self._read: dict[str, tuple[Data, list[str]]] = {}
 
-    def read(self, source: Settings) -> tuple[pd.DataFrame, list[str]]:
+    def _noted(self, source: Settings) -> tuple[Data, list[str]]:
         key = json.dumps(source, default=str)
         if key not in self._read:
             with data_notes(Path(source["data"])) as notes:
-                frame = read_data(**source)
-            self._read[key] = frame, notes
+                data = read_data(**source)
+            self._read[key] = data, notes
         return self._read[key]
 
-    def chosen(self, source: Settings, key: str) -> tuple[pd.DataFrame, list[str]]:
-        """An error names `key`, unless the data cannot be read with any choice of columns."""
+    def read(self, source: Settings) -> tuple[Data, list[str]]:
+        """The data and notes on them. An error names the first key that makes reading fail."""
+        check_reader(source["reader"])
+        with blaming("reader"):
+            if "ragged" in source["reader"]:
+                raise InputError("ragged does not apply, because a task keeps every value")
+            if source["reader"] and source["data"].startswith(PACKAGE_PREFIX):
+                raise InputError("it applies to a file, and these data come from a package")
         try:
-            with blaming(key):
-                return self.read(source)
+            with blaming("drivers"):
+                return self._noted(source)
         except InputError:
-            with blaming("data"):
-                self.read(source | {"columns": None})
+            for key, left_out in (("data", ["columns", "drivers"]), ("columns", ["drivers"])):
+                with blaming(key):
+                    self._noted(source | dict.fromkeys(left_out))
             raise
-
-
-def _targets(entry: Settings, source: Settings, data: _Data) -> tuple[pd.DataFrame, list, list]:
-    """The series to forecast, the names of the drivers' series, and notes."""
-    check_reader(entry["reader"])
-    with blaming("reader"):
-        if "ragged" in entry["reader"]:
-            raise InputError("ragged does not apply, because a task keeps every value")
-        if entry["reader"] and entry["data"].startswith(PACKAGE_PREFIX):
-            raise InputError("it applies to a file, and these data come from a package")
-    frame, notes = data.chosen(source, "columns")
-    if not entry["drivers"]:
-        return targets(frame, []), [], notes
-    drivers = list(data.chosen(source | {"columns": entry["drivers"]}, "drivers")[0].columns)
-    if both := [name for name in entry["drivers"] if name in (entry["columns"] or ())]:
-        raise InputError(f"drivers has {both[0]!r}, which columns names as a series to forecast")
-    if (frame := targets(frame, drivers)).empty:
-        raise InputError("drivers leave no series to forecast")
-    unused = f"no forecaster uses drivers yet, so the run ignores {list_names(entry['drivers'])}"
-    return frame, drivers, [*notes, unused]
 
 
 def _window_notes(windows: Windows, count: int) -> list[str]:
@@ -91,12 +79,14 @@ def _window_notes(windows: Windows, count: int) -> list[str]:
     return notes
 
 
-def _task(entry: Settings, folder: Path, data: _Data, draws: int) -> Task:
+def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
     packaged = entry["data"].startswith(PACKAGE_PREFIX)
     file = None if packaged else folder / os.path.expanduser(entry["data"])  # noqa: PTH111
-    source = {"data": str(file or entry["data"]), "columns": entry["columns"]}
-    source["reader"] = entry["reader"]
-    frame, drivers, notes = _targets(entry, source, data)
+    source = {key: entry[key] for key in ("columns", "reader", "drivers")}
+    source["data"] = str(file or entry["data"])
+    (series, drivers), notes = reader.read(source)
+    stated = checked_inputs(entry, series, folder)
+    frame, inputs = with_inputs(series, drivers, stated)
     size, remedy = entry["horizon"] * draws * frame.shape[1], "lower one, or choose fewer columns"
     check_limit("horizon x forecast_draws x series", size, MAX_SCENARIO_VALUES, remedy)
 
@@ -109,21 +99,23 @@ def _task(entry: Settings, folder: Path, data: _Data, draws: int) -> Task:
     windows = Windows(frame, entry["name"], **design)
     notes = [*notes, *_window_notes(windows, entry["windows"])]
 
-    values = pd.util.hash_pandas_object(frame).to_numpy()
-    digest = file_digest(file) if file else hashlib.sha256(values).hexdigest()
-    described = {
+    values = [pd.util.hash_pandas_object(series).to_numpy(), *(d.values for d in inputs.drivers)]
+    content = b"".join(array.tobytes() for array in values)
+    digest = file_digest(file) if file else hashlib.sha256(content).hexdigest()
+    sizes = {
         "dataset": entry["dataset"] or entry["data"].removeprefix(PACKAGE_PREFIX),
         "series": frame.shape[1],
         "rows": len(frame),
         "windows": entry["windows"],
+        "inputs": described(inputs),
     }
     return Task(
         key=f"task_{text_digest(entry['name'])}",
         name=entry["name"],
         maker="dgps.windows",
-        recipe={"source": source, "drivers": drivers, "name": entry["name"], **design},
+        recipe={"source": source, "inputs": stated, "name": entry["name"], **design},
         count=entry["windows"],
-        design=described | design,
+        design=sizes | design,
         file=file,
         data_hashes={entry["data"]: digest},
         notes=[f"task {entry['name']}: {note}" for note in notes],
@@ -131,9 +123,9 @@ def _task(entry: Settings, folder: Path, data: _Data, draws: int) -> Task:
 
 
 def design_tasks(file: Path, draws: int) -> list[Task]:
-    data, tasks = _Data(), []
+    reader, tasks = _Reader(), []
     with blaming(file.name):
         for entry in read_task_file(file):
             with blaming(f"task {entry['name']!r}"):
-                tasks.append(_task(entry, file.parent, data, draws))
+                tasks.append(_task(entry, file.parent, reader, draws))
     return tasks

@@ -7,12 +7,13 @@ from typing import Any
 
 import yaml
 
+from dgps.inputs import KINDS
 from harness.settings import Settings, checked_keys
 from harness.typed_text import TextLoader
 from wired.errors import InputError
 
 _DEFAULTS: Settings = {"reader": {}, "windows": 1, "align": "dates"} | dict.fromkeys(
-    ["dataset", "columns", "drivers", "step", "season", "scale_season", "history"]
+    [*KINDS, "dataset", "columns", "step", "season", "scale_season", "history"]
 )
 
 

@@ -1,8 +1,9 @@
 """Which files a run's reports consist of. Light to import, because the Snakefile asks."""
 
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from scoring.result_format import PUBLISHED
+from scoring.result_format import PUBLISHED, study_designs
 
 TEMPLATES = Path(__file__).with_name("templates")
 PUBLISHED_MEANS = PUBLISHED / "means.csv"
@@ -14,6 +15,7 @@ LEADERBOARD = "leaderboard.csv"
 LEADERBOARD_TABLES = (
     "leaderboard",
     "skill",
+    "joint",
     "by_task",
     "coverage_by_lead",
     "seconds",
@@ -24,32 +26,69 @@ LEADERBOARD_FIGURES = ("accuracy_and_time", "coverage_by_lead")
 LEADERBOARD_FILES = (
     LEADERBOARD,
     *(f"tables/table_{name}.tex" for name in LEADERBOARD_TABLES),
+    "tables/result_macros.tex",
     *(f"figures/{name}.{kind}" for name in LEADERBOARD_FIGURES for kind in FIGURE_FORMATS),
 )
 
 
-def table_names(studies: list[str], mode: str) -> list[str]:
-    names = ["experiment_config", "real_data", "plus"]
-    if "synthetic" in studies:
-        names += ["metrics", "deltas", "by_dgp", "replication"]
-    kinds = ["inference", "coverage", *(["ablation", "plus_parts"] if mode == "extended" else [])]
-    return names + [f"{kind}_{study}" for kind in kinds for study in studies]
+class Report(NamedTuple):
+    """The function `maker` makes it from these `studies`."""
+
+    maker: str
+    studies: list[str]
 
 
-def macro_names(studies: list[str]) -> list[str]:
-    return ["experiment_macros", "result_macros"] if "synthetic" in studies else ["result_macros"]
+class StudyContents:
+    """The tables, macro files and figures of a study's run, by name.
+
+    Studies that score each lead alone have all of the paper's variants, and are `compared` as it
+    does. If one of them is simulated, the run replicates the paper.
+    """
+
+    def __init__(self, manifest: dict[str, Any]) -> None:
+        designs, ablated = study_designs(manifest), manifest["settings"]["mode"] == "extended"
+        self.compared = compared = [name for name in designs if not designs[name]["whole_paths"]]
+        simulated = [name for name in compared if designs[name]["simulated"]]
+        real = [name for name in compared if name not in simulated]
+        joint = [name for name in designs if designs[name]["joint_scores"]]
+
+        def each(studies: list[str], *makers: str) -> dict[str, Report]:
+            return {
+                f"{maker}_{name}": Report(maker, [name]) for maker in makers for name in studies
+            }
+
+        def one(studies: list[str], *makers: str) -> dict[str, Report]:
+            return {maker: Report(maker, studies) for maker in makers if studies}
+
+        self.tables = {
+            **one(compared, "experiment_config", "plus"),
+            **one(simulated, "metrics", "deltas", "by_dgp"),
+            **one(compared if simulated else [], "replication"),
+            "real_data": Report("metrics", real),
+            **each(compared, "inference", "coverage"),
+            **each(compared if ablated else [], "ablation", "plus_parts"),
+            **each(joint, "joint"),
+        }
+        self.macros = one(simulated, "experiment_macros") | one(list(designs), "result_macros")
+        self.figures = {
+            **each(compared, "scores", "calibration"),
+            **one(compared[:1], "weights", *["ablation"] * ablated),
+            **one(simulated, "variogram_by_dgp"),
+        }
+        self.page_figures = each(compared, "example")
+
+    @property
+    def files(self) -> list[str]:
+        return [
+            *(f"tables/table_{name}.tex" for name in self.tables),
+            *(f"tables/{name}.tex" for name in self.macros),
+            *(f"figures/{name}.{kind}" for name in self.figures for kind in FIGURE_FORMATS),
+        ]
 
 
-def figure_names(studies: list[str], mode: str) -> list[str]:
-    """The weights and the ablation are drawn for the first study only."""
-    names = [f"{kind}_{study}" for kind in ("scores", "calibration") for study in studies]
-    names += ["weights", *(["variogram_by_dgp"] if "synthetic" in studies else [])]
-    return [*names, "ablation"] if mode == "extended" else names
-
-
-def manuscript_files(studies: list[str], mode: str) -> list[str]:
-    return [
-        *(f"tables/table_{name}.tex" for name in table_names(studies, mode)),
-        *(f"tables/{name}.tex" for name in macro_names(studies)),
-        *(f"figures/{n}.{kind}" for n in figure_names(studies, mode) for kind in FIGURE_FORMATS),
-    ]
+def every_table_and_figure() -> set[str]:
+    """Of any kind of run."""
+    studies: dict[str, Any] = {"synthetic": {}, "real": {}, "structured": {"whole_paths": True}}
+    designs = {name: {"sources": [name], "joint_scores": True} | d for name, d in studies.items()}
+    fullest = {"studies": designs, "variants": [], "settings": {"mode": "extended"}}
+    return {*StudyContents(fullest).files, *LEADERBOARD_FILES} - {LEADERBOARD}

@@ -13,7 +13,7 @@ from reports.table import SCORE_NAMES
 from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
 from wired.data.calendar import future_dates
-from wired.plotting import fan_chart
+from wired.plotting import PlainNumbers, fan_chart
 
 STYLE = {
     "font.size": 8,
@@ -80,6 +80,7 @@ def _dots(
     axes.axvline(centre, color=GREY, linewidth=0.8, zorder=1)
     axes.grid(axis="y")
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(PlainNumbers())
 
 
 def _forest(
@@ -129,11 +130,10 @@ def variogram_by_dgp(study: Study) -> Figure:
 
 def ablation(study: Study) -> Figure:
     labels = list(dict.fromkeys(variant for variant, _ in study.ablations))
-    synthetic = study.simulated
-    labels.sort(key=lambda v: study.ablations[v, "crps"].value, reverse=synthetic)
+    labels.sort(key=lambda v: study.ablations[v, "crps"].value, reverse=study.has_oracle)
     panels = {SCORE_NAMES[s]: {v: study.ablations[v, s] for v in labels} for s in study.scores}
     caption = f"% change of score from {FULL}, with 95% interval (lower is better)"
-    if synthetic:
+    if study.has_oracle:
         caption = f"% of the gap from {FULL} to Oracle closed, with 95% interval (higher is better)"
     return _forest(study, panels, caption, centre=0.0, scale=100.0)
 

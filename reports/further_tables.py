@@ -2,7 +2,7 @@
 
 from reports.table import ABSENT, SCORE_NAMES, Table, change, marked_change, p_value, with_margin
 from scoring.inference import holm
-from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, YARDSTICKS, Comparisons, Study
+from scoring.study import BOOTSTRAP, CONTENDERS, FULL, PLUS, YARDSTICKS, Comparisons, Study
 
 _NOMINAL_LEVELS = [0.2, 0.5, 0.8, 0.9]
 
@@ -59,7 +59,7 @@ def _comparison_table(
 
 def ablation(study: Study) -> Table:
     blocks = study.labels("ablation"), study.labels("combination"), YARDSTICKS
-    if study.simulated:
+    if study.has_oracle:
         return _comparison_table(
             study, study.ablations, "% of the gap to Oracle closed", 0, *blocks
         )
@@ -72,17 +72,13 @@ def plus_parts(study: Study) -> Table:
 
 
 def _plus_block(study: Study, with_gaps: bool) -> list[list[str]]:
-    if study.simulated:
-        parts = {"All DGPs": study, **study.by_source}
-    else:
-        parts = {study.design["sources"][0]: study}
-        parts |= {f"horizon {h}": study.part(horizon=h) for h in study.design["horizons"]}
+    parts = {study.title: study} | study.breakdown
     pairs = [(name, score) for name in parts for score in study.scores]
     changes = holm({(name, s): parts[name].change(PLUS, BOOTSTRAP, s) for name, s in pairs})
     rows = []
     for name, part in parts.items():
         gaps = [ABSENT] * len(study.scores) * with_gaps
-        if ORACLE in part.groups:
+        if part.has_oracle:
             gaps = [change(gap, 0) for gap in part.gaps_closed([PLUS], BOOTSTRAP).values()]
         covered = f"{part.losses('coverage')[PLUS].mean():.3f}"
         rows.append(
@@ -93,7 +89,7 @@ def _plus_block(study: Study, with_gaps: bool) -> list[list[str]]:
 
 def plus(*studies: Study) -> Table:
     """WIRED+ against the paper's winner, by DGP and by real horizon."""
-    names, with_gaps = _score_names(studies[0]), studies[0].simulated
+    names, with_gaps = _score_names(studies[0]), studies[0].has_oracle
     headings = ["% change from the copula bootstrap", "% of its gap to Oracle closed"]
     headings = headings[: 1 + with_gaps]
     return Table(

@@ -5,6 +5,8 @@ import tempfile
 from pathlib import Path
 
 from reports import contents, figures, latex, leaderboard_figures, leaderboard_tables
+from reports.inputs import input_sentences
+from reports.macros import leaderboard_macros
 from reports.page import ENVIRONMENT, settings_table
 from reports.table import p_clause
 from reports.verdict import Verdict
@@ -48,7 +50,8 @@ def verdict(board: Leaderboard) -> Verdict:
             sentences.append(f"The tests cannot tell it from {', '.join(unclear)}.")
         else:
             headline = f"{best} is significantly better than every other method."
-    sentences.append(f"Its 80% intervals held {board.mean_coverage()[best]:.0%} of the outcomes.")
+    sentences.append(f"Its 80% intervals held {board.mean('coverage')[best]:.0%} of the outcomes.")
+    sentences += input_sentences(board.tasks.values())
     if missed := {v: len(board.not_run(v)) for v in board.ranking if board.not_run(v)}:
         listed = ", ".join(f"{v} {_counted(count, 'task')}" for v, count in missed.items())
         sentences.append(f"Not run, and counted as {board.baseline} there: {listed}.")
@@ -66,6 +69,7 @@ def leaderboard_files(results: TaskResults, page: bool) -> dict[str, bytes]:
     board = Leaderboard(results)
     tables = {n: getattr(leaderboard_tables, n)(board) for n in contents.LEADERBOARD_TABLES}
     texts = {f"tables/table_{name}.tex": latex.tabular(table) for name, table in tables.items()}
+    texts["tables/result_macros.tex"] = latex.macro_file("result_macros", leaderboard_macros(board))
     files = {contents.LEADERBOARD: _csv(board)}
     for name in contents.LEADERBOARD_FIGURES:
         figure = getattr(leaderboard_figures, name)(board)

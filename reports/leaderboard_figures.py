@@ -11,6 +11,7 @@ from matplotlib.ticker import LogLocator
 from reports.figures import GREY, PALETTE, WIDTH, shortened
 from reports.leaderboard_tables import lead_ranges, tasks_run
 from scoring.leaderboard import Leaderboard
+from wired.plotting import PlainNumbers
 
 
 def _styles(board: Leaderboard) -> dict[str, dict[str, Any]]:
@@ -56,7 +57,7 @@ def accuracy_and_time(board: Leaderboard) -> Figure:
     axes.xaxis.set_major_locator(
         LogLocator(subs=(1, 2, 5) if np.ptp(np.log10(axes.get_xlim())) < 3 else (1,))
     )
-    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_major_formatter(lambda x, _: PlainNumbers()(x))
     axes.xaxis.set_minor_formatter("")
     axes.set_ylabel(f"{board.score_labels[board.ranked_by]} skill, %, with 95% interval")
     axes.grid()

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from reports.joint_tables import SHARES, share
 from reports.table import ABSENT, Bold, Table, signed_percent
 from scoring.leaderboard import Interval, Leaderboard
+from scoring.result_format import JOINT_METRICS
 
 NOT_RUN = "not run"
 
@@ -34,7 +36,7 @@ def tasks_run(board: Leaderboard, variant: str) -> int:
 
 def leaderboard(board: Leaderboard) -> Table:
     skill, wins = board.skill(board.ranked_by), board.win_rate(board.ranked_by)
-    coverage = board.mean_coverage()
+    coverage = board.mean("coverage")
     rows: list[list[str]] = []
     for variant in board.ranking:
         ran = tasks_run(board, variant)
@@ -51,25 +53,39 @@ def leaderboard(board: Leaderboard) -> Table:
     )
 
 
-def skill(board: Leaderboard) -> Table:
-    """On every score, each over the tasks that have it."""
-    found = {score: board.skill(score) for score in board.losses}
+def _skill_table(board: Leaderboard, scores: list[str], shares: list[str]) -> Table:
+    """Skill on `scores` and the means of `shares`, each over the tasks that have it."""
+    found = {score: board.skill(score) for score in scores}
     best = {score: max(each.value for each in skills.values()) for score, skills in found.items()}
 
     def cell(variant: str, score: str) -> str:
+        if score in shares:
+            return share(board.mean(score)[variant], score)
         if board.values(score)[variant].isna().all():
             return ABSENT
         value = found[score][variant].value
         return (Bold if value == best[score] else str)(signed_percent(value))
 
-    rows = [[variant, *(cell(variant, score) for score in found)] for variant in board.ranking]
-    counts = ["Tasks with the score", *(str(len(board.log_ratios(score))) for score in found)]
+    columns = [*scores, *shares]
+    rows = [[variant, *(cell(variant, score) for score in columns)] for variant in board.ranking]
+    counts = (str(board.values(score)[board.baseline].count()) for score in columns)
+    heading = [(f"Skill against {board.baseline}, %", len(scores))] if scores else []
     return Table(
-        "l" + "r" * len(found),
-        ["Method", *(board.score_labels[score] for score in found)],
-        [rows, [counts]],
-        [("", 1), (f"Skill against {board.baseline}, %", len(found))],
+        "l" + "r" * len(columns),
+        ["Method", *(board.score_labels[score] for score in columns)],
+        [rows, [["Tasks with the score", *counts]]],
+        [("", 1), *heading, *[("", 1)] * len(shares)],
     )
+
+
+def skill(board: Leaderboard) -> Table:
+    return _skill_table(board, [score for score in board.losses if score not in JOINT_METRICS], [])
+
+
+def joint(board: Leaderboard) -> Table:
+    """Spreads, totals and sums. A run stored before there were such scores has only the methods."""
+    shares = [s for s in SHARES if s in board.score_labels and board.mean(s).notna().any()]
+    return _skill_table(board, [score for score in board.losses if score in JOINT_METRICS], shares)
 
 
 def _task_table(board: Leaderboard, column: str, heading: str) -> Table:
@@ -149,7 +165,14 @@ def published(board: Leaderboard) -> Table:
 def tasks(board: Leaderboard) -> Table:
     keys = ("series", "rows", "horizon", "windows", "step", "season")
     rows = [
-        [name, task["dataset"], *(str(task[key] or ABSENT) for key in keys), task["align"]]
+        [
+            name,
+            task["dataset"],
+            *(str(task[key] or ABSENT) for key in keys),
+            task["align"],
+            ", ".join(task.get("inputs", ())) or ABSENT,
+        ]
         for name, task in board.tasks.items()
     ]
-    return Table("llrrrrrrl", ["Task", "Data set", *map(str.title, keys), "Align"], [rows])
+    header = ["Task", "Data set", *map(str.title, keys), "Align", "Inputs"]
+    return Table("llrrrrrrll", header, [rows])

@@ -1,14 +1,19 @@
 """Numbers for a manuscript's prose."""
 
+import math
+from itertools import product
+from typing import Any
+
+from reports.joint_tables import LOSS_NAMES, SHARES, share
 from reports.paper_tables import paired_delta, replication_misses
-from reports.table import change
+from reports.table import change, signed_percent
 from scoring.inference import Estimate
-from scoring.study import BOOTSTRAP, FULL, ORACLE, PLUS, Study
+from scoring.leaderboard import Leaderboard
+from scoring.study import BOOTSTRAP, FULL, PLUS, Study
 
 
-def experiment_macros(studies: dict[str, Study]) -> dict[str, str]:
+def experiment_macros(synthetic: Study) -> dict[str, str]:
     """Under the paper's own names."""
-    synthetic = studies["synthetic"]
     delta, _ = paired_delta(synthetic, "Independent marginals", "variogram")
     return {
         "NumReplicates": str(len(synthetic.design["cases"])),
@@ -23,8 +28,12 @@ def _percent(estimate: Estimate, digits: int = 1) -> str:
     return change(estimate, digits).replace(" ±", "% ±")
 
 
-def _study_macros(study: Study) -> dict[str, str]:
-    macros = {"units": str(len(study.losses("crps"))), "independent": str(study.sample.independent)}
+def _percentage(value: float) -> str:
+    return signed_percent(value).lstrip("+") + "%"
+
+
+def _comparison_macros(study: Study, replicates: bool) -> dict[str, str]:
+    macros = {"independent": str(study.sample.independent)}
     for variant in study.labels("published", "plus"):
         macros[f"{variant}/coverage"] = f"{study.losses('coverage')[variant].mean():.3f}"
     for score in study.scores:
@@ -33,11 +42,15 @@ def _study_macros(study: Study) -> dict[str, str]:
     for (variant, score), estimate in study.versus_full.items():
         if study.groups[variant] not in ("user", "peer"):
             macros[f"{variant}/{score} against {FULL}"] = _percent(estimate)
-    if ORACLE in study.groups:
+    if stack := study.weights(PLUS).get("stack"):
+        macros[f"{PLUS}/weight of the stack"] = _percentage(stack.value)
+    for part, score in product(study.labels("plus part"), study.scores):
+        macros[f"{part}/{score} against {PLUS}"] = _percent(study.change(part, PLUS, score))
+    if study.has_oracle:
         gaps = study.ablations | study.gaps_closed([PLUS], BOOTSTRAP)
         for (variant, score), gap in gaps.items():
             macros[f"{variant}/{score} gap"] = _percent(gap, 0).lstrip("+")
-    if "synthetic" in study.results.manifest["studies"]:
+    if replicates:
         for metric, miss in replication_misses(study).abs().max().items():
             macros[f"largest miss/{metric}"] = format(
                 miss, ".3f" if metric == "coverage" else ".1%"
@@ -45,10 +58,68 @@ def _study_macros(study: Study) -> dict[str, str]:
     return macros
 
 
-def result_macros(studies: dict[str, Study]) -> dict[str, str]:
+def _joint_macros(study: Study) -> dict[str, str]:
+    """By process."""
+    macros = {"horizon": str(max(study.design["horizons"]))}
+    variants = study.labels("published", "plus", "plus part", "peer", "oracle")
+    for (name, part), variant in product(study.by_source.items(), variants):
+        for score in filter(part.has, LOSS_NAMES):
+            found = part.change(variant, PLUS, score)
+            macros[f"{name}/{variant}/{score} against {PLUS}"] = _percent(found)
+        for metric in filter(part.has, SHARES):
+            macros[f"{name}/{variant}/{metric}"] = share(part.mean_score(variant, metric), metric)
+    return macros
+
+
+def result_macros(*studies: Study) -> dict[str, str]:
     """Keyed `mode/study/...`, so that a manuscript can quote several runs."""
-    manifest = studies["real"].results.manifest
+    manifest = studies[0].results.manifest
     macros = {"seed": str(manifest["seed"])}
-    for study in studies.values():
-        macros |= {f"{study.name}/{key}": value for key, value in _study_macros(study).items()}
+    for study in studies:
+        own = {"units": str(len(study.losses("crps")))}
+        if study.design["whole_paths"]:
+            own |= _joint_macros(study)
+        else:
+            own |= _comparison_macros(study, replicates=studies[0].simulated)
+        macros |= {f"{study.name}/{key}": value for key, value in own.items()}
     return {f"{manifest['settings']['mode']}/{key}": value for key, value in macros.items()}
+
+
+def leaderboard_macros(board: Leaderboard) -> dict[str, str]:
+    """Keyed `tasks/...`. A user's own labels stay out of the keys, which LaTeX does not escape."""
+    skills, wins = board.skill(board.ranked_by), board.win_rate(board.ranked_by)
+    macros = {
+        "count": str(len(board.tasks)),
+        "data sets": str(board.data_sets.nunique()),
+        "methods": str(len(board.groups)),
+        "best": board.ranking[0],
+    }
+    for label in (label for label, group in board.groups.items() if group != "user"):
+        value, low, high = map(_percentage, skills[label])
+        macros[f"{label}/skill"] = (
+            value if math.isnan(skills[label].low) else f"{value} ({low} to {high})"
+        )
+        macros[f"{label}/win rate"] = f"{wins[label].value:.0%}"
+        macros[f"{label}/coverage"] = f"{board.mean('coverage')[label]:.1%}"
+    for score in board.losses if PLUS in board.groups else ():
+        skills = board.skill(score)
+        macros[f"{PLUS}/{score} skill"] = _percentage(skills.pop(PLUS).value)
+        if rival := max(skills, key=lambda label: skills[label].value, default=None):
+            macros[f"best rival/{score}"] = f"{_percentage(skills[rival].value)} ({rival})"
+    if rivals := board.against_best:
+        runner_up, gap = next(iter(rivals.items()))
+        macros |= {"runner-up": runner_up, "runner-up's excess": f"{math.expm1(gap.value):.1%}"}
+        macros["rivals"] = str(len(rivals))
+        macros["rivals beaten"] = str(sum(estimate.significant for estimate in rivals.values()))
+    return {f"tasks/{key}": value for key, value in macros.items()}
+
+
+def training_macros(record: dict[str, Any]) -> dict[str, str]:
+    """Keyed `training/...`, from the record that is shipped with WIRED+'s weights."""
+    recipe = record["recipe"]
+    gain = 1 - record["held_out_loss"] / record["held_out_loss_of_the_stack"]
+    counts = {key: record[key] for key in ("examples", "parameters")}
+    counts |= {key: recipe[key] for key in ("depth", "width")}
+    counts["series"] = recipe["shards"] * recipe["series"]
+    macros = {key: f"{count:,}" for key, count in counts.items()} | {"gain": _percentage(gain)}
+    return {f"training/{key}": value for key, value in macros.items()}

@@ -79,6 +79,7 @@ def page(
     return ENVIRONMENT.get_template("report.html.j2").render(
         manifest=results.manifest,
         studies=studies,
+        designs=results.designs,
         verdicts=verdicts,
         leaderboards={study.name: _leaderboard(study) for study in studies},
         score_names=SCORE_NAMES,

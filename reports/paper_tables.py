@@ -5,7 +5,6 @@ import pandas as pd
 from reports.contents import PUBLISHED_MEANS
 from reports.table import SCORE_NAMES, Bold, Table, signed_percent, with_margin
 from scoring.result_format import METRICS
-from scoring.results import Results
 from scoring.study import BOOTSTRAP, FULL, Study
 
 FORMATS = dict(zip(METRICS, (".5f", ".5f", ".5f", ".3f", ".4f"), strict=True))
@@ -17,12 +16,13 @@ def _listed(values: list[int]) -> str:
     return ", ".join(map(str, values))
 
 
-def experiment_config(results: Results) -> Table:
-    settings, studies = results.manifest["settings"], results.manifest["studies"]
-    real = studies["real"]
+def experiment_config(*studies: Study) -> Table:
+    """Of the user's data, or of the paper's simulated study and its real one."""
+    settings, first, real = studies[0].results.manifest["settings"], studies[0], studies[-1].design
     origins = f"{len(real['cases'])} origins; {_listed(real['horizons'])}"
     rows: dict[str, object] = {"Mode": settings["mode"]}
-    if synthetic := studies.get("synthetic"):
+    if first.simulated:
+        synthetic = first.design
         rows |= {
             "Synthetic DGPs": "; ".join(synthetic["sources"]),
             "Replicates per DGP-horizon": len(synthetic["cases"]),
@@ -108,8 +108,7 @@ def replication(*studies: Study) -> Table:
     blocks = []
     for study in studies:
         published, misses = published_means(study), replication_misses(study)
-        title = "Synthetic" if study.simulated else study.design["sources"][0]
-        block: list[list[str]] = [[Bold(title), *[""] * 11]]
+        block: list[list[str]] = [[Bold(study.title), *[""] * 11]]
         for variant in published.index:
             row = [variant]
             for metric in REPLICATED:

@@ -5,6 +5,7 @@ import shlex
 from dataclasses import dataclass
 from typing import Any
 
+from reports.inputs import input_sentences
 from reports.table import SCORE_NAMES, p_clause
 from scoring.inference import FEWEST_INDEPENDENT, Estimate, holm
 from scoring.study import BOOTSTRAP, CONTENDERS, PLUS, Study
@@ -40,8 +41,22 @@ def _flags(options: dict[str, Any]) -> list[str]:
     for name, value in options.items():
         if value is not None:
             values = value if isinstance(value, list) else [value]
-            words += [f"--{name.replace('_', '-')}", *map(str, values)]
+            flag, texts = f"--{name.replace('_', '-')}", list(map(str, values))
+            # Alone, such a value would be read as a flag.
+            dashed = any(text.startswith("-") for text in texts)
+            words += [f"{flag}={text}" for text in texts] if dashed else [flag, *texts]
     return words
+
+
+def _input_options(study: Study) -> dict[str, Any]:
+    """As `wired forecast` writes them."""
+    settings, inputs = study.results.manifest["settings"], study.design.get("inputs", {})
+    totals = [
+        f"{name}=" + ",".join(f"{w:.15g}*" * (w != 1) + part for part, w in parts.items())
+        for name, parts in study.design.get("totals", {}).items()
+    ]
+    options = {key: settings.get(key) for key in ("drivers", "holidays")}
+    return options | {"bounds": inputs.get("bounds"), "total": totals or None}
 
 
 def _command(study: Study, label: str) -> str | None:
@@ -50,7 +65,13 @@ def _command(study: Study, label: str) -> str | None:
     if settings["data"] is None:
         return None
     options = {"columns": settings["columns"], **settings["reader"]}
-    if variant["method"] != "plus":
+    if variant["method"] == "plus":
+        options |= _input_options(study)
+        if not all(isinstance(entry, str) for entry in options["holidays"] or ()):
+            return None  # the command takes named events from files only
+    else:
+        # It takes no drivers, and must not forecast them.
+        options["columns"] = study.design.get("columns") or settings["columns"]
         # Only if no history had a zero, a negative value or a leap.
         mode = "additive" if "additive" in study.design["moves"] else "multiplicative"
         options |= {"method": variant["method"], "mode": mode}
@@ -102,6 +123,7 @@ def verdict(study: Study) -> Verdict:
             sentences.append(f"{SCORE_NAMES[score]} is lowest for {winner}.")
     covered = study.losses("coverage")[best].mean()
     sentences.append(f"The 80% intervals of {best} held {covered:.0%} of the outcomes.")
+    sentences += input_sentences([study.design])
     own = study.ranking("energy", "published", "plus")[0]
     subject = "it" if own == best else f"{own}, the library's best here"
     return Verdict(headline, sentences, _command(study, own), subject)

@@ -119,9 +119,9 @@ class Leaderboard:
         freedom, testable = len(means) - 1, len(means) >= FEWEST_INDEPENDENT
         return holm({v: estimate_mean(means[v] - means[best], freedom, testable) for v in rivals})
 
-    def mean_coverage(self) -> pd.Series:
-        """Over the tasks that each method ran."""
-        return self.by_data_set(self.values("coverage")).mean()
+    def mean(self, score: str) -> pd.Series:
+        """Over the tasks that each method ran, and that have the score."""
+        return self.by_data_set(self.values(score)).mean()
 
     def coverage_by_lead(self) -> pd.DataFrame:
         """Lead x variant, in ranges of leads that double: 1, 2, 3-4, 5-8 and so on."""

@@ -6,14 +6,16 @@ from typing import Any
 
 from wired.errors import InputError
 
-# A study is stored in format 1, and the run of a task file in format 2.
-STUDY_FORMAT, TASKS_FORMAT = 1, 2
-FORMAT_VERSION = TASKS_FORMAT
+# Format 1 is a study's too; `study_designs` migrates it.
+TASKS_FORMAT, STUDY_FORMAT = 2, 3
+FORMAT_VERSION = STUDY_FORMAT
 MANIFEST = "manifest.json"
 FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", MANIFEST)
 TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", MANIFEST)
 KEY = ["study", "source", "horizon", "case", "variant"]
 METRICS = ["crps", "energy", "variogram", "coverage", "width"]
+# Further columns of a run that has joint scores, empty where one does not apply.
+JOINT_METRICS = ["spread_crps", "total_crps", "sum_crps", "sum_coverage", "incoherence"]
 PIT_BINS = 20
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "paper" / "published"
@@ -40,3 +42,20 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 def of_tasks(manifest: dict[str, Any]) -> bool:
     return int(manifest["format_version"]) == TASKS_FORMAT
+
+
+def study_designs(manifest: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each study's design, with what format 1 left to be told from the study's name."""
+
+    def of_format_1(name: str, design: dict[str, Any]) -> dict[str, Any]:
+        simulated = name == "synthetic"
+        variants = (v for v in manifest["variants"] if simulated or v["group"] != "oracle")
+        return {
+            "title": "Synthetic processes" if simulated else design["sources"][0],
+            "simulated": simulated,
+            "whole_paths": False,
+            "joint_scores": False,
+            "variants": [variant["label"] for variant in variants],
+        }
+
+    return {name: of_format_1(name, d) | d for name, d in manifest["studies"].items()}

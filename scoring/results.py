@@ -2,18 +2,28 @@
 
 import json
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from scoring.result_format import FILES, KEY, METRICS, PIT_BINS, read_manifest
+from scoring.result_format import (
+    FILES,
+    JOINT_METRICS,
+    KEY,
+    METRICS,
+    PIT_BINS,
+    read_manifest,
+    study_designs,
+)
 from wired.errors import InputError
 from wired.files import replace_together, unguard_cell, write_csv, write_text
 
 PIT_COLUMNS = [f"bin{number}" for number in range(1, PIT_BINS + 1)]
 _TEXT_COLUMNS = ("study", "source", "variant", "expert", "task", "score")
+# Differences between close variants keep their leading digits.
 DIGITS = "%.9g"
 
 
@@ -53,7 +63,7 @@ class Results:
         if broken.any():
             row, column = np.argwhere(broken)[0]
             raise InputError(f"the {METRICS[column]} of {_describe(found[row])} is not finite")
-        first, *others = map(self._expected, self.manifest["studies"])
+        first, *others = map(self._expected, self.designs)
         expected = first.append(others)
         for problem, keys in (
             ("no score", expected[~expected.isin(found)]),
@@ -63,22 +73,21 @@ class Results:
             if len(keys):
                 raise InputError(f"the run has {problem} for {_describe(keys[0])}")
 
+    @cached_property
+    def designs(self) -> dict[str, dict[str, Any]]:
+        return study_designs(self.manifest)
+
     def _expected(self, study: str) -> pd.MultiIndex:
-        design = self.manifest["studies"][study]
-        labels = [
-            variant["label"]
-            for variant in self.manifest["variants"]
-            if study == "synthetic" or variant["group"] != "oracle"
-        ]
-        parts = [[study], design["sources"], design["horizons"], design["cases"], labels]
-        return pd.MultiIndex.from_product(parts, names=KEY)
+        parts = (self.designs[study][key] for key in ("sources", "horizons", "cases", "variants"))
+        return pd.MultiIndex.from_product([[study], *parts], names=KEY)
 
     @classmethod
     def read(cls, folder: Path) -> "Results":
         manifest = read_manifest(folder)
+        joint = any(design["joint_scores"] for design in study_designs(manifest).values())
         return cls(
             manifest,
-            read_table(folder / "scores.csv", [*KEY, *METRICS]),
+            read_table(folder / "scores.csv", [*KEY, *METRICS, *JOINT_METRICS * joint]),
             read_table(folder / "weights.csv", [*KEY, "expert", "weight"]),
             read_table(folder / "pit.csv", [*KEY, *PIT_COLUMNS]),
             json.loads((folder / "examples.json").read_text(encoding="utf-8")),

@@ -7,7 +7,7 @@ over the sum of the weights. Missing outcomes count in neither.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,11 @@ from scoring import rules
 from scoring.result_format import PIT_BINS
 from wired._types import Floats
 
+if TYPE_CHECKING:
+    from scipy import sparse
+
 PROBABILITIES = np.arange(1, 10) / 10
+_ROUNDING = 1e-12
 
 
 def _in_rows(values: NDArray[Any]) -> NDArray[Any]:
@@ -29,7 +33,9 @@ class Scored:
     """Levels: `draws` is lead x draw x series, and `outcomes` lead x outcome x series.
 
     `last` and `scale` have a value for each series. A series whose scale is zero or NaN has no
-    scaled scores. Only `simultaneous` series have joint scores.
+    scaled scores. Only `simultaneous` series have joint scores, and only `whole_paths` have sums
+    over steps. If the last series are totals of the others, `totals` has their weights, total x
+    part.
     """
 
     draws: Floats
@@ -37,6 +43,8 @@ class Scored:
     last: Floats
     scale: Floats
     simultaneous: bool = True
+    whole_paths: bool = True
+    totals: "sparse.csr_array | None" = None
 
     def __post_init__(self) -> None:
         if self.draws.shape[::2] != self.outcomes.shape[::2]:
@@ -105,6 +113,30 @@ class Scored:
                 steps.append((((draws - self.last) / self.divisor)[:, kept], moved[:, kept]))
         return steps
 
+    @property
+    def parts(self) -> slice:
+        """The series that are no totals."""
+        return slice(len(self.last) - (0 if self.totals is None else self.totals.shape[0]))
+
+    def summed(self, axis: int, series: slice) -> "Scored":
+        """Sums over leads (axis 0) or series (axis 2), each over the sum of its terms' scales.
+
+        Terms that lack an outcome or a scale are left out of draws and outcomes alike.
+        """
+        scaled = self.outcomes[..., series] / self.divisor[series]
+        kept = np.isfinite(scaled).all(axis=1, keepdims=True)
+        scale, draws, outcomes = (
+            np.where(kept, values[..., series], 0.0).sum(axis, keepdims=True)
+            for values in (self.divisor, self.draws, self.outcomes)
+        )
+        outcomes[np.broadcast_to(scale == 0, outcomes.shape)] = np.nan
+        scale, ones = np.where(scale == 0, 1.0, scale), np.ones(draws.shape[2])
+        return Scored(draws / scale, outcomes / scale, 0 * ones, ones)
+
+    @cached_property
+    def over_steps(self) -> "Scored":
+        return self.summed(0, slice(None))
+
 
 class Part(NamedTuple):
     total: float
@@ -124,6 +156,7 @@ class Score(NamedTuple):
 
 
 SCORES: dict[str, Score] = {}
+_NO_SCORE = Part(0.0, 0)
 
 
 def score(label: str, loss: bool = True) -> Callable[[Callable[[Scored], Part]], Score]:
@@ -200,3 +233,46 @@ def path(scored: Scored) -> Part:
     pairs = np.array([rows, rows + shifts])[:, rows + shifts < leads * series].copy(order="C")
     terms = rules.variogram_terms(_in_rows(scored.draws), _in_rows(scored.outcomes), pairs)
     return _cells(terms / scored.divisor[pairs[0] % series])
+
+
+@score("Spreads")
+def spread_crps(scored: Scored) -> Part:
+    """The CRPS of each series less the next, over the mean of their scales."""
+    scale = scored.divisor[scored.parts]
+    if len(scale) < 2 or not scored.simultaneous:
+        return _NO_SCORE
+    spreads = (np.diff(x[..., scored.parts]) for x in (scored.draws, scored.outcomes, scored.last))
+    draws, outcomes, last = spreads
+    return crps.of(Scored(draws, outcomes, last, (scale[1:] + scale[:-1]) / 2))
+
+
+@score("Total")
+def total_crps(scored: Scored) -> Part:
+    """The CRPS of the sum over series, as the paths of its parts give it."""
+    if scored.parts.stop < 2 or not scored.simultaneous:
+        return _NO_SCORE
+    return crps.of(scored.summed(2, scored.parts))
+
+
+@score("Sums")
+def sum_crps(scored: Scored) -> Part:
+    """The CRPS of each series' sum over the horizon."""
+    return crps.of(scored.over_steps) if scored.whole_paths else _NO_SCORE
+
+
+@score("80% cov. of sums", loss=False)
+def sum_coverage(scored: Scored) -> Part:
+    return coverage.of(scored.over_steps) if scored.whole_paths else _NO_SCORE
+
+
+@score("Incoherence", loss=False)
+def incoherence(scored: Scored) -> Part:
+    """The mean of |total - sum of its parts| in the draws, over that of their mean size."""
+    if scored.totals is None:
+        return _NO_SCORE
+    draws = scored.draws.reshape(-1, len(scored.last))
+    own, added = draws[:, scored.parts.stop :], draws[:, scored.parts] @ scored.totals.T
+    misses, sizes = np.abs(own - added), (np.abs(own) + np.abs(added)) / 2
+    # Adding in another order changes last digits.
+    misses[misses < _ROUNDING * sizes] = 0.0
+    return Part(*(float(values.sum()) / scored.draws.shape[1] for values in (misses, sizes)))

@@ -19,18 +19,18 @@ Comparisons = dict[tuple[str, str], Estimate]
 
 
 class Study:
-    """The synthetic or the real study of a run, or the part of it where columns equal `where`."""
+    """One study of a run, or the part of it where columns equal `where`."""
 
     def __init__(self, results: Results, name: str, **where: object) -> None:
         self.results, self.name, self._where = results, name, {"study": name, **where}
-        self.design = results.manifest["studies"][name]
-        self.simulated = name == "synthetic"
-        self.title = "Synthetic processes" if self.simulated else self.design["sources"][0]
-        units = Sample.of_replicates if self.simulated else Sample.of_origins
-        self.sample = units(self._select(results.scores))
+        self.design = results.designs[name]
+        self.simulated, self.title = self.design["simulated"], self.design["title"]
+        self._units = Sample.of_replicates if self.simulated else Sample.of_origins
+        self.sample = self._units(self._select(results.scores))
         present = set(self.sample.rows["variant"])
         variants = results.manifest["variants"]
         self.groups = {v["label"]: v["group"] for v in variants if v["label"] in present}
+        self.has_oracle = ORACLE in self.groups
         # The variogram score needs a pair of series.
         self.scores = ["crps", "energy", "variogram"][: 3 if self.design["series"] > 1 else 2]
         self._tables: dict[str, pd.DataFrame] = {}
@@ -46,6 +46,13 @@ class Study:
         return {source: self.part(source=source) for source in self.design["sources"]}
 
     @property
+    def breakdown(self) -> dict[str, "Study"]:
+        """By source, or by horizon where there is only one."""
+        if len(self.by_source) > 1:
+            return self.by_source
+        return {f"horizon {h}": self.part(horizon=h) for h in self.design["horizons"]}
+
+    @property
     def example(self) -> dict[str, Any]:
         return next(e for e in self.results.examples if e["study"] == self.name)
 
@@ -56,6 +63,13 @@ class Study:
         if metric not in self._tables:
             self._tables[metric] = self.sample.table(metric)
         return self._tables[metric]
+
+    def has(self, metric: str) -> bool:
+        return metric in self.sample.rows and bool(self.sample.rows[metric].notna().any())
+
+    def mean_score(self, variant: str, metric: str) -> float:
+        """Over the units that have it."""
+        return float(self.losses(metric)[variant].mean())
 
     def mean(self, variant: str, metric: str) -> Estimate:
         """Processes and horizons are fixed by design, so only replicates add to its error."""
@@ -68,7 +82,11 @@ class Study:
 
     def change(self, variant: str, reference: str, score: str) -> Estimate:
         """The share of the reference's mean score by which the variant's is higher."""
-        return self.sample.relative(self.losses(score)[variant], self.losses(score)[reference])
+        losses = self.losses(score)
+        # Where outcomes are missing, a case may have no spread.
+        scored = losses[reference].notna()
+        sample = self.sample if scored.all() else self._units(self.sample.rows.dropna(subset=score))
+        return sample.relative(losses[variant][scored], losses[reference][scored])
 
     def changes(self, variants: list[str], reference: str) -> Comparisons:
         """With Holm's correction over all these variants and scores."""
@@ -93,7 +111,7 @@ class Study:
     def ablations(self) -> Comparisons:
         """Shares of the gap to the oracle where there is one, else changes of score."""
         variants = [*self.labels("ablation", "combination"), *YARDSTICKS]
-        if self.simulated:
+        if self.has_oracle:
             return self.gaps_closed(variants, FULL)
         return self.changes(variants, FULL)
 

@@ -1,11 +1,15 @@
 """WIRED+, through `wired.forecast` as its users call it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from dgps.inputs import Inputs
 from dgps.rows import end_rows
+from variants.input_arguments import input_arguments
+from variants.peers import CannotRun
 from variants.request import Paths, Request
 from wired import api
 from wired.plus.ablation import ablated
@@ -14,22 +18,26 @@ from wired.plus.ablation import ablated
 _POOL = 4
 
 
-def forecast(request: Request, without: Sequence[str] = ()) -> Paths:
+def _on_series(request: Request) -> Paths:
     history, draws = request.history, request.draws
-    ends = end_rows(history.values)
+    parts, ends = history.inputs.parts(history.names), end_rows(history.values)
     # The library goes on from the last value, which a gap can put before the cutoff.
     if history.cutoffs is None:
         align, late = "dates", np.full_like(ends, len(history.values) - ends.max())
     else:
         align, late = "ends", history.cutoffs - ends
-    with ablated(without):
-        fit = api.forecast(
-            pd.DataFrame(history.values, request.dates, history.names),
-            request.horizon + int(late.max()),
-            season=history.season if history.dates is None else None,
-            align=align,
-            threads=1,
-        )
+    rows, horizon = len(history.values), request.horizon + int(late.max())
+    dates = request.dates
+    labels = pd.RangeIndex(rows + request.horizon) if dates is None else request.all_dates
+    inputs = input_arguments(history, labels)
+    fit = api.forecast(
+        pd.DataFrame(history.values[:, : len(parts)], dates, parts),
+        horizon,
+        season=history.season if dates is None else None,
+        align=align,
+        threads=1,
+        **inputs,
+    )
     rng = request.rng()
     if request.truth:
         # Beside the oracle's independent draws, stratified ones would escape a penalty of the
@@ -41,7 +49,28 @@ def forecast(request: Request, without: Sequence[str] = ()) -> Paths:
     steps = np.subtract(request.leads, 1)[:, None, None] + late
     levels = np.take_along_axis(paths, steps, axis=0)
     if request.whole_paths:
-        return Paths(levels)
+        return Paths(levels, used=list(inputs))
     experts = list(fit.weights.columns)
-    means = fit.weights.to_numpy().reshape(len(ends), -1, len(experts)).mean(axis=0).tolist()
-    return Paths(levels, {h: dict(zip(experts, means[h - 1], strict=True)) for h in request.leads})
+    means = fit.weights.to_numpy().reshape(-1, horizon, len(experts)).mean(axis=0).tolist()
+    weights = {h: dict(zip(experts, means[h - 1], strict=True)) for h in request.leads}
+    return Paths(levels, weights, used=list(inputs))
+
+
+def _on_spreads(request: Request) -> Paths:
+    """The first series and each next one's distance from the last, forecast and added up again.
+
+    Its spread score is that of forecasting the spreads directly.
+    """
+    history = request.history
+    if history.cutoffs is not None:
+        raise CannotRun("series that end on different dates have no spreads")
+    parts = history.inputs.parts(history.names)
+    values = np.diff(history.values[:, : len(parts)], axis=1, prepend=0.0)
+    spreads = replace(history, values=values, names=parts, inputs=Inputs())
+    levels = _on_series(replace(request, history=spreads)).levels.cumsum(axis=-1)
+    return Paths(history.inputs.with_totals(levels, parts), used=["totals"])
+
+
+def forecast(request: Request, without: Sequence[str] = (), on_spreads: bool = False) -> Paths:
+    with ablated(without):
+        return (_on_spreads if on_spreads else _on_series)(request)

@@ -58,14 +58,19 @@ class Request:
         """For the draws of whole paths, or of one lead."""
         return self.stream(lead or self.horizon, "draws")
 
+    def _in_zone(self, dates: Any) -> pd.DatetimeIndex:
+        index, zone = pd.DatetimeIndex(dates), self.history.zone
+        return index.tz_localize("UTC").tz_convert(zone) if zone else index
+
     @property
     def dates(self) -> pd.DatetimeIndex | None:
-        dates, zone = self.history.dates, self.history.zone
-        if dates is None:
-            return None
-        return (
-            pd.DatetimeIndex(dates, tz="UTC").tz_convert(zone) if zone else pd.DatetimeIndex(dates)
-        )
+        return None if self.history.dates is None else self._in_zone(self.history.dates)
+
+    @property
+    def all_dates(self) -> pd.DatetimeIndex:
+        """Of a dated history, and of the later rows of its drivers."""
+        past, later = self._in_zone(self.history.dates), self.history.inputs.later_dates
+        return past if later is None else past.append(self._in_zone(later))
 
     def frame(self, aligned: Floats) -> pd.DataFrame:
         """A copy of the history's aligned values or levels, with local times if rows share them."""
@@ -82,9 +87,10 @@ class Paths:
     """`levels` is lead x draw x series.
 
     A mixture may also give, by lead, its experts' mean `weights` and the experts that it
-    `dropped` from a series.
+    `dropped` from a series. `used` has the kinds of the history's inputs that went into it.
     """
 
     levels: Floats
     weights: dict[int, dict[str, float]] = field(default_factory=dict)
     dropped: dict[int, set[tuple[int, str, str]]] = field(default_factory=dict)
+    used: list[str] = field(default_factory=list)

@@ -51,10 +51,12 @@ ABLATIONS = (
     _change("30 points + mean score", "combination", n_testing=30, skill="mean"),
     _change("30 points + stacking", "combination", n_testing=30, weighting="stacking"),
 )
-PLUS_PARTS = tuple(
-    Variant(f"WIRED+ {label}", "plus part", "plus", {"without": [part]})
+_WITHOUT = {
+    part: Variant(f"WIRED+ {label}", "plus part", "plus", {"without": [part]})
     for part, label in ablation.ABLATIONS.items()
-)
+}
+PLUS_PARTS, UNRECONCILED = tuple(_WITHOUT.values()), _WITHOUT["reconciliation"]
+ON_SPREADS = Variant("WIRED+ on the spreads", "plus part", "plus", {"on_spreads": True})
 PEERS = {label: Variant(label, "peer", "peer", {"peer": label}) for label in available_peers()}
 BASELINE = PEERS["Seasonal naive"]
 TASK_METHODS = [PLUS.label, *BUILT_IN, PUBLISHED[0].label, PUBLISHED[-1].label]
@@ -62,7 +64,8 @@ TASK_METHODS = [PLUS.label, *BUILT_IN, PUBLISHED[0].label, PUBLISHED[-1].label]
 
 def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
     """`forecasters` maps a label to the user's `module:function`. These always take part."""
-    known = {v.label: v for v in (PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, *ABLATIONS)}
+    built_in = PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, ON_SPREADS, *ABLATIONS
+    known = {variant.label: variant for variant in built_in}
     for label in forecasters:
         # A user's forecaster may have gone by a peer's name before there were peers.
         if label in (known.keys() - PEERS.keys()) | {ORACLE.label}:
@@ -88,6 +91,13 @@ def study_variants(
     """A study's reports rest on the paper's nine and WIRED+, so `methods` only adds to them."""
     ablations = ABLATIONS + PLUS_PARTS if extended else ()
     return _distinct(*PUBLISHED, PLUS, *_chosen(methods, forecasters), *ablations, ORACLE)
+
+
+def structured_variants(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+    """Few, because for whole paths each published variant fits every step anew."""
+    parts = _WITHOUT["ties"], UNRECONCILED, ON_SPREADS
+    others = _chosen(["ETS", "VAR", *methods], forecasters)
+    return _distinct(PUBLISHED[0], PUBLISHED[-1], PLUS, *others, *parts, ORACLE)
 
 
 def task_variants(extended: bool, methods: list[str], forecasters: dict[str, str]) -> list[Variant]:

@@ -1,7 +1,7 @@
 """Join a study's batches into the stored results."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -15,44 +15,62 @@ from wired.errors import say
 _PIT_GROUPS = ("published", "plus", "peer", "user", "oracle")
 
 
+def _complete(manifest: dict[str, Any], lists: dict[str, list[Any]]) -> None:
+    """Add to the manifest what only the jobs could know."""
+    designs = manifest["studies"]
+    # Comparisons are paired, so a peer that lacks any case of a study takes no part in it.
+    left_out = {(study, label): why for study, label, why in sorted(lists["not_run"], reverse=True)}
+    for (study, label), reason in sorted(left_out.items()):
+        designs[study]["variants"].remove(label)
+        where = f" of the {study} study" if len(designs) > 1 else ""
+        manifest["notes"].append(
+            f"{label} could not run every case{where} and is left out: {reason}"
+        )
+        say("note", manifest["notes"][-1])
+    labels = {label for design in designs.values() for label in design["variants"]}
+    manifest["variants"] = [v for v in manifest["variants"] if v["label"] in labels]
+    modes, used = Counter(map(tuple, lists["modes"])), set(map(tuple, lists["used"]))
+    for study, design in designs.items():
+        design["moves"] = {mode: n for (of, mode), n in sorted(modes.items()) if of == study}
+        design["inputs_used"] = {
+            label: kinds
+            for label in design["variants"]
+            if (kinds := [kind for kind in design["inputs"] if (study, label, kind) in used])
+        }
+    dropped = Counter(drop["expert"] for drop in lists["dropped"])
+    manifest["dropped_experts"] = dict(sorted(dropped.items()))
+
+
 def run(settings: dict[str, Any], folder: str) -> None:
     tables: dict[str, list[pd.DataFrame]] = {"scores": [], "weights": [], "pit": []}
-    examples, dropped, not_run = [], [], []
-    variants = settings["manifest"]["variants"]
-    calibrated = [v["label"] for v in variants if v["group"] in _PIT_GROUPS]
-    modes: Counter[tuple[str, str]] = Counter()
+    lists: dict[str, list[Any]] = defaultdict(list)
+    manifest = {"format_version": STUDY_FORMAT, **settings["manifest"]}
+    calibrated = [v["label"] for v in manifest["variants"] if v["group"] in _PIT_GROUPS]
     for file in settings["batches"]:
         batch = json.loads(Path(folder, file).read_text(encoding="utf-8"))
-        pit = pd.DataFrame(batch["pit"], columns=[*KEY, *PIT_COLUMNS])
+        pit = pd.DataFrame(batch.pop("pit"), columns=[*KEY, *PIT_COLUMNS])
         tables["pit"].append(pit[pit["variant"].isin(calibrated)])
         for name in ("scores", "weights"):
-            tables[name].append(pd.DataFrame(batch[name]))
-        examples += batch["examples"]
-        dropped += batch["dropped"]
-        not_run += batch["not_run"]
-        modes.update(map(tuple, batch["modes"]))
-    manifest = {"format_version": STUDY_FORMAT, **settings["manifest"]}
-    # Comparisons are paired, so a peer that lacks any case takes no part.
-    left_out = dict(sorted(not_run, reverse=True))
-    manifest["variants"] = [v for v in variants if v["label"] not in left_out]
-    for label, reason in sorted(left_out.items()):
-        manifest["notes"].append(f"{label} could not run every case and is left out: {reason}")
-        say("note", manifest["notes"][-1])
-    for study, design in manifest["studies"].items():
-        design["moves"] = {mode: n for (of, mode), n in sorted(modes.items()) if of == study}
-    manifest["dropped_experts"] = dict(sorted(Counter(d["expert"] for d in dropped).items()))
+            tables[name].append(pd.DataFrame(batch.pop(name)))
+        for name, entries in batch.items():
+            lists[name] += entries
+    _complete(manifest, lists)
 
-    sources = [(s, name) for s, design in manifest["studies"].items() for name in design["sources"]]
+    designs = manifest["studies"]
+    sources = [(study, name) for study, design in designs.items() for name in design["sources"]]
     rank = {source: position for position, source in enumerate(sources)}
+    ran = [(study, label) for study, design in designs.items() for label in design["variants"]]
 
     def in_order(parts: list[pd.DataFrame]) -> pd.DataFrame:
         rows = pd.concat(parts, ignore_index=True)
-        rows = rows[~rows["variant"].isin(left_out)].copy()
+        rows = rows[pd.MultiIndex.from_frame(rows[["study", "variant"]]).isin(ran)].copy()
         rows["rank"] = [rank[pair] for pair in zip(rows["study"], rows["source"], strict=True)]
         rows = rows.sort_values(["rank", "horizon", "case"], kind="stable", ignore_index=True)
         return rows.drop(columns="rank")
 
-    examples.sort(key=lambda e: (rank[e["study"], e["source"]], e["horizon"]))
+    examples = sorted(
+        lists["examples"], key=lambda e: (rank[e["study"], e["source"]], e["horizon"])
+    )
     longest = list({(e["study"], e["source"]): e for e in examples}.values())
     scores, weights, pit = (in_order(parts) for parts in tables.values())
     Results(manifest, scores, weights, pit, longest).write(Path(folder))

@@ -30,7 +30,7 @@ def run(settings: dict[str, Any], folder: str) -> None:
         found[batch["task"], batch["variant"]].append(batch)
         manifest["scores"] = batch["scores"]
     for task in manifest["tasks"].values():
-        task |= {"not_run": {}, "published": []}
+        task |= {"not_run": {}, "published": [], "inputs_used": {}}
 
     rows: dict[str, list[Any]] = {table: [] for table in COLUMNS}
     for (name, label), batches in found.items():
@@ -47,6 +47,8 @@ def run(settings: dict[str, Any], folder: str) -> None:
             key = [name, label, window["window"]]
             rows["scores"] += [[*key, score, *part] for score, part in window["scores"].items()]
             rows["seconds"].append([*key, round(window["seconds"], 6)])
+        if used := [kind for kind in task["inputs"] if any(kind in w["used"] for w in windows)]:
+            task["inputs_used"][label] = used
         by_lead = np.sum([window["coverage"] for window in windows], axis=0)
         rows["coverage"] += [[name, label, lead, *part] for lead, part in enumerate(by_lead, 1)]
         if label == manifest["baseline"]:

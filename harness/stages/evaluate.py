@@ -9,7 +9,8 @@ import numpy as np
 
 from dgps.cases import Case
 from harness.case_files import read_cases
-from scoring.scores import SCORES, Scored
+from harness.scored_case import scored_case
+from scoring.scores import SCORES
 from variants.peers import CannotRun
 from variants.request import Request
 from variants.run import Forecaster, Timed
@@ -18,13 +19,12 @@ from wired.files import write_text
 
 
 def _window(case: Case, timed: Timed) -> dict[str, Any]:
-    history = case.history
-    simultaneous = history.cutoffs is None
-    scored = Scored(timed.paths.levels, case.outcomes, history.levels[-1], case.scale, simultaneous)
+    scored = scored_case(case, timed.paths.levels)
     by_lead = [np.nansum(scored.covered, axis=(1, 2)), np.isfinite(scored.covered).sum(axis=(1, 2))]
     return {
         "window": case.id.number,
         "seconds": timed.seconds,
+        "used": timed.paths.used,
         "scores": {name: score.of(scored) for name, score in SCORES.items()},
         "coverage": np.transpose(by_lead).tolist(),
     }

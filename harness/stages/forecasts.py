@@ -49,8 +49,6 @@ def _case_records(case: Case, request: Request, forecasters: list[Forecaster]) -
     not_run = []
     for forecaster in forecasters:
         variant = forecaster.variant
-        if variant.group == "oracle" and not request.truth:
-            continue
         try:
             found[variant.label] = forecaster(request).paths
         except CannotRun as error:
@@ -60,26 +58,29 @@ def _case_records(case: Case, request: Request, forecasters: list[Forecaster]) -
                     f"variant {variant.label!r} failed on {where}: {error}"
                 ) from error.__cause__
             not_run.append([variant.label, str(error)])
-    for position, lead in enumerate(case.leads):
+    for leads in case.scored_together:
+        lead = case.leads[leads][-1]
         dropped = {drop for paths in found.values() for drop in paths.dropped.get(lead, ())}
         is_example = case.example is not None and lead == request.horizon
         yield {
             "labels": list(found),
-            "draws": np.array([paths.levels[position] for paths in found.values()]),
-            "weights": {label: found[label].weights[lead] for label in _WEIGHTED},
+            "draws": np.array([paths.levels[leads] for paths in found.values()]),
+            "weights": {label: found[label].weights.get(lead, {}) for label in _WEIGHTED},
             "dropped": [
                 {"series": case.history.names[series], "expert": expert, "error": error}
                 for series, expert, error in sorted(dropped)
             ],
             "not_run": not_run,
+            "used": [[label, kind] for label, paths in found.items() for kind in paths.used],
             "example": _example(case, request) if is_example else None,
         }
 
 
 def _records(settings: dict[str, Any], cases: Iterator[Case]) -> Iterator[Record]:
-    forecasters = [Forecaster(Variant(**variant)) for variant in settings["variants"]]
+    loaded = {v["label"]: Forecaster(Variant(**v)) for v in settings["variants"]}
     dropped: Counter[str] = Counter()
     for case in cases:
+        forecasters = [loaded[label] for label in settings["labels"][case.id.study]]
         for record in _case_records(case, Request.of(case, settings), forecasters):
             dropped.update(drop["expert"] for drop in record["dropped"])
             yield record
@@ -88,5 +89,5 @@ def _records(settings: dict[str, Any], cases: Iterator[Case]) -> Iterator[Record
 
 
 def run(settings: dict[str, Any], cases: str, output: str) -> None:
-    """A record for each case and lead, whose `draws` are levels, variant x draw x series."""
+    """A record for each set of leads that is scored. `draws` is variant x lead x draw x series."""
     write_records(_records(settings, read_cases(Path(cases))), Path(output))

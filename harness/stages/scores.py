@@ -7,20 +7,22 @@ from typing import Any
 from dgps.cases import Case
 from harness.archive import Record, read_records
 from harness.case_files import read_cases
-from scoring.result_format import METRICS
-from scoring.scores import SCORES, Scored
+from harness.scored_case import scored_case
+from scoring.scores import SCORES
 from wired.files import write_text
 
 
-def _rows(case: Case, horizon: int, forecast: Record, seed: int) -> dict[str, list[Any]]:
-    outcomes = case.outcomes[[case.leads.index(horizon)]]
-    uniforms = case.id.stream(seed, horizon, "ties").random(outcomes.shape)
+def _rows(case: Case, leads: slice, forecast: Record, settings: dict[str, Any]) -> dict[str, Any]:
+    horizon, metrics = case.leads[leads][-1], settings["metrics"][case.id.study]
+    uniforms = case.id.stream(settings["seed"], horizon, "ties").random(case.outcomes[leads].shape)
     key = {"study": case.id.study, "source": case.id.source, "horizon": horizon}
     key["case"] = case.id.number
-    rows: dict[str, list[Any]] = {"scores": [], "pit": [], "not_run": forecast["not_run"]}
+    rows: dict[str, list[Any]] = {"scores": [], "pit": []}
+    for name in ("not_run", "used"):
+        rows[name] = [[case.id.study, *entry] for entry in forecast[name]]
     for label, draws in zip(forecast["labels"], forecast["draws"], strict=True):
-        scored = Scored(draws[None], outcomes, case.history.levels[-1], case.scale)
-        scores = {name: SCORES[name].of(scored).value for name in METRICS}
+        scored = scored_case(case, draws, leads)
+        scores = {name: SCORES[name].of(scored).value for name in metrics}
         rows["scores"].append(key | {"variant": label} | scores)
         rows["pit"].append([*key.values(), label, *scored.pit_counts(uniforms)])
     rows["weights"] = [
@@ -37,8 +39,8 @@ def _rows(case: Case, horizon: int, forecast: Record, seed: int) -> dict[str, li
 def run(settings: dict[str, Any], cases: str, forecasts: str, output: str) -> None:
     records = read_records(Path(forecasts))
     batch: dict[str, list[Any]] = {}
-    steps = ((case, horizon) for case in read_cases(Path(cases)) for horizon in case.leads)
-    for (case, horizon), forecast in zip(steps, records, strict=True):
-        for name, rows in _rows(case, horizon, forecast, settings["seed"]).items():
+    parts = ((case, leads) for case in read_cases(Path(cases)) for leads in case.scored_together)
+    for (case, leads), forecast in zip(parts, records, strict=True):
+        for name, rows in _rows(case, leads, forecast, settings).items():
             batch.setdefault(name, []).extend(rows)
     write_text(json.dumps(batch), output)

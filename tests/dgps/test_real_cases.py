@@ -11,7 +11,9 @@ def load(tmp_path):
     def write_and_load(frame):
         dates = pd.date_range("2020-01-01", periods=len(frame), name="date")
         frame.set_index(dates).to_csv(tmp_path / "panel.csv")
-        return own_data.load(str(tmp_path / "panel.csv"), None, {})
+        return own_data.as_real_panel(
+            "panel", own_data.read(str(tmp_path / "panel.csv"), None, {}), {}
+        )
 
     return write_and_load
 

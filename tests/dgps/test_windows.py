@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dgps.data_sets import read_data
 from dgps.packaged import PACKAGED
-from dgps.windows import Windows, targets
+from dgps.windows import Windows
 
 NAN = np.nan
 FRAME = pd.DataFrame(
@@ -43,8 +44,11 @@ def test_a_history_limit_leaves_the_scale_to_the_whole_past():
     assert found.scale[0] == np.mean([3, 5, 7, 9])
 
 
-def test_drivers_and_their_future_rows_are_no_targets():
-    assert targets(FRAME, ["whole", "young"]).equals(FRAME[["ended"]][:6])
+def test_drivers_and_their_future_rows_are_no_targets(tmp_path):
+    FRAME.to_csv(tmp_path / "a.csv", index_label="date")
+    series, drivers = read_data(str(tmp_path / "a.csv"), None, {}, ["whole", "young"])
+    np.testing.assert_equal(series.to_numpy(), FRAME[["ended"]][:6].to_numpy())
+    assert [driver.name for driver in drivers.columns] == ["whole", "young"]
 
 
 @pytest.mark.parametrize("name", ["m3_quarterly", "fertility", "us_markets", "us_volumes"])

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -8,6 +9,9 @@ import numpy as np
 import pytest
 
 import wired
+from harness.plan import Plan
+from harness.stages import cases, collect, forecasts, scores
+from scoring.results import Results
 
 ROOT = Path(__file__).parents[2]
 PROJECT = "config dgps harness paper profiles reports scoring training variants wired"
@@ -55,3 +59,37 @@ class Clone:
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
     return Clone(tmp_path_factory.mktemp("a clone"))
+
+
+@pytest.fixture
+def study_here(tmp_path):
+    """Runs a study of `tmp_path`'s files up to its stored results, with no process to start."""
+
+    def run(**overrides):
+        plan = Plan(overrides, tmp_path)
+        plan.prepare()
+        work = plan.outdir / "work"
+        stamps = {file.stem: json.loads(file.read_text()) for file in work.glob("settings/*")}
+        for scored in plan.score_files:
+            task, first, last = Path(scored).stem.split("-")
+            files = work / "cases.npz", work / "forecasts.npz"
+            cases.run(stamps[task], first, last, files[0])
+            forecasts.run(stamps["forecasts"], *files)
+            scores.run(stamps["scores"], *files, plan.outdir / scored)
+        collect.run(stamps["collect"], plan.outdir)
+        return Results.read(plan.outdir)
+
+    return run
+
+
+@pytest.fixture
+def restamped(tmp_path, monkeypatch):
+    """The stages whose stamps differ once a source file has changed, or a setting has."""
+
+    def stages(base, file="none", **setting):
+        before, read = Plan(base, tmp_path).targets, Path.read_bytes
+        monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.match(file))
+        after = Plan(base | setting, tmp_path).targets
+        return {Path(target).name.partition(".")[0] for target in set(after) - set(before)}
+
+    return stages

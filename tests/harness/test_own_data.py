@@ -12,16 +12,19 @@ import pandas as pd
 import pytest
 
 from harness.plan import Plan
+from reports.verdict import verdict
 from scoring.results import Results
+from scoring.study import Study
 from variants.peers import BUILT_IN
 
 NAMES = ["S&P_500 %", "<b>x</b>", "=1+1", "$a$", "Zürich 'q'"]
 STEM = "=my {data} $(touch x) & 100%_<i>"
 LABEL = "[<u>mine</u>] $\\x$"
+DRIVER, EVENT, TOTAL = "-<s>sky</s> $y$", "<em>sale</em> 50%", "<q>sum</q> #1"
 FORECASTER = """
 from reports.noise import steps
 
-def predict(history, horizon, draws, rng):
+def predict(history, horizon, draws, rng, holidays=None):
     return history.to_numpy()[-1] + steps(rng, horizon, draws, history.shape[1]).cumsum(axis=0)
 
 def broken(history, horizon, draws, rng):
@@ -45,7 +48,9 @@ def bench(folder, out, function):
         "methods=[Seasonal naive,VAR]",
         f"forecasters={{'{LABEL}': 'scoring:{function}'}}",
     ]
-    return wired(folder, "bench", "--data", f"{STEM}.csv", "--out", out, "--config", *config)
+    flags = ["--data", f"{STEM}.csv", "--out", out, f"--drivers={DRIVER}", "--holidays", "days.csv"]
+    flags += ["--total", f"{TOTAL}=$a$,-{NAMES[0]}", "--bounds=-1000..1000"]
+    return wired(folder, "bench", *flags, "--config", *config)
 
 
 @pytest.fixture(scope="module")
@@ -53,7 +58,10 @@ def folder(tmp_path_factory, walks):
     folder = tmp_path_factory.mktemp("user")
     data = walks(90, 5).set_axis(NAMES, axis=1) - [0, 0, 0, 100, 0]
     data += 8 * np.sin(np.arange(90) * np.pi / 6)[:, None]
-    dates = pd.date_range("2015-01-31", periods=90, freq="ME", name="date")
+    data = data.reindex(range(96))
+    dates = pd.date_range("2015-01-31", periods=96, freq="ME", name="date")
+    data[DRIVER] = np.resize(["sun", "rain", "rain", "sun", "fog"], 96)
+    (folder / "days.csv").write_text(f"date,name\n2017-03-05,{EVENT}\n2019-05-05,{EVENT}\n")
     data.set_index(dates).to_csv(folder / f"{STEM}.csv")
     (folder / "scoring.py").write_text(FORECASTER)
     (folder / "reports").mkdir()
@@ -77,6 +85,23 @@ def test_verdict_names_the_winner_and_a_command_that_works(folder, study):
     assert wired(folder, *shlex.split(command)[1:]).returncode == 0
 
 
+def test_the_verdict_says_who_used_the_inputs_and_its_command_repeats_them(study):
+    done, out = study
+    assert "Only WIRED+ used the drivers, bounds and totals." in done.stdout
+    assert f"Only WIRED+ and {LABEL} used the holidays." in done.stdout
+    assert all(f"--{flag}" in done.stdout for flag in ("drivers", "holidays", "bounds", "total"))
+    incoherence = Results.read(out).scores.groupby("variant")["incoherence"].mean()
+    assert incoherence["WIRED+"] < 1e-9 < incoherence["WIRED-full"]
+    assert "Incoherence" in (out / "report.html").read_text()
+
+
+def test_the_command_for_a_method_without_drivers_leaves_their_columns_out(study):
+    results = Results.read(study[1])
+    results.scores.loc[results.scores["variant"] == "WIRED-full", "energy"] = 0.0
+    words = shlex.split(verdict(Study(results, "real")).command)
+    assert words[3:10] == ["--columns", *NAMES, "--method"]
+
+
 def test_every_variant_and_the_users_is_scored_under_its_own_name(study):
     scores = Results.read(study[1]).scores
     assert set(scores["source"]) == {STEM}
@@ -87,8 +112,8 @@ def test_every_variant_and_the_users_is_scored_under_its_own_name(study):
 
 def test_names_stay_text_in_the_page_and_the_shell(folder, study):
     page = (study[1] / "report.html").read_text()
-    assert not any(tag in page for tag in ("<b>x", "<u>", "_<i>"))
-    assert all(name in html.unescape(page) for name in (*NAMES, STEM, LABEL))
+    assert not any(tag in page for tag in ("<b>x", "<u>", "_<i>", "<s>", "<em>", "<q>"))
+    assert all(name in html.unescape(page) for name in (*NAMES, STEM, LABEL, DRIVER, EVENT, TOTAL))
     assert not list(folder.rglob("x")) + list(folder.glob(".snakemake"))
 
 
@@ -134,10 +159,10 @@ def test_the_built_in_peers_join_a_study_of_data_by_default(tmp_path, walks):
     assert tuple(v.label for v in variants if v.group == "peer") == BUILT_IN
 
 
-def test_a_peer_that_cannot_run_is_left_out_with_its_reason(tmp_path, walks):
+def test_a_peer_that_cannot_run_is_left_out_with_its_reason(tmp_path, walks, study_here):
     walks(24, 8).to_csv(tmp_path / "short.csv", index=False)
-    config = ["origins=2", "methods=[VAR]"]
-    done = wired(tmp_path, "bench", "--data", "short.csv", "--out", "out", "--config", *config)
-    assert "VAR could not run every case and is left out: a VAR of 8 series" in done.stderr
-    assert "VAR" not in set(Results.read(tmp_path / "out").scores["variant"])
-    assert "They hold 2 independent windows" in done.stdout
+    results = study_here(data="short.csv", origins=2, methods=["VAR"])
+    note = results.manifest["notes"][-1]
+    assert note.startswith("VAR could not run every case and is left out: a VAR of 8 series")
+    assert "VAR" not in set(results.scores["variant"])
+    assert "They hold 2 independent windows" in str(verdict(Study(results, "real")))

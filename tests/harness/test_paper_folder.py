@@ -3,15 +3,18 @@ from pathlib import Path
 
 import pytest
 
+from harness.plan import Plan
+from harness.settings import ROOT
 from harness.stages import publish, tables
 from reports.contents import LEADERBOARD_FILES
 from scoring.result_format import TASK_FILES
 
 
 def test_only_the_shipped_paper_settings_publish(clone):
-    assert "publish" in clone.jobs("--dry-run", mode="paper")
-    for other in ({"mode": "paper", "seed": 7}, {"mode": "extended"}):
-        assert "publish" not in clone.jobs("--dry-run", **other)
+    assert {"warm", "publish"} <= {j.partition("-")[0] for j in clone.jobs("-n", mode="paper")}
+    runs = {"mode": "paper"}, {"mode": "paper", "seed": 7}, {"mode": "extended"}
+    plans = (Plan(settings, ROOT, dry_run=True) for settings in runs)
+    assert ["work/published" in plan.targets for plan in plans] == [True, False, False]
 
 
 def test_a_failed_paper_run_leaves_paper_as_it_was(clone):
@@ -53,7 +56,9 @@ def test_the_manuscript_compiles(clone):
 
 def test_a_published_suite_is_rendered_with_the_other_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(Path(__file__).parents[1] / "data/format-2")
-    monkeypatch.setattr(tables, "RUN_FOLDERS", {"suite": tmp_path / "suite"})
+    monkeypatch.setattr(
+        tables, "RUN_FOLDERS", {"suite": tmp_path / "suite", "paper": tmp_path / "p"}
+    )
     monkeypatch.setitem(publish.RUN_FOLDERS, "suite", tmp_path / "suite")
     publish.run({}, "suite", *TASK_FILES)
     tables.run({}, "1")

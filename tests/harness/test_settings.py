@@ -1,10 +1,10 @@
-import os
 import shutil
 
 import pytest
 import yaml
 
 from dgps.processes import PROCESSES
+from dgps.structured import STRUCTURED
 from harness.pipelines import batches
 from harness.plan import Plan
 from harness.settings import ROOT, resolve
@@ -30,9 +30,21 @@ def test_paper_mode_is_the_published_design():
     assert resolve({"mode": "extended"})["origins"] >= 100
 
 
+def test_only_extended_mode_adds_the_structured_processes_and_the_joint_scores(tmp_path):
+    def studies(mode):
+        return {task.name: task for task in Plan({"mode": mode}, tmp_path).design.tasks}
+
+    paper, extended = studies("paper"), studies("extended")
+    assert [task.design["joint_scores"] for task in paper.values()] == [False] * 2
+    assert [task.design["joint_scores"] for task in extended.values()] == [True] * 3
+    assert extended["synthetic"].recipe == paper["synthetic"].recipe
+    assert extended["structured"].design["sources"] == list(STRUCTURED)
+
+
 def test_schema_lists_what_the_code_has_and_the_readme_lists_the_schema():
     rules = yaml.safe_load((ROOT / "config/config.schema.yaml").read_text())["properties"]
-    assert rules["dgps"]["items"]["enum"] == list(PROCESSES)
+    assert rules["dgps"]["items"]["enum"] == [*PROCESSES, *STRUCTURED]
+    assert rules["dgps"]["contains"]["enum"] == list(PROCESSES)
     assert rules["arima_engine"]["enum"] == list(ARIMA_ENGINES)
     readme = (ROOT / "config/README.md").read_text()
     assert [key for key in rules if f"| `{key}` |" not in readme] == []
@@ -65,6 +77,9 @@ def test_command_line_text_gets_its_type(key, given, expected):
         ({"seed": 1.5}, "seed must be a whole number"),
         ({"arima_engine": "r"}, "one of native, pmdarima"),
         ({"dgps": ["garch"]}, "names from regime_heavy_tail"),
+        ({"dgps": ["cointegrated"]}, "to which cointegrated and count_hierarchy may be added"),
+        ({"holidays": "DE"}, "holidays applies to a file"),
+        ({"tasks": "a.yaml", "drivers": "x"}, "drivers does not apply to a task file"),
         ({"horizons": [30]}, "train_length of at least 361"),
         ({"forecasters": "mine"}, "must be module:function"),
         ({"forecasters": "absent:predict"}, "module absent, which is not in"),
@@ -103,15 +118,27 @@ def test_a_config_file_keeps_its_text_and_the_command_line_overrides_it(tmp_path
 
 @pytest.mark.parametrize(("old", "new"), [("format-1", "format-2"), ("format-2", "format-1")])
 def test_another_kind_of_run_removes_the_old_ones_files_once_it_is_stored(tmp_path, old, new):
+    def names(folder):
+        return {path.name for path in folder.iterdir()}
+
     old, new = (ROOT / "tests/data" / name for name in (old, new))
     out = shutil.copytree(old, tmp_path / "out")
     (out / "mine.csv").touch()
     plan = Plan({"outdir": "out"}, tmp_path)
     plan.remove_replaced()
-    assert set(os.listdir(out)) == {*os.listdir(old), "mine.csv"}
+    assert names(out) == {*names(old), "mine.csv"}
     shutil.copytree(new, out, dirs_exist_ok=True)
     plan.remove_replaced()
-    assert set(os.listdir(out)) == {*os.listdir(new), "mine.csv"}
+    assert names(out) == {*names(new), "mine.csv"}
+
+
+def test_a_file_of_the_old_run_stays_if_the_new_one_reads_it(tmp_path, walks):
+    shutil.copytree(ROOT / "tests/data/format-2", tmp_path, dirs_exist_ok=True)
+    walks().to_csv(tmp_path / "seconds.csv", index=False)
+    plan = Plan({"outdir": ".", "data": "seconds.csv"}, tmp_path)
+    shutil.copy(ROOT / "tests/data/format-3/manifest.json", tmp_path)
+    plan.remove_replaced()
+    assert [(tmp_path / name).exists() for name in ("seconds.csv", "coverage.csv")] == [True, False]
 
 
 def test_more_replicates_keep_the_full_batches():

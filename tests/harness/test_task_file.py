@@ -40,9 +40,19 @@ def plan(tmp_path, walks):
         ("data: absent.csv, horizon: 2, columns: [s0]", "data: .*absent.csv"),
         ("data: 'package:m2', horizon: 2", "data: no package has 'm2'"),
         ("data: panel.csv, horizon: 2, columns: [s9]", "columns: .*no series 's9'"),
-        ("data: panel.csv, horizon: 2, drivers: [s9]", "drivers: .*no series 's9'"),
-        ("data: panel.csv, horizon: 2, drivers: [s0, s1, s2]", "drivers leave no series"),
-        ("data: panel.csv, horizon: 2, columns: [s0], drivers: [s0]", "drivers has 's0'"),
+        ("data: panel.csv, horizon: 2, drivers: [s9]", "drivers: .*no driver 's9'"),
+        ("data: panel.csv, horizon: 2, drivers: [s0, s1, s2]", "drivers: "),
+        ("data: panel.csv, horizon: 2, columns: [s0], drivers: [s0]", "drivers: .*'s0'"),
+        ("data: panel.csv, horizon: 2, holidays: XX", "holidays: .*no country 'XX'"),
+        ("data: panel.csv, horizon: 2, holidays: absent.csv", "holidays: .*absent.csv"),
+        ("data: 'package:eu_stocks', horizon: 2, holidays: DE", "holidays: they need dates"),
+        ("data: panel.csv, horizon: 2, bounds: [0, 50]", "bounds: series 's0' .* outside"),
+        ("data: panel.csv, horizon: 2, bounds: {s9: [0, 1]}", "bounds: .*'s9'"),
+        ("data: panel.csv, horizon: 2, bounds: [low, 1]", "bounds: .*each a number"),
+        ("data: panel.csv, horizon: 2, totals: [s0]", "totals must give the parts"),
+        ("data: panel.csv, horizon: 2, totals: {t: [s9]}", "totals: .*'s9'"),
+        ("data: panel.csv, horizon: 2, totals: {s2: [s0, s1]}", "totals: the data's 's2' misses"),
+        ("data: panel.csv, horizon: 2, totals: {t: [s0]}, align: ends", "totals: .*align: dates"),
         ("data: panel.csv, horizon: 2, reader: {dayfirst: 1}", "reader has no option 'dayfirst'"),
     ],
 )
@@ -76,7 +86,7 @@ def test_defaults_follow_the_horizon_and_the_dates_and_names_stay_text(plan):
     assert second.design.items() >= expected.items()
 
 
-def test_drivers_of_long_data_are_kept_out_and_the_run_says_so(plan, tmp_path):
+def test_drivers_of_long_data_are_no_series(plan, tmp_path):
     values = np.random.default_rng(0).random((2, 20))
     columns = {"unique_id": ["a"] * 10 + ["b"] * 10, "ds": [*range(1, 11)] * 2}
     pd.DataFrame(columns | {"y": values[0], "price": values[1]}).to_csv(
@@ -84,7 +94,31 @@ def test_drivers_of_long_data_are_kept_out_and_the_run_says_so(plan, tmp_path):
     )
     design = plan("{name: t, data: long.csv.gz, horizon: 1, drivers: [price]}").design
     assert design.tasks[0].design["series"] == 2
-    assert design.notes[-1] == "task t: no forecaster uses drivers yet, so the run ignores price"
+    assert design.tasks[0].design["inputs"] == {"drivers": ["price"]}
+
+
+def test_inputs_are_the_same_as_mappings_and_as_the_commands_flags(plan, tmp_path):
+    (tmp_path / "in/events.csv").write_text("date,name\n2021-03-01,2024_01\n")
+    mappings = (
+        "holidays: [DE, {2024_01: [2021-03-01]}], bounds: {s0: [0, null]}, "
+        "totals: {1.10: {s0: 2, s1: -1}}"
+    )
+    flags = "holidays: [DE, events.csv], bounds: s0=0.., totals: ['1.10=2*s0,-s1']"
+    for keys in (mappings, flags):
+        (task,) = plan(GOOD.replace("}", f", {keys}}}")).design.tasks
+        assert task.recipe["inputs"] == {
+            "holidays": ["DE", {"2024_01": ["2021-03-01"]}],
+            "bounds": {"s0": [0, None]},
+            "totals": {"1.10": {"s0": 2, "s1": -1}},
+        }
+
+
+def test_a_total_that_the_data_have_is_not_added_again(plan, tmp_path, walks):
+    data = walks(40).assign(all=walks(40).sum(axis=1)).round(2)
+    data.iloc[:, ::-1].to_csv(tmp_path / "in/panel.csv", index=False)
+    (task,) = plan(GOOD.replace("}", ", totals: {all: [two, s2], two: [s0, s1]}}")).design.tasks
+    assert task.design["series"] == 5
+    assert task.recipe["inputs"]["totals"]["all"] == {"s0": 1, "s1": 1, "s2": 1}
 
 
 def test_windows_that_lock_onto_the_season_are_noted(plan):

@@ -3,26 +3,26 @@
 import html
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from harness.plan import Plan
-
 PANEL, MINE = "=a <b>{panel}</b> $(touch x) & 100%", "_my <u>walk</u>"
+DRIVER = "<i>$x_1</i> 5%"
 TASKS = f"""
 tasks:
-  - {{name: '{PANEL}', data: wide.csv, drivers: [s2], horizon: 3, windows: 3, step: 2, season: 4}}
+  - {{name: '{PANEL}', data: wide.csv, drivers: ['{DRIVER}'],
+     horizon: 3, windows: 3, step: 2, season: 4}}
   - {{name: ragged, data: long.csv.gz, horizon: 2, align: ends}}
 """
 FORECASTER = """
 from scoring import steps
 
-def walk(history, horizon, draws, rng):
+def walk(history, horizon, draws, rng, drivers=None):
     if history.shape[1] == 3:
         raise ValueError("three's a crowd")
+    assert drivers.shape == (len(history) + horizon, 1)
     return history.to_numpy()[-1] + steps(rng, horizon, draws, 2).cumsum(axis=0)
 """
 REPEATABLE = (
@@ -45,7 +45,7 @@ def bench(folder, *config):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory, walks):
     folder = tmp_path_factory.mktemp("tasks")
-    walks(30).to_csv(folder / "wide.csv", index=False)
+    walks(30).rename(columns={"s2": DRIVER}).to_csv(folder / "wide.csv", index=False)
     ragged = walks(12).mask(np.arange(12)[:, None] >= [12, 9, 5]).rename_axis("ds").reset_index()
     long = ragged.melt("ds", var_name="unique_id", value_name="y").dropna()
     long.to_csv(folder / "long.csv.gz", index=False)
@@ -80,7 +80,7 @@ def test_a_method_that_fails_is_shown_and_blocks_nothing(run, board):
     assert board["not_run"].dropna().to_dict() == {("ragged", MINE): "ValueError: three's a crowd"}
     assert board["sql"].count() == board["seconds"].count() == 3
     assert f"{MINE} 1 task" in run[0].stdout
-    assert "no forecaster uses drivers yet" in run[0].stderr
+    assert f"Only {MINE} used the drivers." in run[0].stdout
 
 
 def test_only_series_of_the_same_dates_have_joint_scores(board):
@@ -89,8 +89,8 @@ def test_only_series_of_the_same_dates_have_joint_scores(board):
 
 def test_names_stay_text(folder, run):
     page = (run[1] / "report.html").read_text()
-    assert not any(tag in page for tag in ("<b>{", "<u>"))
-    assert all(name in html.unescape(page) for name in (PANEL, MINE))
+    assert not any(tag in page for tag in ("<b>{", "<u>", "<i>$"))
+    assert all(name in html.unescape(page) for name in (PANEL, MINE, DRIVER))
     assert not list(folder.rglob("x"))
 
 
@@ -104,13 +104,8 @@ def test_other_batches_give_the_same_bytes_and_rerun_only_their_own_task(folder,
 
 
 @pytest.mark.parametrize(
-    ("file", "restamped"), [("variants/peers/theta.py", 1), ("scoring/scores.py", 2)]
+    ("file", "count"), [("variants/peers/theta.py", 1), ("scoring/scores.py", 2)]
 )
-def test_changed_source_restamps_the_methods_that_use_it(folder, monkeypatch, file, restamped):
-    def method_stamps():
-        plan = Plan({"tasks": "tasks.yaml", "methods": ["Theta"], "outdir": "planned"}, folder)
-        return {target for target in plan.targets if "method_" in target}
-
-    before, read = method_stamps(), Path.read_bytes
-    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * path.match(file))
-    assert len(method_stamps() - before) == restamped
+def test_changed_source_restamps_the_methods_that_use_it(folder, restamped, file, count):
+    stages = restamped({"tasks": str(folder / "tasks.yaml"), "methods": ["Theta"]}, file)
+    assert sum(stage.startswith("method_") for stage in stages) == count

@@ -54,7 +54,7 @@ def test_quick_mode_covers_every_process_the_real_data_and_every_variant(quick):
 
 def test_a_run_shows_its_progress_and_its_verdict_in_one_screen(quick):
     assert (quick.root / OUT / "verdict.txt").read_text() in quick.output
-    assert "study: 8/15 jobs" in quick.output
+    assert "study: 8/16 jobs" in quick.output
     assert len(quick.output.splitlines()) < 24
 
 
@@ -67,23 +67,30 @@ def test_a_second_run_does_nothing_and_repeats_the_verdict(quick):
 @pytest.mark.parametrize(
     ("file", "first"),
     [
-        ("dgps/processes.py", "cases"),
         ("dgps/eustockmarkets.csv", "cases"),
-        ("wired/published/experts.py", "forecasts"),
-        ("wired/arima/_likelihood.py", "forecasts"),
-        ("wired/plus/fit.py", "forecasts"),
         ("scoring/rules.py", "scores"),
         ("reports/templates/table.tex.j2", "reports"),
     ],
 )
-def test_changed_source_reruns_its_stage_and_the_later_ones(quick, file, first):
+def test_a_changed_file_reruns_its_stage_and_the_later_ones(quick, file, first):
     with edited(quick.root / file):
         assert stages(quick.jobs("--dry-run")) == STAGES[STAGES.index(first) :]
 
 
-@pytest.mark.parametrize(("setting", "first"), [({"seed": 1}, 0), ({"n_testing": 3}, 1)])
-def test_a_changed_setting_reruns_its_stage_and_the_later_ones(quick, setting, first):
-    assert stages(quick.jobs("--dry-run", **setting)) == STAGES[first:]
+@pytest.mark.parametrize(
+    ("change", "first"),
+    [
+        ({"file": "dgps/processes.py"}, "synthetic"),
+        ({"file": "wired/published/experts.py"}, "forecasts"),
+        ({"file": "wired/arima/_likelihood.py"}, "forecasts"),
+        ({"file": "wired/plus/fit.py"}, "forecasts"),
+        ({"seed": 1}, "synthetic"),
+        ({"n_testing": 3}, "forecasts"),
+    ],
+)
+def test_a_change_restamps_its_stage_and_no_earlier_one(restamped, change, first):
+    found = restamped({}, **change)
+    assert found & {"stocks", "synthetic", first} == {first}
 
 
 def test_a_killed_run_resumes_and_any_batching_or_core_count_gives_the_same_bytes(quick):

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reports import contents, paper_tables
+from reports import contents, further_tables, joint_tables, paper_tables
 from reports.render import render
 from reports.table import Bold
 from reports.verdict import verdict
+from scoring.inference import Estimate, Sample
 from scoring.results import Results
 from scoring.study import Study
 from wired import InputError
@@ -38,6 +39,10 @@ def synthetic():
     return pd.read_csv(STORED / "scores.csv").query("study == 'synthetic'")
 
 
+def bold(table):
+    return [isinstance(cell, Bold) for block in table.blocks for row in block for cell in row]
+
+
 def improved(results, variant, factor):
     scores = results.scores.copy()
     plus, chosen = scores["variant"] == "WIRED+", scores["variant"] == variant
@@ -45,9 +50,10 @@ def improved(results, variant, factor):
     return Study(replace(results, scores=scores), "synthetic")
 
 
-def test_format_1_renders_every_file(rendered):
+def test_format_1_renders_every_file(results, rendered):
     files = {str(path.relative_to(rendered)) for path in rendered.rglob("*") if path.is_file()}
-    expected = contents.manuscript_files(["synthetic", "real"], "extended")
+    expected = contents.StudyContents(results.manifest).files
+    assert len(expected) == 31
     assert files == {*expected, *contents.PAGE_FILES}
 
 
@@ -95,7 +101,33 @@ def test_bold_marks_and_the_verdict_follow_the_scores(results):
     (rows,) = paper_tables.metrics(study).blocks
     assert [row[0] for row in rows if isinstance(row[2], Bold)] == ["ARIMA independent"]
     assert verdict(study).headline.startswith("Use ARIMA independent: it is significantly better")
-    assert "not significant" in verdict(improved(results, "ARIMA independent", 1)).headline
+
+
+def test_beating_all_rivals_but_one_is_not_beating_every_other(results):
+    scores = improved(results, "ARIMA independent", 0.5).results.scores
+    twin, best = (scores["variant"] == label for label in ("Equal weights", "ARIMA independent"))
+    scores.loc[twin, "energy"] = scores.loc[best, "energy"].to_numpy()
+    found = verdict(Study(replace(results, scores=scores), "synthetic"))
+    assert "its lead is not significant" in found.headline
+    assert "The tests cannot tell it from 1 of the other 9 methods." in found.sentences
+
+
+@pytest.mark.parametrize(
+    "stars",
+    [
+        lambda study: [estimate.significant for estimate in study.versus_full.values()],
+        lambda study: [estimate.significant for estimate in study.ablations.values()],
+        lambda study: ["significantly better" in verdict(study).headline],
+        lambda study: bold(further_tables.plus(study)),
+        lambda study: bold(joint_tables.joint(study)),
+    ],
+    ids=["inference", "ablations", "verdict", "plus", "joint"],
+)
+def test_tests_that_pass_only_one_by_one_are_not_significant(results, monkeypatch, stars):
+    study = Study(results, "synthetic")
+    for p, expected in ((0.03, False), (1e-9, True)):
+        monkeypatch.setattr(Sample, "mean", lambda *_, p=p: Estimate(1.0, 0.5, 1.0, p))
+        assert any(stars(study.part())) == expected
 
 
 def test_page_is_self_contained_with_the_verdict_first(rendered):
@@ -124,8 +156,8 @@ def test_a_missing_or_nonfinite_score_is_refused_by_name(tmp_path, change, messa
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 3}))
-    with pytest.raises(InputError, match="format 3, and this release reads up to format 2"):
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 4}))
+    with pytest.raises(InputError, match="format 4, and this release reads up to format 3"):
         Results.read(tmp_path)
 
 

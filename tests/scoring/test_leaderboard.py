@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from reports import leaderboard_tables
 from reports.leaderboard import verdict
@@ -72,6 +73,26 @@ def test_a_lead_is_significant_only_on_ten_data_sets(count, centre, headline):
     good = centre * np.exp(np.linspace(-0.2, 0.2, count))
     board = board_of({"naive": [1] * count, "good": list(good)}, map(str, range(count)))
     assert headline in verdict(board).headline
+
+
+def board_with_gaps(*p_values):
+    """Each rival is worse than "good", with that p-value before any correction."""
+    noise = stats.zscore(np.arange(10.0), ddof=1) / 10
+    gaps = (stats.t.isf(p / 2, 9) / 10 / np.sqrt(10) + noise for p in p_values)
+    scores = dict(zip(["naive", "other"], (list(np.exp(gap)) for gap in gaps), strict=True))
+    return board_of(scores | {"good": [1] * 10}, map(str, range(10)))
+
+
+def test_beating_one_rival_is_not_beating_every_other():
+    found = verdict(board_with_gaps(0.001, 0.3))
+    assert "though not significantly" in found.headline
+    assert "The tests cannot tell it from other." in found.sentences
+
+
+def test_the_verdicts_tests_are_corrected_for_their_number():
+    board = board_with_gaps(0.03, 0.04)
+    assert [estimate.p for estimate in board.against_best.values()] == pytest.approx([0.06] * 2)
+    assert "though not significantly" in verdict(board).headline
 
 
 def test_coverage_is_pooled_over_ranges_of_leads():

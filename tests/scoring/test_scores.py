@@ -101,7 +101,7 @@ def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
     assert found["sql"] == pytest.approx(np.nanmean(np.divide(losses, scales)))
     assert found["mase"] == pytest.approx(np.nanmean(np.divide(errors, scales)))
     assert found["wql"] == pytest.approx(sum(losses) / sum(sizes))
-    assert np.isfinite(list(found.values())).all()
+    assert [name for name, value in found.items() if np.isnan(value)] == ["incoherence"]
 
 
 def test_a_perfect_forecast_of_counts_covers_80_percent():
@@ -109,7 +109,7 @@ def test_a_perfect_forecast_of_counts_covers_80_percent():
     assert score_all(draws, outcomes)["coverage"] == pytest.approx(0.8, abs=0.02)
 
 
-def test_only_the_path_score_sees_that_steps_were_shuffled():
+def test_only_the_path_score_and_the_sums_see_that_steps_were_shuffled():
     rng = np.random.default_rng(4)
     paths, outcomes = (rng.normal(size=(8, n, 1)).cumsum(axis=0) for n in (300, 300))
     right, shuffled = (
@@ -117,7 +117,9 @@ def test_only_the_path_score_sees_that_steps_were_shuffled():
         score_paths(rng.permuted(paths, axis=1), outcomes),
     )
     assert shuffled.pop("path") > 1.3 * right.pop("path")
-    assert shuffled == pytest.approx(right)
+    assert shuffled.pop("sum_crps") > right.pop("sum_crps")
+    assert shuffled.pop("sum_coverage") < right.pop("sum_coverage")
+    assert shuffled == pytest.approx(right, nan_ok=True)
 
 
 def test_series_of_different_periods_have_no_joint_scores():
@@ -126,6 +128,9 @@ def test_series_of_different_periods_have_no_joint_scores():
         "energy",
         "variogram",
         "path",
+        "spread_crps",
+        "total_crps",
+        "incoherence",
     ]
 
 

@@ -7,9 +7,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from wired.cli.known_options import add_known_options
 from wired.cli.reading_options import add_reading_options, reading_options
 from wired.errors import InputError
 from wired.published.controls import ARIMA_ENGINES
+
+_SETTINGS_WITH_FLAGS = (
+    *("mode", "data", "tasks", "outdir", "seed", "arima_engine"),
+    *("drivers", "holidays", "bounds", "totals"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     instead = parser.add_mutually_exclusive_group().add_argument
     instead("--unlock", action="store_true", help="only free the output folder after a killed run")
     instead("--render", action="store_true", help="only redo the reports from the stored scores")
+    add_known_options(parser)
     add_reading_options(parser)
 
 
@@ -71,9 +78,8 @@ def parse_settings(entries: Iterable[str]) -> dict[str, Any]:
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     overrides = parse_settings(arguments.config or ())
-    for key in ("mode", "data", "tasks", "outdir", "seed", "arima_engine"):
-        if getattr(arguments, key) is not None:
-            overrides[key] = getattr(arguments, key)
+    flags = vars(arguments) | {"totals": arguments.total}
+    overrides |= {key: flags[key] for key in _SETTINGS_WITH_FLAGS if flags[key] is not None}
     reading = reading_options(arguments)
     if "columns" in reading:
         overrides["columns"] = reading.pop("columns")

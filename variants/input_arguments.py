@@ -1,0 +1,49 @@
+"""A history's drivers, holidays, bounds and totals, in the forms that `wired.forecast` takes."""
+
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dgps.cases import History
+from dgps.rows import take_rows
+from wired._types import Floats
+from wired.data.drivers import Driver
+
+
+def _column(driver: Driver, values: Floats) -> Any:
+    if not driver.categories:
+        return values
+    codes = np.nan_to_num(values, nan=-1).astype(int)
+    return pd.Categorical.from_codes(codes, pd.Index(driver.categories))
+
+
+def driver_frame(history: History, labels: pd.Index, moved: bool = False) -> pd.DataFrame:
+    """Wide if all series share the drivers, else long. `labels` run on into the horizon.
+
+    With `moved`, rows are those of `history.aligned`, so each series has its own.
+    """
+    drivers, parts = history.inputs.drivers, history.inputs.parts(history.names)
+    if not moved and all(driver.values.shape[1] == 1 for driver in drivers):
+        shared = {d.name: _column(d, d.values[: len(labels), 0]) for d in drivers}
+        return pd.DataFrame(shared, labels)
+    starts = np.zeros(len(parts), dtype=np.intp)
+    if moved and history.cutoffs is not None:
+        starts = history.cutoffs - len(history.aligned)
+    frame = pd.MultiIndex.from_product([parts, labels]).to_frame(False, ["unique_id", "ds"])
+    for driver in drivers:
+        values = np.broadcast_to(driver.values, (len(driver.values), len(parts)))
+        frame[driver.name] = _column(driver, take_rows(values, starts, len(labels)).T.ravel())
+    return frame
+
+
+def input_arguments(history: History, labels: pd.Index, moved: bool = False) -> dict[str, Any]:
+    """Copies of those that the history has."""
+    inputs = history.inputs
+    return {
+        kind: driver_frame(history, labels, moved)
+        if kind == "drivers"
+        else deepcopy(getattr(inputs, kind))
+        for kind in inputs.kinds
+    }
