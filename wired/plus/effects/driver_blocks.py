@@ -11,6 +11,7 @@ from wired._types import Floats
 from wired.data.drivers import Driver
 from wired.plus.effects import constants
 from wired.plus.effects.design import Block, harmonics, hinges
+from wired.plus.effects.noise import Noise
 from wired.plus.seasons import Seasons
 
 _SAMPLED_SERIES = 128
@@ -109,7 +110,7 @@ class DriverShape:
         if not self.switch:
             yield hinges(x, x[past], _knots(layout.rows)), False
         for lag in (2, 3):
-            yield (_shifted(x, lag))[None], True
+            yield _shifted(x, lag)[None], True
         half_lives = (period / 6, period, 7 * period)
         yield np.array([_fading_mean(x, half_life) for half_life in half_lives]), True
         if season >= 2:
@@ -117,7 +118,7 @@ class DriverShape:
         widths = (3, 2 * (period // 6) + 3, 2 * (period // 2) + 1)
         yield np.array([uniform_filter1d(x, w, mode="nearest") for w in widths]), True
         for lag in sorted({4, 5, 6, 7, min(period, 24)}):
-            yield (_shifted(x, lag))[None], True
+            yield _shifted(x, lag)[None], True
         if not self.switch:
             # A building's load follows the temperature of the last hours or days.
             inert = _fading_mean(x, max(period / 4, 1))
@@ -132,17 +133,24 @@ class DriverShape:
                 yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x, False
 
 
-def modulations(effect: Floats, rows: int, layout: "Layout") -> list[Block]:
+def modulations(effect: Floats, rows: int, layout: "Layout", noise: Noise) -> list[Block]:
     """Columns that reshape the drivers' combined `effect`: a bend, lags and seasons."""
     x, seasons = effect / (effect[:rows].std() + 1e-100), layout.seasons
     places, period = np.arange(len(x)) - rows + 1 + layout.end, max(round(seasons.short), 4)
     parts = [hinges(x, x[:rows][-layout.rows :], _knots(layout.rows))]
-    parts.append(np.array([_fading_mean(x, period / part) - x for part in (24, 8, 3, 1)]))
+    parts.append(np.array([_fading_mean(x, period / part) for part in (24, 8, 3, 1)]))
     if seasons.short >= 2:
         parts.append(harmonics(places, seasons.short, 4) * x)
     if seasons.short < seasons.long <= 7 * seasons.short:
         parts.append(harmonics(places, seasons.long, 4) * x)
-    return [Block("driver", part, constants.FURTHER_EVIDENCE) for part in parts]
+    # They must not be able to stand in for the effect, or the drivers' own blocks would be dropped.
+    fitted = slice(rows - len(noise.seen), rows)
+    white = noise.whitened(x[None, fitted])[0]
+    slopes = (noise.whitened(part[:, fitted]) @ white / (white @ white + 1e-300) for part in parts)
+    return [
+        Block("driver", part - np.outer(slope, x), constants.FURTHER_EVIDENCE)
+        for part, slope in zip(parts, slopes, strict=True)
+    ]
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,7 @@ class PanelEffects:
         drivers = design.of_kind("driver")
         if used[drivers].any() and len(pilot.errors) >= constants.MODULATION_ROWS:
             further = modulations(
-                used * drivers @ design.columns, len(levels), self._layout(history, j)
+                used * drivers @ design.columns, len(levels), self._layout(history, j), pilot.noise
             )
             design = Design([*design.blocks, *further])
             target = np.nan_to_num(pilot.link.forward(levels[fitted]))

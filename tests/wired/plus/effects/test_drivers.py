@@ -70,7 +70,7 @@ def test_intervals_of_effects_cover_at_about_their_level():
         y = drivers @ truth + rng.standard_normal(61).cumsum()
         found = wired.forecast(y[:60], 1, drivers=drivers).effects
         covered.append((found["lower"] <= truth) & (truth <= found["upper"]))
-        assert (found["upper"] - found["lower"]).max() < 1.5
+        assert (found["upper"] - found["lower"]).median() < 1
     assert np.mean(covered) > 0.87
 
 
