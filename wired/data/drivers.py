@@ -33,6 +33,12 @@ class Drivers:
     labels: pd.Index  # of the rows: dates where there are any
     series: tuple[str, ...] | None = None  # None if all series share them
 
+    def __post_init__(self) -> None:
+        count = sum(len(driver.categories) for driver in self.columns)
+        most = max(self.columns, key=lambda driver: len(driver.categories)).name
+        remedy = f"group the rare ones of {most!r}, or give numbers"
+        check_limit("categories of all drivers", count, MAX_CATEGORIES, remedy)
+
     def _taken(self, index: Any) -> tuple[Driver, ...]:
         return tuple(replace(driver, values=driver.values[index]) for driver in self.columns)
 
@@ -97,8 +103,6 @@ def _encoded(name: str, column: pd.Series) -> tuple[Floats, tuple[str, ...]]:
                 )
             return values, ()
     codes, categories = pd.factorize(column.astype("string"), sort=True)
-    remedy = "group the rare ones, or give numbers"
-    check_limit(f"categories of driver {name!r}", len(categories), MAX_CATEGORIES, remedy)
     return np.where(codes < 0, np.nan, codes), tuple(categories)
 
 

@@ -16,6 +16,7 @@ from wired.plus.ablation import switched_off
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.chunk import EXPERTS, forecast_chunk
 from wired.plus.effects.fit import PanelEffects
+from wired.plus.effects.holiday_dates import names_by_date
 from wired.plus.history import History
 from wired.plus.notices import warn_of_series
 from wired.plus.paths import Dynamics
@@ -212,7 +213,7 @@ def fit_plus(
         "filled": 0,
         "nowcast": nowcast,
         "support": describe_support(support, visible.names),
-        "holidays": fit.effects.holiday_names(),
+        "holidays": names_by_date(fit.effects.holidays, panel, grid),
     }
     marginals = KNOT_SCORES, fit.knots, support, mode
     paths = fit.builder.pool(fit.pool), fit.dynamics, int(rng.integers(2**63)), threads

@@ -76,7 +76,7 @@ def test_series_with_ends_of_their_own_get_their_own_future():
         (WIDE.assign(x=np.inf), ["x"], "has the value inf"),
         (WIDE.assign(x=[*range(13), "n/a"]), ["x"], "numbers and the text 'n/a'"),
         (WIDE["y"], np.zeros((14, 101)), "drivers: 101 is above the limit"),
-        (np.arange(300), {"id": [f"n{i}" for i in range(302)]}, "categories of driver 'id'"),
+        (np.arange(300), {"id": [f"n{i}" for i in range(302)]}, "all drivers: 302 .* of 'id'"),
         (WIDE, 3, "column names or a frame"),
     ],
 )

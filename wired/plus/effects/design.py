@@ -8,6 +8,17 @@ import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.plus.effects import constants
+from wired.plus.seasons import Seasons
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All but `end` is the same for every series, so that their columns correspond."""
+
+    seasons: Seasons
+    rows: int  # the most that drivers are fitted on
+    columns: int  # the most for one driver
+    end: int  # the place of the series' last row
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from scipy.signal import lfilter
 from wired._types import Floats
 from wired.data.drivers import Driver
 from wired.plus.effects import constants
-from wired.plus.effects.design import Block, harmonics, hinges
+from wired.plus.effects.design import Block, Layout, harmonics, hinges
 from wired.plus.effects.noise import Noise
-from wired.plus.seasons import Seasons
 
 _SAMPLED_SERIES = 128
 
@@ -65,7 +64,7 @@ class DriverShape:
             return not np.isin(future[~np.isnan(future)], past).all()
         return bool(future.min() < past.min() or future.max() > past.max())
 
-    def blocks(self, values: Floats, rows: int, layout: "Layout") -> list[Block]:
+    def blocks(self, values: Floats, rows: int, layout: Layout) -> list[Block]:
         """`values` has `rows` past ones, then the future. A typical value has no effect."""
         if self.categories:
             return [self._category_block(values, rows)]
@@ -102,7 +101,7 @@ class DriverShape:
         }
         return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, True, source=self.name)
 
-    def _refinements(self, x: Floats, rows: int, layout: "Layout") -> Iterator[tuple[Floats, bool]]:
+    def _refinements(self, x: Floats, rows: int, layout: Layout) -> Iterator[tuple[Floats, bool]]:
         """Columns, the likeliest first, and whether they add to a lasting change's mean effect."""
         past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
         season, period = layout.seasons.short, max(round(layout.seasons.short), 4)
@@ -133,7 +132,7 @@ class DriverShape:
                 yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x, False
 
 
-def modulations(effect: Floats, rows: int, layout: "Layout", noise: Noise) -> list[Block]:
+def modulations(effect: Floats, rows: int, layout: Layout, noise: Noise) -> list[Block]:
     """Columns that reshape the drivers' combined `effect`: a bend, lags and seasons."""
     x, seasons = effect / (effect[:rows].std() + 1e-100), layout.seasons
     places, period = np.arange(len(x)) - rows + 1 + layout.end, max(round(seasons.short), 4)
@@ -151,11 +150,3 @@ def modulations(effect: Floats, rows: int, layout: "Layout", noise: Noise) -> li
         Block("driver", part - np.outer(slope, x), constants.FURTHER_EVIDENCE)
         for part, slope in zip(parts, slopes, strict=True)
     ]
-
-
-@dataclass(frozen=True)
-class Layout:
-    seasons: Seasons
-    rows: int  # the most that are fitted
-    columns: int  # the most for one driver
-    end: int  # the place of the series' last row

@@ -6,7 +6,7 @@ import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.plus.effects import constants
-from wired.plus.effects.design import Block, harmonics
+from wired.plus.effects.design import Block, Layout, harmonics
 from wired.plus.seasons import Seasons
 
 # Days after a holiday, or before it if negative, that have an effect in common.
@@ -90,8 +90,9 @@ class HolidayColumns:
     def _sub_daily(self) -> bool:
         return bool(np.median(np.diff(self.days)) == 0)
 
-    def blocks(self, values: Floats, seasons: Seasons, end: int) -> list[Block]:
-        """For the last rows of the past, on which the series has `values`, and the future."""
+    def blocks(self, values: Floats, layout: Layout) -> list[Block]:
+        """The first rows are the past, where the series has `values`."""
+        seasons, end = layout.seasons, layout.end
         on_day, main, further = self.own[:, 0] > 0, 0.0, constants.HOLIDAY_EVIDENCE
         weights = on_day / np.maximum(on_day.sum(axis=1, keepdims=True), 1)
         listed = [(name, k) for k, name in enumerate(self.names) if on_day[k].any()]

@@ -58,10 +58,10 @@ def validated(
     at `lead` of rows that were left out.
     """
     drivers, coefficients = design.of_kind("driver"), estimate.coefficients
-    own = Design([block for block in design.blocks if block.kind == "driver"])
     short, priors = estimate.fit.mean[:-1][drivers], estimate.fit.priors[:-1][drivers]
     if not priors.any():
         return coefficients
+    own = Design([block for block in design.blocks if block.kind == "driver"])
     fixed = coefficients - estimate.fit.mean[:-1] * drivers
     rows, count = Rows(rows.rest(fixed), rows.columns[drivers]), len(rows.target)
     folds = np.arange(count) // max(4 * lead, count // (10 * constants.FOLDS)) % constants.FOLDS

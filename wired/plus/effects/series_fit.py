@@ -1,0 +1,73 @@
+"""The steps from one series' design to its adjustment."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wired._types import Floats, Ints
+from wired.plus.effects import constants
+from wired.plus.effects.adjustment import Adjustment, adjust
+from wired.plus.effects.design import Design, Layout
+from wired.plus.effects.driver_blocks import modulations
+from wired.plus.effects.regression import Estimate, Pilot, Rows, pilot_fit
+from wired.plus.effects.table import EffectRow, effect_rows
+from wired.plus.effects.validation import validated
+
+
+@dataclass(frozen=True)
+class SeriesFit:
+    """`levels` start with the series' first value. The design's rows go on to its last lead."""
+
+    levels: Floats
+    leads: Ints
+    design: Design
+    layout: Layout
+    week: float  # in rows
+    has_numbers: bool  # among its drivers, other than switches
+
+    @property
+    def _fitted(self) -> slice:
+        """Dates recur rarely and need all rows, while old rows say little of a driver's effect."""
+        rows = len(self.levels)
+        first = max(rows - self.layout.rows, 0) if self.design.of_kind("driver").all() else 0
+        return slice(first + int(np.isnan(self.levels[first:]).argmin()), rows)
+
+    def pilot(self) -> Pilot:
+        columns = self.design.columns[:, self._fitted]
+        return pilot_fit(self.levels[self._fitted], columns, self.design, self.layout.seasons)
+
+    def _rows(self, pilot: Pilot, design: Design) -> Rows:
+        target = np.nan_to_num(pilot.link.forward(self.levels[self._fitted]))
+        return Rows(target, design.columns[:, self._fitted])
+
+    def _estimate(self, pilot: Pilot, pooled: Floats) -> tuple[Design, Estimate]:
+        """Where drivers have an effect and rows are many, columns are added that reshape it."""
+        design, noise = self.design, pilot.noise
+        estimate = Estimate.of(pilot.moments, design, pooled)
+        effect = estimate.coefficients * design.of_kind("driver") @ design.columns
+        if not effect.any() or noise.freedom < constants.MODULATION_ROWS:
+            return design, estimate
+        design = Design(
+            [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
+        )
+        moments = self._rows(pilot, design).whitened(noise).moments(noise.freedom)
+        pooled = np.pad(pooled, (0, len(design.groups) - len(pooled)))
+        return design, Estimate.of(moments, design, pooled)
+
+    def finish(self, pilot: Pilot, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
+        """`pooled` is the prior mean of the coefficients."""
+        (design, estimate), seasons = self._estimate(pilot, pooled), self.layout.seasons
+        period, rows = max(round(seasons.short), 4), self._rows(pilot, design)
+        lead = min(len(self.leads), period, len(rows.target) // constants.FEWEST_LEADS)
+        lead = max(lead, 1) if self.has_numbers else 1
+        used = validated(rows, design, estimate, pilot.noise, seasons, lead)
+
+        past, steps = design.columns[:, : len(self.levels)], len(self.levels) - 1 + self.leads
+        # An error in a coefficient cancels as far as the future resembles the latest rows.
+        latest = past[:, -period:].mean(axis=1, keepdims=True)
+        variances = estimate.variance(design.columns[:, steps] - latest)
+        shift = round(constants.ORDINARY_WEEKS * self.week)
+        found = adjust(self.levels, design, used, variances, pilot.link, pilot.noise, steps, shift)
+        if not used.any():
+            found = replace(found, history=self.levels)
+        return found, list(effect_rows(design, estimate, used, found, self.levels))
