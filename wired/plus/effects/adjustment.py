@@ -14,24 +14,20 @@ from wired.plus.settings import KNOT_SCORES, MEDIAN
 
 @dataclass(frozen=True)
 class Adjustment:
-    """level = factor x (the forecast without effects) + offset, give or take `spread`; by step."""
-
-    history: Floats
-    factors: Floats
-    offsets: Floats
-    spreads: Floats
+    history: Floats  # what the experts see
     link: Link
-    base: float  # the recent level without effects
+    base: float  # its recent mean
+    effects: Floats  # step x 1, on the link's scale
+    deviations: Floats  # their standard deviations
 
     def restored(self, knots: Floats) -> Floats:
         """Step x knot. The effects' variance adds to each quantile's squared distance."""
-        medians = knots[:, [MEDIAN]]
-        spreads = self.spreads[:, None]
-        if self.link.shift is not None:
-            spreads = spreads * np.abs(medians) / self.base
-        distances = np.hypot(self.factors[:, None] * (knots - medians), spreads * KNOT_SCORES)
-        centres = self.factors[:, None] * medians + self.offsets[:, None]
-        return centres + np.sign(KNOT_SCORES) * distances
+        low, medians, high = (
+            self.link.restored(knots[:, [MEDIAN]], self.effects + side * self.deviations, self.base)
+            for side in (-1, 0, 1)
+        )
+        distances = self.link.restored(knots, self.effects, self.base) - medians
+        return medians + np.sign(KNOT_SCORES) * np.hypot(distances, (high - low) / 2 * KNOT_SCORES)
 
 
 def _occasions(design: Design, coefficients: Floats) -> list[Mask]:
@@ -85,20 +81,13 @@ def adjust(
     fitted = slice(rows - len(noise.seen), rows)
     rest = link.forward(levels) - effects[:rows]
     recent = rest[~np.isnan(rest)][-max(shift, len(noise.seen) // 10) :]
-    base = float(link.inverse(recent).mean()) or link.level
-    changes, closed = link.change(effects, base), np.zeros(len(effects), dtype=bool)
-    if link.shift is None:
-        factors, offsets = np.ones(len(effects)), changes
-    else:
-        factors, offsets = 1 + changes / base, np.zeros(len(effects))
-        closed = factors < constants.CLOSED_SHARE
-    kinds = _occasions(design, coefficients)
+    base = float(link.for_experts(recent).mean()) or link.unit
+    closed, kinds = link.closed(effects, base), _occasions(design, coefficients)
     cut, further = _excess(np.nan_to_num(rest[fitted]), noise, kinds, closed, fitted, shift)
-    history = (levels - offsets[:rows]) / np.maximum(factors[:rows], 1e-9)
+    history = link.without(levels, effects[:rows], base)
     rest[fitted] -= cut
     remade = closed[:rows].copy()
     remade[fitted] |= (cut != 0) & (history[fitted] != 0)
-    history[remade] = link.inverse(rest[remade])
+    history[remade] = link.for_experts(rest[remade])
     deviations = np.sqrt(variances + further[steps])
-    low, high = (link.change(effects[steps] + side * deviations, base) for side in (-1, 1))
-    return Adjustment(history, factors[steps], offsets[steps], (high - low) / 2, link, base)
+    return Adjustment(history, link, base, effects[steps, None], deviations[:, None])

@@ -11,8 +11,10 @@ MOST_KNOTS = 10
 # An effect may drift between this many knots, which are these parts of the fitted rows apart.
 DRIFT_KNOTS = 10
 DRIFT_PARTS = (9, 50)
-# The drivers' combined effect may be reshaped from this many rows on.
+# From this many rows on, the drivers' combined effect may be reshaped, and spikes be tamed.
 MODULATION_ROWS = 200
+# Spikes are tamed beyond this many median deviations.
+SPIKY_WIDTH = 2.2
 # The panel's fit takes series until their moments hold this many values.
 POOLED_VALUES = 40_000_000
 

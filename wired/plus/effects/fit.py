@@ -19,7 +19,7 @@ from wired.plus.effects.design import Block, Design, Layout
 from wired.plus.effects.driver_blocks import DriverShape
 from wired.plus.effects.holiday_blocks import HolidayColumns
 from wired.plus.effects.holiday_dates import holiday_days
-from wired.plus.effects.link import Link
+from wired.plus.effects.link import plain_links
 from wired.plus.effects.panel_prior import PanelPrior
 from wired.plus.effects.regression import Pilot
 from wired.plus.effects.series_fit import SeriesFit
@@ -92,7 +92,7 @@ class PanelEffects:
             taken = np.zeros(len(days), dtype=bool)
             if self.holidays:
                 columns = self._holiday_columns(days.astype(np.int64).tobytes())
-                blocks += columns.blocks(Link.candidates(levels)[-1].forward(levels), layout)
+                blocks += columns.blocks(plain_links(levels)[-1].forward(levels), layout)
                 taken = columns.shared[:, 0].any(axis=0)
             blocks += patterns.blocks(days, taken) if patterns else []
         has_numbers = any(not (shape.switch or shape.categories) for shape in self.shapes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wired._types import Floats, Mask
+from wired.plus.averages import weighted_mean
 from wired.plus.effects.design import Block, Design
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
 from wired.plus.effects.link import Link
@@ -42,10 +43,13 @@ class Pilot:
     errors: Floats
 
 
-def pilot_fit(levels: Floats, columns: Floats, design: Design, seasons: Seasons) -> Pilot:
+def pilot_fit(
+    levels: Floats, links: list[Link], columns: Floats, design: Design, seasons: Seasons
+) -> Pilot:
     """Fit coefficients and errors in turns. The link with the higher Laplace likelihood wins."""
     start = Noise.random_walk(~np.isnan(levels), seasons)
-    links, usable = Link.candidates(levels), start.weights > 0
+    usable = start.weights > 0
+    recency = np.arange(1, usable.sum() + 1)
     targets = [np.nan_to_num(link.forward(levels)) for link in links]
 
     def rest_of(target: Floats, white: Floats, noise: Noise) -> tuple[Floats, Posterior]:
@@ -59,13 +63,14 @@ def pilot_fit(levels: Floats, columns: Floats, design: Design, seasons: Seasons)
     for link, target in zip(links, targets, strict=True):
         rest = rest_of(target, white, noise)[0]
         own = start.fitted_to(rest, seasons)
-        size = np.abs(own.innovations(rest[None])[0, usable]).mean() + 1e-12
-        trials.append((link.log_slope(levels[usable]).mean() - np.log(size), link, target, own))
+        size = weighted_mean(np.abs(own.innovations(rest[None])[0, usable]), recency) + 1e-12
+        fit = weighted_mean(link.log_slope(levels[usable]), recency) - np.log(size)
+        trials.append((fit, link, target, own))
     _, link, target, noise = max(trials, key=lambda trial: trial[0])
-    rest, fit = rest_of(target, noise.whitened(columns), noise)
+    rest, found = rest_of(target, noise.whitened(columns), noise)
     noise = noise.fitted_to(rest, seasons)
     errors = noise.whitened(rest[None])[0]
-    variance = max(errors @ errors / max(noise.freedom - fit.parameters.sum(), 1.0), 1e-6)
+    variance = max(errors @ errors / max(noise.freedom - found.parameters.sum(), 1.0), 1e-6)
     noise = replace(noise, weights=noise.weights / variance)
     moments = Rows(target, columns).whitened(noise).moments(noise.freedom)
     return Pilot(link, noise, moments, errors / np.sqrt(variance))

@@ -9,6 +9,7 @@ from wired.plus.effects import constants
 from wired.plus.effects.adjustment import Adjustment, adjust
 from wired.plus.effects.design import Design, Layout
 from wired.plus.effects.driver_blocks import modulations
+from wired.plus.effects.link import Link, plain_links, spiky_links
 from wired.plus.effects.regression import Estimate, Pilot, Rows, pilot_fit
 from wired.plus.effects.table import EffectRow, effect_rows
 from wired.plus.effects.validation import validated
@@ -33,8 +34,9 @@ class SeriesFit:
         return slice(first + int(np.isnan(self.levels[first:]).argmin()), rows)
 
     def pilot(self) -> Pilot:
-        columns = self.design.columns[:, self._fitted]
-        return pilot_fit(self.levels[self._fitted], columns, self.design, self.layout.seasons)
+        levels, columns = self.levels[self._fitted], self.design.columns[:, self._fitted]
+        links = [*(spiky_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
+        return pilot_fit(levels, links, columns, self.design, self.layout.seasons)
 
     def _rows(self, pilot: Pilot, design: Design) -> Rows:
         target = np.nan_to_num(pilot.link.forward(self.levels[self._fitted]))
@@ -69,5 +71,5 @@ class SeriesFit:
         shift = round(constants.ORDINARY_WEEKS * self.week)
         found = adjust(self.levels, design, used, variances, pilot.link, pilot.noise, steps, shift)
         if not used.any():
-            found = replace(found, history=self.levels)
+            found = replace(found, history=self.levels, link=Link(pilot.link.unit))
         return found, list(effect_rows(design, estimate, used, found, self.levels))

@@ -23,7 +23,7 @@ def effect_rows(
     link, contrasts = adjustment.link, design.contrasts()
     if not contrasts:
         return
-    base = float(np.nanmean(adjustment.history)) or link.level
+    base = float(np.nanmean(adjustment.history)) or link.unit
     typical = np.abs(np.diff(levels[~np.isnan(levels)])).mean() or 1.0
     wide, weights = estimate.for_intervals(design), np.array(list(contrasts.values()))
     # Where the history says nothing, there is no interval.
