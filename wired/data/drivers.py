@@ -47,7 +47,7 @@ class Drivers:
             return self
         positions = pd.Index(self.series).get_indexer(list(names))
         if (positions < 0).any():
-            absent = list_names(names[j] for j in np.flatnonzero(positions < 0))
+            absent = list_names(names[j] for j in np.flatnonzero(positions < 0).tolist())
             raise InputError(
                 f"the drivers have no rows for series {absent}; add them, or give drivers that "
                 "all series share as a wide frame"

@@ -24,7 +24,6 @@ from wired.plus.scenarios import RankedPaths
 from wired.plus.settings import LONG_DEAD_ROWS, RECENT_ROWS
 from wired.result import Forecast
 
-
 # The squares of smaller values vanish.
 _TINY = 1e-140
 

@@ -18,7 +18,7 @@ class Repairs:
     jumps: Floats  # for each series, how far its last value was from the one put in its place
 
 
-def _blank_before_launch(levels: Floats) -> None:
+def blank_before_launch(levels: Floats) -> None:
     """k leading zeros, then z more in n rows, have probability B(z + 1 + k, n - z + 1) / B(...)."""
     seen = ~np.isnan(levels)
     launched = np.logical_or.accumulate(seen & (levels != 0), axis=1)
@@ -109,7 +109,7 @@ def _flatten_outliers(levels: Floats, periods: tuple[int, ...]) -> Mask:
 
 def repair(history: History) -> tuple[History, Repairs]:
     levels, periods = history.levels.copy(), history.seasons.whole
-    _blank_before_launch(levels)
+    blank_before_launch(levels)
     jumps = _replace_last_outlier(levels, min(periods, default=1))
     outliers = _flatten_outliers(levels, periods)
     outliers[:, -1] |= jumps != 0

@@ -7,18 +7,10 @@ import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.distributions.support import Support
+from wired.plus import settings
 from wired.plus.averages import carry_forward
 from wired.plus.history import History
 from wired.plus.settings import FEWEST_VALUES, MEDIAN
-
-LARGEST_COUNT = 1e4
-# A series sits on its highest or lowest value if it has come back to it this often.
-FEWEST_VISITS = 5
-# A series never falls once this many changes, and this many rises among them, had no fall.
-FEWEST_RISING = (30, 5)
-# A phase is closed if its zeros in this many cycles or more are this improbable.
-FEWEST_CLOSED_CYCLES = 3
-CLOSED_PROBABILITY = 1e-3
 
 
 def _ticks(levels: Floats) -> Floats:
@@ -27,7 +19,7 @@ def _ticks(levels: Floats) -> Floats:
     units = np.where(levels > 0, levels, np.inf).min(axis=1)
     counts = levels / units[:, None]
     counted = ~(np.abs(counts - np.rint(counts)) > 1e-6).any(axis=1)
-    counted &= (lowest == 0) & (highest > 0) & (highest <= LARGEST_COUNT * units)
+    counted &= (lowest == 0) & (highest > 0) & (highest <= settings.LARGEST_COUNT * units)
     whole = ~(np.abs(levels - np.rint(levels)) > 0).any(axis=1)
     # A few values show neither a unit, nor that a series is whole unless it reaches zero.
     few = (~np.isnan(levels)).sum(axis=1) < FEWEST_VALUES
@@ -43,14 +35,18 @@ def _ceilings(levels: Floats, recent: int) -> Floats:
     piled, next_down = on_it.sum(axis=1), (levels == below).sum(axis=1)
     # In the tail of a count, the highest value is the rarer of the two.
     evident = piled - next_down > 2 * np.sqrt(piled + next_down)
-    sits = evident & (visits >= FEWEST_VISITS) & on_it[:, -recent:].any(axis=1)
+    sits = evident & (visits >= settings.FEWEST_VISITS) & on_it[:, -recent:].any(axis=1)
     return np.where(sits, highest[:, 0], np.inf)
 
 
 def _rising(history: History) -> Mask:
     changes = np.diff(carry_forward(history.levels), axis=1)
-    enough = history.seen.sum(axis=1) > FEWEST_RISING[0]
-    return enough & ((changes > 0).sum(axis=1) >= FEWEST_RISING[1]) & ~(changes < 0).any(axis=1)
+    enough = history.seen.sum(axis=1) > settings.FEWEST_RISING[0]
+    return (
+        enough
+        & ((changes > 0).sum(axis=1) >= settings.FEWEST_RISING[1])
+        & ~(changes < 0).any(axis=1)
+    )
 
 
 def _closed(levels: Floats, leads: Ints, period: int) -> Mask:
@@ -60,9 +56,20 @@ def _closed(levels: Floats, leads: Ints, period: int) -> Mask:
     counts, zeros = (~np.isnan(cycles)).sum(axis=1), (cycles == 0).sum(axis=1)
     used = zeros < counts
     share = ((zeros * used).sum(axis=1) + 1) / ((counts * used).sum(axis=1) + 2)
-    closed = ~used & (share[:, None] ** counts < CLOSED_PROBABILITY / period)
-    closed &= (counts >= FEWEST_CLOSED_CYCLES) & used.any(axis=1, keepdims=True)
+    closed = ~used & (share[:, None] ** counts < settings.CLOSED_PROBABILITY / period)
+    closed &= (counts >= settings.FEWEST_CLOSED_CYCLES) & used.any(axis=1, keepdims=True)
     return np.take_along_axis(closed, (leads - 1) % period, axis=1)
+
+
+def closed_phases(history: History, leads: Ints) -> Mask:
+    """Whether each series always is zero at its `leads`, which count past rows from 0 down."""
+    seasons, closed = history.seasons, np.zeros(leads.shape, dtype=bool)
+    # A whole year, or dawn in winter would count as night.
+    recent = history.levels[:, -max(seasons.recent_rows, round(seasons.smooth)) :]
+    if len(some := np.flatnonzero((recent == 0).any(axis=1))):
+        for period in {seasons.short, seasons.long} & set(seasons.whole):
+            closed[some] |= _closed(recent[some], leads[some], round(period))
+    return closed
 
 
 def find_support(history: History, bounds: Floats | None) -> Support:
@@ -78,12 +85,7 @@ def find_support(history: History, bounds: Floats | None) -> Support:
     floors = np.where(ticks, np.ceil(floors / step - 1e-6) * step + 0.0, floors)
     ceilings = np.where(ticks, np.floor(ceilings / step + 1e-6) * step, ceilings)
 
-    closed = np.zeros(history.leads.shape, dtype=bool)
-    # A whole year, or dawn in winter would count as night.
-    recent = levels[:, -max(seasons.recent_rows, round(seasons.smooth)) :]
-    if len(some := np.flatnonzero((recent == 0).any(axis=1))):
-        for period in {seasons.short, seasons.long} & set(seasons.whole):
-            closed[some] |= _closed(recent[some], history.leads[some], round(period))
+    closed = closed_phases(history, history.leads)
     return Support(floors, ceilings, ticks, rising, levels[:, -1], closed)
 
 
@@ -133,7 +135,7 @@ def describe_support(support: Support, names: Sequence[str]) -> dict[str, list[s
         if tick:
             facts.append("whole numbers" if tick == 1 else f"multiples of {tick:.15g}")
         if closed := support.closed[j].sum():
-            facts.append(f"always zero in the phase of {closed} of the steps")
+            facts.append(f"zero at {closed} of the steps, as it always was at those times")
         if facts:
             described[name] = facts
     return described

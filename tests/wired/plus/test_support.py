@@ -27,7 +27,7 @@ def test_support_is_found_only_where_it_is_evident():
     assert found["whole"] == found["rare"] == ["at least 0", "whole numbers"]
     assert (found["capped"], found["floored"]) == (["at most 1"], ["at least 4.5"])
     assert found["rising"] == ["never falls"]
-    assert found["weekdays"][-1] == "always zero in the phase of 2 of the steps"
+    assert found["weekdays"][-1] == "zero at 2 of the steps, as it always was at those times"
 
 
 def test_a_marginal_has_its_atom_on_the_ceiling():

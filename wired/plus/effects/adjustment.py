@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.design import Design
 from wired.plus.effects.link import Link
 from wired.plus.effects.noise import Noise
@@ -62,7 +62,7 @@ def _excess(
         if own.any() and like.any():
             wide, plain = np.mean(found[own] ** 2) + 1e-300, np.mean(usual[like] ** 2)
             cut[own] = found[own] * max(1 - np.sqrt(plain / wide), 0.0)
-            variances[kind] = max(constants.OCCASION_WIDENING * wide - plain, 0.0)
+            variances[kind] = max(settings.OCCASION_WIDENING * wide - plain, 0.0)
     return np.where(closed[fitted], found, cut), variances
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.ndimage import binary_propagation, uniform_filter1d
 
 from wired._types import Floats, Ints, Mask
+from wired.plus import settings
 from wired.plus.averages import phase_means, weighted_mean
-from wired.plus.effects import constants
 from wired.plus.effects.design import Block, harmonics
 from wired.plus.effects.holiday_blocks import weekdays
 
@@ -77,7 +77,7 @@ class Patterns:
     def _month_blocks(self, days: Ints) -> list[Block]:
         if not self.monthly:
             return []
-        columns, evidence = _month_days(days).astype(float), constants.MONTH_EVIDENCE
+        columns, evidence = _month_days(days).astype(float), settings.MONTH_EVIDENCE
         since, until = _in_month(days)
         waves = harmonics(since / (since + until + 1) * 30, 30, 3)
         chosen = np.flatnonzero(self.month_days)
@@ -98,7 +98,7 @@ class Patterns:
             if len(run := run[~taken[run]]):
                 columns, peak = run[:, None] == dates, np.abs(self.year_scores[run]).argmax()
                 name = f"{_LEAP_YEAR[run[peak]].day} {_LEAP_YEAR[run[peak]].month_name()}"
-                contrasts, evidence = {name: np.eye(len(run))[peak]}, constants.YEAR_EVIDENCE
+                contrasts, evidence = {name: np.eye(len(run))[peak]}, settings.YEAR_EVIDENCE
                 blocks.append(
                     Block(
                         "calendar", 1.0 * columns, evidence, contrasts, False, columns.any(axis=0)
@@ -115,11 +115,11 @@ def _month_search(values: Floats, seen: Mask, days: Ints) -> tuple[Mask, Mask]:
     changes /= np.sqrt(weighted_mean(changes**2, seen))[:, None] + 1e-9
     counts = seen @ members
     scores = np.array([levels @ members, changes @ members]) / np.sqrt(np.maximum(counts, 1))
-    scores = np.abs(scores) * (counts >= constants.FEWEST_MONTHS)
+    scores = np.abs(scores) * (counts >= settings.FEWEST_SEARCHED_MONTHS)
     together = ((scores[:, :, :31] ** 2).sum(axis=2) - 31) / np.sqrt(62)
     # A deviation of the level is shared by neighbouring days, and needs more.
-    monthly = (together > np.array([[2], [1]]) * constants.MONTH_SCORE).any(axis=0)
-    days_found = scores.max(axis=0) > constants.MONTH_SCORE
+    monthly = (together > np.array([[2], [1]]) * settings.MONTH_SCORE).any(axis=0)
+    days_found = scores.max(axis=0) > settings.MONTH_SCORE
     days_found[np.arange(len(values)), scores[0].argmax(axis=1)] |= monthly
     return days_found.any(axis=1), days_found
 
@@ -133,11 +133,11 @@ def _year_search(values: Floats, seen: Mask, days: Ints) -> Floats:
     counts = (~np.isnan(table)).sum(axis=0)
     means = np.nansum(table, axis=0) / np.maximum(counts, 1)
     scores = means * np.sqrt(counts) * (counts >= 2)
-    needed = np.maximum(constants.YEAR_SCORE / np.sqrt(np.maximum(counts, 1)) * 0.9, 1.5)
+    needed = np.maximum(settings.YEAR_SCORE / np.sqrt(np.maximum(counts, 1)) * 0.9, 1.5)
     agreeing = (np.sign(means) * table > needed).sum(axis=0) >= counts - counts // 5
-    peaks = agreeing & (np.abs(scores) > constants.YEAR_SCORE)
+    peaks = agreeing & (np.abs(scores) > settings.YEAR_SCORE)
     for j in np.flatnonzero(peaks.any(axis=1)):
-        peaks[j] = binary_propagation(peaks[j], mask=np.abs(scores[j]) > constants.SLOPE_SCORE)
+        peaks[j] = binary_propagation(peaks[j], mask=np.abs(scores[j]) > settings.SLOPE_SCORE)
     return scores * peaks
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.seasons import Seasons
 
 
@@ -60,11 +60,11 @@ class Design:
         """
         evidence, sources = self._requirements
         counts = np.bincount(sources[active], minlength=sources.max() + 1)
-        drivers, used = len(counts) - 1, max(np.count_nonzero(counts[1:]), 1)
+        drivers, used = len(counts) - 1, max(int(np.count_nonzero(counts[1:])), 1)
         odds = max(np.log((drivers - used + 1) / used), 0.0) if drivers else 0.0
         refines = np.append(False, sources[1:] == sources[:-1])
         lone = (sources > 0) & (counts[sources] == 1)
-        return evidence + lone * (odds + constants.LONE_EVIDENCE * refines)
+        return evidence + lone * (odds + settings.LONE_EVIDENCE * refines)
 
     @cached_property
     def _requirements(self) -> tuple[Floats, Ints]:
@@ -94,7 +94,12 @@ def harmonics(places: Floats | Ints, period: float, count: int) -> Floats:
     return np.vstack([np.cos(angles), np.sin(angles)]) / np.sqrt(np.tile(orders, (2, 1)))
 
 
-def hinges(values: Floats, past: Floats, probabilities: Sequence[float]) -> Floats:
+def stacked(columns: Floats) -> Floats:
+    """Any leading axes as one."""
+    return columns.reshape(-1, columns.shape[-1])
+
+
+def hinges(values: Floats, past: Floats, probabilities: Sequence[float] | Floats) -> Floats:
     """Distances to quantiles of the `past` values, less their straight-line part there."""
     knots, mean = np.quantile(past, probabilities)[:, None], past.mean()
     fitted = np.abs(past - knots)

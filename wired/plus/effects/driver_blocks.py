@@ -9,15 +9,15 @@ from scipy.signal import lfilter
 
 from wired._types import Floats
 from wired.data.drivers import Driver
-from wired.plus.effects import constants
-from wired.plus.effects.design import Block, Layout, harmonics, hinges
+from wired.plus import settings
+from wired.plus.effects.design import Block, Layout, harmonics, hinges, stacked
 from wired.plus.effects.noise import Noise
 
 _SAMPLED_SERIES = 128
 
 
 def _knots(rows: int) -> Floats:
-    return np.linspace(0.04, 0.96, int(np.clip(np.sqrt(rows) / 2.5, 3, constants.MOST_KNOTS)))
+    return np.linspace(0.04, 0.96, int(np.clip(np.sqrt(rows) / 2.5, 3, settings.MOST_KNOTS)))
 
 
 def _shifted(values: Floats, lag: int) -> Floats:
@@ -31,7 +31,7 @@ def _fading_mean(values: Floats, half_life: float) -> Floats:
 
 def _within_reach(values: Floats, past: Floats, span: float) -> Floats:
     """Beyond the past range, a distance d counts as r tanh(d / r), for r a share of `span`."""
-    inside, reach = np.clip(values, past.min(), past.max()), constants.EXTRAPOLATION * span
+    inside, reach = np.clip(values, past.min(), past.max()), settings.EXTRAPOLATION * span
     return inside + reach * np.tanh((values - inside) / reach)
 
 
@@ -79,7 +79,7 @@ class DriverShape:
         line = {self.name: np.array([slope])}
         low, high = self.switch or (centre, centre)
         between = (low - centre, high - centre + 1e-6 / slope)
-        main, further = constants.MAIN_EVIDENCE, constants.FURTHER_EVIDENCE
+        main, further = settings.MAIN_EVIDENCE, settings.FURTHER_EVIDENCE
         blocks = [Block("driver", x[None], main, line, True, source=self.name, between=between)]
         room = min(layout.columns, layout.rows // 4) - 1
         for columns, lasting in self._refinements(x, rows, layout):
@@ -93,13 +93,13 @@ class DriverShape:
         past, count = codes[:rows][~np.isnan(codes[:rows])].astype(int), len(self.categories)
         counts, identity = np.bincount(past, minlength=count), np.eye(count)
         against_usual = identity - identity[counts.argmax()]
-        columns = against_usual[np.nan_to_num(codes, nan=counts.argmax()).astype(int)].T
+        columns = against_usual[np.nan_to_num(codes, nan=int(counts.argmax())).astype(int)].T
         contrasts = {
             f"{self.name}={category}": against_usual[k]
             for k, category in enumerate(self.categories)
             if k != counts.argmax() and (codes == k).any()
         }
-        return Block("driver", columns, constants.MAIN_EVIDENCE, contrasts, True, source=self.name)
+        return Block("driver", columns, settings.MAIN_EVIDENCE, contrasts, True, source=self.name)
 
     def _refinements(self, x: Floats, rows: int, layout: Layout) -> Iterator[tuple[Floats, bool]]:
         """Columns, the likeliest first, and whether they add to a lasting change's mean effect."""
@@ -124,11 +124,11 @@ class DriverShape:
             yield hinges(inert, inert[past], (0.15, 0.5, 0.85)), False
             if season >= 2:
                 bends = hinges(x, x[past], (0.3, 0.7))
-                yield np.vstack(harmonics(places + layout.end, season, 2)[:, None] * bends), False
-        for spacing in layout.rows / np.array(constants.DRIFT_PARTS):
+                yield stacked(harmonics(places + layout.end, season, 2)[:, None] * bends), False
+        for spacing in layout.rows / np.array(settings.DRIFT_PARTS):
             if spacing >= 2 * period:
                 ages = np.maximum(-places, 0) / spacing
-                tents = np.maximum(1 - np.abs(ages - np.arange(constants.DRIFT_KNOTS)[:, None]), 0)
+                tents = np.maximum(1 - np.abs(ages - np.arange(settings.DRIFT_KNOTS)[:, None]), 0)
                 yield (tents - tents[:, past].mean(axis=1, keepdims=True)) * x, False
 
 
@@ -147,6 +147,6 @@ def modulations(effect: Floats, rows: int, layout: Layout, noise: Noise) -> list
     white = noise.whitened(x[None, fitted])[0]
     slopes = (noise.whitened(part[:, fitted]) @ white / (white @ white + 1e-300) for part in parts)
     return [
-        Block("driver", part - np.outer(slope, x), constants.FURTHER_EVIDENCE)
+        Block("driver", part - np.outer(slope, x), settings.FURTHER_EVIDENCE)
         for part, slope in zip(parts, slopes, strict=True)
     ]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from wired._types import Floats, Ints, Mask
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.design import Design
 
 _ROUNDS = 8
@@ -85,7 +85,7 @@ def _noise(moments: Moments, fit: Posterior) -> float:
     return (
         max(moments.around(fit.mean).square, 1e-12 * moments.square, 1e-200)
         / left
-        * constants.NOISE_INFLATION
+        * settings.NOISE_INFLATION
     )
 
 

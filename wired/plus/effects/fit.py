@@ -12,7 +12,7 @@ from wired.data.grid import Grid
 from wired.data.panel import Panel
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, FitWarning
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment
 from wired.plus.effects.calendar_patterns import Patterns, search_calendar
 from wired.plus.effects.design import Block, Design, Layout
@@ -27,13 +27,24 @@ from wired.plus.effects.table import EffectRow
 from wired.plus.effects.timeline import Timeline
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
+from wired.plus.repairs import blank_before_launch
 from wired.plus.seasons import Seasons
+from wired.plus.support import closed_phases
 from wired.result import EFFECT_COLUMNS
 
 
 def _driver_rows(seasons: Seasons) -> int:
     week = seasons.long if seasons.long < seasons.smooth / 2 else 1
-    return max(constants.DRIVER_ROWS, round(constants.DRIVER_WEEKS * week))
+    return max(settings.DRIVER_ROWS, round(settings.DRIVER_WEEKS * week))
+
+
+def _open_rows(history: History) -> History:
+    """Zeros before a launch, or in a phase that always is zero, say nothing of any effect."""
+    levels = history.levels.copy()
+    blank_before_launch(levels)
+    past = np.broadcast_to(np.arange(1 - levels.shape[1], 1), levels.shape)
+    levels[closed_phases(history, past) & (levels == 0)] = np.nan
+    return replace(history, levels=levels)
 
 
 class PanelEffects:
@@ -67,7 +78,7 @@ class PanelEffects:
             longest = own[history.lengths[own].argmax()]
             rows = history.lengths[longest]
             days = self.timeline.days(series[longest], rows, history.leads[longest])[:rows]
-            if days[-1] - days[0] >= 30 * constants.FEWEST_MONTHS:
+            if days[-1] - days[0] >= 30 * settings.FEWEST_SEARCHED_MONTHS:
                 searched = search_calendar(values[own, -rows:], days)
                 for j, patterns in zip(own, searched, strict=True):
                     found[j] = patterns
@@ -79,7 +90,7 @@ class PanelEffects:
         """For the panel's series `number`, which is the chunk's `j`."""
         rows, leads, seasons = history.lengths[j], history.leads[j], history.seasons
         levels, blocks = history.levels[j, -rows:], list[Block]()
-        room = constants.MOST_COLUMNS // max(len(self.shapes), 1)
+        room = settings.MOST_COLUMNS // max(len(self.shapes), 1)
         fitted = min(_driver_rows(seasons), history.levels.shape[1])
         layout = Layout(seasons, fitted, room, history.ends[j])
         for k, shape in enumerate(self.shapes):
@@ -93,7 +104,7 @@ class PanelEffects:
             if self.holidays:
                 columns = self._holiday_columns(days.astype(np.int64).tobytes())
                 blocks += columns.blocks(plain_links(levels)[-1].forward(levels), layout)
-                taken = columns.shared[:, 0].any(axis=0)
+                taken |= columns.shared[:, 0].any(axis=0)
             blocks += patterns.blocks(days, taken) if patterns else []
         has_numbers = any(not (shape.switch or shape.categories) for shape in self.shapes)
         return SeriesFit(levels, leads, Design(blocks), layout, self.week, has_numbers)
@@ -104,9 +115,10 @@ class PanelEffects:
         """The chunk's history without effects, and by position in it, how to put them back."""
         if not (self.given or self.searches):
             return history, {}
+        given, history = history, _open_rows(history)
         patterns = self._search(series, history)
         counts = history.seen[:, -_driver_rows(history.seasons) :].sum(axis=1)
-        enough = np.flatnonzero(counts >= constants.FEWEST_VALUES)
+        enough = np.flatnonzero(counts >= settings.FEWEST_EFFECT_VALUES).tolist()
         chosen, pilots = [j for j in enough if self.given or patterns[j]], dict[int, Pilot]()
 
         def fit_panel() -> PanelPrior | None:
@@ -115,12 +127,12 @@ class PanelEffects:
                 own = self._series_fit(series[j], history, j, patterns[j])
                 shared = [block for block in own.design.blocks if block.kind != "calendar"]
                 pilots[j] = own.pilot()
-                if len(pilots) * pilots[j].moments.gram.size > constants.POOLED_VALUES:
+                if len(pilots) * pilots[j].moments.gram.size > settings.POOLED_VALUES:
                     break
             return PanelPrior.of(list(pilots.values()), Design(shared))
 
         prior = pooling.share("effects", fit_panel) if self.given else None
-        levels, adjustments = history.levels.copy(), {}
+        levels, adjustments = given.levels.copy(), {}
         for j in chosen:
             own = self._series_fit(series[j], history, j, patterns[j])
             pilot, pooled = pilots.get(j) or own.pilot(), np.zeros(len(own.design.groups))
@@ -128,7 +140,7 @@ class PanelEffects:
                 without = pilot.moments if j in pilots else None
                 pooled[~own.design.of_kind("calendar")] = prior.coefficients(without)
             adjustments[j], self.rows[series[j]] = own.finish(pilot, pooled)
-            levels[j, history.starts[j] :] = adjustments[j].history
+            levels[j, history.seen[j]] = adjustments[j].history[~np.isnan(own.levels)]
         return replace(history, levels=levels), adjustments
 
     def warn(self, names: tuple[str, ...]) -> None:
@@ -143,8 +155,8 @@ class PanelEffects:
                 warnings.warn(message, DataWarning, stacklevel=4)
         if self.given and (left := [name for j, name in enumerate(names) if j not in self.rows]):
             warnings.warn(
-                f"drivers and holidays need {constants.FEWEST_VALUES} values, and were not used "
-                f"for {list_names(left)}",
+                f"drivers and holidays need {settings.FEWEST_EFFECT_VALUES} values, and were "
+                f"not used for {list_names(left)}",
                 FitWarning,
                 stacklevel=4,
             )

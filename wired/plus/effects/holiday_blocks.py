@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
-from wired.plus.effects import constants
-from wired.plus.effects.design import Block, Layout, harmonics
+from wired.plus import settings
+from wired.plus.effects.design import Block, Layout, harmonics, stacked
 from wired.plus.seasons import Seasons
 
 # Days after a holiday, or before it if negative, that have an effect in common.
@@ -70,7 +70,7 @@ class HolidayColumns:
 
         kinds = [{name for name in holidays if (name in events) == own} for own in (False, True)]
         pools = [np.unique(np.concatenate([holidays[n] for n in kind])) for kind in kinds if kind]
-        own = np.array([around(dates, dates) for dates in holidays.values()], np.float32)
+        own = np.array([around(dates, dates) for dates in holidays.values()])
         shared = np.array([[*around(pool, pool), shares(_bridges(pool))] for pool in pools])
         daily = bool((ends - starts == 1).all())
         return cls(tuple(holidays), own[..., rows], shared[..., rows], days, daily)
@@ -93,7 +93,7 @@ class HolidayColumns:
     def blocks(self, values: Floats, layout: Layout) -> list[Block]:
         """The first rows are the past, where the series has `values`."""
         seasons, end = layout.seasons, layout.end
-        on_day, main, further = self.own[:, 0] > 0, 0.0, constants.HOLIDAY_EVIDENCE
+        on_day, main, further = self.own[:, 0] > 0, 0.0, settings.HOLIDAY_EVIDENCE
         weights = on_day / np.maximum(on_day.sum(axis=1, keepdims=True), 1)
         listed = [(name, k) for k, name in enumerate(self.names) if on_day[k].any()]
 
@@ -106,27 +106,27 @@ class HolidayColumns:
             return Block("holiday", columns, evidence, contrasts, reported, occasions)
 
         any_day, own_days = self.shared[:, 0], self.own[:, 0]
-        blocks = [block(any_day, main, True, on_day.any(axis=0)), block(own_days, main, True)]
-        next_to = self.shared[:, [1, 2, -1]].any(axis=(0, 1))
-        blocks.append(block(np.vstack(self.shared[:, [1, 2, -1]]), main, occasions=next_to))
-        blocks.append(block(np.vstack(self.shared[:, 3:-1]), further))
+        blocks = [block(any_day, main, True, on_day.max(axis=0)), block(own_days, main, True)]
+        next_to = self.shared[:, [1, 2, -1]].max(axis=(0, 1)) > 0
+        blocks.append(block(stacked(self.shared[:, [1, 2, -1]]), main, occasions=next_to))
+        blocks.append(block(stacked(self.shared[:, 3:-1]), further))
         if self.daily:
             gap = self._rest_day_gap(values, seasons)
             by_weekday = np.eye(7)[:, weekdays(self.days)] * any_day.max(axis=0)
             blocks += [block(any_day * gap, main), block(by_weekday, further)]
-            blocks.append(block(np.vstack(self.shared[:, [1, 2, -1]]) * gap, further))
+            blocks.append(block(stacked(self.shared[:, [1, 2, -1]]) * gap, further))
             blocks.append(block(own_days * gap, further))
         if self._sub_daily and seasons.short >= 2:
             waves = harmonics(np.arange(len(self.days)) - len(values) + end, seasons.short, 4)
-            blocks += [block(np.vstack(any_day[:, None] * waves), further)]
+            blocks += [block(stacked(any_day[:, None] * waves), further)]
             blocks += [
-                block(np.vstack(self.shared[:, k, None] * waves[::2]), further) for k in (1, 2)
+                block(stacked(self.shared[:, k, None] * waves[::2]), further) for k in (1, 2)
             ]
         # One holiday's eve may matter greatly and no other's at all, so each is judged alone.
-        reach = max(constants.MOST_COLUMNS // 2 // len(self.names), 2)
+        reach = max(settings.MOST_COLUMNS // 2 // len(self.names), 2)
         for nearby in self.own[:, 1 : 1 + reach]:
             blocks += [
-                block(part, constants.FURTHER_EVIDENCE)
+                block(part, settings.FURTHER_EVIDENCE)
                 for part in (nearby[:2], nearby[2:])
                 if len(part)
             ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats, Mask
-from wired.plus.effects import constants
+from wired.plus import settings
 
 _LARGEST_LOG_EFFECT = 7.0
 
@@ -69,7 +69,7 @@ class LogLink(Link):
         return values * self._factors(effects, base)
 
     def closed(self, effects: Floats, base: float) -> Mask:
-        return self._factors(effects, base) < constants.CLOSED_SHARE
+        return self._factors(effects, base) < settings.CLOSED_SHARE
 
 
 @dataclass(frozen=True)
@@ -114,10 +114,10 @@ def plain_links(levels: Floats) -> list[Link]:
 def spiky_links(levels: Floats) -> list[Link]:
     """One, unless the series is short or has many equal values, which would all count as sharp."""
     seen = levels[~np.isnan(levels)]
-    recent = seen[-max(len(seen) // 8, constants.MODULATION_ROWS) :]
+    recent = seen[-max(len(seen) // 8, settings.MODULATION_ROWS) :]
     commonest = np.unique(recent, return_counts=True)[1].max()
-    if len(seen) < constants.MODULATION_ROWS or commonest > len(recent) / 10:
+    if len(seen) < settings.MODULATION_ROWS or commonest > len(recent) / 10:
         return []
     centre = float(np.median(recent))
-    width = constants.SPIKY_WIDTH * float(np.median(np.abs(recent - centre)))
+    width = settings.SPIKY_WIDTH * float(np.median(np.abs(recent - centre)))
     return [SpikyLink(plain_links(seen)[0].unit, centre, width, (seen.min(), seen.max()))]

@@ -7,8 +7,8 @@ from scipy import fft
 from scipy.sparse.linalg import LinearOperator, cg
 
 from wired._types import Floats, Mask
+from wired.plus import settings
 from wired.plus.averages import local_spread, phase_means
-from wired.plus.effects import constants
 from wired.plus.seasons import Seasons
 
 _START_ROWS = 4
@@ -82,8 +82,8 @@ class Noise:
         values = self._centred(values, self.seen)
         if not self.seen.all():
             known, gaps = np.flatnonzero(self.seen), np.flatnonzero(~self.seen)
-            before, after = (known[known.searchsorted(gaps) + side] for side in (-1, 0))
-            share = (gaps - before) / (after - before)
+            before, after = (known.take(known.searchsorted(gaps) + k, mode="clip") for k in (-1, 0))
+            share = (gaps - before) / np.maximum(after - before, 1)
             values[:, gaps] = values[:, before] * (1 - share) + values[:, after] * share
         return values - values[:, :_START_ROWS].mean(axis=1, keepdims=True)
 
@@ -136,5 +136,5 @@ def _weights(errors: Floats, usable: Mask, seasons: Seasons) -> Floats:
     if 1 < period <= usable.sum() / 20:
         spread *= 0.25 + 0.75 * phase_means(np.minimum(np.abs(errors) / spread, 5), usable, period)
     spread = np.maximum(spread, 1e-3)
-    huber = np.minimum(constants.HUBER * spread / (np.abs(errors) + 1e-300), 1)
+    huber = np.minimum(settings.EFFECT_HUBER * spread / (np.abs(errors) + 1e-300), 1)
     return (usable * huber / (scale * spread) ** 2)[0]

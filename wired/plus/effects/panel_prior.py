@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from wired._types import Floats
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.design import Design
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
 from wired.plus.effects.regression import Pilot
@@ -18,7 +18,8 @@ def _correlation_factor(pilots: Sequence[Pilot]) -> float:
     total = np.zeros(max(len(pilot.errors) for pilot in pilots))
     for pilot in pilots:
         total[-len(pilot.errors) :] += pilot.errors
-    return max(total @ total / (sum(p.errors @ p.errors for p in pilots) + 1e-300), 1.0)
+    apart = sum(pilot.errors @ pilot.errors for pilot in pilots)
+    return max(float(total @ total / (apart + 1e-300)), 1.0)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class PanelPrior:
         weights = 1 / (1 + information / 25)
         total = weights @ information + 1e-300
         score = weights @ agreement / np.sqrt(factor * (weights**2 @ information) + 1e-300)
-        if score < constants.POOLING_SCORE:
+        if score < settings.EFFECT_POOLING_SCORE:
             return None
         return cls(whole, prior.fit, min(weights @ agreement / total, 1.0))
 

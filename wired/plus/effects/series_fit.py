@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wired._types import Floats, Ints
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment, adjust
 from wired.plus.effects.design import Design, Layout
 from wired.plus.effects.driver_blocks import modulations
@@ -47,7 +47,7 @@ class SeriesFit:
         design, noise = self.design, pilot.noise
         estimate = Estimate.of(pilot.moments, design, pooled)
         effect = estimate.coefficients * design.of_kind("driver") @ design.columns
-        if not effect.any() or noise.freedom < constants.MODULATION_ROWS:
+        if not effect.any() or noise.freedom < settings.MODULATION_ROWS:
             return design, estimate
         design = Design(
             [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
@@ -60,7 +60,7 @@ class SeriesFit:
         """`pooled` is the prior mean of the coefficients."""
         (design, estimate), seasons = self._estimate(pilot, pooled), self.layout.seasons
         period, rows = max(round(seasons.short), 4), self._rows(pilot, design)
-        lead = min(len(self.leads), period, len(rows.target) // constants.FEWEST_LEADS)
+        lead = min(len(self.leads), period, len(rows.target) // settings.FEWEST_LEADS)
         lead = max(lead, 1) if self.has_numbers else 1
         used = validated(rows, design, estimate, pilot.noise, seasons, lead)
 
@@ -68,7 +68,7 @@ class SeriesFit:
         # An error in a coefficient cancels as far as the future resembles the latest rows.
         latest = past[:, -period:].mean(axis=1, keepdims=True)
         variances = estimate.variance(design.columns[:, steps] - latest)
-        shift = round(constants.ORDINARY_WEEKS * self.week)
+        shift = round(settings.ORDINARY_WEEKS * self.week)
         found = adjust(self.levels, design, used, variances, pilot.link, pilot.noise, steps, shift)
         if not used.any():
             found = replace(found, history=self.levels, link=Link(pilot.link.unit))

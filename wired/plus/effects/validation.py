@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from wired._types import Floats, Ints
-from wired.plus.effects import constants
+from wired.plus import settings
 from wired.plus.effects.design import Design
 from wired.plus.effects.evidence import fit_by_evidence, posterior
 from wired.plus.effects.noise import Noise
@@ -18,10 +18,10 @@ from wired.plus.seasons import Seasons
 
 def _held_out(white: Rows, priors: Floats, noise: float, folds: Ints) -> Floats:
     """Fold x column: the coefficients that the other folds give."""
-    active, found = priors > 0, np.zeros((constants.FOLDS, len(priors)))
+    active, found = priors > 0, np.zeros((settings.FOLDS, len(priors)))
     white = Rows(white.target, white.columns[active])
     whole = white.moments(1.0)
-    for fold in range(constants.FOLDS):
+    for fold in range(settings.FOLDS):
         others = whole.plus(white.moments(1.0, folds == fold), -1.0)
         found[fold, active] = posterior(others, priors[active], noise).mean
     return found
@@ -39,7 +39,7 @@ def _fit_at_lead(
     """The mean of the fits to all rows, the latest half and the latest quarter; and `_held_out`."""
     count, fits = len(folds), []
     for rows in (count, count // 2, count // 4):
-        if rows == count or rows >= constants.FEWEST_LEADS * max(lead, 4):
+        if rows == count or rows >= settings.FEWEST_LEADS * max(lead, 4):
             latest = Rows(white.target[-rows:], white.columns[:, -rows:])
             fit = fit_by_evidence(latest.moments(freedom * rows / count), design)
             fits.append(
@@ -64,7 +64,7 @@ def validated(
     own = Design([block for block in design.blocks if block.kind == "driver"])
     fixed = coefficients - estimate.fit.mean[:-1] * drivers
     rows, count = Rows(rows.rest(fixed), rows.columns[drivers]), len(rows.target)
-    folds = np.arange(count) // max(4 * lead, count // (10 * constants.FOLDS)) % constants.FOLDS
+    folds = np.arange(count) // max(4 * lead, count // (10 * settings.FOLDS)) % settings.FOLDS
     white = rows.whitened(noise)
     fits, held_out, overlap = [short], [_held_out(white, priors, estimate.fit.noise, folds)], 1.0
     for _ in range(2 * (lead > 1)):
@@ -73,11 +73,11 @@ def validated(
         overlap = _overlap(white.rest(fits[-1]), lead)
         long, long_held_out = _fit_at_lead(white, own, noise.freedom / overlap, lead, folds)
         fits[1:], held_out[1:] = [long], [long_held_out]
-    judged = slice(-max(count // 2, constants.FEWEST_LEADS * 4), None)
+    judged = slice(-max(count // 2, settings.FEWEST_LEADS * 4), None)
     white, folds = Rows(white.target[judged], white.columns[:, judged]), folds[judged]
     guesses = np.array([np.einsum("tk,kt->t", each[folds], white.columns) for each in held_out])
     spread = np.sqrt(overlap * min(np.mean((white.target - g) ** 2) for g in guesses))
-    prior = (spread + 1e-100) / constants.FOLD_WEIGHT_SPREAD * np.eye(len(fits))
+    prior = (spread + 1e-100) / settings.FOLD_WEIGHT_SPREAD * np.eye(len(fits))
     weights = nnls(np.vstack([guesses.T, prior]), np.append(white.target, prior[0]))[0]
     fixed[drivers] += weights / max(weights.sum(), 1.0) @ fits
     return fixed

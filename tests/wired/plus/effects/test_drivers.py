@@ -190,3 +190,18 @@ def test_awkward_series_and_drivers_give_finite_forecasts(names):
         draws = fit.sample(50)
     assert (np.abs(draws).max(axis=(0, 1)) <= 50 * data.abs().max() + 5).all()
     assert np.isfinite(fit.effects[["effect", "importance"]].to_numpy(float)).all()
+
+
+@pytest.mark.parametrize(
+    "left_out", [DAYS.day_of_week == DAYS[ROWS - 1].day_of_week, DAYS < "2023-04"]
+)
+def test_zeros_on_a_closed_weekday_or_before_a_launch_do_not_dilute_an_effect(left_out):
+    fit = fit_to((100 + 5 * X + NOISE) * ~left_out, x=X)
+    assert fit.effects["effect"].item() == pytest.approx(5, rel=0.03)
+    assert medians(fit) == pytest.approx(((100 + 5 * X) * ~left_out)[ROWS:], abs=1)
+
+
+def test_a_price_reacts_most_at_its_extremes():
+    x = np.append(X[:ROWS], np.resize([0.0, 1.9], STEPS))
+    found = widths(fit_to(10 * np.sinh(1.5 * x + NOISE), x=x))
+    assert found[1::2].mean() > 3 * found[::2].mean()
