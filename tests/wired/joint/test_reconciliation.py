@@ -87,3 +87,8 @@ def test_a_closed_part_stays_zero():
     closed = [[True, False], [False, False], [False, False]]
     found = reconcile(np.tile([0, 3, 9], (2, 1, 1)), TOTAL, closed=closed)
     assert found[0, 0, 0] == 0 < found[1, 0, 0]
+
+
+def test_a_constant_carries_into_the_sums_above_it():
+    sums = {1: Sum({0: -1.0}, 100.0), 3: Sum({1: 2.0, 2: 1.0}, 5.0)}
+    np.testing.assert_allclose(reconcile(drawn(30, 70, 1, 146), sums)[0, 0], (30, 70, 1, 146))

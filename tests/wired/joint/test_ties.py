@@ -9,6 +9,7 @@ import wired
 from dgps.processes import PROCESSES
 from wired.data.panel import as_panel
 from wired.joint.structure import find_structure
+from wired.joint.ties import Spread, Ties
 from wired.plus.ablation import ablated
 
 
@@ -169,3 +170,18 @@ def test_two_tied_groups_are_joined_where_a_lone_pair_would_not_be():
     ends = walk(rng, 600) + 0.5 * walk(rng, 600, 2)
     assert not described(ends)
     assert len(described(np.repeat(ends, 2, axis=1) + 0.05 * reverting(rng, 600, 4))) == 3
+
+
+def test_the_level_is_as_wide_as_its_series_even_if_their_shocks_differ():
+    ties = Ties((Spread(0, 1, 2.0, False, True, 1.0),), np.array([1]), np.array([3.0, 1.0]))
+    paths = np.random.default_rng(0).normal([8, 0], [2, 1], (1, 4000, 2))
+    a, b = ties(paths, np.full((1, 4000, 1), 4.0))[0].T
+    np.testing.assert_allclose(a - 2 * b, 4)
+    assert (a.mean(), a.std()) == pytest.approx((7, 2), abs=0.1)
+
+
+def test_a_tied_series_keeps_its_correlation_with_the_others(oils):
+    data = oils.assign(x=oils.x + oils.b)
+    fit = wired.forecast(data, 1)
+    assert fit.meta["ties"] == ["a - b reverts"]
+    assert fit.correlation().loc["x", "b"] == pytest.approx(0.7, abs=0.12)
