@@ -13,7 +13,7 @@ from wired.joint.ties import Spread
 
 FEWEST_ROWS = 36
 # The chance of a false tie in a panel is about this for plain differences, and less for the rest.
-_FALSE_TIES = np.array([0.02, 0.003, 0.002, 0.002])[:, None]
+_FALSE_TIES = np.array([0.02, 0.003, 0.0003, 0.0003])[:, None]
 _DIFFERENCE, _RATIO = 0, 1
 # Under a unit root the Dickey-Fuller statistic is about normal, lower where a slope was fitted.
 _NULL_MEANS = np.array([-1.55, -1.55, -2.1, -2.1])[:, None]
