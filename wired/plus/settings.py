@@ -226,6 +226,9 @@ YEAR_EVIDENCE = 8.0
 EFFECT_HUBER = 1.25
 # Weights that were fitted to the errors understate the coefficients' variance by about this.
 NOISE_INFLATION = 1.4
+# The scale, the errors' law and the blocks were fitted too: with n degrees of freedom, an effect's
+# variance is widened by a + b / n.
+INTERVAL_WIDENING = (1.15, 10.0)
 
 # --- Effects: out-of-sample checks
 FOLDS = 5

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wired._types import Floats
+from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment
 from wired.plus.effects.design import Design
 from wired.plus.effects.regression import Estimate
@@ -27,7 +28,9 @@ def effect_rows(
     typical = np.abs(np.diff(levels[~np.isnan(levels)])).mean() or 1.0
     wide, weights = estimate.for_intervals(design), np.array(list(contrasts.values()))
     # Where the history says nothing, there is no interval.
-    margins = np.sqrt(wide.variance(weights.T)) * stdtrit(max(estimate.moments.freedom, 1), 0.975)
+    freedom, (always, by_rows) = max(estimate.moments.freedom, 1), settings.INTERVAL_WIDENING
+    variances = wide.variance(weights.T) * (always + by_rows / freedom)
+    margins = np.sqrt(variances) * stdtrit(freedom, 0.975)
     margins = np.where(margins > 0, margins, np.nan)
     intervals = weights @ wide.coefficients + np.array([np.zeros(len(margins)), -margins, margins])
     lines = {b.source: b for b in design.blocks if b.reported and b.source in b.contrasts}

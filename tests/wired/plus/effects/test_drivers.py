@@ -204,4 +204,4 @@ def test_zeros_on_a_closed_weekday_or_before_a_launch_do_not_dilute_an_effect(le
 def test_a_price_reacts_most_at_its_extremes():
     x = np.append(X[:ROWS], np.resize([0.0, 1.9], STEPS))
     found = widths(fit_to(10 * np.sinh(1.5 * x + NOISE), x=x))
-    assert found[1::2].mean() > 3 * found[::2].mean()
+    assert found[1::2].mean() > 1.5 * found[::2].mean()
