@@ -4,7 +4,7 @@ LOWEST ?= .venv-lowest
 BIN := $(VENV)/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: quick paper suite install test test-lowest check bench
+.PHONY: quick paper suite install test test-lowest check docs examples bench
 
 quick paper suite: install
 	$(BIN)/snakemake --config mode=$@
@@ -38,6 +38,13 @@ check: install
 	$(BIN)/snakefmt --check Snakefile harness/*.smk
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/tools . site
+
+# Rewrites the output and the pictures in the README and the tutorials.
+examples: install
+	$(BIN)/python -m docs.tools.examples
 
 bench: install
 	$(INSTALL) '.[bench]'
