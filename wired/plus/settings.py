@@ -226,6 +226,8 @@ YEAR_EVIDENCE = 8.0
 EFFECT_HUBER = 1.25
 # Weights that were fitted to the errors understate the coefficients' variance by about this.
 NOISE_INFLATION = 1.4
+# Log-likelihood that another scale must gain over the level itself.
+LINK_PENALTY = 3.0
 # The scale, the errors' law and the blocks were fitted too: with n degrees of freedom, an effect's
 # variance is widened by a + b / n.
 INTERVAL_WIDENING = (1.15, 10.0)
@@ -244,6 +246,8 @@ EFFECT_POOLING_SCORE = 3.0
 MONTH_SCORE = 4.0
 YEAR_SCORE = 5.0
 SLOPE_SCORE = 2.0
+# The chance that values as large as a peak's meet on its date must be below this.
+YEAR_CHANCE = 1e-4
 FEWEST_SEARCHED_MONTHS = 4
 
 # --- Effects: taking them out and putting them back

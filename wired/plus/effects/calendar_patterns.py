@@ -111,10 +111,13 @@ def _month_search(values: Floats, seen: Mask, days: Ints) -> tuple[Mask, Mask]:
     """Whether any day or all together stand out, and series x `_MONTH_DAYS` which do most."""
     members = _month_days(days).T.astype(float)
     levels = np.clip(_deviations(values, seen, 31), -3, 3)
-    changes = np.diff(levels, prepend=0.0) * seen
-    changes /= np.sqrt(weighted_mean(changes**2, seen))[:, None] + 1e-9
+    both = np.array([levels, np.diff(levels, prepend=0.0)])
+    both = (both - weighted_mean(both, seen)[..., None]) * seen
+    both /= np.sqrt(weighted_mean(both**2, seen))[..., None] + 1e-9
+    # Rare sales are far from normal, so a day's own scatter counts where it is the larger.
     counts = seen @ members
-    scores = np.array([levels @ members, changes @ members]) / np.sqrt(np.maximum(counts, 1))
+    sums, squares = both @ members, both**2 @ members
+    scores = sums / np.sqrt(np.maximum(counts, squares - sums**2 / np.maximum(counts, 1)) + 1e-9)
     scores = np.abs(scores) * (counts >= settings.FEWEST_SEARCHED_MONTHS)
     together = ((scores[:, :, :31] ** 2).sum(axis=2) - 31) / np.sqrt(62)
     # A deviation of the level is shared by neighbouring days, and needs more.
@@ -137,6 +140,10 @@ def _year_search(values: Floats, seen: Mask, days: Ints) -> Floats:
     agreeing = (np.sign(means) * table > needed).sum(axis=0) >= counts - counts // 5
     peaks = agreeing & (np.abs(scores) > settings.YEAR_SCORE)
     for j in np.flatnonzero(peaks.any(axis=1)):
+        # Where large values are common, as with rare sales, they also meet on a date by chance.
+        sizes, found = np.sort(np.abs(deviations[j, seen[j]])), np.abs(table[:, j, peaks[j]])
+        chances = 1 - sizes.searchsorted(0.8 * found) / len(sizes)
+        peaks[j, peaks[j]] = np.prod(chances, axis=0, where=~np.isnan(found)) < settings.YEAR_CHANCE
         peaks[j] = binary_propagation(peaks[j], mask=np.abs(scores[j]) > settings.SLOPE_SCORE)
     return scores * peaks
 

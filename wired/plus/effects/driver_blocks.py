@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.signal import lfilter
 
 from wired._types import Floats
 from wired.data.drivers import Driver
 from wired.plus import settings
+from wired.plus.averages import running_mean
 from wired.plus.effects.design import Block, Layout, harmonics, hinges, stacked
 from wired.plus.effects.noise import Noise
 
@@ -25,8 +25,10 @@ def _shifted(values: Floats, lag: int) -> Floats:
 
 
 def _fading_mean(values: Floats, half_life: float) -> Floats:
-    decay = 0.5 ** (1 / half_life)
-    return values[0] + lfilter([1 - decay], [1, -decay], values - values[0])
+    every_row = np.ones((1, len(values)), dtype=bool)
+    return running_mean(values[None].copy(), every_row, values[:1].copy(), 0.5 ** (1 / half_life))[
+        0, 1:
+    ]
 
 
 def _within_reach(values: Floats, past: Floats, span: float) -> Floats:

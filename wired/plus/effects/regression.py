@@ -1,10 +1,13 @@
 """One series' regression on its design, with autoregressive errors."""
 
 from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from wired._types import Floats, Mask
+from wired.plus import settings
 from wired.plus.averages import weighted_mean
 from wired.plus.effects.design import Block, Design
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
@@ -43,36 +46,48 @@ class Pilot:
     errors: Floats
 
 
+class _Trial(NamedTuple):
+    score: float
+    link: Link
+    noise: Noise
+    rest: Floats
+    parameters: float
+
+
 def pilot_fit(
     levels: Floats, links: list[Link], columns: Floats, design: Design, seasons: Seasons
 ) -> Pilot:
-    """Fit coefficients and errors in turns. The link with the higher Laplace likelihood wins."""
+    """Fit coefficients and errors in turns. The link with the highest Laplace likelihood wins."""
     start = Noise.random_walk(~np.isnan(levels), seasons)
     usable = start.weights > 0
-    recency = np.arange(1, usable.sum() + 1)
-    targets = [np.nan_to_num(link.forward(levels)) for link in links]
+    recency = np.arange(1.0, usable.sum() + 1)
 
-    def rest_of(target: Floats, white: Floats, noise: Noise) -> tuple[Floats, Posterior]:
-        moments = Moments.of(white, noise.whitened(target[None])[0], noise.freedom)
+    def target(link: Link) -> Floats:
+        return np.nan_to_num(link.forward(levels))
+
+    def trial(link: Link, noise: Noise, white: Floats) -> _Trial:
+        moments = Moments.of(white, noise.whitened(target(link)[None])[0], noise.freedom)
         fit = fit_by_evidence(moments, design)
-        return target - fit.mean @ columns, fit
+        rest, parameters = target(link) - fit.mean @ columns, fit.parameters.sum()
+        noise = noise.fitted_to(rest, seasons)
+        size = weighted_mean(np.abs(noise.innovations(rest[None])[0, usable]), recency) + 1e-12
+        likelihood = weighted_mean(link.log_slope(levels[usable]), recency) - np.log(size)
+        # Curves can make up for a wrong link, at the price of their parameters.
+        penalty = parameters + (type(link) is not Link) * settings.LINK_PENALTY
+        return _Trial(float(likelihood * len(recency) - penalty), link, noise, rest, parameters)
 
     # Robust weights must wait for a first fit, or they would take large effects for outliers.
-    noise = replace(start.fitted_to(targets[-1], seasons), weights=start.weights)
-    white, trials = noise.whitened(columns), []
-    for link, target in zip(links, targets, strict=True):
-        rest = rest_of(target, white, noise)[0]
-        own = start.fitted_to(rest, seasons)
-        size = weighted_mean(np.abs(own.innovations(rest[None])[0, usable]), recency) + 1e-12
-        fit = weighted_mean(link.log_slope(levels[usable]), recency) - np.log(size)
-        trials.append((fit, link, target, own))
-    _, link, target, noise = max(trials, key=lambda trial: trial[0])
-    rest, found = rest_of(target, noise.whitened(columns), noise)
-    noise = noise.fitted_to(rest, seasons)
+    noise = replace(start.fitted_to(target(links[-1]), seasons), weights=start.weights)
+    white = noise.whitened(columns)
+    firsts = [trial(link, noise, white) for link in links]
+    leading = max(firsts, key=attrgetter("score"))
+    finalists = (first for first in firsts if first is leading or type(first.link) is Link)
+    seconds = (trial(first.link, first.noise, first.noise.whitened(columns)) for first in finalists)
+    _, link, noise, rest, parameters = max(seconds, key=attrgetter("score"))
     errors = noise.whitened(rest[None])[0]
-    variance = max(errors @ errors / max(noise.freedom - found.parameters.sum(), 1.0), 1e-6)
+    variance = max(errors @ errors / max(noise.freedom - parameters, 1.0), 1e-6)
     noise = replace(noise, weights=noise.weights / variance)
-    moments = Rows(target, columns).whitened(noise).moments(noise.freedom)
+    moments = Rows(target(link), columns).whitened(noise).moments(noise.freedom)
     return Pilot(link, noise, moments, errors / np.sqrt(variance))
 
 

@@ -42,10 +42,9 @@ class SeriesFit:
         target = np.nan_to_num(pilot.link.forward(self.levels[self._fitted]))
         return Rows(target, design.columns[:, self._fitted])
 
-    def _estimate(self, pilot: Pilot, pooled: Floats) -> tuple[Design, Estimate]:
+    def _modulated(self, pilot: Pilot, estimate: Estimate) -> tuple[Design, Estimate]:
         """Where drivers have an effect and rows are many, columns are added that reshape it."""
         design, noise = self.design, pilot.noise
-        estimate = Estimate.of(pilot.moments, design, pooled)
         effect = estimate.coefficients * design.of_kind("driver") @ design.columns
         if not effect.any() or noise.freedom < settings.MODULATION_ROWS:
             return design, estimate
@@ -53,12 +52,13 @@ class SeriesFit:
             [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
         )
         moments = self._rows(pilot, design).whitened(noise).moments(noise.freedom)
-        pooled = np.pad(pooled, (0, len(design.groups) - len(pooled)))
+        pooled = np.pad(estimate.pooled, (0, len(design.groups) - len(estimate.pooled)))
         return design, Estimate.of(moments, design, pooled)
 
     def finish(self, pilot: Pilot, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
         """`pooled` is the prior mean of the coefficients."""
-        (design, estimate), seasons = self._estimate(pilot, pooled), self.layout.seasons
+        plain = Estimate.of(pilot.moments, self.design, pooled)
+        (design, estimate), seasons = self._modulated(pilot, plain), self.layout.seasons
         period, rows = max(round(seasons.short), 4), self._rows(pilot, design)
         lead = min(len(self.leads), period, len(rows.target) // settings.FEWEST_LEADS)
         lead = max(lead, 1) if self.has_numbers else 1
@@ -72,4 +72,5 @@ class SeriesFit:
         found = adjust(self.levels, design, used, variances, pilot.link, pilot.noise, steps, shift)
         if not used.any():
             found = replace(found, history=self.levels, link=Link(pilot.link.unit))
-        return found, list(effect_rows(design, estimate, used, found, self.levels))
+        # A modulation belongs to no one driver, so effects are reported as they are without.
+        return found, list(effect_rows(self.design, plain, used[: len(pooled)], found, self.levels))
