@@ -30,9 +30,7 @@ smartquotes_action = "D"  # dashes only
 default_role = "literal"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-autodoc_mock_imports = ["datasets", "fev"]
 napoleon_use_rtype = False
-napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
