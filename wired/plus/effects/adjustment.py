@@ -50,15 +50,15 @@ def _excess(
     Closed rows say nothing of the level, and lose all of theirs.
     """
     cut, variances = np.zeros(len(rest)), np.zeros(len(closed))
-    special = np.any([closed, *kinds], axis=0)[fitted]
+    special = np.any([closed, *kinds], axis=0)[fitted] & noise.seen
     if not special.any():
         return cut, variances
-    found = noise.surprises(rest, special | ~noise.seen)
-    ordinary = np.roll(special, -shift) & ~special
-    usual = noise.surprises(rest - found, ordinary | ~noise.seen) if kinds else cut
+    found = noise.surprises(rest, special)
+    ordinary = np.roll(special, -shift) & ~special & noise.seen
+    usual = noise.surprises(rest - found, ordinary) if kinds and ordinary.any() else cut
     for kind in kinds:
         own = kind[fitted] & noise.seen & ~closed[fitted]
-        like = np.roll(kind[fitted], -shift) & ordinary & noise.seen
+        like = np.roll(kind[fitted], -shift) & ordinary
         if own.any() and like.any():
             wide, plain = np.mean(found[own] ** 2) + 1e-300, np.mean(usual[like] ** 2)
             cut[own] = found[own] * max(1 - np.sqrt(plain / wide), 0.0)

@@ -89,3 +89,9 @@ def test_the_calendar_finds_nothing_in_noise_walks_cycles_and_single_spikes():
 def test_an_event_outside_the_data_is_not_dropped_in_silence():
     with pytest.warns(wired.DataWarning, match="no date of .*sale"):
         wired.forecast(pd.Series(NOISE, DAYS)[:50], 2, holidays={"sale": ["1999-01-01"]})
+
+
+def test_closed_sundays_do_not_make_holidays_uncertain():
+    y = pd.Series((WEEK - 40 * GERMAN + 2 * NOISE) * (DAYS.day_of_week < 6), DAYS)
+    widths = forecast(y, "2023-05-24", 6, holidays="DE")[2]
+    assert widths["2023-05-29"] < 2 * widths["2023-05-30"]
