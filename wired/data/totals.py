@@ -99,6 +99,10 @@ def _histories(panel: Panel, names: Sequence[str], weights: sparse.csr_array) ->
     missing = shares @ ~panel.observed.T
     usable = (missing <= _MOST_FILLED * shares.sum(axis=1)[:, None]).T
     usable &= (abs(weights) @ panel.observed.T > 0).T
+    # A part's last value repeated would pass for news, so a total ends with its first part to end.
+    ends = np.minimum.reduceat(panel.last_rows[weights.indices], weights.indptr[:-1])
+    published = usable & (np.arange(len(usable))[:, None] <= ends)
+    usable = np.where(published.any(axis=0), published, usable)
     sums = (weights @ fill_gaps(panel.levels).T).T
     if (empty := ~usable.any(axis=0)).any():
         raise InputError(

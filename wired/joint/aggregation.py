@@ -18,7 +18,7 @@ from wired.limits import LARGEST_VALUE, MAX_FORECAST_CELLS, check_limit, check_p
 from wired.result import ExpertWeights, Forecast
 
 # What `meta` lists series by series or says of single steps, and is not true of their sums.
-_OF_SERIES = ("transforms", "freaks")
+_OF_SERIES = ("transforms", "freaks", "support")
 _OF_STEPS = ("support", "dependence")
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
 from wired.data.totals import as_rows
 from wired.errors import InputError
 
@@ -18,6 +18,7 @@ class Sum(NamedTuple):
 
     weights: dict[int, float]
     offset: float = 0.0
+    informs: bool = True  # the sum's own forecast moves its parts
 
     def describe(self, names: Sequence[str]) -> str:
         terms = [(self.offset, f"{abs(self.offset):.6g}")] * bool(self.offset)
@@ -35,6 +36,7 @@ class Identities:
     free: Ints
     weights: sparse.csr_array  # derived x free
     offsets: Floats
+    informs: Mask  # derived
 
     @classmethod
     def of(cls, sums: Mapping[int, Sum], names: Sequence[str]) -> "Identities":
@@ -58,7 +60,8 @@ class Identities:
         derived = np.array(sorted(sums), dtype=np.int64)
         free = np.setdiff1d(np.arange(len(names)), derived)
         weights = as_rows([flat[j].weights for j in derived], len(names))[:, free]
-        return cls(derived, free, weights, np.array([flat[j].offset for j in derived]))
+        offsets = np.array([flat[j].offset for j in derived])
+        return cls(derived, free, weights, offsets, np.array([sums[j].informs for j in derived]))
 
     @property
     def members(self) -> Ints:
@@ -69,4 +72,4 @@ class Identities:
         """Numbered within `series`, which ascend and include all `members`."""
         kept = np.flatnonzero(np.isin(self.free, series))
         derived, free = series.searchsorted(self.derived), series.searchsorted(self.free[kept])
-        return Identities(derived, free, self.weights[:, kept], self.offsets)
+        return Identities(derived, free, self.weights[:, kept], self.offsets, self.informs)

@@ -14,6 +14,8 @@ _PROJECTIONS = 8
 _REPAIRS = 20
 # No series is taken for surer than this share of its largest deviation.
 _SUREST = 1e-5
+# The ratio r of `_slack` for a sum whose own forecast must not count.
+_IGNORED = 100.0
 _ROUNDING_ERROR = 1e-12
 
 
@@ -41,6 +43,7 @@ def _slack(identities: Identities, deviations: Floats) -> Floats:
     if len(identities.derived):
         parts, units = slack[:, identities.free], sizes.max(axis=0).toarray().ravel()
         ratios = slack[:, identities.derived] / (parts @ sizes.T)
+        ratios = np.where(identities.informs, ratios, _IGNORED)
         parts = slack[:, identities.free] = parts / np.where(units, units, 1.0)
         slack[:, identities.derived] = np.maximum(ratios, _SUREST) ** 2 * (parts @ sizes.power(2).T)
     return slack

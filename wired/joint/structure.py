@@ -16,6 +16,7 @@ from wired.joint.coherent import CoherentPaths
 from wired.joint.identities import Identities, Sum
 from wired.joint.identity_evidence import Record
 from wired.joint.identity_search import find_identities
+from wired.joint.implied import with_implied
 from wired.joint.neighbours import by_size
 from wired.joint.tie_search import find_ties
 from wired.joint.ties import Ties, with_spreads
@@ -34,12 +35,16 @@ class Structure:
     sums: dict[int, Sum]  # for each derived series
     identities: Identities | None
     ties: Ties
+    implied: dict[str, list[str]]  # for a series that identities continued, their other members
 
     def impose(self, fit: Forecast) -> Forecast:
         """`fit` is WIRED+'s forecast of `panel`, with the spreads hidden."""
         names, sums = fit.series, sorted(self.sums.items())
         fit.meta["identities"] = [f"{names[j]} = {own.describe(names)}" for j, own in sums]
         fit.meta["ties"] = [spread.describe(names) for spread in self.ties.spreads]
+        nowcast = fit.meta["nowcast"]
+        for name, others in self.implied.items():
+            nowcast[name] = list(dict.fromkeys(others + nowcast.get(name, [])))
         if sums or self.ties.spreads:
             assert isinstance(fit._scenarios, RankedPaths)
             ranks = np.argsort(np.argsort(names))
@@ -95,8 +100,8 @@ def _search(panel: Panel, stated: Mapping[int, Sum], align: str) -> tuple[dict[i
 def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = None) -> Structure:
     """The arguments are those of `wired.forecast`. Without `totals`, `panel` has its bounds."""
     stated: dict[int, Sum] = {}
+    own = len(panel.names)
     if totals is not None:
-        own = len(panel.names)
         panel, weights = with_totals(panel, totals, bounds)
         stated = {j: Sum(parts) for j, parts in weights.items()}
         _check_stated(panel, stated, own, align)
@@ -106,6 +111,12 @@ def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = N
     sums, ties = found[0]
     if "reconciliation" in switched_off():
         sums = {}
+    panel, implied = with_implied(panel, sums if align == "dates" else {}, own)
+    ends = panel.last_rows
+    for j, total in sums.items():
+        # A further total has not seen the latest values of parts that end apart.
+        if j >= own and np.ptp(ends[list(total.weights)]):
+            sums[j] = total._replace(informs=False)
     identities = Identities.of(sums, panel.names) if sums else None
     wider = with_spreads(panel, ties.spreads) if ties.spreads else panel
-    return Structure(wider, sums, identities, ties)
+    return Structure(wider, sums, identities, ties, implied)

@@ -104,3 +104,22 @@ def test_news_from_far_out_narrows_less_since_the_slope_is_unsure():
     own[-3:], sources[0, -3:] = np.nan, (0.0, 6.0, np.nan)
     near, far, unknown = nowcast._expected(own, sources, np.ones(30), gap=2)[1]
     assert (1 - far) > 1.5 * (1 - near) and unknown == 0
+
+
+def test_values_that_identities_give_count_as_published():
+    a, b, c = np.random.default_rng(0).poisson([[5], [9], [30]], (3, 100))
+    a[-3:] += 20
+    whole = pd.DataFrame({"a": a, "b": b, "c": c, "ab": a + b, "abc": a + b + c}, dtype=float)
+    late = whole.copy()
+    late.loc[97:, "a"], late.loc[98:, "ab"] = np.nan, np.nan
+    fit, published = (wired.forecast(x, 2, totals={"ac": ["a", "c"]}) for x in (late, whole))
+    assert set(fit.meta["nowcast"]) == {"a", "ab"}
+    pd.testing.assert_frame_equal(fit.quantiles(), published.quantiles())
+
+
+def test_a_total_does_not_hold_a_late_part_at_its_last_value():
+    a, b = shocks(2)[:, :100]
+    data = pd.DataFrame({"large": 5000 + a, "late": np.arange(100) + b})
+    data.loc[85:, "late"] = np.nan
+    fit = wired.forecast(data, 1, totals={"total": ["large", "late"]})
+    assert fit.marginal("late", 1).ppf(0.5) == pytest.approx(100, abs=3)
