@@ -123,7 +123,8 @@ def _history(fit: Forecast, members: Ints) -> pd.DataFrame:
     history = pd.DataFrame(fit._panel.levels[:rows, members], columns=members)
     if dates is None:
         return history
-    history.index = dates[:rows]
+    # The union of zoned dates in different units would be in UTC.
+    history.index = dates[:rows].as_unit("us")
     if len(members) < len(fit.series):
         # Other series may have dates of their own.
         history = history[history.notna().any(axis=1) | (history.index == history.index[-1])]
