@@ -8,7 +8,7 @@ from scipy import sparse
 
 from wired._types import Mask
 from wired.data.panel import Panel
-from wired.data.totals import sum_weights
+from wired.data.totals import total_weights
 
 
 class WindowTotals:
@@ -22,7 +22,7 @@ class WindowTotals:
         self._names: tuple[str, ...] = ()
         self._weights = sparse.csr_array((0, count))
         if totals is not None:
-            self._names, self._weights = sum_weights("totals", totals, panel.names)
+            self._names, self._weights = total_weights(panel, totals)
         self._places = pd.Index(panel.names).get_indexer(list(self._names))
         self._added = np.flatnonzero(self._places < 0)
         self._places[self._added] = count + np.arange(len(self._added))

@@ -1,45 +1,59 @@
-import subprocess
-import sys
+"""Requests that are small to state and would fill the memory."""
 
+import holidays
+import numpy as np
+import pandas as pd
 import pytest
 
-SCRIPT = """
-import resource, numpy as np, wired
-walk = np.random.default_rng(0).normal(size=(200, 3)).cumsum(axis=0)
-fit = wired.forecast(walk, 6, method="bootstrap")
-with open("/proc/self/statm") as status:
-    cap = int(status.read().split()[0]) * resource.getpagesize() + 200 * 2**20
-resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-for request in (
-    lambda: wired.forecast(np.broadcast_to(1.0, (10**8, 2))),
-    lambda: wired.forecast(np.broadcast_to(1.0, (10**9,))),
-    lambda: wired.forecast(np.broadcast_to(1.0, (100, 10**6))),
-    lambda: wired.forecast(np.broadcast_to(1.0, (10**6, 10**3))),
-    lambda: wired.forecast(np.ones((30, 6000)), 2000),
-    lambda: wired.forecast(np.ones((30, 2001)), method="bootstrap"),
-    lambda: wired.forecast(walk, 10**9),
-    lambda: wired.wired(np.ones((10**5, 1)), 1, n_testing=10**5),
-    lambda: fit.sample(10**9),
-):
-    try:
-        request()
-    except wired.InputError as error:
-        print(error)
-"""
+import wired
+
+ROWS = 10
+DATES = pd.date_range("2024-01-01", periods=ROWS + 2000)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="reads its memory use from /proc")
-def test_oversized_requests_are_refused_under_a_memory_cap():
-    done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert [line.split(":")[0].split(" must")[0] for line in done.stdout.splitlines()] == [
-        "rows",
-        "rows",
-        "series",
-        "rows x series",
-        "horizon x series",
-        "series",
-        "horizon",
-        "rows x n_testing",
-        "draws",
-    ]
+def panel(series):
+    return pd.DataFrame(np.ones((ROWS, series)), DATES[:ROWS]).add_prefix("s")
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_fitted(monkeypatch):
+    monkeypatch.setattr("wired.plus.fit.place_on_grid", None)
+
+
+@pytest.mark.parametrize("call", [wired.forecast, wired.cross_validate])
+@pytest.mark.parametrize(
+    ("totals", "message"),
+    [
+        (dict.fromkeys(range(100_001), "s0"), "sums: 100,001"),
+        (dict.fromkeys(range(5_000), "s0"), "pairs of totals that share a part: 25,000,000"),
+        ({0: ["s0"]} | {j: [j - 1, f"s{j}"] for j in range(1, 200)}, "series in all sums"),
+    ],
+)
+def test_too_many_totals(call, totals, message, monkeypatch):
+    monkeypatch.setattr("wired.data.totals.MAX_PARTS_OF_SUMS", 10_000)
+    with pytest.raises(wired.InputError, match=message):
+        call(panel(200), 1, totals=totals)
+
+
+def test_too_many_events_are_refused_before_the_rest_are_read():
+    events = dict.fromkeys(map("event {}".format, range(101)), DATES[0]) | {"last": "no date"}
+    with pytest.raises(wired.InputError, match="named events: 101"):
+        wired.forecast(panel(1), holidays=events)
+
+
+def test_too_many_regions(monkeypatch):
+    monkeypatch.setattr("wired.data.events.MAX_REGIONS", 2)
+    with pytest.raises(wired.InputError, match="regions: 3"):
+        wired.forecast(panel(1), holidays=[f"DE-{name}" for name in holidays.DE.subdivisions])
+
+
+def test_shared_drivers_count_for_each_series_and_step(monkeypatch):
+    monkeypatch.setattr("wired.joint.structure.find_identities", lambda *_: {})
+    drivers = pd.DataFrame(np.ones((len(DATES), 100)), DATES)
+    with pytest.raises(wired.InputError, match="drivers x horizon x series: 200,200,000"):
+        wired.forecast(panel(1001), 2000, drivers=drivers)
+
+
+def test_more_windows_than_there_can_be_rows():
+    with pytest.raises(wired.InputError, match="windows must be"):
+        wired.cross_validate(panel(1), 1, windows=10**7)

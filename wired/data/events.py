@@ -11,7 +11,7 @@ import pandas as pd
 
 from wired.data.frames import as_dates, as_pandas
 from wired.errors import DataWarning, InputError
-from wired.limits import MAX_EVENTS, check_limit
+from wired.limits import MAX_EVENTS, MAX_REGIONS, check_limit
 
 UNNAMED = "holiday"
 _FORMS = 'a code such as "DE" or "US-CA", dates, or a dict of dates by name'
@@ -110,14 +110,15 @@ def as_events(holidays: Any) -> Events:
     """From a region's code, dates, dates by name, names by date, a frame, or a list of these."""
     if isinstance(holidays, Events):
         return holidays
-    regions, own = [], dict[str, list[np.ndarray]]()
+    regions, own = dict[str, None](), dict[str, list[np.ndarray]]()
     for name, value in _parts(holidays):
         if name is None:
             _calendar(value)
-            regions.append(value)
+            regions[value] = None
         else:
             own.setdefault(name, []).append(_as_days(name, value))
+        check_limit("regions", len(regions), MAX_REGIONS, "keep those that matter most")
+        check_limit("named events", len(own), MAX_EVENTS, "give events that are alike one name")
     if not regions and not own:
         raise InputError(f"holidays is empty; give {_FORMS}, or None")
-    check_limit("named events", len(own), MAX_EVENTS, "give events that are alike one name")
     return Events(tuple(regions), {n: np.unique(np.concatenate(d)) for n, d in own.items()})

@@ -16,7 +16,15 @@ from wired.data.gaps import fill_gaps
 from wired.data.panel import Panel
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.limits import LARGEST_VALUE, check_panel_size
+from wired.limits import (
+    LARGEST_VALUE,
+    MAX_CELLS,
+    MAX_PAIRS_OF_TOTALS,
+    MAX_PARTS_OF_SUMS,
+    MAX_SERIES,
+    check_limit,
+    check_panel_size,
+)
 
 # A total has a past value where the parts without one make up at most this share of its size.
 _MOST_FILLED = 0.2
@@ -63,6 +71,7 @@ def sum_weights(
             f"{argument} must give the parts of each sum by name, as {{'north': ['a', 'b']}}; "
             f"got {sums!r:.80}"
         )
+    check_limit(f"{argument}: sums", len(sums), MAX_SERIES, "ask for fewer")
     positions = {name: position for position, name in enumerate(names)}
     members: dict[str, dict[str, float]] = {}
     for label, given in sums.items():
@@ -82,15 +91,32 @@ def sum_weights(
         circle = " in ".join(map(repr, error.args[1]))
         raise InputError(f"{argument}: a sum cannot be a part of itself, as in {circle}") from None
     rows: dict[str, dict[int, float]] = {}
+    count = 0
     for name in order:
         row = rows[name] = {}
         for member, weight in members[name].items():
             inner = {positions[member]: 1.0} if member in positions else rows[member]
             for position, share in inner.items():
                 row[position] = row.get(position, 0.0) + weight * share
+        count += len(row)
+        check_limit(f"{argument}: series in all sums", count, MAX_PARTS_OF_SUMS, "ask for fewer")
         if not any(row.values()):
             raise InputError(f"{argument}: the parts of {name!r} cancel, so it is always zero")
     return tuple(members), as_rows([rows[name] for name in members], len(names))
+
+
+def total_weights(panel: Panel, totals: Any) -> tuple[tuple[str, ...], sparse.csr_array]:
+    """`sum_weights` of `totals` that are few enough to forecast and reconcile."""
+    names, weights = sum_weights("totals", totals, panel.names)
+    remedy = "state fewer totals, and sum the others with `aggregate`"
+    pairs = min(int((np.bincount(weights.indices) ** 2).sum()), len(names) ** 2)
+    check_limit("pairs of totals that share a part", pairs, MAX_PAIRS_OF_TOTALS, remedy)
+    series, drivers = len({*panel.names, *names}), panel.known.drivers
+    check_panel_size(len(panel.levels), series)
+    if drivers is not None and drivers.series is not None:
+        cells = len(drivers.columns) * len(drivers.labels) * series
+        check_limit("drivers x rows x series", cells, MAX_CELLS, remedy)
+    return names, weights
 
 
 def _histories(panel: Panel, names: Sequence[str], weights: sparse.csr_array) -> np.ndarray:
@@ -121,11 +147,10 @@ def with_totals(
 
     `bounds` by name may name totals, while one pair for all holds for the data's series only.
     """
-    names, weights = sum_weights("totals", totals, panel.names)
+    names, weights = total_weights(panel, totals)
     present = set(panel.names)
     if new := [row for row, name in enumerate(names) if name not in present]:
         added = [names[row] for row in new]
-        check_panel_size(len(panel.levels), len(panel.names) + len(new))
         levels = np.hstack([panel.levels, _histories(panel, added, weights[new])])
         panel = replace(panel.with_sums(added, weights[new]), levels=levels)
     if bounds is not None:

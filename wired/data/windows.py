@@ -1,6 +1,7 @@
 """Where the windows of a backtest start."""
 
 from wired._checks import check_whole
+from wired.limits import MAX_ROWS
 
 
 def window_offsets(horizon: int, windows: int, step: int) -> list[int]:
@@ -10,6 +11,6 @@ def window_offsets(horizon: int, windows: int, step: int) -> list[int]:
     `horizon` of them.
     """
     horizon = check_whole("horizon", horizon, 1)
-    windows = check_whole("windows", windows, 1)
+    windows = check_whole("windows", windows, 1, MAX_ROWS)
     step = check_whole("step", step, 1)
     return [horizon + later * step for later in reversed(range(windows))]

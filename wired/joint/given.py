@@ -16,11 +16,9 @@ from wired.joint.conditioning import Conditioned
 from wired.joint.conditions import EXAMPLE, Condition, range_in_words, series_conditions
 from wired.joint.event import Event
 from wired.joint.region import Region
-from wired.limits import MAX_SCENARIO_VALUES, check_limit
+from wired.limits import MAX_CONDITIONED_CELLS, MAX_CONDITIONS, MAX_SCENARIO_VALUES, check_limit
 from wired.result import Forecast
 
-MAX_CONDITIONS = 500
-MAX_CONDITIONED_CELLS = 2_000_000
 # The history says little beyond this tail probability, or about a series with fewer values.
 _RARE = 0.01
 _FEW_VALUES = 20

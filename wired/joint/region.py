@@ -9,10 +9,9 @@ from scipy.sparse.csgraph import connected_components
 
 from wired._types import Floats, Ints, Mask
 from wired.joint.gaussian import independent, regression
-from wired.limits import check_limit
+from wired.limits import MAX_LINKED_SUMS, check_limit
 from wired.scenario_protocol import Scenarios
 
-MAX_LINKED_SUMS = 2_000
 # A value given for a count this large, such as last year's plus 5%, need not be whole.
 _MANY_TICKS = 100
 

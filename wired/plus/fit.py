@@ -10,7 +10,7 @@ from wired.data.grid import Grid, place_on_grid
 from wired.data.panel import Panel
 from wired.distributions.support import Support
 from wired.joint.nowcast import Nowcast
-from wired.limits import MAX_FORECAST_CELLS, check_limit
+from wired.limits import MAX_CELLS, MAX_FORECAST_CELLS, check_limit
 from wired.plus import settings
 from wired.plus.ablation import switched_off
 from wired.plus.borrowing import Lenders, borrowed_knots
@@ -192,6 +192,8 @@ def fit_plus(
     visible.check_mode(mode)
     remedy = "forecast fewer steps, or fewer series at a time"
     check_limit("horizon x series", horizon * shown, MAX_FORECAST_CELLS, remedy)
+    drivers = 0 if panel.known.drivers is None else len(panel.known.drivers.columns)
+    check_limit("drivers x horizon x series", drivers * horizon * shown, MAX_CELLS, remedy)
     grid = place_on_grid(panel, horizon, align)
     fit = _Fit(panel, grid, season, shown)
     fit.run(align, threads)
