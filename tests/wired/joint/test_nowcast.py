@@ -71,7 +71,7 @@ def test_news_fades_in_a_series_that_reverts():
 
 
 def test_a_source_in_another_chunk_is_found(monkeypatch):
-    monkeypatch.setattr("wired.plus.fit.CHUNK_SERIES", 2)
+    monkeypatch.setattr("wired.plus.panel_fit.CHUNK_SERIES", 2)
     steps = dict(zip("abcde", shocks(5), strict=True))
     data = walks_with({"f": 2}, **steps, f=steps["a"] - steps["c"])
     assert wired.forecast(data, 1).meta["nowcast"] == {"f": ["a", "c"]}
