@@ -4,16 +4,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wired._types import Floats
+from wired.data.gaps import first_and_last
 
 
 def first_rows(values: Floats) -> NDArray[np.intp]:
     """The rows before each series' first value."""
-    return np.isnan(values).argmin(axis=0)
+    return first_and_last(~np.isnan(values))[0]
 
 
 def end_rows(values: Floats) -> NDArray[np.intp]:
     """The rows up to and including each series' last value."""
-    return len(values) - first_rows(values[::-1])
+    return first_and_last(~np.isnan(values))[1] + 1
 
 
 def take_rows(values: Floats, starts: NDArray[np.intp], count: int) -> Floats:

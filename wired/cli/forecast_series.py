@@ -10,7 +10,8 @@ import pandas as pd
 
 from wired.cli.reading_options import reading_options
 from wired.data.drivers import Drivers, split_drivers
-from wired.data.ragged import first_and_last, list_names, list_spans, row_label
+from wired.data.gaps import first_and_last
+from wired.data.ragged import list_names, list_spans, row_label
 from wired.errors import DataWarning
 from wired.reading import read_with_drivers
 
@@ -58,6 +59,13 @@ def _note(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=2)
 
 
+def _flag(flag: str, names: list[str]) -> str:
+    """To be pasted into a command, where a name that starts with a dash would be a flag."""
+    if any(name.startswith("-") for name in names):
+        return shlex.join(f"{flag}={name}" for name in names)
+    return shlex.join([flag, *names])
+
+
 def _without_discontinued(
     panel: pd.DataFrame, horizon: int, named: Collection[str]
 ) -> pd.DataFrame:
@@ -94,11 +102,12 @@ def _note_unequal_ends(panel: pd.DataFrame, drivers: list[str]) -> None:
     elif 1 < lead <= len(panel) / 2 and like_drivers:
         remedy = _OWN_ENDS
         if len(others) <= _MOST_IN_A_FLAG:
-            remedy = f"--columns {shlex.join(others)} forecasts the others alone, and {remedy}"
+            remedy = f"{_flag('--columns', [*others])} forecasts the others alone, and {remedy}"
         _note(
             f"{list_names(ahead)} run{'s' * (len(ahead) == 1)} {lead:,} rows past the other "
-            f"series, so {start}. If such values are known ahead, --drivers "
-            f"{shlex.join([*drivers, *ahead])} forecasts the others with their help; {remedy}"
+            f"series, so {start}. If such values are known ahead, "
+            f"{_flag('--drivers', [*drivers, *ahead])} forecasts the others with their help; "
+            f"{remedy}"
         )
     else:
         _note(

@@ -9,7 +9,8 @@ import pandas as pd
 
 from wired.data.calendar import format_date
 from wired.data.drivers import Drivers
-from wired.data.ragged import first_and_last, list_names, row_label
+from wired.data.gaps import first_and_last
+from wired.data.ragged import list_names, row_label
 from wired.joint.conditions import Condition
 from wired.result import Forecast
 

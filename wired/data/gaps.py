@@ -1,8 +1,13 @@
-"""Filling missing levels."""
+"""Where series have no value, and filling it in."""
 
 import numpy as np
 
-from wired._types import Floats
+from wired._types import Floats, Ints, Mask
+
+
+def first_and_last(present: Mask) -> tuple[Ints, Ints]:
+    """For each series, the rows of its first and last values. `present` is row x series."""
+    return present.argmax(axis=0), len(present) - 1 - present[::-1].argmax(axis=0)
 
 
 def fill_gaps(levels: Floats) -> Floats:

@@ -15,6 +15,7 @@ from wired.data.calendar import format_date
 from wired.data.drivers import split_drivers
 from wired.data.events import as_events
 from wired.data.frames import as_numbers, holds_numbers, series_name
+from wired.data.gaps import first_and_last
 from wired.data.known import Known
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
@@ -45,7 +46,7 @@ class Panel:
     @property
     def last_rows(self) -> Ints:
         """For each series, the row of its last value."""
-        return len(self.levels) - 1 - self.observed[::-1].argmax(axis=0)
+        return first_and_last(self.observed)[1]
 
     @property
     def last_levels(self) -> Floats:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from wired._types import Mask
 from wired.data.calendar import format_date, skipped_dates
+from wired.data.gaps import first_and_last
 from wired.errors import DataWarning, InputError
 
 _MIN_SHARED_ROWS = 8
@@ -17,7 +18,6 @@ _SPARSE = 0.5
 _LONGEST_HOLIDAY = pd.Timedelta(days=14)
 _CHOOSE = "choose series that overlap with columns= (--columns)"
 
-_Mask = NDArray[np.bool_]
 _Note = Callable[[str], None]
 
 
@@ -72,11 +72,6 @@ def row_label(frame: pd.DataFrame, row: int) -> str:
     return format_date(label) if isinstance(label, pd.Timestamp | pd.Period) else f"row {label}"
 
 
-def first_and_last(present: _Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """For each series, the rows of its first and last values."""
-    return present.argmax(axis=0), len(present) - 1 - present[::-1].argmax(axis=0)
-
-
 def list_spans(frame: pd.DataFrame) -> str:
     """Each series with its dates, the shortest first."""
     present = frame.notna().to_numpy()
@@ -94,7 +89,7 @@ def _lag_allowed(rows: int) -> int:
     return int(np.clip(rows // 50, 3, 30))
 
 
-def _leave_out(frame: pd.DataFrame, misfits: _Mask, reason: str, note: _Note) -> pd.DataFrame:
+def _leave_out(frame: pd.DataFrame, misfits: Mask, reason: str, note: _Note) -> pd.DataFrame:
     if not misfits.any():
         return frame
     names = list_names(frame.columns[misfits], most=30)
@@ -136,7 +131,7 @@ def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     return _leave_out(frame, counts < _SPARSE * counts.max(), "with more gaps than values", note)
 
 
-def _filled_rows(frame: pd.DataFrame) -> _Mask:
+def _filled_rows(frame: pd.DataFrame) -> Mask:
     present = frame.notna().to_numpy()
     return present[present.any(axis=1)]
 
@@ -173,7 +168,7 @@ def _shared_span(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     return _with_complete_ends(frame, start, end, note)
 
 
-def _lacking(frame: pd.DataFrame, short: _Mask) -> str:
+def _lacking(frame: pd.DataFrame, short: Mask) -> str:
     if short.any():
         return f"with no values of {list_names(frame.columns[short])}"
     return "with no values"

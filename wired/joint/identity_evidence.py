@@ -36,7 +36,7 @@ def _surprise(values: Floats, unit: float, unexplained: int) -> float:
     return float(np.sort(np.log(odds)[which])[::-1][unexplained:].sum())
 
 
-class Record:
+class SumEvidence:
     """Row x series levels, with NaN for no value, that sums are checked against."""
 
     def __init__(self, levels: Floats) -> None:

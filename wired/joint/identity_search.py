@@ -9,7 +9,7 @@ from scipy.linalg import qr, solve_triangular
 from wired._types import Floats, Ints
 from wired.data.gaps import fill_gaps
 from wired.joint.identities import Sum
-from wired.joint.identity_evidence import CLEAR_OF_ROUNDING, FEWEST_ROWS, Record
+from wired.joint.identity_evidence import CLEAR_OF_ROUNDING, FEWEST_ROWS, SumEvidence
 from wired.joint.neighbours import directions, most_alike
 
 # Regression on all other series needs this many more rows than series.
@@ -29,12 +29,12 @@ _FIRST_WIDTH = 3
 Found = Iterator[tuple[int, Sum | None]]
 
 
-def _fitted(record: Record, series: int, parts: Ints, weights: Floats) -> Sum | None:
+def _fitted(evidence: SumEvidence, series: int, parts: Ints, weights: Floats) -> Sum | None:
     """Whole weights if they will do, else those of a regression on the parts that matter."""
     whole = np.rint(weights)
-    if found := record.confirm(series, parts[whole != 0], whole[whole != 0]):
+    if found := evidence.confirm(series, parts[whole != 0], whole[whole != 0]):
         return found
-    values = record.levels[:, np.append(parts, series)]
+    values = evidence.levels[:, np.append(parts, series)]
     values = values[~np.isnan(values).any(axis=1)]
     if len(values) < len(parts) + _SPARE_ROWS:
         return None
@@ -46,7 +46,7 @@ def _fitted(record: Record, series: int, parts: Ints, weights: Floats) -> Sum | 
         short = np.array([float(f"{weight:.{digits}g}") for weight in weights])
         if np.allclose(short, tried, rtol=1e-13, atol=0):
             continue
-        if found := record.confirm(series, parts[short != 0], short[short != 0]):
+        if found := evidence.confirm(series, parts[short != 0], short[short != 0]):
             return found
         tried = short
     return None
@@ -59,13 +59,13 @@ def _factor(columns: Floats) -> tuple[Floats, Floats]:
     return upper[:count], solve_triangular(upper[:count], np.eye(count), check_finite=False)
 
 
-def _by_regression(record: Record, series: Ints, rows: np.ndarray) -> Found:
+def _by_regression(evidence: SumEvidence, series: Ints, rows: np.ndarray) -> Found:
     """Every identity among `series`, which all have values in `rows`.
 
     With X = QR, the regression of column j on the earlier ones leaves a residual of length |R_jj|,
     and its weights are column j of -R^-1 R_jj.
     """
-    values = record.levels[rows][:, series]
+    values = evidence.levels[rows][:, series]
     moving = np.ptp(values, axis=0) > 0
     series, values = series[moving], values[:, moving] - values[:, moving].mean(axis=0)
     if len(series) < 2:
@@ -75,7 +75,7 @@ def _by_regression(record: Record, series: Ints, rows: np.ndarray) -> Found:
     upper, inverse = _factor(values)
     left = np.abs(upper.diagonal())
     scatter = left / np.sqrt(len(values) - 1 - np.arange(len(series)))
-    noise = record.resolutions[series] / sizes / np.sqrt(12)
+    noise = evidence.resolutions[series] / sizes / np.sqrt(12)
     rounding = left * np.sqrt(noise**2 @ inverse**2)
     movement = np.diff(values, axis=0).std(axis=0)
     suspect = (scatter < 2 * rounding) & (CLEAR_OF_ROUNDING * scatter < movement)
@@ -97,16 +97,16 @@ def _by_regression(record: Record, series: Ints, rows: np.ndarray) -> Found:
         ones = np.abs(np.rint(weights)) == 1
         found = None
         if (ones & ~evident).any():
-            found = record.confirm(series[j], series[parts[ones]], np.rint(weights[ones]))
+            found = evidence.confirm(series[j], series[parts[ones]], np.rint(weights[ones]))
         yield (
             series[j],
-            found or _fitted(record, series[j], series[parts[evident]], weights[evident]),
+            found or _fitted(evidence, series[j], series[parts[evident]], weights[evident]),
         )
 
 
-def _shared_rows(record: Record, series: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
+def _shared_rows(evidence: SumEvidence, series: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
     """All series and the rows that they share, then the fuller ones for each doubling of those."""
-    seen = ~np.isnan(record.levels[:, series])
+    seen = ~np.isnan(evidence.levels[:, series])
     order = np.argsort(-seen.sum(axis=0), kind="stable")
     shared = np.logical_and.accumulate(seen[:, order], axis=1)
     counts, needed = shared.sum(axis=0), FEWEST_ROWS
@@ -115,14 +115,14 @@ def _shared_rows(record: Record, series: Ints) -> Iterator[tuple[Ints, np.ndarra
         needed = 2 * counts[width - 1]
 
 
-def _of_few_parts(record: Record, series: Ints, levels: Floats) -> Found:
+def _of_few_parts(evidence: SumEvidence, series: Ints, levels: Floats) -> Found:
     """Orthogonal matching pursuit on the changes, for all series at once."""
     moves = np.diff(levels, axis=0)
     changes = directions(moves)
     left, basis, chosen = changes.copy(), list[np.ndarray](), []
     settled = (np.abs(moves) > 0).sum(axis=0) < FEWEST_ROWS - 1
     movement = np.sqrt(np.nansum(moves**2, axis=0) / len(moves))
-    rounding = record.resolutions[series] / np.maximum(movement, 1e-200)
+    rounding = evidence.resolutions[series] / np.maximum(movement, 1e-200)
     for _ in range(_FEW_PARTS):
         chosen.append(most_alike(left, changes, 1, earlier=True)[0][:, 0])
         new = changes[chosen[-1]]
@@ -136,7 +136,7 @@ def _of_few_parts(record: Record, series: Ints, levels: Floats) -> Found:
         allowed[rounding > 0.5] = 1e-3
         for j in np.flatnonzero((share < allowed) & ~settled):
             parts = series[np.unique(picks[j][picks[j] < j])]
-            found = _fitted(record, series[j], parts, np.ones(len(parts))) if len(parts) else None
+            found = _fitted(evidence, series[j], parts, np.ones(len(parts))) if len(parts) else None
             settled[j] = found is not None or share[j] < 1e-3
             yield series[j], found
 
@@ -150,12 +150,12 @@ def _best_run(levels: Floats, total: Floats) -> slice:
     return slice(start, stops[start])
 
 
-def _of_many_parts(record: Record, series: Ints, levels: Floats, names: np.ndarray) -> Found:
+def _of_many_parts(evidence: SumEvidence, series: Ints, levels: Floats, names: np.ndarray) -> Found:
     """Plain sums for the largest series: of a run of columns or names, or by non-negative fit."""
     orders = np.argsort(series), np.argsort(names[series])
     failures = successes = 0
     for j in range(len(series) - 1, max(len(series) - _MOST_TRIES, 0), -1):
-        rows = ~np.isnan(record.levels[-len(levels) :, series[j]])
+        rows = ~np.isnan(evidence.levels[-len(levels) :, series[j]])
         if rows.sum() < FEWEST_ROWS:
             continue
         own, total, found = levels[rows], levels[rows, j], None
@@ -163,12 +163,12 @@ def _of_many_parts(record: Record, series: Ints, levels: Floats, names: np.ndarr
             parts = order[order < j]
             parts = parts[_best_run(own[-FEWEST_ROWS:, parts], total[-FEWEST_ROWS:])]
             runs = float(len(series)) ** 2
-            if found := record.confirm(series[j], series[parts], np.ones(len(parts)), runs):
+            if found := evidence.confirm(series[j], series[parts], np.ones(len(parts)), runs):
                 break
         # The fit costs most, so a panel that has shown no total gets only one, and a small one.
         if not found and (successes or not failures):
             parts = _sparse_parts(own[:, :j], total, j if successes else _FIRST_WIDTH * len(own))
-            found = record.confirm(series[j], series[parts], np.ones(len(parts)))
+            found = evidence.confirm(series[j], series[parts], np.ones(len(parts)))
         yield series[j], found
         successes, failures = successes + bool(found), failures + (not found)
         if failures >= _FAILURES + 2 * successes:
@@ -215,22 +215,22 @@ def _as_totals(sums: dict[int, Sum]) -> dict[int, Sum]:
 
 def find_identities(levels: Floats, names: tuple[str, ...], series: Ints) -> dict[int, Sum]:
     """Those of `series`, columns of `levels` by ascending size, that are sums of others."""
-    record, sums = Record(levels), dict[int, Sum]()
+    evidence, sums = SumEvidence(levels), dict[int, Sum]()
     series = series[np.nanmax(levels[:, series], axis=0) > np.nanmin(levels[:, series], axis=0)]
 
     def keep(found: Found) -> None:
         sums.update((int(j), own) for j, own in found if own is not None and j not in sums)
 
     covered = False
-    for some, rows in _shared_rows(record, series):
+    for some, rows in _shared_rows(evidence, series):
         if rows.sum() >= len(some) + _SPARE_ROWS:
             covered |= len(some) == len(series)
-            keep(_by_regression(record, some[~np.isin(some, list(sums))], rows))
+            keep(_by_regression(evidence, some[~np.isin(some, list(sums))], rows))
     if not covered and len(series) > 1 and len(levels) >= FEWEST_ROWS:
         recent = levels[-_WIDE_ROWS:, series]
-        keep(_of_few_parts(record, series, recent))
+        keep(_of_few_parts(evidence, series, recent))
         if (missing := np.isnan(recent)).any():
             # Before its first value, a part adds nothing to its total.
             recent = fill_gaps(recent) * ~np.logical_and.accumulate(missing)
-        keep(_of_many_parts(record, series, recent, np.array(names)))
+        keep(_of_many_parts(evidence, series, recent, np.array(names)))
     return _as_totals(sums)

@@ -14,7 +14,7 @@ from wired.data.totals import with_totals
 from wired.errors import InputError
 from wired.joint.coherent import CoherentPaths
 from wired.joint.identities import Identities, Sum
-from wired.joint.identity_evidence import Record
+from wired.joint.identity_evidence import SumEvidence
 from wired.joint.identity_search import find_identities
 from wired.joint.implied import with_implied
 from wired.joint.neighbours import by_size
@@ -54,7 +54,7 @@ class Structure:
 
 def _check_stated(panel: Panel, sums: Mapping[int, Sum], own: int, align: str) -> None:
     """The panel's first `own` series are the data's; a total among them must be its parts' sum."""
-    record, ends = Record(panel.levels[:, :own]), panel.last_rows
+    evidence, ends = SumEvidence(panel.levels[:, :own]), panel.last_rows
     for j, total in sums.items():
         name, parts = panel.names[j], np.array(list(total.weights))
         if align == "ends" and np.ptp(ends[np.append(parts, j)]):
@@ -63,7 +63,7 @@ def _check_stated(panel: Panel, sums: Mapping[int, Sum], own: int, align: str) -
                 "their steps are different dates; use align='dates'"
             )
         if j < own:
-            misses, allowed = record.misses(j, parts, np.array(list(total.weights.values())))
+            misses, allowed = evidence.misses(j, parts, np.array(list(total.weights.values())))
             if (wrong := np.abs(misses) > allowed).any() or np.isnan(misses).all():
                 row = len(wrong) - 1 - wrong[::-1].argmax()
                 where = f"row {row + 1}" if panel.dates is None else format_date(panel.dates[row])
