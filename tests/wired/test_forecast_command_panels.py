@@ -117,3 +117,9 @@ def test_scenarios_too_large_are_fewer_or_none_but_never_in_silence(
     assert "scenarios.csv" not in summary
     assert not scenarios.exists()
     assert len(quantiles) == 6
+
+
+def test_the_advice_works_for_a_name_that_starts_with_a_dash(run, months):
+    data = months(2, s0=95).rename(columns={"s1": "-plan b"})
+    (advice,) = re.findall(r"known ahead, (.*?) forecasts the others", run(data)[2])
+    assert "with the driver -plan b." in run(data, advice)[1]

@@ -1,5 +1,6 @@
 """Sums of series that a user names, and the panel with their histories."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -40,7 +41,7 @@ def _members(what: str, given: Any) -> dict[str, float]:
     for member, weight in pairs:
         if (name := series_name(member)) in members:
             raise InputError(f"{what} lists {name!r} twice; list it once, or give it a weight")
-        if isinstance(weight, bool) or not isinstance(weight, Real) or not np.isfinite(weight):
+        if isinstance(weight, bool) or not isinstance(weight, Real) or not math.isfinite(weight):
             raise InputError(f"{what}: the weight of {name!r} must be a number; got {weight!r}")
         members[name] = float(weight)
     if not any(members.values()):
