@@ -46,6 +46,10 @@ class Covariates:
 
         usable = {name: _completed(name, joined(name), items, ahead) for name in columns}
         table = pd.DataFrame({name: own for name, own in usable.items() if own is not None})
+        counts = table.select_dtypes("category").nunique().sort_values(kind="stable")
+        if surplus := list(counts.index[counts.cumsum() > MAX_CATEGORIES]):
+            warn_unused(surplus, f"covariates beyond {MAX_CATEGORIES} categories in all")
+            table = table.drop(columns=surplus)
         if table.empty:
             return None
         edges = np.append(0, np.cumsum(lengths[0] + lengths[1]))
@@ -66,8 +70,8 @@ def _completed(name: str, values: pd.Series, items: Ints, ahead: np.ndarray) -> 
     """With a value at each future row, since a benchmark must get a forecast for every window."""
     if values.dtype.kind in "biuf":
         values = values.astype(float).replace([np.inf, -np.inf], np.nan)
-    elif values.dtype.kind in "mM" or values.nunique() > MAX_CATEGORIES:
-        warn_unused([name], f"covariates of dates or of over {MAX_CATEGORIES} categories")
+    elif values.dtype.kind in "mM":
+        warn_unused([name], "covariates of dates")
         return None
     else:
         values = values.astype("category")

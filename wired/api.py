@@ -85,6 +85,10 @@ def wired(
     seed : int, numpy.random.Generator or None
         Starts the forecast's own random stream.
 
+    Returns
+    -------
+    Forecast
+
     Raises
     ------
     wired.InputError
@@ -154,6 +158,15 @@ def forecast(
     **controls
         "paper" takes the controls of `wired.wired`, and "bootstrap" those of moves and
         dependence. WIRED+ takes `mode`, which only sets the meaning of `scale="move"`.
+
+    Returns
+    -------
+    Forecast
+
+    Raises
+    ------
+    wired.InputError
+        A ValueError that names the argument or series at fault.
     """
     check_choice("method", method, METHODS)
     for name in controls:

@@ -16,7 +16,7 @@ class DataWarning(WiredWarning):
 
 
 class FitWarning(WiredWarning):
-    """An expert was dropped, or a backtest had no room."""
+    """An expert, a season or an effect was left out, or the history says little of a request."""
 
 
 def say(kind: str, message: object) -> None:

@@ -24,9 +24,11 @@ class Distribution(ABC):
     """Public methods take scalars or arrays, as in scipy.stats; subclasses get flat arrays."""
 
     def pdf(self, x: ArrayLike) -> Floats:
+        """The density at x."""
         return _elementwise(self._pdf, x)
 
     def cdf(self, x: ArrayLike) -> Floats:
+        """The probability of a value of at most x."""
         return _elementwise(self._cdf, x)
 
     def ppf(self, q: ArrayLike) -> Floats:
@@ -39,6 +41,7 @@ class Distribution(ABC):
         return _elementwise(inside, q)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Seed = None) -> Floats:
+        """Independent draws."""
         return self.ppf(np.random.default_rng(random_state).random(size))
 
     def crps(self, y: ArrayLike) -> Floats:

@@ -14,7 +14,7 @@ from wired.plus.jumps import with_jump
 from wired.plus.links import find_links, with_links
 from wired.plus.network import Output, load_parameters, run_network
 from wired.plus.pooling import Pooling
-from wired.plus.safeguards import deferring, tolerances, with_bounded_tails
+from wired.plus.safeguards import deferring, tolerances, widened, with_bounded_tails
 from wired.plus.settings import LASTING, MEDIAN, NARROW_PANEL
 
 _PARTS = (*BANK, BANK[0], *SOURCES)
@@ -47,10 +47,12 @@ def _weigh(
     features: np.ndarray,
     tolerance: Floats,
     ranges: Floats,
+    reach: Floats,
     refinement: Floats,
     without: frozenset[str],
 ) -> tuple[np.ndarray, np.ndarray]:
-    output = with_bounded_tails(run_network(load_parameters(), features), features, ranges)
+    output = widened(run_network(load_parameters(), features), reach)
+    output = with_bounded_tails(output, features, ranges)
     if "deference" not in without:
         output = deferring(output, features, tolerance, refinement)
     for rule in without & {"equal", "softmax"}:
@@ -65,10 +67,13 @@ def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) 
     tolerance = np.repeat(tolerances(stack), history.leads.shape[1])
     units = np.where(evidence.units > 0, evidence.units, np.inf)
     ranges = (history.ranges[:, None] / units).ravel()
+    reach = (history.leads / history.seen.sum(axis=1, keepdims=True)).ravel()
     refinement = (stack.refined - stack.quantiles) * (evidence.scales[:, None] / units)[..., None]
     refinement = refinement.reshape(len(rows), -1)
     blocks = (slice(row, row + _ROWS_AT_A_TIME) for row in range(0, len(rows), _ROWS_AT_A_TIME))
-    parts = [_weigh(rows[b], tolerance[b], ranges[b], refinement[b], without) for b in blocks]
+    parts = [
+        _weigh(rows[b], tolerance[b], ranges[b], reach[b], refinement[b], without) for b in blocks
+    ]
     knots, weights = (
         np.concatenate(p).reshape(*history.leads.shape, -1) for p in zip(*parts, strict=True)
     )

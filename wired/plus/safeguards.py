@@ -1,4 +1,4 @@
-"""Where training says too little, the stack has the last word: small departures, and far tails."""
+"""Where training says too little, safeguards take over: small departures, long leads, far tails."""
 
 import numpy as np
 
@@ -23,6 +23,16 @@ def tolerances(stack: Stack) -> Floats:
     errors = np.einsum("jk,jkt->jt", stack.mixture, stack.errors) * ~np.isnan(stack.shocks)
     usual = np.interp(stack.mixture[:, 0], (0, 1), settings.DEFERENCE)
     return np.where(np.abs(errors).max(axis=1) < settings.EXACT_FIT, np.inf, usual)
+
+
+def widened(output: Output, reach: Floats) -> Output:
+    """Real series drift more than simulated ones: the variance grows by DRIFT_WIDENING `reach`.
+
+    `reach` is each row's lead over its series' number of values.
+    """
+    medians = output.knots[:, [MEDIAN]]
+    factors = np.sqrt(1 + settings.DRIFT_WIDENING * np.minimum(reach, 1))[:, None]
+    return output._replace(knots=medians + factors * (output.knots - medians))
 
 
 def deferring(

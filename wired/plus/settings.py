@@ -178,6 +178,8 @@ BACKTEST_VALUES = 2_500_000
 # Its quantiles replace the stack's once they differ by about this share of the 80% width:
 # the first where the stack gives the random walk no weight, the second where it gives it all.
 DEFERENCE = (0.05, 0.3)
+# Its variance grows by this share at a lead as long as the history.
+DRIFT_WIDENING = 0.5
 # The stack fits a series exactly if none of its errors is this large.
 EXACT_FIT = 0.01
 # About that of Student's t with 4 degrees of freedom.

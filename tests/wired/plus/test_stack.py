@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+import wired
+from wired.plus import settings
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, season_scores
@@ -121,3 +123,23 @@ def test_a_late_series_is_expected_to_follow_the_panels_last_shock():
     errors = 0.5 * noise(30, 600) + common[1:]
     errors[0] += common[:-1] - 0.5 * common[1:]
     assert 0.7 < law_of(errors).means[0, 0] < 2.5
+
+
+def test_the_prior_on_tails_does_not_widen_a_normal_random_walk():
+    steps = np.random.default_rng(0).standard_normal((150, 60))
+    draws = wired.forecast(steps.cumsum(axis=0) - 100, 1).sample(2000)[0]
+    sizes = np.abs(draws - draws.mean(axis=0)).mean()
+    assert sizes / np.abs(steps).mean() == pytest.approx(1, abs=0.02)
+
+
+def test_a_short_history_is_less_sure_at_long_leads(monkeypatch):
+    levels = 100 + np.random.default_rng(0).normal(5, 2, (12, 20)).cumsum(axis=0)
+
+    def widths():
+        table = wired.forecast(levels, 12).quantiles([0.1, 0.9])
+        return (table["q0.9"] - table["q0.1"]).groupby(table["horizon"]).mean()
+
+    wide = widths()
+    monkeypatch.setattr(settings, "DRIFT_WIDENING", 0.0)
+    ratios = wide / widths()
+    assert ratios[1] < 1.04 and ratios[12] > 1.15

@@ -157,7 +157,10 @@ def _fit_group(
     before = np.empty((2, *leads.shape))
     _sum_powers(response, law.sizes, leads, np.minimum(leads, leads[:, :1] - 1), before)
     deviation, concentration = _moments(response, law.deviations, leads)
-    shape = refined = KNOT_SCORES + concentration * (law.shape[:, None] - KNOT_SCORES)
+    shape, refined = (
+        KNOT_SCORES + concentration * (own[:, None] - KNOT_SCORES)
+        for own in (law.shape, law.regime_shapes[0])
+    )
     if len(law.regimes.transition) > 1:
         refined = _switching_shape(law, response, leads, concentration)
     parameters = 1 + (mixture * members.complexity).sum(axis=1)

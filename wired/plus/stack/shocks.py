@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gamma, stdtrit
 
 from wired._types import Floats, Mask
+from wired.distributions.knots import interpolation_weights
 from wired.plus import settings
 from wired.plus.averages import masked_median, recency_weights, weighted_mean
 from wired.plus.pooling import Pooling
@@ -18,6 +19,7 @@ from wired.plus.stack.volatility import Volatility, fit_volatility, steady_volat
 _STUDENT = stdtrit(TAIL_PRIOR_DF, KNOTS) / (
     np.sqrt(TAIL_PRIOR_DF / np.pi) * gamma((TAIL_PRIOR_DF - 1) / 2) / gamma(TAIL_PRIOR_DF / 2)
 )
+_EVEN_PROBABILITIES = (np.arange(400) + 0.5) / 400
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,13 @@ def _quantiles(shocks: Floats, chances: Floats, usable: Mask, prior_rows: float)
     return np.sort(prior + beyond / (beyond + prior_rows) * (found - prior), axis=1)
 
 
+def _resized(quantiles: Floats, mean_sizes: Floats) -> Floats:
+    """With the errors' own mean absolute value, which the prior on the tails would inflate."""
+    below, share = interpolation_weights(settings.KNOT_SCORES, _EVEN_PROBABILITIES)
+    values = quantiles[..., below] + share * np.diff(quantiles)[..., below]
+    return quantiles * (mean_sizes / (np.abs(values).mean(axis=-1) + 1e-300))[..., None]
+
+
 def fit_shocks(
     errors: Floats,
     usable: Mask,
@@ -118,10 +127,12 @@ def fit_shocks(
     deviations, within = np.sqrt(variances.T @ states.T), np.sqrt(variances)
     shape = _quantiles(shocks, mixed, usable, settings.TAIL_PRIOR_ROWS)
     shape /= deviations[:, :1] + settings.TINY
-    shapes = shape[None]
     if len(chances) > 1:
         prior_rows = settings.REGIME_TAIL_PRIOR_ROWS
         shapes = np.array([_quantiles(shocks, state, usable, prior_rows) for state in chances])
         shapes /= within[:, :, None] + settings.TINY
+    else:
+        mean_sizes = weighted_mean(np.minimum(np.abs(shocks), limit), chances)
+        shapes = _resized(shape[None], mean_sizes / (within + settings.TINY))
     past = np.where(usable, past, np.nan)
     return ShockLaw(past, sizes, means, sizes * deviations, shape, within, shapes, regimes)
