@@ -132,3 +132,9 @@ def test_bad_holidays_are_named(given, message):
 def test_holidays_need_dates():
     with pytest.raises(wired.InputError, match="holidays need dates"):
         wired.forecast(np.arange(30), holidays="DE")
+
+
+def test_undated_drivers_keep_their_rows_across_a_change_of_clocks():
+    hours = pd.date_range("2023-03-20", "2023-03-25 23:00", freq="h", tz="Europe/Berlin")
+    found = ahead(pd.Series(1.0, hours), np.arange(len(hours) + 9), horizon=5)
+    assert found == [list(range(len(hours), len(hours) + 5))]

@@ -28,7 +28,7 @@ def _spans(days: Ints) -> tuple[Ints, Ints]:
     A week is taken to end on its date if that is a Friday or later, as is a month's or a
     quarter's late date; otherwise the date is the first day.
     """
-    step = int(np.median(np.diff(days)))
+    step = int(np.median(np.diff(days))) if len(days) > 1 else 1
     if step <= 1:
         return days, days + 1
     if step < 28 or ((np.diff(days) == step).all() and step % 7 == 0):

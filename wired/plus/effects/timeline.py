@@ -35,8 +35,9 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
     labels, horizon = drivers.labels, grid.leads.shape[1]
     if grid.dates is None or not isinstance(labels, pd.DatetimeIndex):
         # Without dates, the drivers' later rows follow the panel's one by one.
-        places = np.append(grid.places, np.arange(1, len(labels) - len(grid.places) + 1))
-        rows = places.searchsorted(grid.ends[:, None] + grid.leads)
+        wanted = grid.ends[:, None] + grid.leads
+        later = len(grid.places) - 1 + np.cumsum(wanted > 0, axis=1)
+        rows = np.where(wanted > 0, later, grid.places.searchsorted(wanted))
         return np.where(rows < len(labels), rows, -1)
     rows = labels.get_indexer(grid.dates)
     inside = (rows < 0) & (grid.dates < labels.max())

@@ -34,7 +34,8 @@ def test_holidays_act_like_sundays_and_each_keeps_what_is_its_own():
 def test_a_new_holiday_takes_the_others_effect():
     y = pd.Series(WEEK * (1 - 0.5 * (DAYS.day == 11) * (DAYS.month % 2)) + NOISE, DAYS)
     events = {f"feast {day:%b %Y}": [day] for day in DAYS[(DAYS.day == 11) & (DAYS.month % 2 == 1)]}
-    medians = forecast(y, "2023-09-09", 3, holidays=events)[1]
+    with pytest.warns(wired.DataWarning, match="feast Nov 2023"):
+        medians = forecast(y, "2023-09-09", 3, holidays=events)[1]
     assert medians["2023-09-11"] == pytest.approx(50, abs=5)
 
 
@@ -95,3 +96,17 @@ def test_closed_sundays_do_not_make_holidays_uncertain():
     y = pd.Series((WEEK - 40 * GERMAN + 2 * NOISE) * (DAYS.day_of_week < 6), DAYS)
     widths = forecast(y, "2023-05-24", 6, holidays="DE")[2]
     assert widths["2023-05-29"] < 2 * widths["2023-05-30"]
+
+
+def test_a_history_within_one_holiday_gets_a_forecast():
+    y = pd.Series(NOISE[:12], pd.date_range("2023-05-01", periods=12, freq="h"))
+    assert np.isfinite(wired.forecast(y, 1, holidays="DE").sample(5)).all()
+
+
+def test_a_day_between_a_holiday_and_the_weekend_is_quiet():
+    kinds = DAYS.day_of_week
+    events = (DAYS.day < 8) & (kinds == np.array([1, 2, 3])[DAYS.month % 3])
+    bridges = np.roll(events & (kinds == 1), -1) | np.roll(events & (kinds == 3), 1)
+    y = pd.Series(WEEK - 50 * events - 30 * bridges + NOISE, DAYS)
+    medians = forecast(y, "2023-10-01", 38, holidays=DAYS[events])[1]
+    assert medians.to_numpy() == pytest.approx(y[medians.index].to_numpy(), abs=5)

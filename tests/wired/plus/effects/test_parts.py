@@ -1,0 +1,78 @@
+"""Parts of the regression that a whole forecast is too forgiving to check."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from wired.data.grid import place_on_grid
+from wired.data.panel import as_panel
+from wired.plus.effects.calendar_patterns import search_calendar
+from wired.plus.effects.design import Block, Design
+from wired.plus.effects.evidence import Moments
+from wired.plus.effects.fit import PanelEffects
+from wired.plus.effects.panel_prior import PanelPrior
+from wired.plus.effects.regression import Pilot
+from wired.plus.history import History
+from wired.plus.pooling import Pooling
+from wired.plus.seasons import calendar_seasons
+
+
+def without_effects(y, horizon, **known):
+    """What the experts get to see of one series."""
+    panel = as_panel(y[:-horizon], **known)
+    grid = place_on_grid(panel, horizon, "dates")
+    history = History(panel.levels.T, grid.ends, grid.leads, calendar_seasons(grid.cycles, len(y)))
+    return PanelEffects(panel, grid, False).remove(np.arange(1), history, Pooling())[0].levels[0]
+
+
+def test_what_is_left_on_past_holidays_is_cut_to_ordinary_size():
+    days, rng = pd.date_range("2022-01-01", periods=601), np.random.default_rng(0)
+    events = np.arange(601) % 29 == 25
+    y = pd.Series(rng.standard_normal(601) + events * rng.normal(-20, 10, 601), days)
+    rest = without_effects(y, 1, holidays=days[events])
+    assert rest[events[:-1]].std() < 2 * rest[~events[:-1]].std()
+
+
+def test_a_curve_may_count_more_at_some_hours():
+    hours, rng = pd.date_range("2024-01-01", periods=601, freq="h"), np.random.default_rng(0)
+    x = rng.uniform(-2, 2, 601)
+    y = 10 * np.cos(2 * x) * (1 + 0.8 * np.cos(np.pi * hours.hour / 4)) + rng.standard_normal(601)
+    rest = pd.Series(without_effects(pd.Series(y, hours), 1, drivers=x))
+    assert rest.groupby(hours.hour[:-1]).std().mean() < 2
+
+
+def test_a_driver_that_tells_only_over_a_day_is_taken_out():
+    hours, rng = pd.date_range("2024-01-01", periods=1224, freq="h"), np.random.default_rng(0)
+    slow = lfilter([1], [1, -0.9], rng.standard_normal(1224))
+    fast = np.diff(rng.standard_normal(1225))
+    # From hour to hour the driver's sign is the opposite of what it is over a day.
+    y = pd.Series(slow - fast + 0.1 * rng.standard_normal(1224), hours)
+    assert ratio_of_daily_changes(without_effects(y, 24, drivers=slow + fast), y) < 0.5
+
+
+def ratio_of_daily_changes(rest, y):
+    return pd.Series(rest).diff(24).std() / y.diff(24).std()
+
+
+def test_a_driver_needs_more_evidence_among_idle_ones_and_without_its_line():
+    design = Design([Block("driver", np.zeros((1, 1)), 2.0, source=s) for s in "aabbccdd"])
+    line, curve, both = (design.needed(np.isin(np.arange(8), kept)) for kept in (0, 1, (0, 1)))
+    assert both[0] == both[1] == 2 and line[0] == pytest.approx(2 + np.log(4))
+    assert curve[1] > line[0]
+
+
+@pytest.mark.parametrize(("slopes", "pooled"), [([0.2] * 10, True), ([3] + [0] * 9, False)])
+def test_the_panel_pools_only_what_holds_for_series_left_out(slopes, pooled):
+    rng, pilots = np.random.default_rng(0), []
+    for slope in slopes:
+        x, errors = rng.standard_normal((2, 100))
+        pilots.append(Pilot(None, None, Moments.of(x[None], slope * x + errors, 100), errors))
+    prior = PanelPrior.of(pilots, Design([Block("driver", np.zeros((1, 1)), 1.5, source="x")]))
+    assert (prior is not None) == pooled
+
+
+def test_rare_sales_that_meet_on_a_date_by_chance_are_no_peak():
+    sales = np.random.default_rng(0).poisson(0.1, (40, 1000))
+    found = search_calendar(np.log(sales / 0.1 + 0.3), 18_000 + np.arange(1000))
+    assert sum(patterns is not None for patterns in found) <= 2
