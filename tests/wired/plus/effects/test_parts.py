@@ -3,19 +3,21 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import lfilter
 
 from wired.data.grid import place_on_grid
 from wired.data.panel import as_panel
 from wired.plus.effects.calendar_patterns import search_calendar
-from wired.plus.effects.design import Block, Design
+from wired.plus.effects.design import Block, Design, Layout
 from wired.plus.effects.evidence import Moments
 from wired.plus.effects.fit import PanelEffects
+from wired.plus.effects.holiday_blocks import HolidayColumns
 from wired.plus.effects.panel_prior import PanelPrior
 from wired.plus.effects.regression import Pilot
+from wired.plus.effects.series_fit import SeriesFit
+from wired.plus.effects.timeline import day_numbers
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
-from wired.plus.seasons import calendar_seasons
+from wired.plus.seasons import Seasons, calendar_seasons
 
 
 def without_effects(y, horizon, **known):
@@ -42,17 +44,22 @@ def test_a_curve_may_count_more_at_some_hours():
     assert rest.groupby(hours.hour[:-1]).std().mean() < 2
 
 
-def test_a_driver_that_tells_only_over_a_day_is_taken_out():
-    hours, rng = pd.date_range("2024-01-01", periods=1224, freq="h"), np.random.default_rng(0)
-    slow = lfilter([1], [1, -0.9], rng.standard_normal(1224))
-    fast = np.diff(rng.standard_normal(1225))
-    # From hour to hour the driver's sign is the opposite of what it is over a day.
-    y = pd.Series(slow - fast + 0.1 * rng.standard_normal(1224), hours)
-    assert ratio_of_daily_changes(without_effects(y, 24, drivers=slow + fast), y) < 0.5
+def test_a_roughly_measured_driver_counts_for_more_at_a_longer_lead():
+    rng = np.random.default_rng(0)
+    levels = rng.standard_normal(1224).cumsum() - 100
+    line = Block("driver", (levels + rng.standard_normal(1224))[None], 1.5, source="x")
+    layout, left = Layout(Seasons(24), 1200, 1, 0), []
+    for horizon in (1, 24):
+        fit = SeriesFit(levels[:1200], np.arange(1, horizon + 1), Design([line]), layout, 1, True)
+        rest = fit.finish(fit.pilot(), np.zeros(1))[0].history
+        left.append(np.std(rest[24:] - rest[:-24]))
+    assert left[1] < 0.75 * left[0]
 
 
-def ratio_of_daily_changes(rest, y):
-    return pd.Series(rest).diff(24).std() / y.diff(24).std()
+def test_bridge_days_lie_between_a_holiday_and_the_weekend():
+    days = day_numbers(dates := pd.date_range("2024-01-01", periods=21))
+    columns = HolidayColumns.of({"Tuesday, Wednesday, Thursday": days[[1, 9, 17]]}, set(), days)
+    assert dates[columns.shared[0, -1] > 0].day_name().tolist() == ["Monday", "Friday"]
 
 
 def test_a_driver_needs_more_evidence_among_idle_ones_and_without_its_line():
