@@ -12,7 +12,7 @@ import wired
 from wired.data.events import as_events
 from wired.data.grid import place_on_grid
 from wired.data.panel import as_panel
-from wired.plus.effects.timeline import Timeline
+from wired.plus.effects.known_rows import KnownRows
 
 DAYS = pd.date_range("2024-01-01", periods=14)
 WIDE = pd.DataFrame({"y": [*range(12), None, None], "x": np.arange(14.0)}, DAYS)
@@ -24,7 +24,7 @@ HISTORY = LONG.dropna().drop(columns="x")
 
 def ahead(data, drivers, horizon=2, align="dates"):
     panel = as_panel(data, drivers=drivers)
-    return Timeline.of(panel, place_on_grid(panel, horizon, align)).ahead[0].tolist()
+    return KnownRows.of(panel, place_on_grid(panel, horizon, align)).ahead[0].tolist()
 
 
 @pytest.mark.filterwarnings("error")

@@ -6,7 +6,7 @@ import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.plus import settings
-from wired.plus.effects.design import Design
+from wired.plus.effects.design import DesignMatrix
 from wired.plus.effects.link import Link
 from wired.plus.effects.noise import Noise
 from wired.plus.settings import KNOT_SCORES, MEDIAN
@@ -30,7 +30,7 @@ class Adjustment:
         return medians + np.sign(KNOT_SCORES) * np.hypot(distances, (high - low) / 2 * KNOT_SCORES)
 
 
-def _occasions(design: Design, coefficients: Floats) -> list[Mask]:
+def _occasions(design: DesignMatrix, coefficients: Floats) -> list[Mask]:
     """Disjoint kinds of rows that vary more than others: holidays, and peaks that were kept."""
     kept, kinds = np.bincount(design.groups, np.abs(coefficients)) > 0, []
     taken = np.zeros(design.columns.shape[1], dtype=bool)
@@ -68,7 +68,7 @@ def _excess(
 
 def adjust(
     levels: Floats,
-    design: Design,
+    design: DesignMatrix,
     coefficients: Floats,
     variances: Floats,
     link: Link,

@@ -40,7 +40,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     blocks: Sequence[Block]
 
     @cached_property

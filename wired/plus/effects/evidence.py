@@ -7,7 +7,7 @@ from scipy.linalg import lapack
 
 from wired._types import Floats, Ints, Mask
 from wired.plus import settings
-from wired.plus.effects.design import Design
+from wired.plus.effects.design import DesignMatrix
 
 _ROUNDS = 8
 # A prior is at most this many times wider, in variance, than what the data leave.
@@ -110,7 +110,7 @@ def _log_bayes_factors(fit: Posterior, groups: Ints) -> Floats:
     return factors
 
 
-def _margins(fit: Posterior, design: Design, freedom: float) -> Floats:
+def _margins(fit: Posterior, design: DesignMatrix, freedom: float) -> Floats:
     """Evidence less what is needed. An estimated noise turns a factor b into n/2 log(1 + 2b/n)."""
     factors, half = (
         _log_bayes_factors(fit, design.groups),
@@ -119,7 +119,7 @@ def _margins(fit: Posterior, design: Design, freedom: float) -> Floats:
     return half * np.log1p(np.maximum(factors / half, -0.5)) - design.needed(np.isfinite(factors))
 
 
-def fit_by_evidence(moments: Moments, design: Design) -> Posterior:
+def fit_by_evidence(moments: Moments, design: DesignMatrix) -> Posterior:
     """Blocks whose log Bayes factor falls short of what they need go, the weakest first."""
     groups = design.groups
     noise = max(moments.square, 1e-200) / max(moments.freedom, 1.0)

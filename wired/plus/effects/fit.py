@@ -15,16 +15,16 @@ from wired.errors import DataWarning, FitWarning
 from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment
 from wired.plus.effects.calendar_patterns import Patterns, search_calendar
-from wired.plus.effects.design import Block, Design, Layout
+from wired.plus.effects.design import Block, DesignMatrix, Layout
 from wired.plus.effects.driver_blocks import DriverShape
 from wired.plus.effects.holiday_blocks import HolidayColumns
 from wired.plus.effects.holiday_dates import holiday_days
+from wired.plus.effects.known_rows import KnownRows
 from wired.plus.effects.link import plain_links
 from wired.plus.effects.panel_prior import PanelPrior
 from wired.plus.effects.regression import Pilot
 from wired.plus.effects.series_fit import SeriesFit
 from wired.plus.effects.table import EffectRow
-from wired.plus.effects.timeline import Timeline
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
 from wired.plus.repairs import blank_before_launch
@@ -51,8 +51,8 @@ class PanelEffects:
     """Chunks may be fitted at once, in threads. Each writes only its own series' results."""
 
     def __init__(self, panel: Panel, grid: Grid, search: bool) -> None:
-        self.timeline = Timeline.of(panel, grid)
-        self.shapes = [DriverShape.of(driver) for driver in self.timeline.drivers]
+        self.known = KnownRows.of(panel, grid)
+        self.shapes = [DriverShape.of(driver) for driver in self.known.drivers]
         self.holidays = holiday_days(panel, grid)
         self.given = bool(self.shapes or self.holidays)
         self.week = grid.cycles.get("week", 1.0)
@@ -62,7 +62,7 @@ class PanelEffects:
         self._holiday_columns = lru_cache(4)(self._lay_holidays)
 
     def _lay_holidays(self, days: bytes) -> HolidayColumns:
-        events = self.timeline.panel.known.events
+        events = self.known.panel.known.events
         own = set(events.own) if events else set()
         return HolidayColumns.of(self.holidays, own, np.frombuffer(days, dtype=np.int64))
 
@@ -77,7 +77,7 @@ class PanelEffects:
             own = np.flatnonzero(history.ends == end)
             longest = own[history.lengths[own].argmax()]
             rows = history.lengths[longest]
-            days = self.timeline.days(series[longest], rows, history.leads[longest])[:rows]
+            days = self.known.days(series[longest], rows, history.leads[longest])[:rows]
             if days[-1] - days[0] >= 30 * settings.FEWEST_SEARCHED_MONTHS:
                 searched = search_calendar(values[own, -rows:], days)
                 for j, patterns in zip(own, searched, strict=True):
@@ -94,12 +94,12 @@ class PanelEffects:
         fitted = min(_driver_rows(seasons), history.levels.shape[1])
         layout = Layout(seasons, fitted, room, history.ends[j])
         for k, shape in enumerate(self.shapes):
-            values = self.timeline.values(k, number, rows, leads)
+            values = self.known.values(k, number, rows, leads)
             blocks += shape.blocks(values, rows, layout)
             if shape.is_new(values, rows):
                 self.beyond.add((shape.name, number))
         if self.holidays or patterns:
-            days = self.timeline.days(number, rows, leads)
+            days = self.known.days(number, rows, leads)
             taken = np.zeros(len(days), dtype=bool)
             if self.holidays:
                 columns = self._holiday_columns(days.astype(np.int64).tobytes())
@@ -107,7 +107,7 @@ class PanelEffects:
                 taken |= columns.shared[:, 0].any(axis=0)
             blocks += patterns.blocks(days, taken) if patterns else []
         has_numbers = any(not (shape.switch or shape.categories) for shape in self.shapes)
-        return SeriesFit(levels, leads, Design(blocks), layout, self.week, has_numbers)
+        return SeriesFit(levels, leads, DesignMatrix(blocks), layout, self.week, has_numbers)
 
     def remove(
         self, series: Ints, history: History, pooling: Pooling
@@ -129,7 +129,7 @@ class PanelEffects:
                 pilots[j] = own.pilot()
                 if len(pilots) * pilots[j].moments.gram.size > settings.POOLED_VALUES:
                     break
-            return PanelPrior.of(list(pilots.values()), Design(shared))
+            return PanelPrior.of(list(pilots.values()), DesignMatrix(shared))
 
         prior = pooling.share("effects", fit_panel) if self.given else None
         levels, adjustments = given.levels.copy(), {}

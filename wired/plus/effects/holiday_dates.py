@@ -9,7 +9,7 @@ from wired.data.grid import Grid
 from wired.data.panel import Panel
 from wired.data.ragged import list_names
 from wired.errors import DataWarning
-from wired.plus.effects.timeline import day_numbers
+from wired.plus.effects.known_rows import day_numbers
 
 
 def holiday_days(panel: Panel, grid: Grid) -> dict[str, Ints]:

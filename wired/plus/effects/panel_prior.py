@@ -8,7 +8,7 @@ import numpy as np
 
 from wired._types import Floats
 from wired.plus import settings
-from wired.plus.effects.design import Design
+from wired.plus.effects.design import DesignMatrix
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
 from wired.plus.effects.regression import Pilot
 
@@ -31,7 +31,7 @@ class PanelPrior:
     share: float = 1.0
 
     @classmethod
-    def of(cls, pilots: Sequence[Pilot], design: Design) -> "PanelPrior | None":
+    def of(cls, pilots: Sequence[Pilot], design: DesignMatrix) -> "PanelPrior | None":
         """`design` has the leading blocks, which all series have."""
         if len(pilots) < 2:
             return None

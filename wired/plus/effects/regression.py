@@ -9,7 +9,7 @@ import numpy as np
 from wired._types import Floats, Mask
 from wired.plus import settings
 from wired.plus.averages import weighted_mean
-from wired.plus.effects.design import Block, Design
+from wired.plus.effects.design import Block, DesignMatrix
 from wired.plus.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
 from wired.plus.effects.link import Link
 from wired.plus.effects.noise import Noise
@@ -55,7 +55,7 @@ class _Trial(NamedTuple):
 
 
 def pilot_fit(
-    levels: Floats, links: list[Link], columns: Floats, design: Design, seasons: Seasons
+    levels: Floats, links: list[Link], columns: Floats, design: DesignMatrix, seasons: Seasons
 ) -> Pilot:
     """Fit coefficients and errors in turns. The link with the highest Laplace likelihood wins."""
     start = Noise.random_walk(~np.isnan(levels), seasons)
@@ -92,7 +92,7 @@ def pilot_fit(
 
 
 @dataclass(frozen=True)
-class Estimate:
+class PooledFit:
     """Coefficients (1 + s) `pooled` + b, where `fit` is the posterior of b and then s."""
 
     pooled: Floats
@@ -100,12 +100,12 @@ class Estimate:
     fit: Posterior
 
     @classmethod
-    def of(cls, moments: Moments, design: Design, pooled: Floats) -> "Estimate":
+    def of(cls, moments: Moments, design: DesignMatrix, pooled: Floats) -> "PooledFit":
         rest = moments.around(pooled)
         shared = rest.gram @ pooled
         gram = np.block([[rest.gram, shared[:, None]], [shared, pooled @ shared]])
         rest = replace(rest, gram=gram, cross=np.append(rest.cross, pooled @ rest.cross))
-        scaled = Design([*design.blocks, Block("panel", np.empty((1, 0)), 0.0)])
+        scaled = DesignMatrix([*design.blocks, Block("panel", np.empty((1, 0)), 0.0)])
         return cls(pooled, rest, fit_by_evidence(rest, scaled))
 
     @property
@@ -116,7 +116,7 @@ class Estimate:
         """Of the effect, for each row of column x row."""
         return self.fit.variance(np.vstack([columns, self.pooled @ columns]))
 
-    def for_intervals(self, design: Design) -> "Estimate":
+    def for_intervals(self, design: DesignMatrix) -> "PooledFit":
         """With the `reported` blocks back in: a lone column freely, several still shrunk."""
         priors, information = self.fit.priors.copy(), self.moments.gram.diagonal() / self.fit.noise
         for number, block in enumerate(design.blocks):

@@ -7,10 +7,10 @@ import numpy as np
 from wired._types import Floats, Ints
 from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment, adjust
-from wired.plus.effects.design import Design, Layout
+from wired.plus.effects.design import DesignMatrix, Layout
 from wired.plus.effects.driver_blocks import modulations
 from wired.plus.effects.link import Link, plain_links, spiky_links
-from wired.plus.effects.regression import Estimate, Pilot, Rows, pilot_fit
+from wired.plus.effects.regression import Pilot, PooledFit, Rows, pilot_fit
 from wired.plus.effects.table import EffectRow, effect_rows
 from wired.plus.effects.validation import validated
 
@@ -21,7 +21,7 @@ class SeriesFit:
 
     levels: Floats
     leads: Ints
-    design: Design
+    design: DesignMatrix
     layout: Layout
     week: float  # in rows
     has_numbers: bool  # among its drivers, other than switches
@@ -38,26 +38,26 @@ class SeriesFit:
         links = [*(spiky_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
         return pilot_fit(levels, links, columns, self.design, self.layout.seasons)
 
-    def _rows(self, pilot: Pilot, design: Design) -> Rows:
+    def _rows(self, pilot: Pilot, design: DesignMatrix) -> Rows:
         target = np.nan_to_num(pilot.link.forward(self.levels[self._fitted]))
         return Rows(target, design.columns[:, self._fitted])
 
-    def _modulated(self, pilot: Pilot, estimate: Estimate) -> tuple[Design, Estimate]:
+    def _modulated(self, pilot: Pilot, estimate: PooledFit) -> tuple[DesignMatrix, PooledFit]:
         """Where drivers have an effect and rows are many, columns are added that reshape it."""
         design, noise = self.design, pilot.noise
         effect = estimate.coefficients * design.of_kind("driver") @ design.columns
         if not effect.any() or noise.freedom < settings.MODULATION_ROWS:
             return design, estimate
-        design = Design(
+        design = DesignMatrix(
             [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
         )
         moments = self._rows(pilot, design).whitened(noise).moments(noise.freedom)
         pooled = np.pad(estimate.pooled, (0, len(design.groups) - len(estimate.pooled)))
-        return design, Estimate.of(moments, design, pooled)
+        return design, PooledFit.of(moments, design, pooled)
 
     def finish(self, pilot: Pilot, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
         """`pooled` is the prior mean of the coefficients."""
-        plain = Estimate.of(pilot.moments, self.design, pooled)
+        plain = PooledFit.of(pilot.moments, self.design, pooled)
         (design, estimate), seasons = self._modulated(pilot, plain), self.layout.seasons
         period, rows = max(round(seasons.short), 4), self._rows(pilot, design)
         lead = min(len(self.leads), period, len(rows.target) // settings.FEWEST_LEADS)

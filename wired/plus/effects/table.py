@@ -8,14 +8,14 @@ from scipy.special import stdtrit
 from wired._types import Floats
 from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment
-from wired.plus.effects.design import Design
-from wired.plus.effects.regression import Estimate
+from wired.plus.effects.design import DesignMatrix
+from wired.plus.effects.regression import PooledFit
 
 EffectRow = tuple[str, str, float, float, float, float]
 
 
 def effect_rows(
-    design: Design, estimate: Estimate, used: Floats, adjustment: Adjustment, levels: Floats
+    design: DesignMatrix, estimate: PooledFit, used: Floats, adjustment: Adjustment, levels: Floats
 ) -> Iterator[EffectRow]:
     """Name, kind, effect, its 95% interval, and importance, at the series' mean level.
 

@@ -9,10 +9,10 @@ from scipy.optimize import nnls
 
 from wired._types import Floats, Ints
 from wired.plus import settings
-from wired.plus.effects.design import Design
+from wired.plus.effects.design import DesignMatrix
 from wired.plus.effects.evidence import fit_by_evidence, posterior
 from wired.plus.effects.noise import Noise
-from wired.plus.effects.regression import Estimate, Rows
+from wired.plus.effects.regression import PooledFit, Rows
 from wired.plus.seasons import Seasons
 
 
@@ -34,7 +34,7 @@ def _overlap(errors: Floats, lead: int) -> float:
 
 
 def _fit_at_lead(
-    white: Rows, design: Design, freedom: float, lead: int, folds: Ints
+    white: Rows, design: DesignMatrix, freedom: float, lead: int, folds: Ints
 ) -> tuple[Floats, Floats]:
     """The mean of the fits to all rows, the latest half and the latest quarter; and `_held_out`."""
     count, fits = len(folds), []
@@ -50,7 +50,7 @@ def _fit_at_lead(
 
 
 def validated(
-    rows: Rows, design: Design, estimate: Estimate, noise: Noise, seasons: Seasons, lead: int
+    rows: Rows, design: DesignMatrix, estimate: PooledFit, noise: Noise, seasons: Seasons, lead: int
 ) -> Floats:
     """The coefficients, with the drivers' own replaced by a mix of the two fits.
 
@@ -61,7 +61,7 @@ def validated(
     short, priors = estimate.fit.mean[:-1][drivers], estimate.fit.priors[:-1][drivers]
     if not priors.any():
         return coefficients
-    own = Design([block for block in design.blocks if block.kind == "driver"])
+    own = DesignMatrix([block for block in design.blocks if block.kind == "driver"])
     fixed = coefficients - estimate.fit.mean[:-1] * drivers
     rows, count = Rows(rows.rest(fixed), rows.columns[drivers]), len(rows.target)
     folds = np.arange(count) // max(4 * lead, count // (10 * settings.FOLDS)) % settings.FOLDS

@@ -7,14 +7,14 @@ import pytest
 from wired.data.grid import place_on_grid
 from wired.data.panel import as_panel
 from wired.plus.effects.calendar_patterns import search_calendar
-from wired.plus.effects.design import Block, Design, Layout
+from wired.plus.effects.design import Block, DesignMatrix, Layout
 from wired.plus.effects.evidence import Moments
 from wired.plus.effects.fit import PanelEffects
 from wired.plus.effects.holiday_blocks import HolidayColumns
+from wired.plus.effects.known_rows import day_numbers
 from wired.plus.effects.panel_prior import PanelPrior
 from wired.plus.effects.regression import Pilot
 from wired.plus.effects.series_fit import SeriesFit
-from wired.plus.effects.timeline import day_numbers
 from wired.plus.history import History
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, calendar_seasons
@@ -50,7 +50,9 @@ def test_a_roughly_measured_driver_counts_for_more_at_a_longer_lead():
     line = Block("driver", (levels + rng.standard_normal(1224))[None], 1.5, source="x")
     layout, left = Layout(Seasons(24), 1200, 1, 0), []
     for horizon in (1, 24):
-        fit = SeriesFit(levels[:1200], np.arange(1, horizon + 1), Design([line]), layout, 1, True)
+        fit = SeriesFit(
+            levels[:1200], np.arange(1, horizon + 1), DesignMatrix([line]), layout, 1, True
+        )
         rest = fit.finish(fit.pilot(), np.zeros(1))[0].history
         left.append(np.std(rest[24:] - rest[:-24]))
     assert left[1] < 0.75 * left[0]
@@ -63,7 +65,7 @@ def test_bridge_days_lie_between_a_holiday_and_the_weekend():
 
 
 def test_a_driver_needs_more_evidence_among_idle_ones_and_without_its_line():
-    design = Design([Block("driver", np.zeros((1, 1)), 2.0, source=s) for s in "aabbccdd"])
+    design = DesignMatrix([Block("driver", np.zeros((1, 1)), 2.0, source=s) for s in "aabbccdd"])
     line, curve, both = (design.needed(np.isin(np.arange(8), kept)) for kept in (0, 1, (0, 1)))
     assert both[0] == both[1] == 2 and line[0] == pytest.approx(2 + np.log(4))
     assert curve[1] > line[0]
@@ -75,7 +77,9 @@ def test_the_panel_pools_only_what_holds_for_series_left_out(slopes, pooled):
     for slope in slopes:
         x, errors = rng.standard_normal((2, 100))
         pilots.append(Pilot(None, None, Moments.of(x[None], slope * x + errors, 100), errors))
-    prior = PanelPrior.of(pilots, Design([Block("driver", np.zeros((1, 1)), 1.5, source="x")]))
+    prior = PanelPrior.of(
+        pilots, DesignMatrix([Block("driver", np.zeros((1, 1)), 1.5, source="x")])
+    )
     assert (prior is not None) == pooled
 
 

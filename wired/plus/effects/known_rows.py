@@ -55,14 +55,14 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class KnownRows:
     panel: Panel
     grid: Grid
     drivers: tuple[Driver, ...]
     ahead: tuple[Floats, ...]  # for each driver, series x step
 
     @classmethod
-    def of(cls, panel: Panel, grid: Grid) -> "Timeline":
+    def of(cls, panel: Panel, grid: Grid) -> "KnownRows":
         """Refuses drivers that lack a future value, and warns of missing past ones."""
         given, (rows, series) = panel.known.drivers, panel.levels.shape
         if given is None:
@@ -73,10 +73,10 @@ class Timeline:
             values = np.broadcast_to(driver.values, (len(driver.values), series))
             ahead.append(np.where(steps < 0, np.nan, values[steps, np.arange(series)[:, None]]))
             drivers.append(replace(driver, values=values[:rows]))
-        timeline = cls(panel, grid, tuple(drivers), tuple(ahead))
-        timeline._check_future(given.series is not None)
-        timeline._check_past()
-        return timeline
+        known = cls(panel, grid, tuple(drivers), tuple(ahead))
+        known._check_future(given.series is not None)
+        known._check_past()
+        return known
 
     def _check_future(self, by_series: bool) -> None:
         dates, horizon = self.grid.dates, self.grid.leads.shape[1]
