@@ -1,6 +1,7 @@
 """The docs' examples run and print what the pages show; slow studies are planned, not run."""
 
 import inspect
+import multiprocessing
 import re
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+import snakemake.cli
 
 import wired
 from docs.tools import examples
@@ -139,9 +141,15 @@ def test_wired_commands_run(arguments, folder, monkeypatch):
 
 @pytest.mark.parametrize("arguments", commands("snakemake"))
 def test_snakemake_commands_plan(arguments, folder):
-    command = [sys.executable, "-m", "snakemake", "-s", str(ROOT / "Snakefile"), *arguments, "-n"]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    def plan():
+        sys.argv = sys.orig_argv = ["snakemake", "-s", str(ROOT / "Snakefile"), *arguments, "-n"]
+        snakemake.cli.main(sys.argv[1:])
+
+    # A new interpreter would spend most of its time on imports.
+    process = multiprocessing.get_context("fork").Process(target=plan)
+    process.start()
+    process.join()
+    assert process.exitcode == 0
 
 
 @pytest.mark.parametrize("arguments", commands("make"))

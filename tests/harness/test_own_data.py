@@ -42,9 +42,9 @@ def wired(folder, *arguments):
     )
 
 
-def bench(folder, out, function):
+def bench(folder, out, function, origins=12):
     config = [
-        "origins=12",
+        f"origins={origins}",
         "methods=[Seasonal naive,VAR]",
         f"forecasters={{'{LABEL}': 'scoring:{function}'}}",
     ]
@@ -128,7 +128,7 @@ def test_tables_compile(study, tmp_path):
 
 
 def test_a_forecaster_with_missing_draws_fails_the_run_by_name_in_one_line(folder):
-    done = bench(folder, "failed", "broken")
+    done = bench(folder, "failed", "broken", origins=2)
     assert done.returncode
     assert "Traceback" not in done.stderr
     assert done.stderr.splitlines()[-1].startswith(f"error: variant {LABEL!r} failed on {STEM}")

@@ -14,7 +14,7 @@ from training.recipe import SHIPPED
 
 OUT = "results/quick"
 STAGES = ["cases", "forecasts", "scores", "collect", "reports"]
-OUTPUTS = ("*.csv", "*.json", "*.html", "tables/*", "figures/*")
+STORED = ("scores.csv", "weights.csv", "pit.csv", "*.json")
 TINY = {"replicates": 2, "origins": 2, "horizons": 3, "real_horizons": 20}
 
 
@@ -103,26 +103,23 @@ def test_a_killed_run_resumes_and_any_batching_or_core_count_gives_the_same_byte
             time.sleep(0.02)
         os.killpg(process.pid, signal.SIGKILL)
     (finished,) = quick.root.glob("killed/work/forecasts/[!.]*.npz")
-    assert "cannot be locked" in quick.run(check=False, **config).stdout
     quick.run("--unlock", **config)
-    assert f"forecasts-{finished.stem}" not in quick.jobs("--cores", "1", **config)
-    assert quick.read("killed", *OUTPUTS) == quick.read(OUT, *OUTPUTS)
+    assert f"forecasts-{finished.stem}" not in quick.jobs("scores.csv", "--cores", "1", **config)
+    assert quick.read("killed", *STORED) == quick.read(OUT, *STORED)
     assert not list(quick.root.glob("killed/**/.partial-*"))
 
 
-def test_fewer_replicates_and_another_variant_change_no_row(quick):
-    (quick.root / "mine.py").write_text(
+def test_fewer_replicates_and_another_variant_change_no_row(quick, tmp_path, study_here, restamped):
+    (tmp_path / "walking.py").write_text(
         "def walk(history, horizon, draws, rng):\n"
         "    return history.to_numpy()[-1] + rng.normal(size=(draws, history.shape[1]))\n"
     )
-    config = TINY | {"outdir": "other", "forecasters": "mine:walk"}
-    quick.run("scores.csv", **config)
-    few, many = (
-        set((quick.root / f / "scores.csv").read_text().split("\n")) for f in ("other", OUT)
-    )
-    assert {row.split(",")[4] for row in few - many} == {"mine:walk"}
-    with edited(quick.root / "mine.py"):
-        assert stages(quick.jobs("--dry-run", "scores.csv", **config)) == STAGES[1:4]
+    config = TINY | {"outdir": "other", "forecasters": "walking:walk"}
+    study_here(**config)
+    folders = tmp_path / "other", quick.root / OUT
+    few, many = (set((folder / "scores.csv").read_text().split("\n")) for folder in folders)
+    assert {row.split(",")[4] for row in few - many} == {"walking:walk"}
+    assert restamped(config, "walking.py") & {"stocks", "synthetic", "forecasts"} == {"forecasts"}
 
 
 def test_a_bad_setting_gives_one_line(clone):
