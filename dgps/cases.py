@@ -28,7 +28,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class History:
+class CaseHistory:
     """`values` is row x series, NaN where missing, and each series has at least one.
 
     A series' forecast follows its first `cutoffs` rows, or all rows if that is None. `mode` is
@@ -85,7 +85,7 @@ class Case:
     """
 
     id: CaseId
-    history: History
+    history: CaseHistory
     leads: list[int]
     scale: Floats
     outcomes: Floats

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from dgps.cases import Case, CaseId, History
+from dgps.cases import Case, CaseHistory, CaseId
 from dgps.inputs import Inputs
 from wired._types import Floats
 from wired.data.gaps import fill_gaps
@@ -39,7 +39,7 @@ class RealPanel:
         levels = fill_gaps(self.levels[past])
         dates = None if self.dates is None else self.dates[past]
         inputs = self.inputs.for_window(past, max(horizons), self.dates, self.names, self.names)
-        history = History(
+        history = CaseHistory(
             self.levels[past], dates, self.names, self.mode(levels), zone=self.zone, inputs=inputs
         )
         path = self.levels[origin : origin + max(horizons)]

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from dgps.cases import Case, CaseId, History, State
+from dgps.cases import Case, CaseHistory, CaseId, State
 from dgps.inputs import Inputs
 from dgps.rows import seasonal_scale
 from wired._types import Floats
@@ -100,7 +100,7 @@ def structured_case(dgp: str, replicate: int, *, seed: int, evaluation_draws: in
     state, values = State(ROWS, latent=tuple(latent[0].tolist())), levels[:, 0]
     return Case(
         identity,
-        History(values, None, process.names, "additive", process.season, inputs=process.inputs),
+        CaseHistory(values, None, process.names, "additive", process.season, inputs=process.inputs),
         list(range(1, HORIZON + 1)),
         seasonal_scale(values, 1),
         process.simulate(state, HORIZON, evaluation_draws, future)[0],

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dgps.cases import Case, CaseId, History
+from dgps.cases import Case, CaseHistory, CaseId
 from dgps.processes import PROCESSES
 
 
@@ -21,7 +21,7 @@ def synthetic_case(
     if replicate == 1:
         growth, _ = process.growth(state, horizon, 1, identity.stream(seed, horizon, "example"))
         path = levels[-1] * np.cumprod(1 + growth[0], axis=0)
-    history = History(levels, None, list("ABCD"), "multiplicative")
+    history = CaseHistory(levels, None, list("ABCD"), "multiplicative")
     return Case(
         identity, history, [horizon], levels[-1], levels[-1] * (1 + moves[None]), state, path
     )

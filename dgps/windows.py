@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dgps.cases import Case, CaseId, History
+from dgps.cases import Case, CaseHistory, CaseId
 from dgps.data_sets import dates_of, read_data, suitable_mode, with_inputs
 from dgps.inputs import Inputs
 from dgps.rows import end_rows, first_rows, seasonal_scale, take_rows
@@ -65,7 +65,7 @@ class Windows:
         span = slice(first_rows(seen).min(), cutoffs.max())
         dates, zone = dates_of(self.frame)
         names = list(self.frame.columns[kept])
-        history = History(
+        history = CaseHistory(
             seen[span],
             None if dates is None else dates[span],
             names,

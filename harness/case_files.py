@@ -5,7 +5,7 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
-from dgps.cases import Case, CaseId, History, State
+from dgps.cases import Case, CaseHistory, CaseId, State
 from dgps.inputs import Inputs
 from harness.archive import Record, read_records, write_records
 
@@ -37,7 +37,7 @@ def _case(record: Record) -> Case:
 
     record["drivers"] = tuple(_drivers(record))
     record["inputs"] = build(Inputs)
-    record["history"] = build(History)
+    record["history"] = build(CaseHistory)
     record |= {"id": CaseId(*record["id"]), "state": record["state"] and State(*record["state"])}
     return build(Case)
 

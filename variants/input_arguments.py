@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dgps.cases import History
+from dgps.cases import CaseHistory
 from dgps.rows import take_rows
 from wired._types import Floats
 from wired.data.drivers import Driver
@@ -19,7 +19,7 @@ def _column(driver: Driver, values: Floats) -> Any:
     return pd.Categorical.from_codes(codes, pd.Index(driver.categories))
 
 
-def driver_frame(history: History, labels: pd.Index, moved: bool = False) -> pd.DataFrame:
+def driver_frame(history: CaseHistory, labels: pd.Index, moved: bool = False) -> pd.DataFrame:
     """Wide if all series share the drivers, else long. `labels` run on into the horizon.
 
     With `moved`, rows are those of `history.aligned`, so each series has its own.
@@ -38,7 +38,7 @@ def driver_frame(history: History, labels: pd.Index, moved: bool = False) -> pd.
     return frame
 
 
-def input_arguments(history: History, labels: pd.Index, moved: bool = False) -> dict[str, Any]:
+def input_arguments(history: CaseHistory, labels: pd.Index, moved: bool = False) -> dict[str, Any]:
     """Copies of those that the history has."""
     inputs = history.inputs
     return {

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from numpy.random import Generator
 
-from dgps.cases import Case, History, State
+from dgps.cases import Case, CaseHistory, State
 from wired._types import Floats
 from wired.published.controls import Controls
 
@@ -25,7 +25,7 @@ class Request:
     modules, and `shared` the fits that several variants of this case use.
     """
 
-    history: History
+    history: CaseHistory
     leads: list[int]
     whole_paths: bool
     draws: int

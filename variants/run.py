@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.core import event
 
-from dgps.cases import History
+from dgps.cases import CaseHistory
 from variants.peers import CannotRun
 from variants.request import Paths, Request
 from variants.user_modules import load_forecaster
@@ -54,7 +54,7 @@ class Forecaster:
         whole = request.history
         part = slice(-_WARM_UP_ROWS, None), slice(_WARM_UP_SERIES)
         names = whole.names[:_WARM_UP_SERIES]
-        history = History(whole.levels[part], None, names, whole.mode, whole.season)
+        history = CaseHistory(whole.levels[part], None, names, whole.mode, whole.season)
         with suppress(CannotRun):
             self(replace(request, history=history, leads=[1], shared={}))
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import softmax
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.seasonal import fit_any_period, fixed_pattern
 from variants.peers.univariate import Fit, forecast_each, root_mean_square
 from wired._types import Floats
@@ -77,7 +77,7 @@ class Smoothed:
         return paths
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     fit = partial(fit_any_period, fit_ets, period=request.period)
     return forecast_each(request, fit, request.period)
 

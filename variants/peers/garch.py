@@ -10,7 +10,7 @@ import numpy as np
 from arch import arch_model
 
 from variants.peers.autoregression import fit_autoregression
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.shocks import resampled_shocks
 from variants.peers.stationary import Stationary
 from variants.peers.univariate import root_mean_square
@@ -23,7 +23,7 @@ _HIGHEST_VARIANCE = 100.0
 
 
 @dataclass(frozen=True)
-class Volatility:
+class GarchFit:
     """e(t) = unit sqrt(v(t)) z(t),  v(t + 1) = omega + (alpha z(t)^2 + beta) v(t)."""
 
     standardised: Floats  # z
@@ -45,7 +45,7 @@ class Volatility:
         return errors
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     stretches = request.stretches(request.period)
     means = [fit_autoregression([Stationary.of(each)], request.period) for each in stretches]
     volatilities = [_fit_volatility(mean.observed_residuals()[0]) for mean in means]
@@ -57,20 +57,20 @@ def forecast(request: Request) -> Floats:
     return np.stack(paths, axis=2)
 
 
-def _fit_volatility(residuals: Floats) -> Volatility:
+def _fit_volatility(residuals: Floats) -> GarchFit:
     """By Student's t likelihood. With few rows, or if that fails, the variance is constant."""
     observed = np.isfinite(residuals)
     unit = root_mean_square(residuals) or 1.0
     scaled = residuals / unit
     if observed.sum() < _FEWEST_ROWS or np.ptp(scaled[observed]) == 0:
-        return Volatility(scaled, unit)
+        return GarchFit(scaled, unit)
     with warnings.catch_warnings(action="ignore"):
         model = arch_model(scaled[observed], mean="zero", dist="t", rescale=False)
         fit = model.fit(disp="off", show_warning=False)
     if fit.convergence_flag:
-        return Volatility(scaled, unit)
+        return GarchFit(scaled, unit)
     omega, alpha, beta = fit.params.iloc[:3]
     variance = np.maximum(fit.conditional_volatility**2, _LOWEST_VARIANCE)
     following = omega + alpha * scaled[observed][-1] ** 2 + beta * variance[-1]
     scaled[observed] /= np.sqrt(variance)
-    return Volatility(scaled - np.nanmean(scaled), unit, omega, alpha, beta, following)
+    return GarchFit(scaled - np.nanmean(scaled), unit, omega, alpha, beta, following)

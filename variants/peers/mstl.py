@@ -3,7 +3,7 @@
 from functools import partial
 
 from variants.peers.ets import fit_ets
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.seasonal import changing_pattern, has_cycles
 from variants.peers.univariate import Fit, forecast_each
 from wired._types import Floats
@@ -12,7 +12,7 @@ from wired._types import Floats
 _FURTHER_CYCLES = 3
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     fit = partial(_fit, periods=request.periods)
     return forecast_each(request, fit, max(request.periods, default=1))
 

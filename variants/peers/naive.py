@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from variants.peers.request import Request, Stretch
+from variants.peers.request import PeerRequest, Stretch
 from variants.peers.univariate import joined, repeat_cycle
 from wired._types import Floats
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     stretches = [_carried_forward(column) for column in request.levels.T]
     fits = [repeat_cycle(each.values, request.period, request.horizon) for each in stretches]
     return joined(request, stretches, fits)

@@ -8,13 +8,13 @@ from scipy.special import ndtri
 from statsforecast import models
 
 from variants.peers.mstl import usable_periods
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.seasonal import fit_any_period
 from variants.peers.univariate import Fit, forecast_each, normal_fit
 from wired._types import Floats
 
 
-def forecast(request: Request, name: str) -> Floats:
+def forecast(request: PeerRequest, name: str) -> Floats:
     if name == "MSTL":
         fit = partial(_fit_mstl, periods=request.periods)
         return forecast_each(request, fit, max(request.periods, default=1))

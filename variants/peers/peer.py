@@ -36,8 +36,8 @@ class Peer:
         `history` is wide and oldest first, with NaN where a series has no value. A `season` of
         None is taken from the dates. The paths depend on no random state but `rng`.
         """
-        from variants.peers.request import Request
+        from variants.peers.request import PeerRequest
 
-        request = Request.checked(history, horizon, draws, rng, season)
+        request = PeerRequest.checked(history, horizon, draws, rng, season)
         method = import_module(f"{__package__}.{self.module}")
         return method.forecast(request, *self.arguments)

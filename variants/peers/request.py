@@ -43,7 +43,7 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Request:
+class PeerRequest:
     """`levels` is row x series, with NaN. `periods` has the main seasonal period first."""
 
     levels: Floats
@@ -60,7 +60,7 @@ class Request:
         draws: int,
         rng: np.random.Generator,
         season: int | None,
-    ) -> "Request":
+    ) -> "PeerRequest":
         levels = history.to_numpy(dtype=float, na_value=np.nan)
         levels = np.where(np.isfinite(levels), levels, np.nan)
         if (empty := np.isnan(levels).all(axis=0)).any():

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from variants.peers.ets import Form, smooth
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.seasonal import fixed_pattern, is_seasonal
 from variants.peers.univariate import Fit, forecast_each, normal_fit
 from wired._types import Floats
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     return forecast_each(request, partial(_fit, period=request.period), request.period)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from variants.peers.request import Request, Stretch
+from variants.peers.request import PeerRequest, Stretch
 from variants.peers.shocks import copula_shocks
 from wired._types import Floats
 from wired.errors import FitWarning
@@ -68,7 +68,7 @@ def repeat_cycle(values: Floats, period: int, steps: int) -> Fit:
 
 
 def forecast_each(
-    request: Request, fit: Callable[[Floats, int], Fit], longest_period: int
+    request: PeerRequest, fit: Callable[[Floats, int], Fit], longest_period: int
 ) -> Floats:
     """Joint paths from `fit(values, steps)`. A series it cannot fit becomes a random walk."""
     stretches = request.stretches(longest_period)
@@ -99,7 +99,7 @@ def _allowing_for_gaps(fit: Fit, stretch: Stretch) -> Fit:
     return fit.widened(max(root_mean_square(observed) / overall, 1) if overall else 1)
 
 
-def joined(request: Request, stretches: list[Stretch], fits: list[Fit]) -> Floats:
+def joined(request: PeerRequest, stretches: list[Stretch], fits: list[Fit]) -> Floats:
     """Paths, horizon x draw x series. A series that ended early first catches up on its own."""
     residuals = [each.masked(fit.residuals) for each, fit in zip(stretches, fits, strict=True)]
     late = [stretch.late for stretch in stretches]

@@ -8,7 +8,7 @@ from variants.peers.autoregression import (
     shared_rows,
 )
 from variants.peers.peer import CannotRun
-from variants.peers.request import Request
+from variants.peers.request import PeerRequest
 from variants.peers.shocks import resampled_shocks
 from variants.peers.stationary import Stationary
 from wired._types import Floats
@@ -16,7 +16,7 @@ from wired._types import Floats
 _MOST_SERIES = 100
 
 
-def forecast(request: Request) -> Floats:
+def forecast(request: PeerRequest) -> Floats:
     count = request.levels.shape[1]
     if count > _MOST_SERIES:
         raise CannotRun(f"a VAR takes at most {_MOST_SERIES} series, and there are {count:,}")

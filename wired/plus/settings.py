@@ -200,7 +200,7 @@ FEWEST_EFFECT_VALUES = 10
 # Drivers are fitted on this many rows at most, or in data finer than daily this many weeks.
 DRIVER_ROWS = 2_000
 DRIVER_WEEKS = 52
-# Numeric drivers share this many columns. The likeliest blocks of each come first.
+# Numeric drivers share this many columns, or one a row. The likeliest blocks of each come first.
 MOST_COLUMNS = 500
 MOST_KNOTS = 10
 # An effect may drift between this many knots, which are these parts of the fitted rows apart.

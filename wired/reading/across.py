@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from wired.reading.cells import DATE, EMPTY, MISSING, NUMBER, TEXT, Mask, Positions, matches
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.headers import distinguishing
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options, count, option, quote
 from wired.reading.steps_across import counts_down, find_steps
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.words import MONTHS, clean_name
 
 _HEADER_WITHIN = 100
 _NUMERIC_DATE = r"^(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|\.0| ?(\*+|\(\w\)|[pre]))?$"
 
 
-def find_across(grid: Grid, options: Options) -> Table | None:
+def find_across(grid: CellGrid, options: Options) -> ReadTable | None:
     if _dates_run_down(grid):
         return None
     order = _labels_first(grid)
@@ -60,10 +60,10 @@ def find_across(grid: Grid, options: Options) -> Table | None:
     )
     names, labels = _names(series, int(columns[0]))
     leading = [time] if len(date_rows) == 1 else ["year", "period"]
-    return Table(body, leading + names, [()] * len(leading) + labels)
+    return ReadTable(body, leading + names, [()] * len(leading) + labels)
 
 
-def _labels_first(grid: Grid) -> Positions:
+def _labels_first(grid: CellGrid) -> Positions:
     """The columns, reordered if the only labels stand on the right."""
     order, kinds = np.arange(grid.cells.shape[1]), grid.column_kinds
     end = int(np.flatnonzero(kinds == NUMBER).max(initial=0)) + 1
@@ -72,7 +72,7 @@ def _labels_first(grid: Grid) -> Positions:
     return order[::-1] if counts_down(grid.row(0)) else np.roll(order, -end)
 
 
-def _find_dates(grid: Grid) -> tuple[int, Mask] | None:
+def _find_dates(grid: CellGrid) -> tuple[int, Mask] | None:
     """The header row and its dates. It comes before any row of numbers."""
     for row in range(min(len(grid.lines) - 1, _HEADER_WITHIN)):
         kinds = grid.kinds[row]
@@ -90,7 +90,7 @@ def _find_dates(grid: Grid) -> tuple[int, Mask] | None:
     return None
 
 
-def _heads_numbers(grid: Grid, row: int, dated: Mask, numeric: Mask) -> bool:
+def _heads_numbers(grid: CellGrid, row: int, dated: Mask, numeric: Mask) -> bool:
     below = grid.kinds[row + 1 :, dated]
     if (below == NUMBER).sum() <= (below == DATE).sum():
         return False
@@ -104,13 +104,13 @@ def _heads_numbers(grid: Grid, row: int, dated: Mask, numeric: Mask) -> bool:
     return bool(labelled and not named and ((steps >= 0).all() or (steps <= 0).all()))
 
 
-def _dates_run_down(grid: Grid) -> bool:
+def _dates_run_down(grid: CellGrid) -> bool:
     """Futures, say, have dates both ways, and those down the side are the time."""
     first = int((grid.kinds != EMPTY).any(axis=0).argmax())
     return bool(grid.column_kinds[first] == DATE and len(grid.column(first).unique()) > 3)
 
 
-def _periods(grid: Grid, row: int) -> Mask:
+def _periods(grid: CellGrid, row: int) -> Mask:
     """Quarters or months under a row of years."""
     cells = [cell.lower().rstrip(".") for cell in grid.row(row)]
     return np.array(
@@ -118,7 +118,7 @@ def _periods(grid: Grid, row: int) -> Mask:
     )
 
 
-def _series_rows(grid: Grid, start: int, columns: Positions, top: int) -> Positions:
+def _series_rows(grid: CellGrid, start: int, columns: Positions, top: int) -> Positions:
     kinds = grid.kinds[:, columns]
     is_series = np.isin(kinds, (NUMBER, MISSING)).sum(axis=1) > 0
     is_series[:start] = False
@@ -136,7 +136,7 @@ def _series_rows(grid: Grid, start: int, columns: Positions, top: int) -> Positi
     return np.flatnonzero(is_series & (np.cumsum(repeats) == 0))
 
 
-def _names(series: Grid, first_date: int) -> tuple[list[str], list[tuple[str, ...]]]:
+def _names(series: CellGrid, first_date: int) -> tuple[list[str], list[tuple[str, ...]]]:
     levels = [
         [clean_name(cell) for cell in series.column(j).to_pylist()] for j in range(first_date)
     ]

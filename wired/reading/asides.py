@@ -5,7 +5,7 @@ import pandas as pd
 
 from wired.reading.cells import EMPTY, MISSING, NUMBER
 from wired.reading.numeric_dates import as_floats
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.timeline import Timeline
 from wired.reading.words import (
     ROW_NUMBER_HEADERS,
@@ -16,7 +16,7 @@ from wired.reading.words import (
 )
 
 
-def find_asides(table: Table, timeline: Timeline, columns: list[int]) -> dict[int, str | None]:
+def find_asides(table: ReadTable, timeline: Timeline, columns: list[int]) -> dict[int, str | None]:
     """For each column, why it is read only on request; None for one of values."""
     body = table.body
     worded = (body.kinds > NUMBER).sum(axis=0) > 0
@@ -39,14 +39,14 @@ def find_asides(table: Table, timeline: Timeline, columns: list[int]) -> dict[in
     return {j: reason(j) for j in columns}
 
 
-def _holds_codes(table: Table, column: int) -> bool:
+def _holds_codes(table: ReadTable, column: int) -> bool:
     """0, a and b are codes, whereas a stray word stands among many different numbers."""
     texts, kinds = table.body.column(column), table.body.kinds[:, column]
     numbers, words = (len(texts.filter(own).unique()) for own in (kinds == NUMBER, kinds > NUMBER))
     return numbers <= min(words + 1, (kinds == NUMBER).sum() / 4)
 
 
-def _columns_of_years(table: Table, times: pd.Index) -> set[int]:
+def _columns_of_years(table: ReadTable, times: pd.Index) -> set[int]:
     """Those that stay within a year of the date, as 2021.042 does, whatever their header."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 3:
         return set()
@@ -55,7 +55,7 @@ def _columns_of_years(table: Table, times: pd.Index) -> set[int]:
     return {j for j in near if (np.abs(as_floats(body.column(j)) - years) < 1).all()}
 
 
-def _repeats_date(table: Table, column: int) -> bool:
+def _repeats_date(table: ReadTable, column: int) -> bool:
     header = table.headers[column]
     name = fold(header)
     if not (names_time(header) or name in WEEKDAY_HEADERS or "unix" in name) or name == "data":
@@ -68,7 +68,7 @@ def _repeats_date(table: Table, column: int) -> bool:
     return bool(in_order and name not in WEEKDAY_HEADERS)
 
 
-def _counts_rows(table: Table, column: int, *, first: bool) -> bool:
+def _counts_rows(table: ReadTable, column: int, *, first: bool) -> bool:
     name = fold(table.headers[column])
     if not (first or name in ROW_NUMBER_HEADERS):
         return False

@@ -13,13 +13,13 @@ from wired.reading.categories import read_categories
 from wired.reading.cells import Mask, Positions
 from wired.reading.options import Options, count, option, quote
 from wired.reading.series import Offer, Series
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.transactions import repeats_often, with_zeros
 from wired.reading.values import NumberReader
 
 
 def assemble(
-    table: Table,
+    table: ReadTable,
     times: pd.Index,
     offer: Offer,
     targets: list[Series],
@@ -92,7 +92,7 @@ def _as_driver(values: Floats, categories: list[str] | None) -> np.ndarray:
 
 
 def _duplicate_rule(
-    table: Table, times: pd.Index, cells: Positions, rows: Positions, options: Options
+    table: ReadTable, times: pd.Index, cells: Positions, rows: Positions, options: Options
 ) -> str | None:
     """How to merge rows for the same date and series; None if there are none."""
     repeats = rows[pd.Index(cells[rows]).duplicated()]

@@ -9,7 +9,7 @@ from wired._types import Floats
 from wired.reading.cells import Positions
 from wired.reading.keys import label_codes, note_near_twins
 from wired.reading.options import Options, quote
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 
 # Other marks of a missing number, such as "none", "x" and "-", are ordinary categories.
 _BLANK = re.compile(r"|#?n[./]?a[.n]?|<na>|null|\?", re.IGNORECASE)
@@ -18,7 +18,7 @@ _COMMON_SHARE = 0.2
 
 
 def read_categories(
-    table: Table, column: int, rows: Positions, times: pd.Index, options: Options
+    table: ReadTable, column: int, rows: Positions, times: pd.Index, options: Options
 ) -> tuple[Floats, list[str]]:
     """For each of `rows`, at `times`, its category's position or NaN; and the categories."""
     codes, labels = label_codes(table, column)

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from wired.reading.cells import EMPTY, matches
 from wired.reading.numeric_dates import as_floats
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.words import MONTHS, calendar_part, fold
 
 _YEAR = r"^(1[5-9]|2[01])\d\d(\.0)?$"
@@ -20,7 +20,7 @@ _BY_POSITION = {"month": r"^(0?[1-9]|1[0-2])$", "day": r"^(0?[1-9]|[12]\d|3[01])
 _CLOCK_HEADERS = ("time", "zeit", "uhrzeit")
 
 
-def find_parts(table: Table) -> dict[str, int]:
+def find_parts(table: ReadTable) -> dict[str, int]:
     """The columns for a year and its subdivisions, coarsest first; empty unless there are two."""
     named: dict[str, int] = {}
     for column, header in enumerate(table.headers):
@@ -50,7 +50,7 @@ def find_parts(table: Table) -> dict[str, int]:
     return {} if period is None else {"year": year, "period": period}
 
 
-def _counts_days(table: Table, year: int, column: int) -> bool:
+def _counts_days(table: ReadTable, year: int, column: int) -> bool:
     """Whether a column goes day by day, beyond the days of a month or the weeks of a year."""
     days, years = (as_floats(table.body.column(j)) for j in (column, year))
     steps, turns = np.diff(days), np.abs(np.diff(years)) == 1
@@ -64,7 +64,7 @@ def _counts_days(table: Table, year: int, column: int) -> bool:
     return bool(wraps and one_way and 53 < days.max() <= 366 and np.ptp(days) > 9)
 
 
-def _parts_by_position(table: Table, year: int) -> dict[str, int]:
+def _parts_by_position(table: ReadTable, year: int) -> dict[str, int]:
     """Without a header, a month and a day follow the year for as long as rows need them."""
     found: dict[str, int] = {}
     tried: dict[str, int] = {}
@@ -81,7 +81,7 @@ def _parts_by_position(table: Table, year: int) -> dict[str, int]:
     return found
 
 
-def join_parts(table: Table, parts: dict[str, int]) -> pa.Array:
+def join_parts(table: ReadTable, parts: dict[str, int]) -> pa.Array:
     texts = {part: _whole(table.body.column(column)) for part, column in parts.items()}
     # A year is often written once, beside its first quarter or month.
     years = pc.if_else(matches(texts["year"], "^$"), None, texts["year"])
@@ -101,7 +101,7 @@ def join_parts(table: Table, parts: dict[str, int]) -> pa.Array:
 
 
 def with_clock(
-    table: Table, column: int, days: pa.Array | None = None
+    table: ReadTable, column: int, days: pa.Array | None = None
 ) -> tuple[pa.Array, list[int]]:
     """A column of days with the times of day from another, where days repeat without them."""
     days = table.body.column(column) if days is None else days
@@ -115,12 +115,12 @@ def with_clock(
     return _add_clock(table, bare, clock), [column, *clock.values()]
 
 
-def is_dotted_clock(table: Table, column: int) -> bool:
+def is_dotted_clock(table: ReadTable, column: int) -> bool:
     """18.30.00, which has the shape of a date."""
     return fold(table.headers[column]) in _CLOCK_HEADERS and _all(table, column, _DOTTED)
 
 
-def _find_clock(table: Table, taken: list[int]) -> dict[str, int]:
+def _find_clock(table: ReadTable, taken: list[int]) -> dict[str, int]:
     found: dict[str, int] = {}
     for column in np.flatnonzero(table.body.column_kinds != EMPTY).tolist():
         header = table.headers[column]
@@ -137,7 +137,7 @@ def _find_clock(table: Table, taken: list[int]) -> dict[str, int]:
     return found if "hour" in found else {}
 
 
-def _add_clock(table: Table, days: pa.Array, parts: dict[str, int]) -> pa.Array:
+def _add_clock(table: ReadTable, days: pa.Array, parts: dict[str, int]) -> pa.Array:
     texts = {part: table.body.column(column) for part, column in parts.items()}
     if "clock" in texts:
         clock = pc.replace_substring_regex(texts["clock"], r"^(\d+)\.(\d\d)\.", r"\1:\2:")
@@ -155,12 +155,12 @@ def _add_clock(table: Table, days: pa.Array, parts: dict[str, int]) -> pa.Array:
     return _join([days, clock], " ")
 
 
-def _holds_part(table: Table, column: int, part: str) -> bool:
+def _holds_part(table: ReadTable, column: int, part: str) -> bool:
     pattern = _DAY_OF_YEAR if part == "day of year" else rf"{_PERIOD}|^[wW]?\d\d?(\.0)?$"
     return _all(table, column, pattern, share=0.7)
 
 
-def _all(table: Table, column: int, pattern: str, share: float = 1) -> bool:
+def _all(table: ReadTable, column: int, pattern: str, share: float = 1) -> bool:
     return bool(matches(table.body.column(column), pattern).mean() >= share)
 
 

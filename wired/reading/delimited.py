@@ -12,7 +12,7 @@ import pyarrow as pa
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_panel_size
 from wired.reading.cells import DATE, MISSING, NUMBER, classify, matches
-from wired.reading.grid import Grid, GridBuilder, check_cell_count
+from wired.reading.grid import CellGrid, GridBuilder, check_cell_count
 from wired.reading.options import Options, option
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
@@ -23,7 +23,7 @@ _ONE_COLUMN = re.compile(r"[^,\r\n]+[\r\n]+(?:-?\d+(?:,\d+)?[\r\n]+){2,}[-\d,]*"
 _END = "\0"
 
 
-def read_delimited(text: str, options: Options) -> Grid:
+def read_delimited(text: str, options: Options) -> CellGrid:
     text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
     if re.match(r'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*\{)', text, re.IGNORECASE):
         raise InputError("this is HTML, XML or JSON, not a table; download it as CSV or xlsx")

@@ -11,12 +11,12 @@ from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
 from wired.reading.cells import DATE, EMPTY, MISSING, Mask, matches
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.leftovers import note_rows
 from wired.reading.numeric_dates import DIGIT_DATE
 from wired.reading.options import DATE_ORDERS, Options
 from wired.reading.source import load_grid, reading
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.timeline import find_timeline
 from wired.reading.words import clean_name, fold
 
@@ -49,12 +49,12 @@ def read_events(
         return events
 
 
-def _date_cells(grid: Grid) -> Mask:
+def _date_cells(grid: CellGrid) -> Mask:
     compact = matches(grid.texts, DIGIT_DATE) & matches(grid.texts, r"^\d{8}$")
     return (grid.kinds == DATE) | compact[grid.cells]
 
 
-def _find_table(grid: Grid, options: Options) -> tuple[Table, list[int]]:
+def _find_table(grid: CellGrid, options: Options) -> tuple[ReadTable, list[int]]:
     """The rows from the first with a date, and the one or two columns of dates."""
     grid = grid.take((grid.kinds != EMPTY).any(axis=1))
     dates = _date_cells(grid)
@@ -67,19 +67,19 @@ def _find_table(grid: Grid, options: Options) -> tuple[Table, list[int]]:
         raise InputError(f"found {len(dated)} columns of dates; {_LAYOUT}")
     note_rows(grid, np.arange(max(top - 1, 0)), "above the table", options)
     headers = [clean_name(cell) for cell in grid.row(top - 1)] if top else [""] * dates.shape[1]
-    return Table(body, headers, [()] * len(headers)), dated
+    return ReadTable(body, headers, [()] * len(headers)), dated
 
 
-def _days(table: Table, column: int, options: Options) -> np.ndarray:
+def _days(table: ReadTable, column: int, options: Options) -> np.ndarray:
     alone = replace(table.body, cells=table.body.cells[:, [column]])
     name = table.name(column)
-    times = find_timeline(Table(alone, [name], [()]), replace(options, date_column=name)).times
+    times = find_timeline(ReadTable(alone, [name], [()]), replace(options, date_column=name)).times
     if not isinstance(times, pd.DatetimeIndex) or times.hasnans:
         raise InputError(f"{name} does not hold days throughout; {_LAYOUT}")
     return times.tz_localize(None).to_numpy().astype("M8[D]")
 
 
-def _names(table: Table, dated: list[int], options: Options) -> list[str]:
+def _names(table: ReadTable, dated: list[int], options: Options) -> list[str]:
     filled = np.flatnonzero((table.body.kinds != EMPTY).any(axis=0))
     others = [int(j) for j in filled if j not in dated]
     if not others:

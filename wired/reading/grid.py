@@ -25,7 +25,7 @@ def check_cell_count(cells: int) -> None:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """`cells` points into `texts`, so that cutting or turning a grid copies no text.
 
     `text_kinds` has each text's kind, and `typed` marks those that the file stored as numbers.
@@ -66,7 +66,7 @@ class Grid:
     def place(self, row: int) -> str:
         return f"{'column' if self.turned else 'row'} {self.lines[row]}"
 
-    def with_column(self, position: int, texts: pa.Array) -> "Grid":
+    def with_column(self, position: int, texts: pa.Array) -> "CellGrid":
         cells = self.cells.copy()
         cells[:, position] = len(self.texts) + np.arange(len(texts))
         return replace(
@@ -77,17 +77,17 @@ class Grid:
             cells=cells,
         )
 
-    def take(self, rows: Positions | Mask) -> "Grid":
+    def take(self, rows: Positions | Mask) -> "CellGrid":
         return replace(
             self, cells=self.cells[rows], lines=self.lines[rows], fields=self.fields[rows]
         )
 
 
-def make_grid(texts: pa.Array, typed: Mask, cells: NDArray[np.int32], options: Options) -> Grid:
+def make_grid(texts: pa.Array, typed: Mask, cells: NDArray[np.int32], options: Options) -> CellGrid:
     texts = pc.utf8_trim_whitespace(texts)
     kinds = classify(texts, options.missing or ())
     rows, width = cells.shape
-    return Grid(texts, kinds, typed, cells, np.arange(1, rows + 1), np.full(rows, width))
+    return CellGrid(texts, kinds, typed, cells, np.arange(1, rows + 1), np.full(rows, width))
 
 
 class GridBuilder:
@@ -118,7 +118,7 @@ class GridBuilder:
         self._bytes += self._chunks[-1].buffers()[-1].size
         check_limit("bytes of text", self._bytes, MAX_UNPACKED_BYTES, "keep fewer rows or columns")
 
-    def finish(self, options: Options) -> Grid:
+    def finish(self, options: Options) -> CellGrid:
         self._pack()
         fields = np.array(self._fields, dtype=np.intp)
         width = int(fields.max(initial=0))

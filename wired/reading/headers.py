@@ -6,16 +6,16 @@ import numpy as np
 
 from wired.errors import InputError
 from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options, count
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.words import clean_name, fold, names_time
 
 _MOST_HEADER_ROWS = 300
 
 
-def read_header(above: Grid, body: Grid, options: Options) -> Table:
+def read_header(above: CellGrid, body: CellGrid, options: Options) -> ReadTable:
     width = body.cells.shape[1]
     used = np.flatnonzero((body.kinds != EMPTY).any(axis=0))
     numeric = np.flatnonzero(body.column_kinds == NUMBER)
@@ -30,7 +30,7 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
         note_rows(above, np.arange(len(above.lines)), "above the table", options)
         _check_fields(body, int(np.median(body.fields)), options)
         options.note("found no header row, so the series are named by their column numbers")
-        return Table(body, [""] * width, [()] * width)
+        return ReadTable(body, [""] * width, [()] * width)
 
     main = _main_row(above, body, rows, values)
     if _lacks_corner(above.fields[main], rows[main], body):
@@ -50,7 +50,7 @@ def read_header(above: Grid, body: Grid, options: Options) -> Table:
         headers[j] = next(filter(names_time, corner + own), None) or rows[main][j] or corner[0]
     unused = [i for i in range(len(above.lines)) if i not in chosen and not _is_corner(above, i)]
     note_rows(above, np.array(unused, dtype=np.intp), "of titles or details", options)
-    return Table(body, headers, list(zip(*levels.values(), strict=True)))
+    return ReadTable(body, headers, list(zip(*levels.values(), strict=True)))
 
 
 def distinguishing(levels: dict[int, list[str]], main: int, among: Sequence[int]) -> list[int]:
@@ -68,7 +68,9 @@ def distinguishing(levels: dict[int, list[str]], main: int, among: Sequence[int]
     return sorted(chosen)
 
 
-def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[int]) -> int:
+def _main_row(
+    above: CellGrid, body: CellGrid, rows: dict[int, list[str]], values: list[int]
+) -> int:
     others = np.setdiff1d(np.arange(body.cells.shape[1]), values)
     block = np.cumsum(np.diff(above.lines, prepend=0) > 1)
     corner = int((body.kinds != EMPTY).any(axis=0).argmax())
@@ -92,7 +94,7 @@ def _main_row(above: Grid, body: Grid, rows: dict[int, list[str]], values: list[
 
 
 def _stacked_rows(
-    above: Grid, rows: dict[int, list[str]], main: int, values: list[int], corner: int
+    above: CellGrid, rows: dict[int, list[str]], main: int, values: list[int], corner: int
 ) -> list[int]:
     """The rows down which names of unequal lengths run, if the header is of that kind."""
     block = [main]
@@ -131,13 +133,13 @@ def _spread(row: Sequence[str]) -> list[str]:
     return filled
 
 
-def _is_corner(above: Grid, row: int) -> bool:
+def _is_corner(above: CellGrid, row: int) -> bool:
     """pandas puts the name of the index on a row of its own."""
     cells = [cell for cell in above.row(row) if cell]
     return row == len(above.lines) - 1 and len(cells) == 1 and names_time(cells[0])
 
 
-def _lacks_corner(fields: int, header: list[str], body: Grid) -> bool:
+def _lacks_corner(fields: int, header: list[str], body: CellGrid) -> bool:
     """R writes no header over its row names."""
     if body.separator is None or (body.fields != fields + 1).any():
         return False
@@ -148,7 +150,7 @@ def _lacks_corner(fields: int, header: list[str], body: Grid) -> bool:
     return numbered or (body.separator != "," and not names_time(header[0]))
 
 
-def _check_fields(body: Grid, fields: int, options: Options) -> None:
+def _check_fields(body: CellGrid, fields: int, options: Options) -> None:
     """A row of another length may have its values under the wrong headers."""
     if body.separator is None:
         return

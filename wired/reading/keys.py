@@ -9,7 +9,7 @@ import pandas as pd
 from wired.data.ragged import list_names
 from wired.reading.cells import EMPTY, NUMBER, Positions, factorize
 from wired.reading.options import Options, quote
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.words import (
     SERIES_HEADERS,
     VALUE_HEADERS,
@@ -23,7 +23,7 @@ from wired.reading.words import (
 _LEAST_GAIN = 0.04
 
 
-def label_codes(table: Table, column: int) -> tuple[Positions, list[str]]:
+def label_codes(table: ReadTable, column: int) -> tuple[Positions, list[str]]:
     """Each row's label as a code, with spellings that differ only in spacing taken as one."""
     codes, texts = factorize(table.body.column(column))
     merged, labels = pd.factorize(np.array([clean_name(text) for text in texts], dtype=object))
@@ -43,7 +43,7 @@ def combine(first: Positions, second: Positions) -> Positions:
     return pd.factorize(first * (second.max() + 1) + second)[0]
 
 
-def find_keys(table: Table, times: Positions, free: list[int], options: Options) -> list[int]:
+def find_keys(table: ReadTable, times: Positions, free: list[int], options: Options) -> list[int]:
     """The fewest of the `free` columns that leave one row for each date and series.
 
     `times` has the rank of each row's date.
@@ -87,7 +87,7 @@ def _restarts(codes: Positions, times: Positions) -> bool:
     return bool(in_blocks and (forward[borders] != within[0]).any())
 
 
-def _as_key(table: Table, column: int, named: bool, dates: int) -> Positions | None:
+def _as_key(table: ReadTable, column: int, named: bool, dates: int) -> Positions | None:
     body, header = table.body, table.headers[column]
     if body.column_kinds[column] == EMPTY or fold(header) in VALUE_HEADERS:
         return None

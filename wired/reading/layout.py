@@ -17,15 +17,15 @@ from wired.reading.cells import (
     factorize,
     matches,
 )
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.headers import read_header
 from wired.reading.leftovers import note_rows
 from wired.reading.options import Options
-from wired.reading.table import NO_ROWS, Table
+from wired.reading.table import NO_ROWS, ReadTable
 from wired.reading.words import TOTALS, fold, names_dates, names_time
 
 
-def find_table(grid: Grid, options: Options) -> Table:
+def find_table(grid: CellGrid, options: Options) -> ReadTable:
     grid = grid.take((grid.kinds != EMPTY).any(axis=1))
     if not len(grid.lines):
         raise InputError("the file is empty")
@@ -45,7 +45,7 @@ def find_table(grid: Grid, options: Options) -> Table:
     return read_header(grid.take(above), grid.take(rows), options)
 
 
-def _data_rows(grid: Grid, options: Options) -> Positions:
+def _data_rows(grid: CellGrid, options: Options) -> Positions:
     kinds = grid.kinds
     numeric_rows = grid.take((kinds == NUMBER).any(axis=1))
     numeric = numeric_rows.column_kinds == NUMBER
@@ -95,18 +95,18 @@ def _data_rows(grid: Grid, options: Options) -> Positions:
     return np.setdiff1d(rows, asides)
 
 
-def _date_column(grid: Grid) -> int | None:
+def _date_column(grid: CellGrid) -> int | None:
     """The fullest column that looks like dates."""
     dates = (grid.kinds == DATE).sum(axis=0) * (grid.column_kinds == DATE)
     return int(dates.argmax()) if 3 * dates.max() > len(grid.lines) else None
 
 
-def _is_misspelled_date(grid: Grid, column: int) -> Mask:
+def _is_misspelled_date(grid: CellGrid, column: int) -> Mask:
     """Such rows are refused later, instead of passing for a title or a footer."""
     return matches(grid.column(column), r"^\d[-\d/.: ]{4,}$")
 
 
-def _numbered_header(grid: Grid, is_data: Mask, numeric: Mask) -> list[int]:
+def _numbered_header(grid: CellGrid, is_data: Mask, numeric: Mask) -> list[int]:
     """The first row, if it is a header such as 0,1,2 or 1Y,2Y,5Y."""
     rows = np.flatnonzero(is_data)[:2]
     if len(rows) < 2 or (grid.kinds[: rows[0], numeric] == TEXT).all(axis=1).any():
@@ -118,7 +118,7 @@ def _numbered_header(grid: Grid, is_data: Mask, numeric: Mask) -> list[int]:
     return [int(rows[0])] * (counted or titled or (all(lettered[0]) and not any(lettered[1])))
 
 
-def _first_table(grid: Grid, is_data: Mask, is_header: Mask) -> Positions:
+def _first_table(grid: CellGrid, is_data: Mask, is_header: Mask) -> Positions:
     """From the first to the last data row of the first table that is more than a caption."""
     data = np.flatnonzero(is_data)
     if not len(data):
@@ -142,7 +142,7 @@ def _first_table(grid: Grid, is_data: Mask, is_header: Mask) -> Positions:
     return np.arange(start, end + 1)
 
 
-def _is_titled(grid: Grid, row: int) -> bool:
+def _is_titled(grid: CellGrid, row: int) -> bool:
     cells = grid.row(row)
     return not cells[0] or any(map(names_time, cells))
 
@@ -151,7 +151,7 @@ def _is_total(cells: list[str]) -> bool:
     return any(TOTALS.match(fold(cell)) for cell in cells)
 
 
-def _has_twin(grid: Grid, rows: Positions) -> bool:
+def _has_twin(grid: CellGrid, rows: Positions) -> bool:
     """Whether "Total" in the last row is the name of a series, with rows of its own."""
     column = next(j for j, cell in enumerate(grid.row(rows[-1])) if _is_total([cell]))
     codes, _ = factorize(grid.take(rows).column(column))

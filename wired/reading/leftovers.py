@@ -1,11 +1,11 @@
 """Say which rows of a file were not read."""
 
 from wired.reading.cells import Positions
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.options import Options, count, quote
 
 
-def note_rows(grid: Grid, rows: Positions, why: str, options: Options) -> None:
+def note_rows(grid: CellGrid, rows: Positions, why: str, options: Options) -> None:
     if len(rows):
         text = quote(" ".join(cell for cell in grid.row(rows[0]) if cell))
         what = count(len(rows), "column" if grid.turned else "row")

@@ -12,13 +12,13 @@ import pyarrow.parquet as pq
 
 from wired.errors import InputError
 from wired.limits import MAX_UNPACKED_BYTES, check_limit
-from wired.reading.grid import Grid, check_cell_count, make_grid
+from wired.reading.grid import CellGrid, check_cell_count, make_grid
 from wired.reading.options import Options, quote
 
 _REMEDY = "keep fewer rows or columns"
 
 
-def read_parquet(data: bytes, options: Options) -> Grid:
+def read_parquet(data: bytes, options: Options) -> CellGrid:
     try:
         return _as_grid(_load(data), options)
     except (InputError, MemoryError):
@@ -49,7 +49,7 @@ def _text_bytes(chunk: pa.Array) -> int:
     return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
 
 
-def _as_grid(table: pa.Table, options: Options) -> Grid:
+def _as_grid(table: pa.Table, options: Options) -> CellGrid:
     names, pieces, typed, zone = [], [], [], None
     # pandas writes its index last, and everything else has the index first.
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])

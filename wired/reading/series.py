@@ -14,7 +14,7 @@ from wired.reading.asides import find_asides
 from wired.reading.cells import EMPTY, NUMBER, Positions
 from wired.reading.keys import combine, find_keys, label_codes, note_near_twins
 from wired.reading.options import Options, option, split_names
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.timeline import Timeline
 from wired.reading.transactions import is_scattered, repeats_often
 from wired.reading.words import VALUE_HEADERS, clean_name, fold, names_id
@@ -48,7 +48,7 @@ class Offer:
     scattered: bool
 
 
-def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
+def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer:
     body = table.body
     filled = (body.kinds != EMPTY).any(axis=0)
     free = [j for j, header in enumerate(table.headers) if header or filled[j]]
@@ -107,7 +107,7 @@ def list_series(table: Table, timeline: Timeline, options: Options) -> Offer:
     return Offer(_with_distinct_names(series, options), groups, numeric, worded, asides, scattered)
 
 
-def _driver_columns(table: Table, free: list[int], options: Options) -> set[int]:
+def _driver_columns(table: ReadTable, free: list[int], options: Options) -> set[int]:
     """Known before the rest, so that they pass neither for values nor for names of series."""
     exact, folded = defaultdict(set), defaultdict(set)
     for j in free if options.drivers else ():
@@ -122,7 +122,7 @@ def _driver_columns(table: Table, free: list[int], options: Options) -> set[int]
     }
 
 
-def _sums_over(table: Table, keys: list[int], options: Options) -> bool:
+def _sums_over(table: ReadTable, keys: list[int], options: Options) -> bool:
     """Transactions are summed over their products and the like, unless the user asks for those."""
     if options.series_column is not None:
         return False
@@ -140,14 +140,14 @@ def _sums_over(table: Table, keys: list[int], options: Options) -> bool:
     return True
 
 
-def _describes(table: Table, column: int, groups: Positions, firsts: Positions) -> bool:
+def _describes(table: ReadTable, column: int, groups: Positions, firsts: Positions) -> bool:
     """Whether a column keeps one value throughout each series, as a code or a unit does."""
     texts = table.body.column(column)
     return bool(texts.equals(texts.take(firsts[groups])))
 
 
 def _set_details_aside(
-    table: Table,
+    table: ReadTable,
     reasons: dict[int, str | None],
     free: list[int],
     describing: set[int],

@@ -15,7 +15,7 @@ from wired.errors import DataWarning, InputError
 from wired.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from wired.reading.decoding import decode
 from wired.reading.delimited import read_delimited
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.options import Options, option, quote
 from wired.reading.tsf import is_tsf, read_tsf
 from wired.reading.words import clean_name
@@ -39,7 +39,7 @@ def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Path]:
         warnings.warn(f"{clean_name(file.name)}: {note}", DataWarning, stacklevel=4)
 
 
-def load_grid(path: Path, options: Options) -> Grid:
+def load_grid(path: Path, options: Options) -> CellGrid:
     data = _read_bytes(path)
     try:
         data, workbook = _unpack(data)

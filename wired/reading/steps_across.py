@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, Mask, matches
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.words import MONTHS, SERIES_HEADERS, WEEKDAYS, fold, names_time
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,7})")
@@ -19,7 +19,7 @@ _FEWEST_STEPS = 4
 _MANY_STEPS = 12
 
 
-def find_steps(grid: Grid) -> tuple[Grid, tuple[int, Mask]] | None:
+def find_steps(grid: CellGrid) -> tuple[CellGrid, tuple[int, Mask]] | None:
     """The grid with a row of 1, 2, 3, ... over its steps, that row's position, and its steps."""
     filled = (grid.kinds != EMPTY).sum(axis=1)
     top = int((filled > _FEWEST_STEPS).argmax())
@@ -63,7 +63,7 @@ def counts_down(header: list[str]) -> bool:
     return end - start >= _FEWEST_STEPS
 
 
-def _name_series(rows: Grid, labels: list[int]) -> bool:
+def _name_series(rows: CellGrid, labels: list[int]) -> bool:
     """Whether the labels differ from row to row, and are not such as "week 1" or "Monday"."""
     columns = [rows.column(j) for j in labels]
     distinct = set(zip(*(column.to_pylist() for column in columns), strict=True))
@@ -73,7 +73,7 @@ def _name_series(rows: Grid, labels: list[int]) -> bool:
     return len(distinct) == len(rows.lines) and not timed
 
 
-def _with_numbers(grid: Grid, row: int, steps: Mask, *, replacing: bool) -> Grid:
+def _with_numbers(grid: CellGrid, row: int, steps: Mask, *, replacing: bool) -> CellGrid:
     cells = zip(np.cumsum(steps), steps, grid.row(row), strict=True)
     numbers = pa.array([str(n) if is_step else cell * replacing for n, is_step, cell in cells])
     rows = np.arange(len(grid.lines))

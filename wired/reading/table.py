@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.reading.grid import Grid
+from wired.reading.grid import CellGrid
 from wired.reading.options import option, quote
 from wired.reading.words import clean_name
 
@@ -12,10 +12,10 @@ NO_ROWS = "found no rows of numbers under a header; check that the file is whole
 
 
 @dataclass(frozen=True)
-class Table:
+class ReadTable:
     """`headers` is "" for a nameless column. `labels` has each column's cell in each header row."""
 
-    body: Grid
+    body: CellGrid
     headers: list[str]
     labels: list[tuple[str, ...]]
 

@@ -15,7 +15,7 @@ from wired.reading.date_parts import find_parts, is_dotted_clock, join_parts, wi
 from wired.reading.days import BadDateError
 from wired.reading.numeric_dates import DIGIT_DATE, as_floats, guess_dates, parse_counts
 from wired.reading.options import DATE_COUNTS, Options, option, quote
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 from wired.reading.timestamps import parse_pattern, parse_timestamps
 from wired.reading.words import calendar_part, fold, names_dates, names_time
 
@@ -34,7 +34,7 @@ class Timeline:
     columns: list[int]
 
 
-def ungroup_dates(table: Table, options: Options) -> Table:
+def ungroup_dates(table: ReadTable, options: Options) -> ReadTable:
     """Drop the thousands marks of columns that are named as dates, or that creep as years do."""
     body, chosen = table.body, None
     if (options.date_column or "none").lower() != "none":
@@ -50,7 +50,7 @@ def ungroup_dates(table: Table, options: Options) -> Table:
     return replace(table, body=body)
 
 
-def find_timeline(table: Table, options: Options) -> Timeline:
+def find_timeline(table: ReadTable, options: Options) -> Timeline:
     rows = Timeline(pd.RangeIndex(1, len(table.body.lines) + 1), [])
     if options.date_column is not None:
         if options.date_column.lower() == "none":
@@ -83,7 +83,7 @@ def find_timeline(table: Table, options: Options) -> Timeline:
     return rows
 
 
-def _check_row_labels(table: Table, column: int) -> None:
+def _check_row_labels(table: ReadTable, column: int) -> None:
     """Rows with labels that are not dates may be newest first, or not be times at all."""
     body = table.body
     labels = body.column(column)
@@ -101,7 +101,7 @@ def _surely_dates(header: str) -> bool:
     return fold(header) in _SURE_HEADERS
 
 
-def _named(table: Table, column: int, options: Options) -> Timeline:
+def _named(table: ReadTable, column: int, options: Options) -> Timeline:
     parts = find_parts(table)
     if options.date_format is None and table.body.column_kinds[column] != DATE:
         if column in parts.values():
@@ -111,7 +111,7 @@ def _named(table: Table, column: int, options: Options) -> Timeline:
     return _from_text(table, column, options)
 
 
-def _spelled_column(table: Table) -> int | None:
+def _spelled_column(table: ReadTable) -> int | None:
     """Of the columns that look like dates, the one that says so, or else the finest."""
     body = table.body
     dated = [
@@ -147,20 +147,20 @@ def _spelled_column(table: Table) -> int | None:
     return chosen
 
 
-def _from_text(table: Table, column: int, options: Options) -> Timeline:
+def _from_text(table: ReadTable, column: int, options: Options) -> Timeline:
     texts, columns = table.body.column(column), [column]
     if options.date_format not in DATE_COUNTS and "%" not in (options.date_format or ""):
         texts, columns = with_clock(table, column)
     return _parse(table, texts, columns, options.date_format, options)
 
 
-def _from_parts(table: Table, parts: dict[str, int], options: Options) -> Timeline:
+def _from_parts(table: ReadTable, parts: dict[str, int], options: Options) -> Timeline:
     order = "ymd" if "day" in parts else None
     return _parse(table, join_parts(table, parts), list(parts.values()), order, options)
 
 
 def _parse(
-    table: Table, texts: pa.Array, columns: list[int], form: str | None, options: Options
+    table: ReadTable, texts: pa.Array, columns: list[int], form: str | None, options: Options
 ) -> Timeline:
     try:
         if form in DATE_COUNTS:
@@ -184,7 +184,7 @@ def _parse(
 
 
 def _drops_periods(
-    table: Table, texts: pa.Array, dates: pd.DatetimeIndex, columns: list[int]
+    table: ReadTable, texts: pa.Array, dates: pd.DatetimeIndex, columns: list[int]
 ) -> bool:
     """Accounts can have 13 periods a year. The last is then neither their sum nor their mean."""
     numeric = np.setdiff1d(np.flatnonzero(table.body.column_kinds == NUMBER), columns)
@@ -206,7 +206,7 @@ def _in_zone(dates: pd.DatetimeIndex, zone: str) -> pd.DatetimeIndex:
     return wall if (wall == wall.normalize()).all() else local
 
 
-def _bad_date(table: Table, columns: list[int], text: str, row: int) -> InputError:
+def _bad_date(table: ReadTable, columns: list[int], text: str, row: int) -> InputError:
     if len(columns) > 1:
         start = f"{table.body.place(row)} has the date {quote(text)}"
     else:
@@ -218,7 +218,7 @@ def _bad_date(table: Table, columns: list[int], text: str, row: int) -> InputErr
 
 
 def _from_numbers(
-    table: Table, column: int, named: bool, options: Options, *, chosen: bool = False
+    table: ReadTable, column: int, named: bool, options: Options, *, chosen: bool = False
 ) -> Timeline | None:
     """Numbers need a header that says so, or an even spacing, to be taken for time."""
     if table.body.column_kinds[column] != NUMBER:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wired.errors import InputError
-from wired.reading.grid import Grid, GridBuilder, check_cell_count
+from wired.reading.grid import CellGrid, GridBuilder, check_cell_count
 from wired.reading.options import Options, count, quote
 from wired.reading.table import NO_ROWS
 
@@ -20,7 +20,7 @@ def is_tsf(text: str) -> bool:
     return text.lstrip("\ufeff \r\n").startswith(("#", "@")) and bool(_HEAD.search(text[:100_000]))
 
 
-def read_tsf(text: str, options: Options) -> Grid:
+def read_tsf(text: str, options: Options) -> CellGrid:
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1)]
     tags = [line.lower().split() for _, line in lines if line.startswith("@")]
     kinds = [tag[-1] for tag in tags if tag[0] == "@attribute"]

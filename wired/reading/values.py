@@ -23,7 +23,7 @@ from wired.reading.cells import (
 )
 from wired.reading.gap_codes import given_codes, usual_code
 from wired.reading.options import Options, option
-from wired.reading.table import Table
+from wired.reading.table import ReadTable
 
 _SPELLINGS = {".": f"^{WITH_POINT}$", ",": f"^{WITH_COMMA}$"}
 _POINT_OR_THOUSANDS = r"^[-+]?[1-9]\d{0,2}\.\d{3}(?:[eE]|$)"
@@ -33,7 +33,7 @@ _SET_DECIMAL = f"{option('decimal', '.')} or {option('decimal', ',')}"
 class NumberReader:
     """Reads the columns of one table, whose other columns settle what one leaves open."""
 
-    def __init__(self, table: Table, numeric: list[int], options: Options) -> None:
+    def __init__(self, table: ReadTable, numeric: list[int], options: Options) -> None:
         self._table, self._numeric, self._options = table, numeric, options
         self._remarks: dict[str, list[str]] = {}
         self._gap_codes = given_codes(options)

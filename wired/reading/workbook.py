@@ -10,7 +10,7 @@ from functools import partial
 from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.reading.cells import NUMBER
-from wired.reading.grid import Grid, GridBuilder, check_cell_count
+from wired.reading.grid import CellGrid, GridBuilder, check_cell_count
 from wired.reading.options import Options, option, quote
 from wired.reading.table import find_name
 from wired.reading.words import clean_name
@@ -26,7 +26,7 @@ class _Sheet:
     rows: Callable[[], Iterable[Sequence[object]]]
 
 
-def read_workbook(data: bytes, kind: str, options: Options) -> Grid:
+def read_workbook(data: bytes, kind: str, options: Options) -> CellGrid:
     try:
         with warnings.catch_warnings():
             # They concern styles and extensions, never values.
@@ -74,7 +74,7 @@ def _xls_or_ods_sheets(data: bytes) -> list[_Sheet]:
     ]
 
 
-def _read_chosen(sheets: list[_Sheet], options: Options) -> Grid:
+def _read_chosen(sheets: list[_Sheet], options: Options) -> CellGrid:
     titles = [clean_name(sheet.title) for sheet in sheets]
     if options.sheet is not None:
         return _read_sheet(sheets[find_name(options.sheet, titles, "sheet", "sheet")], options)
@@ -94,7 +94,7 @@ def _read_chosen(sheets: list[_Sheet], options: Options) -> Grid:
     return grids[chosen]
 
 
-def _read_sheet(sheet: _Sheet, options: Options) -> Grid:
+def _read_sheet(sheet: _Sheet, options: Options) -> CellGrid:
     builder = GridBuilder()
     for line, cells in enumerate(sheet.rows(), 1):
         values = list(cells)

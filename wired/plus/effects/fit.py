@@ -90,8 +90,8 @@ class PanelEffects:
         """For the panel's series `number`, which is the chunk's `j`."""
         rows, leads, seasons = history.lengths[j], history.leads[j], history.seasons
         levels, blocks = history.levels[j, -rows:], list[Block]()
-        room = settings.MOST_COLUMNS // max(len(self.shapes), 1)
         fitted = min(_driver_rows(seasons), history.levels.shape[1])
+        room = min(settings.MOST_COLUMNS, fitted) // max(len(self.shapes), 1)
         layout = Layout(seasons, fitted, room, history.ends[j])
         for k, shape in enumerate(self.shapes):
             values = self.known.values(k, number, rows, leads)
