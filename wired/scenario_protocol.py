@@ -15,6 +15,16 @@ if TYPE_CHECKING:
     from wired.joint.identities import Identities
 
 
+def correlation_of_draws(levels: Floats) -> Floats:
+    """Of draw x series `levels`, which it overwrites. A constant series correlates with none."""
+    moving = np.ptp(levels, axis=0) > 0
+    levels -= levels.mean(axis=0)
+    levels *= moving / np.where(moving, levels.std(axis=0), 1.0)
+    matrix = np.clip(levels.T @ levels / len(levels), -1, 1)
+    np.fill_diagonal(matrix, 1.0)
+    return matrix
+
+
 class Scenarios(Protocol):
     """Series are counted from 0 and horizons from 1."""
 

@@ -36,9 +36,3 @@ class Support:
 
     def select(self, series: Ints) -> "Support":
         return Support(*(getattr(self, field.name)[series] for field in fields(self)))
-
-    def apply(self, paths: Floats) -> Floats:
-        """Step x draw x series paths, moved onto the support. A rising one is sorted in time."""
-        paths = on_support(paths, self.floors, self.ceilings, self.ticks)
-        paths[:, :, self.rising] = np.sort(paths[:, :, self.rising], axis=0)
-        return np.where(self.closed.T[: len(paths), None], 0.0, paths)

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution, Empirical
 from wired.errors import InputError
-from wired.scenario_protocol import Scenarios
+from wired.scenario_protocol import Scenarios, correlation_of_draws
 from wired.transforms import path_on_scale
 
 # No array that is simulated or kept is much larger than this.
@@ -118,9 +118,4 @@ class EnsembleScenarios(Scenarios):
 
     def correlation(self, horizon: int) -> Floats:
         levels = np.concatenate([x[horizon - 1].copy() for x in self._ensemble(self._all)])
-        moving = np.ptp(levels, axis=0) > 0
-        levels -= levels.mean(axis=0)
-        levels *= moving / np.where(moving, levels.std(axis=0), 1.0)
-        matrix = np.clip(levels.T @ levels / len(levels), -1, 1)
-        np.fill_diagonal(matrix, 1.0)
-        return matrix
+        return correlation_of_draws(levels)

@@ -15,7 +15,7 @@ from wired.distributions.support import Support, on_support
 from wired.plus.history import select
 from wired.plus.paths import Dynamics, ShockPool
 from wired.plus.settings import FEWEST_PATHS
-from wired.scenario_protocol import Scenarios
+from wired.scenario_protocol import Scenarios, correlation_of_draws
 from wired.transforms import path_on_scale
 
 # Series are worked on in parts of about this many values.
@@ -131,9 +131,4 @@ class RankedPaths(Scenarios):
         paths = int(np.clip(_CORRELATION_VALUES // (horizon * len(self.last)), *_CORRELATION_PATHS))
         rng = np.random.default_rng(self.correlation_seed)
         levels = self._draw(slice(horizon - 1, horizon), paths, rng)[0]
-        moving = np.ptp(levels, axis=0) > 0
-        levels -= levels.mean(axis=0)
-        levels *= moving / np.where(moving, levels.std(axis=0), 1.0)
-        matrix = np.clip(levels.T @ levels / paths, -1, 1)
-        np.fill_diagonal(matrix, 1.0)
-        return matrix
+        return correlation_of_draws(levels)

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import wired
-from wired.distributions.support import Support
+from wired.distributions.support import Support, on_support
 from wired.joint.gaussian import NormalInBox
 from wired.joint.region import Region
 from wired.joint.settling import settle
@@ -29,6 +29,12 @@ def autoregression(slopes):
         return (loads @ rng.normal(size=(3 * STEPS, draws))).reshape(STEPS, 3, -1).swapaxes(1, 2)
 
     return simulate, loads @ loads.T
+
+
+def kept_to(support, paths):
+    paths = on_support(paths, support.floors, support.ceilings, support.ticks)
+    paths[:, :, support.rising] = np.sort(paths[:, :, support.rising], axis=0)
+    return np.where(support.closed.T[: len(paths), None], 0.0, paths)
 
 
 @pytest.fixture(scope="module")
@@ -239,7 +245,7 @@ def test_ceilings_and_closed_steps_hold(simulated):
     support = limited(3, floors=0.0, ceilings=4.0)
     support.closed[1, 2] = True
     simulate = autoregression(np.eye(3))[0]
-    fit = simulated(lambda *how: support.apply(2 + simulate(*how)), support)
+    fit = simulated(lambda *how: kept_to(support, 2 + simulate(*how)), support)
     found = fit.given({"a": {3: 4.0, 4: 3.9}})
     draws = found.sample(1_000, seed=1)
     assert draws.min() == 0 and draws.max() == 4 and not draws[2, :, 1].any()

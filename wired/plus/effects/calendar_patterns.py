@@ -7,10 +7,12 @@ import pandas as pd
 from scipy.ndimage import binary_propagation, uniform_filter1d
 
 from wired._types import Floats, Ints, Mask
+from wired.data.calendar.base import DAY
+from wired.data.calendar.months import month_of
 from wired.plus import settings
 from wired.plus.averages import phase_means, weighted_mean
 from wired.plus.effects.design import Block, harmonics
-from wired.plus.effects.holiday_blocks import weekdays
+from wired.plus.effects.holiday_blocks import month_starts, weekdays
 
 _MONTH_DAYS = (
     *(f"day {day} of the month" for day in range(1, 32)),
@@ -25,9 +27,7 @@ _MONTH_STARTS = np.flatnonzero(_LEAP_YEAR.day == 1)
 
 def _in_month(days: Ints) -> tuple[Ints, Ints]:
     """Days since the month's first, and until its last."""
-    months = days.astype("M8[D]").astype("M8[M]")
-    first, following = ((months + k).astype("M8[D]").astype(int) for k in (0, 1))
-    return days - first, following - 1 - days
+    return days - month_starts(days, 0), month_starts(days, 1) - 1 - days
 
 
 def _month_days(days: Ints) -> Mask:
@@ -40,7 +40,7 @@ def _month_days(days: Ints) -> Mask:
 
 def _year_days(days: Ints) -> Ints:
     """Counted from 0 as in a leap year, so that a date keeps its number."""
-    return _MONTH_STARTS[days.astype("M8[D]").astype("M8[M]").astype(int) % 12] + _in_month(days)[0]
+    return _MONTH_STARTS[month_of(days * DAY) % 12] + _in_month(days)[0]
 
 
 def _deviations(values: Floats, seen: Mask, width: int) -> Floats:
@@ -66,7 +66,6 @@ def _deviations(values: Floats, seen: Mask, width: int) -> Floats:
 class Patterns:
     """What the search found in one series. The regression has the last word."""
 
-    monthly: bool
     month_days: Mask  # by `_MONTH_DAYS`
     year_scores: Floats  # day of the year: a normal score where it stands out, else zero
 
@@ -75,7 +74,7 @@ class Patterns:
         return self._month_blocks(days) + self._year_blocks(_year_days(days), holidays)
 
     def _month_blocks(self, days: Ints) -> list[Block]:
-        if not self.monthly:
+        if not self.month_days.any():
             return []
         columns, evidence = _month_days(days).astype(float), settings.MONTH_EVIDENCE
         since, until = _in_month(days)
@@ -107,8 +106,8 @@ class Patterns:
         return blocks
 
 
-def _month_search(values: Floats, seen: Mask, days: Ints) -> tuple[Mask, Mask]:
-    """Whether any day or all together stand out, and series x `_MONTH_DAYS` which do most."""
+def _month_search(values: Floats, seen: Mask, days: Ints) -> Mask:
+    """Series x `_MONTH_DAYS`: those that stand out, or the clearest if only all together do."""
     members = _month_days(days).T.astype(float)
     levels = np.clip(_deviations(values, seen, 31), -3, 3)
     both = np.array([levels, np.diff(levels, prepend=0.0)])
@@ -124,12 +123,12 @@ def _month_search(values: Floats, seen: Mask, days: Ints) -> tuple[Mask, Mask]:
     monthly = (together > np.array([[2], [1]]) * settings.MONTH_SCORE).any(axis=0)
     days_found = scores.max(axis=0) > settings.MONTH_SCORE
     days_found[np.arange(len(values)), scores[0].argmax(axis=1)] |= monthly
-    return days_found.any(axis=1), days_found
+    return days_found
 
 
 def _year_search(values: Floats, seen: Mask, days: Ints) -> Floats:
     """Series x day of the year. Every year must agree, or all but one of five or more."""
-    years = days.astype("M8[D]").astype("M8[Y]").astype(int)
+    years = month_of(days * DAY) // 12
     table = np.full((years[-1] - years[0] + 1, len(values), 366), np.nan)
     deviations = np.where(seen, _deviations(values, seen, 61), np.nan)
     table[years - years[0], :, _year_days(days)] = deviations.T
@@ -162,13 +161,13 @@ def search_calendar(values: Floats, days: Ints) -> list[Patterns | None]:
     # Part of a day does not stand for the day.
     seen = counts > 0.75 * counts.max(axis=1, keepdims=True)
     daily = daily / np.maximum(counts, 1) * seen
-    monthly, month_days = _month_search(daily, seen, every_day)
+    month_days = _month_search(daily, seen, every_day)
     year_scores = np.zeros((len(values), 366))
     if len(every_day) > 366:
         year_scores = _year_search(daily, seen, every_day)
     return [
-        Patterns(monthly[j], month_days[j], year_scores[j])
-        if monthly[j] or year_scores[j].any()
+        Patterns(month_days[j], year_scores[j])
+        if month_days[j].any() or year_scores[j].any()
         else None
         for j in range(len(values))
     ]

@@ -20,6 +20,11 @@ class Layout:
     columns: int  # the most for one driver
     end: int  # the place of the series' last row
 
+    @property
+    def period(self) -> int:
+        """The time scale of lags and leads: the short season, or a few rows without one."""
+        return max(round(self.seasons.short), 4)
+
 
 @dataclass(frozen=True)
 class Block:

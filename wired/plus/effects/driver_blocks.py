@@ -106,7 +106,7 @@ class DriverShape:
     def _refinements(self, x: Floats, rows: int, layout: Layout) -> Iterator[tuple[Floats, bool]]:
         """Columns, the likeliest first, and whether they add to a lasting change's mean effect."""
         past, places = slice(max(rows - layout.rows, 0), rows), np.arange(len(x)) - rows + 1
-        season, period = layout.seasons.short, max(round(layout.seasons.short), 4)
+        season, period = layout.seasons.short, layout.period
         yield _shifted(x, 1)[None], True
         if not self.switch:
             yield hinges(x, x[past], _knots(layout.rows)), False
@@ -137,7 +137,7 @@ class DriverShape:
 def modulations(effect: Floats, rows: int, layout: Layout, noise: Noise) -> list[Block]:
     """Columns that reshape the drivers' combined `effect`: a bend, lags and seasons."""
     x, seasons = effect / (effect[:rows].std() + 1e-100), layout.seasons
-    places, period = np.arange(len(x)) - rows + 1 + layout.end, max(round(seasons.short), 4)
+    places, period = np.arange(len(x)) - rows + 1 + layout.end, layout.period
     parts = [hinges(x, x[:rows][-layout.rows :], _knots(layout.rows))]
     parts.append(np.array([_fading_mean(x, period / part) for part in (24, 8, 3, 1)]))
     if seasons.short >= 2:

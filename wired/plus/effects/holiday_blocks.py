@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
+from wired.data.calendar.base import DAY
+from wired.data.calendar.months import first_day, month_of
 from wired.plus import settings
 from wired.plus.effects.design import Block, Layout, harmonics, stacked
 from wired.plus.seasons import Seasons
@@ -18,8 +20,8 @@ def weekdays(days: Ints) -> Ints:
     return (days + 3) % 7
 
 
-def _month_starts(days: Ints, later: int) -> Ints:
-    return (days.astype("M8[D]").astype("M8[M]") + later).astype("M8[D]").astype(int)
+def month_starts(days: Ints, later: int) -> Ints:
+    return first_day(month_of(days * DAY) + later)
 
 
 def _spans(days: Ints) -> tuple[Ints, Ints]:
@@ -35,8 +37,8 @@ def _spans(days: Ints) -> tuple[Ints, Ints]:
         first = days - (step - 1) * (step % 7 == 0 and weekdays(days[-1]) >= _FRIDAY)
         return first, first + step
     months = round(step / 30.44)
-    back = (months - 1) * (days[-1] - _month_starts(days[-1:], 0)[0] >= 24)
-    return _month_starts(days, -back), _month_starts(days, months - back)
+    back = (months - 1) * (days[-1] - month_starts(days[-1:], 0)[0] >= 24)
+    return month_starts(days, -back), month_starts(days, months - back)
 
 
 def _bridges(days: Ints) -> Ints:
@@ -64,14 +66,14 @@ class HolidayColumns:
         def shares(chosen: Ints) -> Floats:
             return (chosen.searchsorted(ends) - chosen.searchsorted(starts)) / (ends - starts)
 
-        def around(own: Ints, taken: Ints) -> list[Floats]:
-            nearby = (np.setdiff1d(np.add.outer(own, offsets), taken) for offsets in _NEIGHBOURS)
+        def around(own: Ints) -> list[Floats]:
+            nearby = (np.setdiff1d(np.add.outer(own, offsets), own) for offsets in _NEIGHBOURS)
             return [shares(own), *map(shares, nearby)]
 
         kinds = [{name for name in holidays if (name in events) == own} for own in (False, True)]
         pools = [np.unique(np.concatenate([holidays[n] for n in kind])) for kind in kinds if kind]
-        own = np.array([around(dates, dates) for dates in holidays.values()])
-        shared = np.array([[*around(pool, pool), shares(_bridges(pool))] for pool in pools])
+        own = np.array([around(dates) for dates in holidays.values()])
+        shared = np.array([[*around(pool), shares(_bridges(pool))] for pool in pools])
         daily = bool((ends - starts == 1).all())
         return cls(tuple(holidays), own[..., rows], shared[..., rows], days, daily)
 

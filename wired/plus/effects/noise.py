@@ -129,7 +129,7 @@ class Noise:
 
 
 def _weights(errors: Floats, usable: Mask, seasons: Seasons) -> Floats:
-    """One over the error's local and seasonal variance, less for outliers and for old rows."""
+    """One over the error's local and seasonal variance, less for outliers."""
     scale = np.abs(errors[usable]).mean() + 1e-12
     errors, usable, period = errors[None] / scale, usable[None], round(seasons.short)
     spread = local_spread(errors, usable)

@@ -59,7 +59,7 @@ class SeriesFit:
         """`pooled` is the prior mean of the coefficients."""
         plain = PooledFit.of(pilot.moments, self.design, pooled)
         (design, estimate), seasons = self._modulated(pilot, plain), self.layout.seasons
-        period, rows = max(round(seasons.short), 4), self._rows(pilot, design)
+        period, rows = self.layout.period, self._rows(pilot, design)
         lead = min(len(self.leads), period, len(rows.target) // settings.FEWEST_LEADS)
         lead = max(lead, 1) if self.has_numbers else 1
         used = validated(rows, design, estimate, pilot.noise, seasons, lead)
