@@ -30,6 +30,11 @@ class Timed(NamedTuple):
     seconds: float
 
 
+def _without_drivers(request: Request) -> Request:
+    inputs = replace(request.history.inputs, drivers=(), holidays=None, later_dates=None)
+    return replace(request, history=replace(request.history, inputs=inputs))
+
+
 class Forecaster:
     """A variant, loaded. Its times leave out imports and numba's compiling."""
 
@@ -39,6 +44,8 @@ class Forecaster:
         self._function, self._arguments = import_module(module).forecast, arguments
 
     def _paths(self, request: Request) -> Paths:
+        if self.variant.without_drivers_of is not None:
+            request = _without_drivers(request)
         # What the data lack was said when the run was planned.
         with warnings.catch_warnings(action="ignore", category=DataWarning):
             paths = self._function(request, *self._arguments, **self.variant.options)

@@ -1,5 +1,6 @@
 """Every forecaster that a run can compare. A new one is a new row."""
 
+from dataclasses import replace
 from typing import Any
 
 from variants.peers import BUILT_IN, available_peers
@@ -60,6 +61,30 @@ ON_SPREADS = Variant("WIRED+ on the spreads", "plus part", "plus", {"on_spreads"
 PEERS = {label: Variant(label, "peer", "peer", {"peer": label}) for label in available_peers()}
 BASELINE = PEERS["Seasonal naive"]
 TASK_METHODS = [PLUS.label, *BUILT_IN, PUBLISHED[0].label, PUBLISHED[-1].label]
+_WITHOUT_DRIVERS = " without drivers"
+
+
+def without_drivers(plain: Variant) -> Variant:
+    """The same method, from which each case's drivers and holidays are withheld."""
+    if plain.method == "peer":
+        uses_them = "drivers" in available_peers()[plain.options["peer"]].inputs
+    else:
+        uses_them = plain.method in ("plus", "user")
+    label = plain.label + _WITHOUT_DRIVERS
+    if not uses_them:
+        raise InputError(f"methods has no {label!r}, because {plain.label} never uses drivers")
+    group = "plus part" if plain.group == "plus" else plain.group
+    return replace(plain, label=label, group=group, without_drivers_of=plain.label)
+
+
+def _named(label: str, known: dict[str, Variant]) -> Variant:
+    if label in known:
+        return known[label]
+    plain = label.removesuffix(_WITHOUT_DRIVERS)
+    if plain in known:
+        return without_drivers(known[plain])
+    hint = " (install statsforecast)" if label.startswith("statsforecast") else ""
+    raise InputError(f"methods has no {label!r}{hint}; the methods are " + ", ".join(known))
 
 
 def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
@@ -70,15 +95,9 @@ def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
         # A user's forecaster may have gone by a peer's name before there were peers.
         if label in (known.keys() - PEERS.keys()) | {ORACLE.label}:
             raise InputError(f"forecasters uses the label {label!r}, which is taken")
-    for label in methods:
-        if label not in known and label not in forecasters:
-            hint = " (install statsforecast)" if label.startswith("statsforecast") else ""
-            raise InputError(
-                f"methods has no {label!r}{hint}; the methods are "
-                + ", ".join([*known, *forecasters])
-            )
     users = [Variant(label, "user", "user", {"function": f}) for label, f in forecasters.items()]
-    return [*(known[label] for label in methods if label not in forecasters), *users]
+    known |= {variant.label: variant for variant in users}
+    return [*(_named(label, known) for label in methods if label not in forecasters), *users]
 
 
 def _distinct(*variants: Variant) -> list[Variant]:

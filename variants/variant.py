@@ -16,12 +16,16 @@ METHODS = {
 
 @dataclass(frozen=True)
 class Variant:
-    """One of `METHODS` with its options. `group` places it in the reports."""
+    """One of `METHODS` with its options. `group` places it in the reports.
+
+    With `without_drivers_of`, it is the method of that label, and is told no drivers or holidays.
+    """
 
     label: str
     group: str
     method: str
     options: dict[str, Any] = field(default_factory=dict)
+    without_drivers_of: str | None = None
 
     @property
     def module(self) -> str:

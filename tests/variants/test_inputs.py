@@ -14,7 +14,8 @@ from harness.case_files import read_cases, write_cases
 from variants import plus, user
 from variants.request import Request
 from variants.run import Forecaster
-from variants.table import ON_SPREADS, ORACLE, PLUS
+from variants.table import ON_SPREADS, ORACLE, PLUS, task_variants
+from wired import InputError
 from wired.data.drivers import split_drivers
 
 SETTINGS = {"n_testing": 2, "n_crps_mc": 64, "q_grid_size": 140, "arima_engine": "native"}
@@ -150,6 +151,30 @@ def test_wired_plus_gets_them_all_through_the_library(series, drivers, monkeypat
     assert {kind: calls[0][kind] for kind in STATED} == STATED
     assert paths.levels[..., 2] == pytest.approx(paths.levels[..., :2].sum(axis=-1))
     assert paths.used == ["drivers", *STATED]
+
+
+def test_without_drivers_withholds_drivers_and_holidays_alone(series, drivers, monkeypatch):
+    seen = []
+
+    def mine(history, horizon, draws, rng, drivers, holidays, bounds):
+        seen.append((drivers is None, holidays, bounds))
+        return np.zeros((horizon, draws, history.shape[1]))
+
+    monkeypatch.setattr(user, "load_forecaster", lambda *_: mine)
+    withheld, plain, _ = task_variants(False, ["mine without drivers"], {"mine": "m:f"})
+    assert (withheld.without_drivers_of, plain.without_drivers_of) == ("mine", None)
+    request = request_of(window(series, drivers, STATED))
+    assert Forecaster(withheld)(request).paths.used == ["bounds"]
+    Forecaster(plain)(request)
+    assert seen == [(True, None, STATED["bounds"]), (False, "DE", STATED["bounds"])]
+
+
+def test_only_a_method_that_can_use_drivers_can_go_without():
+    withheld, _ = task_variants(False, ["WIRED+ without drivers"], {})
+    assert (withheld.method, withheld.without_drivers_of) == ("plus", "WIRED+")
+    for label in ("ETS", "WIRED-full"):
+        with pytest.raises(InputError, match=f"{label} never uses drivers"):
+            task_variants(False, [f"{label} without drivers"], {})
 
 
 def test_a_study_has_no_origin_whose_drivers_are_missing(series, drivers):

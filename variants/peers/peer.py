@@ -17,11 +17,15 @@ class CannotRun(Exception):
 
 @dataclass(frozen=True)
 class Peer:
-    """`module` has a function `forecast(request, *arguments)`, and uses `packages`."""
+    """`module` has a function `forecast(request, *arguments)`, and uses `packages`.
+
+    `inputs` are the kinds of a task's inputs that it can use, such as "drivers".
+    """
 
     module: str
     packages: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
 
     def forecast(
         self,
