@@ -122,6 +122,10 @@ properties:
     description: the path of a task file
     type: [string, "null"]
     minLength: 1
+  data_folder:
+    description: the path of a folder
+    type: [string, "null"]
+    minLength: 1
   methods:
     description: a list of distinct labels, such as [WIRED+, Seasonal naive]
     type: [array, "null"]

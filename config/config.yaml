@@ -22,5 +22,6 @@ bounds: null
 totals: null
 reader: {}
 tasks: null
+data_folder: null
 methods: null
 forecasters: {}

@@ -2,14 +2,15 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
-required: [name, data, horizon]
+# A task that is not simulated needs a horizon too.
+required: [name, data]
 properties:
   name:
     description: a line of text
     type: string
     pattern: "^\\S(.*\\S)?\\Z"
   data:
-    description: the path of a file, or package:NAME
+    description: the path of a file, package:NAME or simulated:NAME
     type: string
     minLength: 1
   dataset:

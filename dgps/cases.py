@@ -28,6 +28,15 @@ class State:
 
 
 @dataclass(frozen=True)
+class Replay:
+    """All that is needed to simulate a case again: the process's name, the seed and the number."""
+
+    process: str
+    seed: int
+    number: int
+
+
+@dataclass(frozen=True)
 class CaseHistory:
     """`values` is row x series, NaN where missing, and each series has at least one.
 
@@ -80,8 +89,9 @@ class Case:
     """`outcomes` are levels, lead x outcome x series, NaN where a value is missing.
 
     Scaled scores divide each series by its `scale`. With `whole_paths` the leads are all steps
-    and are scored together; otherwise each is scored alone. Only the oracle reads `state`. A
-    case with an `example` path of later levels is drawn in the report.
+    and are scored together; otherwise each is scored alone. Only the oracle reads `state`
+    and `replay`. A case with an `example` path of later levels is drawn in the report. A
+    simulated case may have a `description` in plain words, and lists its `kinds` of driver.
     """
 
     id: CaseId
@@ -92,6 +102,9 @@ class Case:
     state: State | None = None
     example: Floats | None = None
     whole_paths: bool = False
+    replay: Replay | None = None
+    description: str = ""
+    kinds: list[str] = field(default_factory=list)
 
     @property
     def scored_together(self) -> list[slice]:

@@ -1,5 +1,6 @@
 """Two processes whose levels are tied: by a shared trend, and by totals. Paths are scored whole."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -7,9 +8,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from dgps.cases import Case, CaseHistory, CaseId, State
+from dgps.cases import Case, CaseHistory, CaseId, Replay, State
 from dgps.inputs import Inputs
-from dgps.rows import seasonal_scale
+from dgps.simulation import Simulation, simulated_case
 from wired._types import Floats
 
 STUDY = "structured"
@@ -18,8 +19,34 @@ HORIZON = 24
 ROWS = 400
 
 
+class _StateProcess(ABC):
+    """A process that runs on from a `State`. Calling it draws a history of `ROWS` rows."""
+
+    description: ClassVar[str]
+    names: ClassVar[list[str]]
+    start: ClassVar[tuple[float, ...]]
+    season: ClassVar[int | None]
+    inputs: ClassVar[Inputs]
+
+    @abstractmethod
+    def simulate(self, state: State, steps: int, paths: int, rng: Generator) -> tuple[Floats, ...]:
+        """Values, step x path x series, and the last step's latent state for each path."""
+
+    def __call__(self, rng: Generator) -> Simulation:
+        values, latent = self.simulate(State(0, latent=self.start), ROWS, 1, rng)
+        state = State(ROWS, latent=latent[0].tolist())
+        return Simulation(
+            CaseHistory(
+                values[:, 0], None, self.names, "additive", self.season, inputs=self.inputs
+            ),
+            HORIZON,
+            lambda paths, rng: self.simulate(state, HORIZON, paths, rng)[0],
+            self.description,
+        )
+
+
 @dataclass(frozen=True)
-class Cointegrated:
+class Cointegrated(_StateProcess):
     """Four series on one random walk, with departures from their mean that decay.
 
         x(t) = x(t-1) + u(t) - (1 - phi) (d(t-1) - mean d(t-1)) + e(t),   d = x - start
@@ -32,6 +59,7 @@ class Cointegrated:
     trend_sd: float = 1.0
     own_sd: float = 0.5
 
+    description: ClassVar = "4 series on one random walk, whose spreads revert"
     names: ClassVar = list("ABCD")
     start: ClassVar = (200.0, 195.0, 190.0, 185.0)
     season: ClassVar = None
@@ -50,7 +78,7 @@ class Cointegrated:
 
 
 @dataclass(frozen=True)
-class CountHierarchy:
+class CountHierarchy(_StateProcess):
     """Poisson counts of four shops in two regions, with the regions' totals and the whole.
 
         y(t) ~ Poisson(rate week(t) exp(z(t))),   z(t) = phi z(t-1) + u(t) + r(t) + e(t)
@@ -62,6 +90,7 @@ class CountHierarchy:
     persistence: float = 0.95
     shock_sd: float = 0.04
 
+    description: ClassVar = "counts of 4 shops, with 2 regions and their total"
     rates: ClassVar = np.array([2.0, 12.0, 6.0, 40.0])
     week: ClassVar = np.array([0.8, 0.85, 0.9, 1.0, 1.2, 1.45, 0.8])
     names: ClassVar = [*"ABCD", "North", "South", "All"]
@@ -86,7 +115,7 @@ class CountHierarchy:
         return self.inputs.with_totals(shops, self.names), current
 
 
-STRUCTURED: dict[str, Cointegrated | CountHierarchy] = {
+STRUCTURED: dict[str, _StateProcess] = {
     "cointegrated": Cointegrated(),
     "count_hierarchy": CountHierarchy(),
 }
@@ -94,19 +123,8 @@ STRUCTURED: dict[str, Cointegrated | CountHierarchy] = {
 
 def structured_case(dgp: str, replicate: int, *, seed: int, evaluation_draws: int) -> Case:
     """Its own history, and `evaluation_draws` true paths from that history's end."""
-    process, identity = STRUCTURED[dgp], CaseId(STUDY, dgp, replicate)
-    past, future = (identity.stream(seed, HORIZON, part) for part in ("history", "outcomes"))
-    levels, latent = process.simulate(State(0, latent=process.start), ROWS, 1, past)
-    state, values = State(ROWS, latent=tuple(latent[0].tolist())), levels[:, 0]
-    return Case(
-        identity,
-        CaseHistory(values, None, process.names, "additive", process.season, inputs=process.inputs),
-        list(range(1, HORIZON + 1)),
-        seasonal_scale(values, 1),
-        process.simulate(state, HORIZON, evaluation_draws, future)[0],
-        state,
-        whole_paths=True,
-    )
+    replay, identity = Replay(dgp, seed, replicate), CaseId(STUDY, dgp, replicate)
+    return simulated_case(STRUCTURED[dgp], replay, identity, evaluation_draws)
 
 
 def cases(first: int, last: int, dgps: list[str], **sizes: int) -> Iterator[Case]:

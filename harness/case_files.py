@@ -5,9 +5,12 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
-from dgps.cases import Case, CaseHistory, CaseId, State
+from dgps.cases import Case, CaseHistory, CaseId, Replay, State
 from dgps.inputs import Inputs
 from harness.archive import Record, read_records, write_records
+
+# The parts of a case that hold no arrays, and are stored as lists.
+_PLAIN_PARTS = {"id": CaseId, "state": State, "replay": Replay}
 
 
 def _fields(part: Any) -> Record:
@@ -21,7 +24,7 @@ def _record(case: Case) -> Record:
     drivers = record["drivers"]
     record |= {f"driver{k}": driver.values for k, driver in enumerate(drivers)}
     record["drivers"] = [(driver.name, driver.categories) for driver in drivers]
-    return record | {"id": astuple(case.id), "state": case.state and astuple(case.state)}
+    return record | {key: record[key] and astuple(record[key]) for key in _PLAIN_PARTS}
 
 
 def _drivers(record: Record) -> Iterator[Any]:
@@ -38,7 +41,7 @@ def _case(record: Record) -> Case:
     record["drivers"] = tuple(_drivers(record))
     record["inputs"] = build(Inputs)
     record["history"] = build(CaseHistory)
-    record |= {"id": CaseId(*record["id"]), "state": record["state"] and State(*record["state"])}
+    record |= {key: record[key] and kind(*record[key]) for key, kind in _PLAIN_PARTS.items()}
     return build(Case)
 
 

@@ -11,6 +11,7 @@ from dgps.task import Task
 from harness.fingerprint import file_digest
 from harness.notes import data_notes
 from harness.settings import ROOT, Settings, runs_tasks
+from harness.task_file import blaming, default_methods
 from variants.peers import BUILT_IN
 from variants.table import (
     BASELINE,
@@ -134,11 +135,13 @@ def design_run(settings: Settings, start: Path, fixed_horizons: bool) -> Design:
     if runs_tasks(settings):
         from harness.task_design import design_tasks
 
+        file = start / Path(settings["tasks"] or SUITE).expanduser()
+        with blaming(file.name):
+            methods = methods or default_methods(file)
         variants = task_variants(extended, methods or TASK_METHODS, forecasters)
         if methods and BASELINE.label not in methods:
             notes.append(f"{BASELINE.label} runs too, because skill is measured against it")
-        file = start / Path(settings["tasks"] or SUITE).expanduser()
-        tasks = design_tasks(file, settings["forecast_draws"])
+        tasks = design_tasks(file, settings, start)
     else:
         if methods:
             notes.append("a study always runs the paper's nine variants and WIRED+ beside methods")

@@ -129,6 +129,8 @@ def resolve(overrides: Mapping[str, Any]) -> Settings:
         sizes["origins"] = data_origins
     settings = defaults | _checked(sizes) | given
     unused = _unused(settings, given)
+    if settings["data_folder"] is not None and not runs_tasks(settings):
+        raise InputError("data_folder applies to a task file; name one with tasks")
     if not unused:
         _check_paper_study(settings)
     settings["outdir"] = settings["outdir"] or default_outdir(settings)

@@ -38,7 +38,7 @@ _PACKAGES = {
 }
 _PACKAGE_ROOTS = [ROOT, Path(wired.__file__).resolve().parents[1]]
 # These change where and how a run is done, and none of its results.
-_LOGISTICS = ("outdir", "batch_size")
+_LOGISTICS = ("outdir", "batch_size", "data_folder")
 _FORECAST_SETTINGS = (
     "seed",
     "forecast_draws",

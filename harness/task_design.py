@@ -3,19 +3,23 @@
 import hashlib
 import json
 import os
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from dgps.cases import Replay
 from dgps.data_sets import PACKAGE_PREFIX, Data, check_reader, read_data, with_inputs
+from dgps.inputs import KINDS
+from dgps.simulation import SCALE_SEASON, simulate
 from dgps.task import Task
 from dgps.windows import Windows
 from harness.fingerprint import file_digest, text_digest
 from harness.input_settings import checked_inputs, described
 from harness.notes import data_notes
 from harness.settings import Settings
-from harness.task_file import blaming, read_task_file
+from harness.task_file import SIMULATED_PREFIX, blaming, read_task_file
 from variants.peers.periods import seasonal_periods
 from wired.data.ragged import list_names
 from wired.data.windows import window_offsets
@@ -79,9 +83,18 @@ def _window_notes(windows: Windows, count: int) -> list[str]:
     return notes
 
 
+def _key(entry: Settings) -> str:
+    return f"task_{text_digest(entry['name'])}"
+
+
 def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
     packaged = entry["data"].startswith(PACKAGE_PREFIX)
     file = None if packaged else folder / os.path.expanduser(entry["data"])  # noqa: PTH111
+    if file and not os.path.exists(file):  # noqa: PTH110 (never raises)
+        raise InputError(
+            f"data: there is no file {file}; if the data lie elsewhere, name their folder with "
+            "--config data_folder=FOLDER"
+        )
     source = {key: entry[key] for key in ("columns", "reader", "drivers")}
     source["data"] = str(file or entry["data"])
     (series, drivers), notes = reader.read(source)
@@ -110,7 +123,7 @@ def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
         "inputs": described(inputs),
     }
     return Task(
-        key=f"task_{text_digest(entry['name'])}",
+        key=_key(entry),
         name=entry["name"],
         maker="dgps.windows",
         recipe={"source": source, "inputs": stated, "name": entry["name"], **design},
@@ -122,10 +135,53 @@ def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
     )
 
 
-def design_tasks(file: Path, draws: int) -> list[Task]:
+def _simulated_task(entry: Settings, seed: int, draws: int) -> Task:
+    """Its cases may differ in size, and its design has the largest sizes and all their inputs."""
+    from dgps.simulated import SIMULATED
+
+    process = entry["data"].removeprefix(SIMULATED_PREFIX)
+    if process not in SIMULATED:
+        raise InputError(f"data: no process is called {process!r}; they are {', '.join(SIMULATED)}")
+    sizes, seasons, inputs = [], set(), defaultdict(set)
+    for number in range(1, entry["windows"] + 1):
+        simulation = simulate(SIMULATED[process], Replay(process, seed, number))
+        sizes.append((*simulation.history.values.shape, simulation.horizon))
+        seasons.add(simulation.history.season)
+        for kind, names in described(simulation.history.inputs).items():
+            inputs[kind].update(names)
+    size = draws * max(series * horizon for _, series, horizon in sizes)
+    check_limit("horizon x forecast_draws x series", size, MAX_SCENARIO_VALUES, "lower the draws")
+    rows, series, horizon = np.max(sizes, axis=0).tolist()
+    design = {
+        "dataset": entry["dataset"] or process,
+        "simulated": True,
+        "series": series,
+        "rows": rows,
+        "windows": entry["windows"],
+        "inputs": {kind: sorted(inputs[kind]) for kind in KINDS if kind in inputs},
+        "horizon": horizon,
+        "align": "dates",
+        "history": None,
+        "step": None,
+        "season": seasons.pop() if len(seasons) == 1 else None,
+        "scale_season": SCALE_SEASON,
+    }
+    recipe = {"process": process, "name": entry["name"], "seed": seed}
+    return Task(_key(entry), entry["name"], "dgps.simulated", recipe, entry["windows"], design)
+
+
+def design_tasks(file: Path, settings: Settings, start: Path) -> list[Task]:
+    """A relative `data_folder` among the `settings` lies in `start`."""
+    given, draws = settings["data_folder"], settings["forecast_draws"]
+    folder = file.parent if given is None else start / Path(given).expanduser()
     reader, tasks = _Reader(), []
     with blaming(file.name):
         for entry in read_task_file(file):
             with blaming(f"task {entry['name']!r}"):
-                tasks.append(_task(entry, file.parent, reader, draws))
+                if entry["data"].startswith(SIMULATED_PREFIX):
+                    tasks.append(_simulated_task(entry, settings["seed"], draws))
+                else:
+                    tasks.append(_task(entry, folder, reader, draws))
+        if given is not None and not any(task.file for task in tasks):
+            raise InputError("data_folder does not apply, because no task reads a file")
     return tasks

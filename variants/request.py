@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from numpy.random import Generator
 
-from dgps.cases import Case, CaseHistory, State
+from dgps.cases import Case, CaseHistory, Replay, State
 from wired._types import Floats
 from wired.published.controls import Controls
 
@@ -21,8 +21,9 @@ class Request:
     """One case without its outcomes.
 
     `stream(lead, purpose)` starts anew at each call, so variants share their random numbers.
-    `truth` names a simulated process and its state, for the oracle. `folder` holds the user's
-    modules, and `shared` the fits that several variants of this case use.
+    `truth` is for the oracle: one of the paper's processes with its state, or the means to
+    simulate the case again. `folder` holds the user's modules, and `shared` the fits that
+    several variants of this case use.
     """
 
     history: CaseHistory
@@ -32,7 +33,7 @@ class Request:
     stream: Callable[[int, str], Generator]
     controls: Controls
     folder: Path
-    truth: tuple[str, State] | None = None
+    truth: tuple[str, State] | Replay | None = None
     shared: dict[int, Any] = field(default_factory=dict)
 
     @classmethod
@@ -47,7 +48,7 @@ class Request:
             partial(case.id.stream, settings["seed"]),
             Controls(mode=case.history.mode, **controls),
             Path(settings["folder"]),
-            (case.id.source, case.state) if case.state else None,
+            (case.id.source, case.state) if case.state else case.replay,
         )
 
     @property

@@ -87,9 +87,9 @@ def _named(label: str, known: dict[str, Variant]) -> Variant:
     raise InputError(f"methods has no {label!r}{hint}; the methods are " + ", ".join(known))
 
 
-def _chosen(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+def _chosen(methods: list[str], forecasters: dict[str, str], *more: Variant) -> list[Variant]:
     """`forecasters` maps a label to the user's `module:function`. These always take part."""
-    built_in = PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, ON_SPREADS, *ABLATIONS
+    built_in = PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, ON_SPREADS, *ABLATIONS, *more
     known = {variant.label: variant for variant in built_in}
     for label in forecasters:
         # A user's forecaster may have gone by a peer's name before there were peers.
@@ -123,4 +123,5 @@ def task_variants(extended: bool, methods: list[str], forecasters: dict[str, str
     """Skill is measured against the baseline, so it always takes part."""
     if BASELINE.label in forecasters:
         raise InputError(f"forecasters uses the label {BASELINE.label!r}, which is taken")
-    return _distinct(*_chosen(methods, forecasters), *(PLUS_PARTS if extended else ()), BASELINE)
+    chosen = _chosen(methods, forecasters, ORACLE)
+    return _distinct(*chosen, *(PLUS_PARTS if extended else ()), BASELINE)

@@ -1,0 +1,19 @@
+"""The processes that a task can name as `simulated:NAME`. A new one is a new row."""
+
+from collections.abc import Iterator
+
+from dgps.cases import Case, CaseId, Replay
+from dgps.simulation import Process, simulated_case
+from dgps.structured import STRUCTURED
+
+# With this many true futures, the ratio of two methods' losses on one case is not noise.
+OUTCOMES = 100
+
+SIMULATED: dict[str, Process] = {**STRUCTURED}
+
+
+def cases(first: int, last: int, process: str, name: str, seed: int) -> Iterator[Case]:
+    """Of the task `name`. A case depends on the process, the seed and its number alone."""
+    for number in range(first, last + 1):
+        replay, identity = Replay(process, seed, number), CaseId("task", name, number)
+        yield simulated_case(SIMULATED[process], replay, identity, OUTCOMES)

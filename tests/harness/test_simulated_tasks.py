@@ -1,0 +1,105 @@
+"""Tasks whose data are simulated, and the task file's own methods and data folder."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness.case_files import read_cases
+from harness.plan import Plan
+from harness.stages import cases, evaluate
+from wired import InputError
+
+SIMULATED = "{name: made, data: 'simulated:cointegrated', windows: 2}"
+REAL = "{name: real, data: panel.csv, horizon: 2}"
+
+
+@pytest.fixture
+def plan(tmp_path, walks):
+    (tmp_path / "data").mkdir()
+    walks(20).to_csv(tmp_path / "data/panel.csv", index=False)
+
+    def make(*tasks, top="", **settings):
+        (tmp_path / "tasks.yaml").write_text(f"{top}\ntasks: [{', '.join(tasks)}]\n")
+        return Plan({"tasks": "tasks.yaml", **settings}, tmp_path)
+
+    return make
+
+
+def stamps(plan):
+    plan.prepare()
+    stages = (Path(target).name.partition(".")[0] for target in plan.targets if "stamps" in target)
+    return {s: json.loads((plan.outdir / f"work/settings/{s}.json").read_text()) for s in stages}
+
+
+def cases_file(plan, task=0):
+    task, file = plan.design.tasks[task], plan.outdir / "cases.npz"
+    cases.run(stamps(plan)[task.key], 1, task.count, file)
+    return file
+
+
+def test_a_case_depends_on_the_seed_and_its_number_alone(plan):
+    first, second = read_cases(cases_file(plan(SIMULATED)))
+    more = SIMULATED.replace("2}", "3}").replace("made", "renamed")
+    again = list(read_cases(cases_file(plan(more))))[1]
+    reseeded = next(read_cases(cases_file(plan(SIMULATED, seed=1000))))
+    np.testing.assert_equal(second.history.values, again.history.values)
+    np.testing.assert_equal(second.outcomes, again.outcomes)
+    assert len({case.history.values[-1, 0] for case in (first, second, reseeded)}) == 3
+    assert first.outcomes.shape == (24, 100, 4)
+    assert "random walk" in first.description
+
+
+def test_the_oracle_runs_simulated_tasks_and_says_why_it_runs_no_others(plan):
+    run = plan(SIMULATED, REAL, methods=["Oracle"], data_folder="data", forecast_draws=200)
+    (oracle,) = (s for s in stamps(run).values() if "variants" in s and "Oracle" in str(s))
+    batches = []
+    for task in (0, 1):
+        evaluate.run(oracle, cases_file(run, task), run.outdir / "batch.json")
+        batches.append(json.loads((run.outdir / "batch.json").read_text()))
+    assert batches[0]["task"] == "made"
+    covered, cells = np.sum([w["scores"]["coverage"][:2] for w in batches[0]["windows"]], axis=0)
+    assert covered / cells == pytest.approx(0.8, abs=0.05)
+    assert "only a simulated task" in batches[1]["not_run"][1]
+    assert [task.design.get("simulated") for task in run.design.tasks] == [True, None]
+
+
+@pytest.mark.parametrize("key", ["horizon: 3", "holidays: DE", "step: 2", "align: dates"])
+def test_a_key_that_a_simulated_task_has_no_use_for_is_refused(plan, key):
+    with pytest.raises(InputError, match=f"task 'made': {key.split(':')[0]} does not apply"):
+        plan(SIMULATED.replace("}", f", {key}}}"))
+
+
+def test_an_unknown_process_is_refused_with_the_known_ones(plan):
+    with pytest.raises(InputError, match=r"no process is called 'x'; .*cointegrated"):
+        plan("{name: t, data: 'simulated:x'}")
+
+
+def test_the_files_methods_are_a_default_that_the_setting_overrides(plan):
+    def labels(**settings):
+        run = plan(SIMULATED, top="methods: [Oracle, Seasonal naive]", **settings)
+        return [variant.label for variant in run.design.variants]
+
+    assert labels() == ["Oracle", "Seasonal naive"]
+    assert labels(methods=["Theta"]) == ["Theta", "Seasonal naive"]
+    with pytest.raises(InputError, match=r"^tasks\.yaml: methods must be a list of distinct"):
+        plan(SIMULATED, top="methods: []")
+
+
+def test_data_folder_finds_the_files_and_stays_out_of_the_manifest(plan, tmp_path):
+    with pytest.raises(InputError, match=r"no file .*panel\.csv.*data_folder=FOLDER"):
+        plan(REAL)
+    relative, absolute = (
+        stamps(plan(REAL, data_folder=folder, methods=["Seasonal naive"]))["collect"]["manifest"]
+        for folder in ("data", str(tmp_path / "data"))
+    )
+    assert relative == absolute
+    assert str(tmp_path) not in json.dumps(absolute)
+
+
+def test_a_data_folder_that_nothing_would_read_is_refused(plan, tmp_path):
+    with pytest.raises(InputError, match="no task reads a file"):
+        plan(SIMULATED, data_folder="data")
+    with pytest.raises(InputError, match="data_folder applies to a task file"):
+        Plan({"data_folder": "data"}, tmp_path)
