@@ -2,14 +2,25 @@
 
 from collections.abc import Iterator
 
+from dgps import spreads
 from dgps.cases import Case, CaseId, Replay
+from dgps.drivers.process import DriverProcess
+from dgps.hierarchies import HIERARCHIES
 from dgps.simulation import Process, simulated_case
 from dgps.structured import STRUCTURED
 
 # With this many true futures, the ratio of two methods' losses on one case is not noise.
 OUTCOMES = 100
 
-SIMULATED: dict[str, Process] = {**STRUCTURED}
+SIMULATED: dict[str, Process] = {
+    "drivers": DriverProcess(),
+    "useless_drivers": DriverProcess(("useless",)),
+    "cointegrated_pair": spreads.cointegrated_pair,
+    "drifting_spread": spreads.drifting_spread,
+    "common_trend": spreads.common_trend,
+    **HIERARCHIES,
+    **STRUCTURED,
+}
 
 
 def cases(first: int, last: int, process: str, name: str, seed: int) -> Iterator[Case]:

@@ -28,7 +28,7 @@ Stamp = dict[str, Any]
 
 _FORECASTING = ("numpy", "scipy", "numba", "pandas", "pmdarima")
 _PACKAGES = {
-    "cases": ("numpy", "pandas"),
+    "cases": ("numpy", "pandas", "holidays"),
     "forecasts": _FORECASTING,
     "evaluate": _FORECASTING,
     "scores": ("numpy", "numba"),

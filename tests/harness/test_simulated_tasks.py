@@ -6,9 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dgps.simulated import SIMULATED as PROCESSES
 from harness.case_files import read_cases
 from harness.plan import Plan
+from harness.settings import ROOT
 from harness.stages import cases, evaluate
+from harness.task_file import default_methods, read_task_file
+from variants.table import task_variants
 from wired import InputError
 
 SIMULATED = "{name: made, data: 'simulated:cointegrated', windows: 2}"
@@ -63,6 +67,26 @@ def test_the_oracle_runs_simulated_tasks_and_says_why_it_runs_no_others(plan):
     assert covered / cells == pytest.approx(0.8, abs=0.05)
     assert "only a simulated task" in batches[1]["not_run"][1]
     assert [task.design.get("simulated") for task in run.design.tasks] == [True, None]
+
+
+def test_cases_may_differ_and_the_design_has_their_largest_sizes(plan):
+    run = plan("{name: t, data: 'simulated:drivers', windows: 6}", methods=["Oracle"], seed=1000)
+    design, found = run.design.tasks[0].design, list(read_cases(cases_file(run)))
+    sizes = np.array([(*case.history.values.shape, len(case.leads)) for case in found])
+    assert np.ptp(sizes, axis=0).all()
+    assert [design[key] for key in ("rows", "series", "horizon")] == list(sizes.max(axis=0))
+    drivers = {driver.name for case in found for driver in case.history.inputs.drivers}
+    assert design["inputs"]["drivers"] == sorted(drivers)
+    assert all(
+        case.kinds and f"of {len(case.history.values)} rows" in case.description for case in found
+    )
+
+
+@pytest.mark.parametrize("name", ["drivers.yaml", "structure.yaml"])
+def test_the_shipped_simulated_tasks_name_known_processes_and_methods(name):
+    file = ROOT / "config" / name
+    assert {task["data"] for task in read_task_file(file)} <= {f"simulated:{p}" for p in PROCESSES}
+    assert "Oracle" in [v.label for v in task_variants(False, default_methods(file), {})]
 
 
 @pytest.mark.parametrize("key", ["horizon: 3", "holidays: DE", "step: 2", "align: dates"])
