@@ -12,7 +12,7 @@ from wired.reading.leftovers import note_rows
 from wired.reading.options import Options, count, option, quote
 from wired.reading.steps_across import counts_down, find_steps
 from wired.reading.table import ReadTable
-from wired.reading.words import MONTHS, clean_name
+from wired.reading.words import MONTHS, calendar_part, clean_name
 
 _HEADER_WITHIN = 100
 _NUMERIC_DATE = r"^(1[5-9]|2[01])\d\d((0[1-9]|1[0-2])([0-3]\d)?|\.0| ?(\*+|\(\w\)|[pre]))?$"
@@ -107,14 +107,16 @@ def _heads_numbers(grid: CellGrid, row: int, dated: Mask, numeric: Mask) -> bool
 def _dates_run_down(grid: CellGrid) -> bool:
     """Futures, say, have dates both ways, and those down the side are the time."""
     first = int((grid.kinds != EMPTY).any(axis=0).argmax())
-    return bool(grid.column_kinds[first] == DATE and len(grid.column(first).unique()) > 3)
+    kind = grid.column_kinds[first]
+    numbered = kind == NUMBER and calendar_part(grid.text(0, first)) not in (None, "year")
+    return bool((kind == DATE or numbered) and len(grid.column(first).unique()) > 3)
 
 
 def _periods(grid: CellGrid, row: int) -> Mask:
     """Quarters or months under a row of years."""
     cells = [cell.lower().rstrip(".") for cell in grid.row(row)]
     return np.array(
-        [cell in MONTHS or bool(re.fullmatch(r"q[1-4]|i{1,3}|iv", cell)) for cell in cells]
+        [cell in MONTHS or bool(re.fullmatch(r"q[1-4]|p\d\d?|i{1,3}|iv", cell)) for cell in cells]
     )
 
 

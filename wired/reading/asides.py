@@ -1,17 +1,22 @@
 """The columns that are no series: text, codes, row numbers and further spellings of the date."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from wired.reading.cells import EMPTY, MISSING, NUMBER
+from wired.reading.cells import EMPTY, MISSING, NUMBER, matches
 from wired.reading.numeric_dates import as_floats
 from wired.reading.table import ReadTable
 from wired.reading.timeline import Timeline
 from wired.reading.words import (
+    PLACE_HEADERS,
     ROW_NUMBER_HEADERS,
+    SERIES_HEADERS,
     WEEKDAY_HEADERS,
     calendar_part,
     fold,
+    names_id,
     names_time,
 )
 
@@ -34,6 +39,8 @@ def find_asides(table: ReadTable, timeline: Timeline, columns: list[int]) -> dic
             return "of text"
         if j in years or (timeline.columns and _repeats_date(table, j)):
             return "repeating the date"
+        if several and timeline.columns and _describes_period(table, j, timeline.times):
+            return "describing the period"
         return "of row numbers" if several and _counts_rows(table, j, first=j == first) else None
 
     return {j: reason(j) for j in columns}
@@ -58,7 +65,7 @@ def _columns_of_years(table: ReadTable, times: pd.Index) -> set[int]:
 def _repeats_date(table: ReadTable, column: int) -> bool:
     header = table.headers[column]
     name = fold(header)
-    if not (names_time(header) or name in WEEKDAY_HEADERS or "unix" in name) or name == "data":
+    if not (names_time(header) or name in WEEKDAY_HEADERS or "unix" in name) or "data" in name:
         return False
     values = as_floats(table.body.column(column))
     is_part = calendar_part(header) is not None or name in WEEKDAY_HEADERS
@@ -66,6 +73,56 @@ def _repeats_date(table: ReadTable, column: int) -> bool:
         return True
     in_order = (values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all()
     return bool(in_order and name not in WEEKDAY_HEADERS)
+
+
+def _describes_period(table: ReadTable, column: int, times: pd.Index) -> bool:
+    """Whether a column named after a unit of time numbers the periods, or gives their lengths."""
+    words = [word.removesuffix("s") for word in fold(table.headers[column]).split()]
+    if not any(names_time(word) or word in ("length", "pd") for word in words):
+        return False
+    by_time = pd.Series(as_floats(table.body.column(column))).groupby(times).first()
+    values = by_time.to_numpy()
+    before, after = (part[np.diff(values) != 0] for part in (values[:-1], values[1:]))
+    restarts = (after == 1) & np.isin(before, (4, 12, 13, 52, 53))
+    if restarts.any() and (restarts | (after == before + 1)).all():
+        return True
+    if not isinstance(by_time.index, pd.DatetimeIndex) or len(values) < 3:
+        return False
+    days = (by_time.index[1:] - by_time.index[:-1]).days.to_numpy()
+    # A date may be its period's first day or its last, and the length in days or in weeks.
+    lengths = (unit * part for unit in (1, 7) for part in (values[:-1], values[1:]))
+    return days.min() > 7 and any(np.mean(length == days) > 0.9 for length in lengths)
+
+
+def find_identifiers(table: ReadTable, timeline: Timeline, columns: list[int]) -> list[int]:
+    """Those of the `columns` of numbers that say where or what was measured, if others remain."""
+    body, names = table.body, [fold(header) for header in table.headers]
+    stems = [name[:-2] for name in names if re.search(r"\b\w\w$", name)]
+    start = min(timeline.columns, default=0)
+
+    def identifies(j: int) -> bool:
+        # Among "sales SE" and "sales CA", NO and ID are places.
+        suffixed = names_id(names[j]) and (
+            names[j][-3:-2].strip() or stems.count(names[j][:-2]) < 2
+        )
+        if (body.kinds[:, j] != NUMBER).any():
+            return False
+        if len(body.lines) > 2 and len((texts := body.column(j)).unique()) == 1:
+            known = names[j].removesuffix("id") in SERIES_HEADERS | PLACE_HEADERS
+            padded = matches(texts[:1], r"^0\d{3,}$")[0]
+            return bool(suffixed or known or padded or j < start < columns[-1])
+        if not suffixed or " " not in names[j]:
+            return False
+        values = as_floats(body.column(j))
+        steps = np.diff(values)
+        # A "number" or "no" of things is a count, and may well grow; a serial number never repeats.
+        serial = (steps > 0).all() or (steps < 0).all()
+        counts = re.search(r"num(ber)?$|\b(total|cum\w*)\b", names[j])
+        certain = names[j].endswith((" id", " code"))
+        return bool((values % 1 == 0).all() and (certain or (serial and not counts)))
+
+    found = [j for j in columns if identifies(j)]
+    return found if len(found) < len(columns) else []
 
 
 def _counts_rows(table: ReadTable, column: int, *, first: bool) -> bool:

@@ -35,7 +35,9 @@ def assemble(
     places = np.full(len(groups), -1)
     places[dated], index = pd.factorize(times[dated], sort=True)
     check_panel_size(len(index), len(chosen))
-    rule = _duplicate_rule(table, times, groups * len(index) + places, rows, options)
+    rule = _duplicate_rule(
+        table, times, groups * len(index) + places, rows, offer.scattered, options
+    )
 
     by_column: dict[int, dict[int, int]] = defaultdict(dict)
     for position, one in enumerate(chosen):
@@ -92,7 +94,12 @@ def _as_driver(values: Floats, categories: list[str] | None) -> np.ndarray:
 
 
 def _duplicate_rule(
-    table: ReadTable, times: pd.Index, cells: Positions, rows: Positions, options: Options
+    table: ReadTable,
+    times: pd.Index,
+    cells: Positions,
+    rows: Positions,
+    scattered: bool,
+    options: Options,
 ) -> str | None:
     """How to merge rows for the same date and series; None if there are none."""
     repeats = rows[pd.Index(cells[rows]).duplicated()]
@@ -110,9 +117,13 @@ def _duplicate_rule(
             f"{option('duplicates')} overrides this"
         )
         return "mean"
+    extent = f"{rows_repeated} in all"
+    # Orders are summed over their products, so every further row of a date counts.
+    if scattered and options.series_column is None:
+        extent = f"{count(int(times[rows].duplicated().sum()), 'row')} with a repeated date"
     raise InputError(
         f"{table.body.place(first)} and {table.body.place(second)} are both for {quote(date)} "
-        f"({rows_repeated} in all); if such rows are orders or events, set "
+        f"({extent}); if such rows are orders or events, set "
         f"{option('duplicates', 'sum')}; if repeats of one reading, set it to first, last or "
         f"mean; if of different series, name the columns that say so with "
         f"{option('series_column')}; if successive steps, set {option('date_column', 'none')}"

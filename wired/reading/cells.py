@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from wired.reading.words import MISSING_MARKS, MONTHS, QUARTER_WORDS, WEEKDAYS
+from wired.reading.words import MISSING_MARKS, MONTHS, PERIOD_LETTERS, WEEKDAYS
 
 Mask = NDArray[np.bool_]
 Positions = NDArray[np.intp]
@@ -29,19 +29,21 @@ DRESSED_NUMBER = (
 
 _YEAR = r"(?:1[5-9]|2[01])\d\d"
 _MONTH = f"(?:{'|'.join(sorted(MONTHS))})"
-_PERIOD = f"(?:{'|'.join(QUARTER_WORDS)}|[mwhs])"
+_PERIOD = f"(?:{'|'.join(PERIOD_LETTERS)})"
+FISCAL_YEAR = rf"(?:fy[ '-]?(?:{_YEAR}|\d\d)(?:[-/]\d\d(?:\d\d)?)?)"
+_ANY_YEAR = rf"(?:{_YEAR}(?:[-/]\d\d(?:\d\d)?)?|{FISCAL_YEAR})"
 _GAP = r"(?:[-/.,' ]*| de | of )"
 _ORDINAL = "(?:st|nd|rd|th|er)?"
 _DATE_SHAPES = (
     r"\d{1,4}[-/. ] ?\d{1,2}[-/. ] ?\d{1,4}\.?",
     rf"{_YEAR}[-/:](?:\d{{1,2}}|{_YEAR})|\d{{1,2}}[-/]{_YEAR}|{_YEAR}[-/][0-3]\d\d",
-    rf"{_YEAR}[-/: _.]*(?:{_PERIOD} ?\d{{1,2}}(?:d\d\d)?|\dq|i{{1,3}}|iv)",
-    rf"(?:{_PERIOD} ?\d{{1,2}}|\d{_ORDINAL}\.? ?{_PERIOD})[-/' _.]*{_YEAR}",
+    rf"{_ANY_YEAR}[-/:, _.]*(?:{_PERIOD}[ -]?\d{{1,2}}(?:d\d\d)?|\dq|i{{1,3}}|iv)",
+    rf"(?:{_PERIOD} ?\d{{1,2}}|\d{_ORDINAL}\.? ?{_PERIOD})[-/', _.]*{_ANY_YEAR}",
     r"(?:q[1-4][-/' ]+|[1-4]q[-/' ]*)\d\d|\d\d[- ]?q[1-4]",
     rf"(?:\d{{1,4}}{_ORDINAL}{_GAP})?{_MONTH}{_GAP}\d{{1,4}}{_ORDINAL}(?:{_GAP}\d{{2,4}})?",
     rf"\d{{2,4}}{_GAP}{_MONTH}\.?",
     rf"{_YEAR} ?[年년](?: ?\d{{1,2}} ?[月월](?: ?\d{{1,2}} ?[日일])?)?",
-    rf"{_YEAR} ?\[yr\d+\]|(?:fy ?|[xy]){_YEAR}|\d{{8}}[t ]\d\d(?::?\d\d){{0,2}}z?",
+    rf"{_YEAR} ?\[yr\d+\]|{FISCAL_YEAR}|[xy]{_YEAR}|\d{{8}}[t ]\d\d(?::?\d\d){{0,2}}z?",
 )
 _DATE = (
     rf"(?i)^(?:{WEEKDAYS}\.?,? )?(?:{'|'.join(_DATE_SHAPES)})"

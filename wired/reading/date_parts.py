@@ -4,13 +4,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from wired.reading.cells import EMPTY, matches
+from wired.reading.cells import EMPTY, FISCAL_YEAR, matches
 from wired.reading.numeric_dates import as_floats
 from wired.reading.table import ReadTable
-from wired.reading.words import MONTHS, calendar_part, fold
+from wired.reading.words import MONTHS, calendar_part, fold, time_word
 
-_YEAR = r"^(1[5-9]|2[01])\d\d(\.0)?$"
-_PERIOD = rf"(?i)^({'|'.join(MONTHS)}|(q|qtr ?|t)0?[1-4]|[1-4]q|i{{1,3}}|iv|m\d\d|[hs]0?[12])\.?$"
+_YEAR = rf"(?i)^((1[5-9]|2[01])\d\d(\.0)?|{FISCAL_YEAR})$"
+_PERIOD = (
+    rf"(?i)^({'|'.join(MONTHS)}|(q|qtr ?|t)0?[1-4]|[1-4]q|i{{1,3}}|iv|[mp]\d\d|[hs]0?[12])\.?$"
+)
 _CLOCK = (
     r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?( ?(z|utc|[-+]\d\d:?\d\d))?( ?- ?\d\d:\d\d)?$"
 )
@@ -23,7 +25,8 @@ _CLOCK_HEADERS = ("time", "zeit", "uhrzeit")
 def find_parts(table: ReadTable) -> dict[str, int]:
     """The columns for a year and its subdivisions, coarsest first; empty unless there are two."""
     named: dict[str, int] = {}
-    for column, header in enumerate(table.headers):
+    # "Year" goes before "Fiscal year".
+    for column, header in sorted(enumerate(table.headers), key=lambda at: " " in fold(at[1])):
         if (part := calendar_part(header)) and table.body.column_kinds[column] != EMPTY:
             named.setdefault(part, column)
     leading = range(min(len(table.headers), 8))
@@ -45,8 +48,8 @@ def find_parts(table: ReadTable) -> dict[str, int]:
     beside = [j for j in (year + 1, year - 1) if 0 <= j < len(table.headers)]
     period = next((j for j in beside if _all(table, j, _PERIOD, share=0.7)), None)
     if period is None:
-        numbered = [j for j in beside if fold(table.headers[j]) == "period"]
-        period = next((j for j in numbered if _all(table, j, r"^\d\d?$")), None)
+        numbered = [j for j in beside if time_word(table.headers[j]) == "period"]
+        period = next((j for j in numbered if _all(table, j, r"^[Pp]?\d\d?$")), None)
     return {} if period is None else {"year": year, "period": period}
 
 
@@ -95,6 +98,8 @@ def join_parts(table: ReadTable, parts: dict[str, int]) -> pa.Array:
     ):
         if part in texts:
             pieces.append(pc.replace_substring_regex(texts[part], r"^(\d+)$", rf"{letter}\1"))
+    if "period" in texts and matches(years[:1].fill_null(""), "(?i)^fy").all():
+        pieces[1] = pc.replace_substring_regex(pieces[1], r"^(\d+)$", r"P\1")
     if "day of year" in texts:
         pieces.append(pc.utf8_lpad(texts["day of year"], 3, "0"))
     return _add_clock(table, _join(pieces, " "), parts)

@@ -9,23 +9,22 @@ from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wired.errors import InputError
 from wired.reading.options import DATE_ORDERS, Options, option, quote
-from wired.reading.words import MONTHS, QUARTER_WORDS, WEEKDAYS
-
-Days = NDArray[np.datetime64]
+from wired.reading.periods import Days, date_thirteenths, date_weeks
+from wired.reading.words import MONTHS, PERIOD_LETTERS, WEEKDAYS
 
 _FILLERS = re.compile(
-    rf"^{WEEKDAYS}\b|^(fy|[xy])(?= ?\d)|\[yr\d+\]|\(\w+\)$|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b"
+    rf"^{WEEKDAYS}\b|^[xy](?= ?\d)|\[yr\d+\]|\(\w+\)$|(?<=\d)(st|nd|rd|th|er)\b|\b(de|of)\b"
     r"|[年月日년월일]|(?<=\d) ?[pre]$|\b(annual|year|total|average|avg)\b"
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_LETTERS = dict.fromkeys(QUARTER_WORDS, "Q") | {"m": "M", "w": "W", "h": "H", "s": "H", "d": ""}
+_LETTERS = PERIOD_LETTERS | {"d": ""}
+_FISCAL_YEAR = re.compile(r"fy[ '-]?(\d{4}|\d\d)(?!\d)")
 _DIGITS = {1: "n", 2: "n", 3: "D", 4: "Y", 6: "Yn", 7: "YD", 8: "Ynn"}
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_MONTHLY, _QUARTERLY = ("Yn", "YN", "NY", "YMn", "nY"), ("YQn", "QnY")
+_MONTHLY, _QUARTERLY = ("Yn", "YN", "NY", "YMn", "nY", "YPn", "PnY"), ("YQn", "QnY")
 _PERIODS_A_YEAR = {"Yn": 12, "nY": 12, "YMn": 12, "YQn": 4, "QnY": 4, "YHn": 2}
 # Two-digit years end no later than this.
 _LATEST_SHORT_YEAR = 2045
@@ -48,7 +47,7 @@ class _Spelling:
 
 def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Days:
     """The first day of each distinct text's period; NaT for yearly totals among finer rows."""
-    spellings = [_spell(text, order) for text in texts]
+    spellings = _with_weeks([_spell(text, order) for text in texts])
     shapes = Counter(spelling.shape for spelling in spellings)
     shape = _leading_shape(shapes)
     # In 2011/12, 2012/13 each year comes once, and the 13 is no total.
@@ -64,7 +63,7 @@ def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Day
         raise BadDateError(0)
     numbers = [spellings[position].numbers for position in kept]
     readings, furthest = {}, 0
-    for name, read in _readers(shape, numbers, order).items():
+    for name, read in _readers(shape, numbers, order, options).items():
         try:
             readings[name] = read()
         except BadDateError as error:
@@ -73,6 +72,11 @@ def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Day
         raise BadDateError(kept[furthest])
     days = np.full(len(texts), np.datetime64("NaT"), dtype="datetime64[D]")
     days[kept] = _choose(readings, [texts[position] for position in kept], options)
+    if shape not in ("Y", "YY") and "fy" in texts[kept[0]].lower() and len(years) < len(kept):
+        # Months keep their names in a fiscal year, so April FY24 may come before January FY24.
+        if "N" in shape and not _in_order(days[kept]):
+            raise BadDateError(kept[0])
+        options.note("dated the fiscal periods as if each fiscal year began in January")
     if "Y" not in shape:
         first, last = days[kept].min(), days[kept].max()
         options.note(f"took the two-digit years to run from {first} to {last}")
@@ -81,7 +85,8 @@ def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Day
 
 def _spell(text: str, order: str | None) -> _Spelling:
     shape, numbers = "", []
-    for token in re.findall(r"[0-9]+|[^\W0-9_]+", _FILLERS.sub(" ", text.lower())):
+    text = _FISCAL_YEAR.sub(lambda year: f" {_full_years([int(year[1])])[0]}", text.lower())
+    for token in re.findall(r"[0-9]+|[^\W0-9_]+", _FILLERS.sub(" ", text)):
         if not (token.isascii() and token.isdigit()):
             if token in MONTHS or token in _ROMAN:
                 shape += "N" if token in MONTHS else "Qn"
@@ -101,7 +106,23 @@ def _spell(text: str, order: str | None) -> _Spelling:
     if shape in ("NNY", "YNN") and numbers[shape.index("N")] < numbers[shape.rindex("N")]:
         del numbers[shape.rindex("N")]
         shape = shape.replace("NN", "N")
+    # So does "2024/25 Q1" for its first year.
+    if re.fullmatch("Y[Yn][QPHW]n|[QPHW]nY[Yn]", shape):
+        at = int(shape[0] != "Y")
+        if (numbers[at + 1] - numbers[at]) % 100 == 1:
+            del numbers[at + 1]
+            shape = re.sub("Y[Yn]", "Y", shape)
     return _Spelling(shape, tuple(numbers))
+
+
+def _with_weeks(spellings: list[_Spelling]) -> list[_Spelling]:
+    """Years whose periods run up to 52 have weeks, as in 2024-52, 2025-01."""
+    weekly = {"Yn": "YWn", "nY": "WnY", "QnY": "WnY", "YQn": "YWn"}
+    pairs = [sorted(one.numbers) for one in spellings if one.shape in weekly]
+    periods, years = ({pair[i] for pair in pairs} for i in (0, 1))
+    if not ({50, 51, 52} <= periods and max(periods) <= 53 and 1 < len(years) < len(pairs) / 4):
+        return spellings
+    return [_Spelling(weekly.get(one.shape, one.shape), one.numbers) for one in spellings]
 
 
 def _leading_shape(shapes: Counter[str]) -> str:
@@ -125,10 +146,10 @@ def _is_summary(spelling: _Spelling, shape: str) -> bool:
 
 
 def _readers(
-    shape: str, numbers: list[tuple[int, ...]], order: str | None
+    shape: str, numbers: list[tuple[int, ...]], order: str | None, options: Options
 ) -> dict[str, Callable[[], Days]]:
     """Each way in which the column could be meant."""
-    fields = re.sub("[QMWH]", "", shape)
+    fields = re.sub("[QMWHP]", "", shape)
     columns = [list(column) for column in zip(*numbers, strict=True)]
     ones = [1] * len(numbers)
     if shape == "YD":
@@ -141,7 +162,7 @@ def _readers(
     ):
         return {}
     if len(fields) == 3:
-        if re.search("[QWH]", shape):
+        if re.search("[QWHP]", shape):
             return {}
         return {
             name: partial(_days_in_order, columns, name)
@@ -157,8 +178,9 @@ def _readers(
         return {}
     year_first = fields[0] == "Y" or fields[1] == "N" or (shape == "nQn" and max(columns[0]) > 4)
     years, periods = columns if year_first else columns[::-1]
-    if "W" in shape:
-        return {"": lambda: _days(years, periods, ones, date.fromisocalendar)}
+    if "W" in shape or ("P" in shape and 13 in periods):
+        to_days = date_weeks if "W" in shape else date_thirteenths
+        return {"": lambda: _complete(to_days(_full_years(years), periods, options))}
     # Years that each stop at period 4 have quarters, as in 2020:4, 2021:1.
     quarterly = shape in ("Yn", "nY") and set(periods) == {1, 2, 3, 4} and len(set(years)) > 1
     length = 3 if "Q" in shape or quarterly else 6 if "H" in shape else 1
@@ -189,6 +211,12 @@ def _days(
         except ValueError:
             raise BadDateError(position) from None
     return np.array(found, dtype="datetime64[D]")
+
+
+def _complete(days: Days) -> Days:
+    if np.isnat(days).any():
+        raise BadDateError(int(np.isnat(days).argmax()))
+    return days
 
 
 def _day_of_year(year: int, day: int, _: int) -> date:

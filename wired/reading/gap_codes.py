@@ -9,11 +9,13 @@ import pyarrow as pa
 
 from wired._types import Floats
 from wired.data.ragged import list_names
+from wired.reading.cells import Positions
 from wired.reading.numeric_dates import as_floats
 from wired.reading.options import Options, option
 
 _USUAL_CODES = (-99.99, -99.9, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 _MOST_NOTES = 3
+_NEIGHBOURS = 20
 
 
 def given_codes(options: Options) -> Floats:
@@ -50,18 +52,30 @@ def note_suspects(frame: pd.DataFrame, options: Options) -> None:
 def _suspects(values: Floats) -> list[str]:
     """The round extremes that recur and stand apart. Zero is a true value too often to be one."""
     distinct, counts = np.unique(values, return_counts=True)
-    if len(distinct) < 6:
-        return []
-    found = []
-    for end, nearest, furthest in ((0, 1, -2), (-1, -2, 1)):
-        code = float(distinct[end])
-        if code == 0 or counts[end] < 2 or code != round(code, 3):
-            continue
-        text = np.format_float_positional(code, trim="-")
-        gap = abs(code - float(distinct[nearest]))
-        span = abs(float(distinct[furthest]) - float(distinct[nearest]))
-        # Nines, and the only negative value of a series, need not be as far.
-        typical = re.fullmatch(r"-?99+(\.9+)?", text) or code < 0 <= distinct[nearest]
-        if gap > span * (max(0.1, 5 / len(distinct)) if typical else 5):
-            found.append(text)
+    found: list[str] = []
+    for inward in (1, -1) if len(distinct) >= 6 else ():
+        # A file may have two codes, as -9 for "not measured" and -8 for "withheld".
+        for number in (2, 1):
+            codes = distinct[::inward][:number].tolist()
+            texts = [np.format_float_positional(code, trim="-") for code in codes]
+            if all(code and code == round(code, 3) for code in codes) and _stand_apart(
+                texts, distinct[::inward], counts[::inward]
+            ):
+                found += texts
+                break
     return found
+
+
+def _stand_apart(codes: list[str], distinct: Floats, counts: Positions) -> bool:
+    """Whether the first of the `distinct` values, which run inward from one end, are `codes`."""
+    number = len(codes)
+    last, others, repeats = distinct[number - 1], distinct[number:], counts[:number].min()
+    gap, only_negative = abs(last - others[0]), last < 0 <= others[0]
+    # True values thin out toward their extremes, or pile up at a limit with no gap before it.
+    piled = repeats >= max(5, 3 * np.median(counts[number:][:_NEIGHBOURS]))
+    if piled and (only_negative or gap > 10 * np.median(abs(np.diff(others[:_NEIGHBOURS])))):
+        return True
+    # With fewer repeats a value must be further off, though less so if it is a typical code.
+    typical = only_negative or re.fullmatch(r"-?99+(\.9+)?", codes[0])
+    spans = max(0.1, 5 / len(distinct)) if typical else 5
+    return bool(number == 1 and repeats > 1 and gap > spans * abs(others[-2] - others[0]))

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from wired.errors import InputError
-from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT
+from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
 from wired.reading.grid import CellGrid
 from wired.reading.leftovers import note_rows
+from wired.reading.numeric_dates import DIGIT_DATE
 from wired.reading.options import Options, count
 from wired.reading.table import ReadTable
 from wired.reading.words import clean_name, fold, names_time
@@ -25,7 +26,12 @@ def read_header(above: CellGrid, body: CellGrid, options: Options) -> ReadTable:
     values = [int(j) for j in numeric if j != used[0] or len(numeric) == 1 or dates_last]
     start = max(len(above.lines) - _MOST_HEADER_ROWS, 0)
     rows = {i: [clean_name(cell) for cell in above.row(i)] for i in range(start, len(above.lines))}
-    rows = {i: row for i, row in rows.items() if any(row[j] for j in values)}
+    # R's header stops one field short, so it may have no name over the only column of values.
+    nearest = len(above.lines) - 1
+    short = nearest >= 0 and _lacks_corner(above.fields[nearest], rows[nearest], body)
+    short = short and (above.fields[nearest] > 1 or rows[nearest][0].isidentifier())
+    named = {i: row for i, row in rows.items() if any(row[j] for j in values)}
+    rows = named or ({nearest: rows[nearest]} if short else {})
     if not rows:
         note_rows(above, np.arange(len(above.lines)), "above the table", options)
         _check_fields(body, int(np.median(body.fields)), options)
@@ -145,9 +151,18 @@ def _lacks_corner(fields: int, header: list[str], body: CellGrid) -> bool:
         return False
     if (body.kinds[:, fields] == EMPTY).all():
         return False
-    numbered = body.text(0, 0) == "1" and body.text(-1, 0) == str(len(body.lines))
+    if body.text(0, 0) == "1" and body.text(-1, 0) == str(len(body.lines)):
+        return True
+    kinds = body.column_kinds
+    if names_time(header[0]):
+        digits = kinds[0] != DATE and matches(body.column(1), DIGIT_DATE).all()
+        return bool(kinds[1] == DATE or digits)
+    if body.separator != ",":
+        return True
     # Between commas, the extra field may as well be the far side of a decimal comma.
-    return numbered or (body.separator != "," and not names_time(header[0]))
+    pointed = any(matches(body.column(j), r"\d\.\d").any() for j in np.flatnonzero(kinds == NUMBER))
+    shifted = any(names_time(header[j]) and kinds[j + 1] == DATE for j in range(fields))
+    return (pointed or shifted) and len(body.column(0).unique()) == len(body.lines)
 
 
 def _check_fields(body: CellGrid, fields: int, options: Options) -> None:

@@ -67,7 +67,7 @@ def _data_rows(grid: CellGrid, options: Options) -> Positions:
         top = int(is_data.argmax())
         if top and not numbers[top] and any(map(names_time, grid.row(top - 1))):
             is_data[top] = False
-    is_header = ~is_data & (words > numbers) & (2 * words > numeric.sum())
+    is_header = _header_rows(grid, is_data, numeric)
     if key is not None:
         worded = np.flatnonzero(kinds[:, key] == TEXT)
         codes, texts = factorize(grid.take(worded).column(key))
@@ -93,6 +93,31 @@ def _data_rows(grid: CellGrid, options: Options) -> Positions:
     more = ", where another table starts; the rest was not read" if is_data[below].any() else ""
     note_rows(grid, below, f"below the table{more}", options)
     return np.setdiff1d(rows, asides)
+
+
+def _header_rows(grid: CellGrid, is_data: Mask, numeric: Mask) -> Mask:
+    """The rows with words where the next data row has numbers, however wide other tables are."""
+    data, others = np.flatnonzero(is_data), np.flatnonzero(~is_data)
+    is_header = np.zeros_like(is_data)
+    if not len(data):
+        return is_header
+    own, below = grid.take(others), grid.take(data[np.searchsorted(data[:-1], others)])
+
+    def lettered(rows: CellGrid) -> Mask:
+        return matches(rows.texts.take(rows.cells.ravel()), r"\pL\pL").reshape(rows.cells.shape)
+
+    # "14 days" is a name over plain numbers, and a number among others like it.
+    named = (own.kinds == TEXT) | ((own.kinds == NUMBER) & lettered(own) & ~lettered(below))
+    words, numbers = (
+        cells[:, numeric].sum(axis=1) for cells in (named, (own.kinds == NUMBER) & ~named)
+    )
+    whole = (own.kinds != EMPTY).sum(axis=1) >= (below.kinds != EMPTY).sum(axis=1)
+    is_header[others] = (words > numbers) & ((2 * words > numeric.sum()) | whole)
+    # Whatever its other cells, a row that starts as the first header does is a header too.
+    if data[0] and grid.kinds[data[0] - 1, 0] == TEXT and grid.kinds[data[0], 0] in (NUMBER, DATE):
+        corners = np.array(own.column(0).to_pylist(), dtype=object)
+        is_header[others] |= corners == grid.text(data[0] - 1, 0)
+    return is_header
 
 
 def _date_column(grid: CellGrid) -> int | None:
@@ -136,15 +161,19 @@ def _first_table(grid: CellGrid, is_data: Mask, is_header: Mask) -> Positions:
             and grid.row(run[0] - 1) in header
             and all(grid.row(row) in header and is_header[row] for row in between)
         )
-        if not repeated and (grid.lines[run[0]] - grid.lines[end] > 2 or _is_titled(grid, end + 1)):
+        # After a mere note the rows go on: they neither start over nor grow wider.
+        apart = grid.lines[run[0]] - grid.lines[end] > 2
+        apart |= grid.fields[run[0]] > grid.fields[max(start - 1, 0) : end + 1].max()
+        first, last, following = (grid.text(row, 0) for row in (start, end, run[0]))
+        apart |= first == following != last and grid.kinds[start, 0] == NUMBER
+        if not repeated and (apart or _is_titled(grid.row(end + 1), header)):
             break
         end = run[-1]
     return np.arange(start, end + 1)
 
 
-def _is_titled(grid: CellGrid, row: int) -> bool:
-    cells = grid.row(row)
-    return not cells[0] or any(map(names_time, cells))
+def _is_titled(cells: list[str], header: list[list[str]]) -> bool:
+    return cells[0] in ("", *(row[0] for row in header)) or any(map(names_time, cells))
 
 
 def _is_total(cells: list[str]) -> bool:

@@ -12,7 +12,7 @@ from wired.reading.cells import PLAIN_NUMBER, matches
 from wired.reading.days import BadDateError
 from wired.reading.options import Options, option
 from wired.reading.timestamps import parse_timestamps
-from wired.reading.words import calendar_part, fold, names_time
+from wired.reading.words import names_time, names_weeks
 
 DIGIT_DATE = r"^(1[5-9]|2[01])\d\d((\d\d){0,5}|[QW]\d+| ?(\*+|\(\w\)|[pre]))$"
 _EXCEL_EPOCH = -25_569
@@ -42,14 +42,19 @@ def parse_counts(values: Floats, system: str) -> pd.DatetimeIndex:
     return dates if system == "excel" or daily else dates.tz_localize("UTC")
 
 
+def with_letter(texts: pa.Array, letter: str) -> pa.Array:
+    """202405 and 2024-05 as 2024W05, where the kind of period is known from elsewhere."""
+    return pc.replace_substring_regex(texts, r"^(\d{4})(?:(\d\d)|\W(\d\d?))$", rf"\1{letter}\2\3")
+
+
 def guess_dates(texts: pa.Array, header: str, options: Options) -> pd.DatetimeIndex | None:
     """The dates that a column of numbers spells, if it spells any."""
     values = as_floats(texts)
     digits = texts
     if ((np.abs(values) < 1e15) & (values == np.round(values))).all():
         digits = pa.array(values.astype(np.int64)).cast(texts.type)
-    if "week" in fold(header).split() or calendar_part(header) == "week":
-        digits = pc.replace_substring_regex(digits, r"^(\d{4})(\d\d)$", r"\1W\2")
+    if names_weeks(header):
+        digits = with_letter(digits, "W")
     if len(np.unique(values)) > 4 and matches(digits, r"^(19|20)\d\d[1-4]$").all():
         digits = pc.replace_substring_regex(digits, r"(\d)$", r"Q\1")
     by_day_of_year = names_time(header) and matches(digits, r"^(19|20)\d\d[0-3]\d\d$").all()

@@ -20,6 +20,7 @@ class Options:
 
     `advice` is a note that also goes with a refusal to trim, of which it is the likely cause.
     `spaces_separate` is false for a file whose lines may be a date alone, such as 1 May 2024.
+    `mmwr_weeks` is true under a header that says so.
     """
 
     columns: list[str] | None = None
@@ -34,6 +35,7 @@ class Options:
     sheet: str | None = None
     ragged: str = "trim"
     spaces_separate: bool = True
+    mmwr_weeks: bool = False
     notes: list[str] = field(default_factory=list)
     advice: str | None = None
 

@@ -19,8 +19,8 @@ from wired.reading.layout import find_table
 from wired.reading.leftovers import note_rows
 from wired.reading.month_columns import unfold_months
 from wired.reading.options import Options
-from wired.reading.selection import select, select_drivers
-from wired.reading.series import list_series
+from wired.reading.selection import names_by_label, select, select_drivers
+from wired.reading.series import Series, list_series
 from wired.reading.source import load_grid, reading
 from wired.reading.timeline import find_timeline, ungroup_dates
 
@@ -107,10 +107,20 @@ def read_with_drivers(
     """
     checked = Options.checked(drivers=drivers, **options)
     with reading(path, checked) as file:
-        return _read(file, checked)
+        return _read(file, checked)[:2]
 
 
-def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+def read_with_labels(
+    path: str | os.PathLike[str], drivers: str | Sequence[str] | None, **options: Any
+) -> tuple[pd.DataFrame, pd.DataFrame | None, dict[str, list[str]]]:
+    """As `read_with_drivers`, and the names of the series that each of the file's labels covers."""
+    checked = Options.checked(drivers=drivers, **options)
+    with reading(path, checked) as file:
+        frame, known, targets = _read(file, checked)
+        return frame, known, names_by_label([one for one in targets if one.name in frame])
+
+
+def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | None, list[Series]]:
     table = ungroup_dates(find_table(load_grid(file, options), options), options)
     timeline = find_timeline(table, options)
     if timeline.times.hasnans:
@@ -132,7 +142,7 @@ def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | No
     check_panel_size(*frame.shape)
     note_suspects(frame, options)
     note_suspects(known.select_dtypes(float), options)
-    return frame, driver_frame(known, matched, targets) if drivers else None
+    return frame, driver_frame(known, matched, targets) if drivers else None, targets
 
 
 def _settle_spans(frame: pd.DataFrame, options: Options) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.reading.options import Options, count, option, quote, split_names
 from wired.reading.series import Offer, Series
-from wired.reading.words import clean_name
+from wired.reading.words import bare_name, clean_name
 
 # Names are looked up at this level, and labels at their position in `Series.labels`.
 _NAME = -1
@@ -76,12 +76,22 @@ def _all_but_asides(offer: Offer, drivers: Collection[Series], options: Options)
 def _index(series: list[Series]) -> _Index:
     exact: _Index = defaultdict(lambda: defaultdict(list))
     folded: _Index = defaultdict(lambda: defaultdict(list))
+    bare: _Index = defaultdict(lambda: defaultdict(list))
     for one in series:
         for level, label in enumerate((one.name, *one.labels), _NAME):
             if label:
                 exact[label][level].append(one)
                 folded[label.casefold()][level].append(one)
-    return {**folded, **exact}
+                if (short := bare_name(label)) and short != label.casefold():
+                    bare[short][level].append(one)
+    return {**bare, **folded, **exact}
+
+
+def names_by_label(series: list[Series]) -> dict[str, list[str]]:
+    """The series that each label stands for. Labels are given as written and in lower case."""
+    return {
+        label: [one.name for one in levels[min(levels)]] for label, levels in _index(series).items()
+    }
 
 
 def _names(entries: list[str], argument: str, index: _Index, choices: list[str]) -> list[str]:

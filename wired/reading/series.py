@@ -10,14 +10,14 @@ import pandas as pd
 from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
-from wired.reading.asides import find_asides
+from wired.reading.asides import find_asides, find_identifiers
 from wired.reading.cells import EMPTY, NUMBER, Positions
 from wired.reading.keys import combine, find_keys, label_codes, note_near_twins
 from wired.reading.options import Options, option, split_names
 from wired.reading.table import ReadTable
 from wired.reading.timeline import Timeline
 from wired.reading.transactions import is_scattered, repeats_often
-from wired.reading.words import VALUE_HEADERS, clean_name, fold, names_id
+from wired.reading.words import VALUE_HEADERS, bare_name, clean_name, fold, names_id
 
 DRIVERS = "of drivers"
 
@@ -77,6 +77,9 @@ def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer
         reasons |= {j: reasons[j] or "of codes" for j in free if names_id(table.headers[j])}
     firsts = np.unique(groups, return_index=True)[1]
     free = [j for j in free if j not in keys]
+    if not body.turned:
+        candidates = [j for j in free if reasons[j] is None]
+        reasons |= dict.fromkeys(find_identifiers(table, timeline, candidates), "of codes")
     describing = {j for j in free if not body.turned and _describes(table, j, groups, firsts)}
     _set_details_aside(table, reasons, free, describing, is_long=bool(keys))
 
@@ -109,11 +112,13 @@ def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer
 
 def _driver_columns(table: ReadTable, free: list[int], options: Options) -> set[int]:
     """Known before the rest, so that they pass neither for values nor for names of series."""
-    exact, folded = defaultdict(set), defaultdict(set)
+    exact, folded, bare = defaultdict(set), defaultdict(set), defaultdict(set)
     for j in free if options.drivers else ():
         for label in (table.name(j), *table.labels[j]):
             exact[label].add(j)
             folded[label.casefold()].add(j)
+            bare[bare_name(label)].add(j)
+    folded = bare | folded
     return {
         j
         for entry in options.drivers or ()

@@ -6,7 +6,7 @@ from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.reading.grid import CellGrid
 from wired.reading.options import option, quote
-from wired.reading.words import clean_name
+from wired.reading.words import bare_name, clean_name
 
 NO_ROWS = "found no rows of numbers under a header; check that the file is whole and has values"
 
@@ -39,7 +39,7 @@ def find_name(wanted: str, names: list[str], noun: str, argument: str) -> int:
     if text in names:
         return names.index(text)
     numbers = [str(number) for number in range(1, len(names) + 1)]
-    for spellings in ([name.casefold() for name in names], numbers):
+    for spellings in ([name.casefold() for name in names], numbers, list(map(bare_name, names))):
         if text.casefold() in spellings:
             return spellings.index(text.casefold())
     raise InputError(

@@ -10,18 +10,25 @@ import pyarrow.compute as pc
 
 from wired._types import Floats
 from wired.errors import InputError
-from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
+from wired.reading.cells import DATE, EMPTY, FISCAL_YEAR, NUMBER, TEXT, matches
 from wired.reading.date_parts import find_parts, is_dotted_clock, join_parts, with_clock
 from wired.reading.days import BadDateError
-from wired.reading.numeric_dates import DIGIT_DATE, as_floats, guess_dates, parse_counts
+from wired.reading.numeric_dates import (
+    DIGIT_DATE,
+    as_floats,
+    guess_dates,
+    parse_counts,
+    with_letter,
+)
 from wired.reading.options import DATE_COUNTS, Options, option, quote
 from wired.reading.table import ReadTable
 from wired.reading.timestamps import parse_pattern, parse_timestamps
-from wired.reading.words import calendar_part, fold, names_dates, names_time
+from wired.reading.words import calendar_part, fold, names_dates, names_time, names_weeks
 
 _NO_DATES = option("date_column", "none")
 # A spreadsheet's format for thousands also reaches years and months: 2,024 and 202,401.
 _GROUPED_DATE = r"^((1[, ][89]|2[, ]0)\d\d([.,]\d+)?|(19|20)\d[, ]\d[01]\d)$"
+_FISCAL = f"(?i)^{FISCAL_YEAR}$"
 _SURE_HEADERS = ("date", "dates", "datetime", "timestamp", "ds", "datum", "fecha", "year")
 _STEP_HEADERS = ("t", "ds", "step", "period", "timestep")
 
@@ -52,12 +59,14 @@ def ungroup_dates(table: ReadTable, options: Options) -> ReadTable:
 
 def find_timeline(table: ReadTable, options: Options) -> Timeline:
     rows = Timeline(pd.RangeIndex(1, len(table.body.lines) + 1), [])
+    if any(re.match("mmwr|cdc", fold(name)) for name in filter(names_weeks, table.headers)):
+        options = replace(options, mmwr_weeks=True)
     if options.date_column is not None:
         if options.date_column.lower() == "none":
             return rows
         return _named(table, table.find(options.date_column, "date_column"), options)
     if (column := _spelled_column(table)) is not None:
-        return _from_text(table, column, options)
+        return _from_spelled(table, column, options)
     if parts := find_parts(table):
         return _from_parts(table, parts, options)
     timed = [j for j, header in enumerate(table.headers) if names_time(header)]
@@ -108,6 +117,14 @@ def _named(table: ReadTable, column: int, options: Options) -> Timeline:
             return _from_parts(table, parts, options)
         if (found := _from_numbers(table, column, True, options, chosen=True)) is not None:
             return found
+    return _from_spelled(table, column, options)
+
+
+def _from_spelled(table: ReadTable, column: int, options: Options) -> Timeline:
+    """FY24 is a date by itself, but may have its quarters or periods in another column."""
+    fiscal = options.date_format is None and matches(table.body.column(column)[:1], _FISCAL).all()
+    if fiscal and (parts := find_parts(table)).get("year") == column:
+        return _from_parts(table, parts, options)
     return _from_text(table, column, options)
 
 
@@ -138,6 +155,8 @@ def _spelled_column(table: ReadTable) -> int | None:
     for other in dated:
         low, high = sorted((chosen, other))
         side_by_side = ((low < numeric) & (numeric < high)).any() and (numeric > high).any()
+        # A label such as FY24 Q1 beside finer dates belongs to the same table.
+        side_by_side &= other in fine or not matches(body.column(other), r"\pL").any()
         if side_by_side and distinct[other] > 1 and not body.column(low).equals(body.column(high)):
             raise InputError(
                 f"columns {low + 1} and {high + 1} hold different dates, each with values beside "
@@ -151,6 +170,8 @@ def _from_text(table: ReadTable, column: int, options: Options) -> Timeline:
     texts, columns = table.body.column(column), [column]
     if options.date_format not in DATE_COUNTS and "%" not in (options.date_format or ""):
         texts, columns = with_clock(table, column)
+        if names_weeks(table.headers[column]) and options.date_format is None:
+            texts = with_letter(texts, "W")
     return _parse(table, texts, columns, options.date_format, options)
 
 
@@ -176,8 +197,7 @@ def _parse(
     except (ValueError, re.error) as error:
         raise InputError(f"{option('date_format')} is not usable: {error}") from None
     if _drops_periods(table, texts, dates, columns):
-        row = int(dates.isna().argmax())
-        raise _bad_date(table, columns, texts[row].as_py(), row)
+        return _parse(table, with_letter(texts, "P"), columns, None, options)
     if table.body.zone is not None and matches(texts, "Z$").all():
         dates = _in_zone(dates, table.body.zone)
     return Timeline(dates, columns)

@@ -19,10 +19,12 @@ MISSING_MARKS = _words(
 )
 
 CALENDAR = {
-    "year": _words("year, years, yr, yyyy, jahr, ano, anio, annee, anno, jaar, rok, ar, год, 年"),
+    "year": _words(
+        "year, years, yr, yyyy, fy, jahr, ano, anio, annee, anno, jaar, rok, ar, год, 年"
+    ),
     "quarter": _words("quarter, qtr, quartal, trimestre, kwartaal, kvartal"),
     "month": _words("month, mon, mo, mm, mnth, monat, mes, mois, mese, maand, manad, месяц, 月"),
-    "week": _words("week, wk, woche, kw, semana, semaine, settimana"),
+    "week": _words("week, wk, yearweek, year week, woche, kw, semana, semaine, settimana"),
     "day": _words("day, dy, dd, tag, dia, jour, giorno, dag, день, 日"),
     "day of year": _words(
         """day of year, day of the year, dayofyear, doy, yday, yearday, year day, julian day, jday,
@@ -48,6 +50,11 @@ SERIES_HEADERS = _words(
     """unique id, series, series id, series name, series code, item id, item, ticker, symbol,
     variable, entity, country, country name, geo, ref area, store, store nbr, store id, sku,
     product, product id, station, station id, dept, permno"""
+)
+# Where a series was measured. Such a column is no series if it never changes.
+PLACE_HEADERS = _words(
+    """site, stn, gauge, sensor, meter, account, location, zip, postcode, fips, wban, lat, latitude,
+    lon, lng, longitude, elevation, altitude"""
 )
 VALUE_HEADERS = _words("value, values, obs value, y, target, wert, valor, valeur, valore")
 TOTALS = re.compile(
@@ -78,6 +85,17 @@ MONTHS = {
 }
 WEEKDAYS = "(?:mon|tue|tues|wed|wednes|thu|thur|thurs|fri|sat|satur|sun)(?:day)?"
 QUARTER_WORDS = ("q", "t", "k", "qtr", "quarter", "quartal", "trim", "trimestre", "kw")
+# The letter by which the shape of a date knows each word for a part of the year.
+PERIOD_LETTERS = (
+    dict.fromkeys(QUARTER_WORDS, "Q")
+    | dict.fromkeys(("w", "wk", "week", "ew", "se", "cw", "woche", "semana", "semaine"), "W")
+    | {"m": "M", "h": "H", "s": "H", "p": "P", "period": "P"}
+)
+_QUALIFIERS = re.compile(
+    r"^(fiscal|financial|accounting|reporting|calendar|epidemiological|epi|mmwr|cdc|iso|nth) ?"
+    r"| (no|nr|nbr|num|number|index|epidemiologica)$"
+)
+_FOOTNOTES = re.compile(r"( ?(\[[^][]*\]|\([^()]*\)|[*†‡¹²³⁴⁵⁶⁷⁸⁹]))+$")
 
 _ESCAPES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\u202a-\u202e\u2066-\u2069]")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -97,13 +115,27 @@ def fold(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare).casefold()))
 
 
+def bare_name(name: str) -> str:
+    """In lower case, without a footnote or unit at its end: "Cars [note 2]" gives "cars"."""
+    return _FOOTNOTES.sub("", name).casefold() if len(name) <= 300 else name.casefold()
+
+
+def time_word(header: str) -> str:
+    """A folded header without what qualifies its unit of time: "MMWR week no." gives "week"."""
+    return _QUALIFIERS.sub("", fold(header))
+
+
 def calendar_part(header: str) -> str | None:
-    name = fold(header)
+    name = time_word(header)
     return next((part for part, words in CALENDAR.items() if name in words), None)
 
 
 def names_id(header: str) -> bool:
-    return fold(header).rpartition(" ")[2] in ("id", "code", "no", "nbr", "number")
+    return fold(header).rpartition(" ")[2] in ("id", "code", "no", "nr", "nbr", "num", "number")
+
+
+def names_weeks(header: str) -> bool:
+    return "week" in fold(header).split() or calendar_part(header) == "week"
 
 
 def names_dates(header: str) -> bool:
@@ -114,5 +146,5 @@ def names_dates(header: str) -> bool:
 def names_time(header: str) -> bool:
     """Whether a header could stand over the dates, the periods or the steps."""
     name = fold(header)
-    timed = name in TIME_HEADERS or "time" in name.split()
+    timed = time_word(header) in TIME_HEADERS or "time" in name.split()
     return timed or names_dates(header) or calendar_part(header) is not None

@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import pyarrow.compute as pc
+
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.reading.cells import NUMBER
+from wired.reading.cells import NUMBER, matches
 from wired.reading.grid import CellGrid, GridBuilder, check_cell_count
 from wired.reading.options import Options, option, quote
 from wired.reading.table import find_name
@@ -17,6 +19,8 @@ from wired.reading.words import clean_name
 
 # A sheet of notes or contents has fewer numbers than this.
 _SURELY_DATA = 300
+# 24:00 is stored as 1, which comes back as the first day of the workbook's calendar.
+_DAY_ONE = r"^(1899-12-31|1900-01-01|1904-01-02) 00:00:00$"
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ def _read_chosen(sheets: list[_Sheet], options: Options) -> CellGrid:
 
 
 def _read_sheet(sheet: _Sheet, options: Options) -> CellGrid:
-    builder = GridBuilder()
+    builder, clocks = GridBuilder(), set[int]()
     for line, cells in enumerate(sheet.rows(), 1):
         values = list(cells)
         while values and values[-1] in (None, ""):
@@ -103,7 +107,12 @@ def _read_sheet(sheet: _Sheet, options: Options) -> CellGrid:
         if values:
             typed = [type(value) in (int, float) for value in values]
             builder.add(line, [_as_text(value) for value in values], typed)
-    return builder.finish(options)
+            clocks.update(j for j, value in enumerate(values) if type(value) is datetime.time)
+    grid = builder.finish(options)
+    for j in clocks:
+        if matches(texts := grid.column(j), _DAY_ONE).any():
+            grid = grid.with_column(j, pc.replace_substring_regex(texts, _DAY_ONE, "24:00:00"))
+    return grid
 
 
 def _as_text(value: object) -> str:
@@ -113,6 +122,9 @@ def _as_text(value: object) -> str:
         # A workbook stores days as floats, which leaves times a hair off the second.
         nearest = (value + datetime.timedelta(milliseconds=5)).replace(microsecond=0)
         return str(nearest if abs(nearest - value).total_seconds() < 0.005 else value)
+    if isinstance(value, datetime.timedelta) and value.days == 1:
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)

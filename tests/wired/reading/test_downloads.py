@@ -35,6 +35,15 @@ def advice(message):
         ("release_date_in_names", "Farm output,Mill output,Shop output", 24, "2022", "2023-12", ""),
         ("headerless_decimal_year", "column 4", 36, "2021-01", "2023-12", "date: column 3"),
         ("series", "T1,T2,T3", 24, "2020-01", "2021-12", ""),
+        ("epi_week53", "visits", 115, "2023-12-31", "2026-03-08", "MMWR"),
+        ("epi_no_week53", "visits", 104, "2015-01-04", "2016-12-25", "MMWR"),
+        ("r_rownames", "flow,level", 40, "2023-03-01", "2023-04-09", "row numbers"),
+        ("station_id", "flow", 40, "2023-03-01", "2023-04-09", "codes: site_no"),
+        ("period_columns", "Tickets", 52, "2019-04-01", "2023-02-27", "Period no, Days"),
+        ("fiscal_quarters", "Revenue,Costs", 16, "2021-01", "2024-10", "fiscal"),
+        ("fiscal_periods", "Revenue,Costs", 36, "2022-01", "2024-12", "fiscal"),
+        ("fiscal_rows", "Revenue", 16, "2021-01", "2024-10", "fiscal"),
+        ("sentinel_minus_one", "spread", 240, "2000-01", "2019-12", "--missing -1)"),
     ],
 )
 def test_the_right_reading(read, name, series, rows, first, last, note):
@@ -43,6 +52,11 @@ def test_the_right_reading(read, name, series, rows, first, last, note):
     assert frame.count().tolist() == [rows] * frame.shape[1]
     assert list(frame.index[[0, -1]]) == [pd.Timestamp(first), pd.Timestamp(last)]
     assert note in frame.attrs["notes"]
+
+
+@pytest.mark.parametrize("name", ["stacked_joined", "stacked_wider_table"])
+def test_stacked_tables(read, name):
+    assert read(download(name)).count().to_dict() == {"Visits": 28}
 
 
 def test_rows_are_series(read):
