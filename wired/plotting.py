@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import NDArray
 
+from wired._short_names import short_names
 from wired._types import Floats
 
 FAN_PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
@@ -86,7 +87,9 @@ def fan_chart(
     rows = math.ceil(len(names) / columns)
     figure = _Chart(figsize=(max(4.4 * columns, 7), 2.5 * rows + 0.6), layout="constrained")
     times = np.broadcast_to(times.T, (len(names), len(times)))
-    for j, name in enumerate(names):
+    lines = [" ".join(name.split()) for name in names]
+    titles = short_names(lines, _LONGEST_TITLE)
+    for j, name in enumerate(lines):
         past, future = times[j, : len(history)], times[j, len(history) - 1 :]
         axes = figure.add_subplot(rows, columns, j + 1)
         fan = np.vstack([np.full(len(FAN_PROBABILITIES), history[-1, j]), quantiles[j]])
@@ -102,7 +105,7 @@ def fan_chart(
             axes.plot(future[1:], outcomes[:, j], "o", color="#d55e00", ms=3, label="Outcome")
         if holidays and times.dtype.kind == "M":
             _mark_holidays(axes, holidays, times[j], past[-1], named=j < columns)
-        axes.set_title(_cut(name, _LONGEST_TITLE), loc="left", fontsize=10, **_AS_TYPED)
+        axes.set_title(titles[name], loc="left", fontsize=10, **_AS_TYPED)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
         axes.yaxis.set_major_formatter(PlainNumbers())

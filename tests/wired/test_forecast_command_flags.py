@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 
 import wired
+from wired._short_names import short_names
 from wired.cli import build_parser, forecast_outputs, main
 from wired.cli.forecast_questions import parse_given
+from wired.cli.forecast_summary import _alike
 from wired.cli.known_options import parse_bounds, parse_totals
 
 DAYS = pd.date_range("2024-01-01", periods=120, name="date")
@@ -207,3 +209,41 @@ def test_help_puts_the_published_controls_last_and_describes_them_on_request(cap
         pages.append(capsys.readouterr().out)
     assert "--drivers" in pages[0][:800] and "--stress-blend-k" in pages[0][-500:]
     assert "--stress-blend-k X" in pages[1] and "--stress-blend-k X" not in pages[0]
+
+
+def test_a_total_by_label_and_long_names_in_the_summary(run):
+    shops = pd.read_csv(Path(__file__).parents[1] / "data/downloads/total_by_label.csv")
+    shops["id"] = "Deliveries to the shops, in thousands of boxes of " + shops["id"]
+    summary = run(shops.set_index("id"), "--horizon 2 --total north=N gap=n,-S")
+    paths = written("scenarios")
+    north, south = (paths.filter(regex=f"_{region}$").sum(axis=1) for region in "NS")
+    np.testing.assert_allclose(paths["north"], north)
+    np.testing.assert_allclose(paths["gap"], north - south)
+    assert re.findall(r"(?m)^Deliveries.*\.\.\.(\w+) ", summary) == [
+        "tea_N",
+        "tea_S",
+        "jam_N",
+        "jam_S",
+    ]
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "Deliveries of bottled {} water, in thousand litres, {}land",
+        "{}: deliveries of bottled water in thousand litres ({})",
+        "deliveries_of_bottled_water_in_thousand_litres_{}_unadjusted_{}_total",
+        "x" * 50 + "{}" + "y" * 50 + "{}",
+    ],
+)
+def test_shortened_names_still_differ(pattern):
+    names = [pattern.format(a, b) for a in ("still", "sparkling") for b in ("North", "South")]
+    short = set(short_names(names, 40).values())
+    assert len(short) == 4
+    assert max(map(len, short)) <= 45
+
+
+def test_the_summary_writes_numbers_out():
+    assert _alike([16_492_000_000.0, 0.0]) == ["16,492,000,000", "0"]
+    assert _alike([0.0, 0.00025]) == ["0.00000000", "0.00025000"]
+    assert _alike([0.0, 2.5e-12]) == ["0", "2.5000e-12"]

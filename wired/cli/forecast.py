@@ -161,10 +161,10 @@ def run(arguments: argparse.Namespace) -> int:
 
     folder = Path(arguments.out)
     check_destination(folder, [arguments.file, *filter(names_file, arguments.holidays or ())])
-    panel, drivers = read_series(arguments)
+    panel, drivers, labels = read_series(arguments)
     reach = 0 if drivers is None else steps_with_drivers(panel, drivers, arguments.align)
     horizon = settings.setdefault("horizon", min(reach, MAX_HORIZON) or _USUAL_HORIZON)
-    totals = parse_totals(arguments.total or [], panel.columns)
+    totals = parse_totals(arguments.total or [], panel.columns, labels)
     given = parse_given(arguments.given or [], panel.columns.union(totals, sort=False), horizon)
     bounded = settings["bounds"] if isinstance(settings.get("bounds"), dict) else ()
     panel = settle_ends(

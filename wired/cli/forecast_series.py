@@ -13,7 +13,7 @@ from wired.data.drivers import Drivers, split_drivers
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names, list_spans, row_label
 from wired.errors import DataWarning
-from wired.reading import read_with_drivers
+from wired.reading import read_with_labels
 
 # A download of many series brings discontinued ones along; a few series were likely all chosen.
 _MANY_SERIES = 10
@@ -24,12 +24,16 @@ _MOST_DRIVERS = 12
 _OWN_ENDS = "--align ends forecasts each series from its own end"
 
 
-def read_series(arguments: argparse.Namespace) -> tuple[pd.DataFrame, Drivers | None]:
+def read_series(
+    arguments: argparse.Namespace,
+) -> tuple[pd.DataFrame, Drivers | None, dict[str, list[str]]]:
+    """The series, their drivers, and the names of the series that each label covers."""
     ragged = "keep" if arguments.method == "plus" else "trim"
     options = reading_options(arguments)
-    return split_drivers(
-        *read_with_drivers(arguments.file, arguments.drivers, ragged=ragged, **options)
+    panel, known, labels = read_with_labels(
+        arguments.file, arguments.drivers, ragged=ragged, **options
     )
+    return *split_drivers(panel, known), labels
 
 
 def steps_with_drivers(panel: pd.DataFrame, drivers: Drivers, align: str) -> int:

@@ -1,12 +1,14 @@
 """What `wired forecast` prints."""
 
 import math
+import re
 import unicodedata
 from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
+from wired._short_names import short_names
 from wired.data.calendar import format_date
 from wired.data.drivers import Drivers
 from wired.data.gaps import first_and_last
@@ -94,10 +96,11 @@ def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[
         end += " (part)"
     rows = [["series", "last", *["on"] * ragged, f"median at {end}", *["on"] * own_dates]]
     rows[0].append("80% interval")
+    short = short_names(fit.series[:_MOST_SERIES], _LONGEST_NAME)
     for j, name in enumerate(fit.series[:_MOST_SERIES]):
         deciles = fit.marginal(name, fit.horizon).ppf(np.array([0.1, 0.5, 0.9]))
         last, low, median, high = _alike([shown.iloc[ends[j], j], *deciles])
-        row = [_cut(name, _LONGEST_NAME), last, *[row_label(shown, ends[j])] * ragged, median]
+        row = [short[name], last, *[row_label(shown, ends[j])] * ragged, median]
         if own_dates:
             row.append(format_date(quantiles["date"].iloc[(j + 1) * fit.horizon - 1]))
         rows.append([*row, f"{low} to {high}"])
@@ -122,8 +125,13 @@ def _structure(fit: Forecast) -> list[str]:
     """What links the series, and what every path keeps to."""
     alike = defaultdict(list)
     for name, facts in fit.meta.get("support", {}).items():
-        alike[", ".join(facts)].append(_cut(name, _LONGEST_NAME // 2))
-    limits = [f"{list_names(names, 4)}: {facts}" for facts, names in alike.items()]
+        alike[", ".join(facts)].append(name)
+    shown = [name for names in list(alike.values())[:_MOST_LINES] for name in names[:4]]
+    short = short_names(shown, _LONGEST_NAME * 3 // 4)
+    limits = [
+        f"{list_names((short.get(name, name) for name in names), 4)}: {facts}"
+        for facts, names in alike.items()
+    ]
     nowcasts = fit.meta.get("nowcast", {}).items()
     informed = [f"{late}: by {list_names(others, 4)}" for late, others in nowcasts]
     return [
@@ -138,10 +146,11 @@ def _effects(fit: Forecast) -> list[str]:
     largest = fit.effects[fit.effects["importance"] > 0]
     largest = largest.sort_values("importance", ascending=False, kind="stable")[:_MOST_EFFECTS]
     rows = [["series", "name", "effect", "95% interval"]]
+    series = short_names([*fit.series[:_MOST_SERIES], *largest["series"]], _LONGEST_NAME)
+    names = short_names(largest["name"], _LONGEST_NAME)
     for each in largest.itertuples():
         effect, lower, upper = _alike([each.effect, each.lower, each.upper], digits=3)
-        names = (_cut(name, _LONGEST_NAME) for name in (each.series, each.name))
-        rows.append([*names, effect, f"{lower} to {upper}"])
+        rows.append([series[each.series], names[each.name], effect, f"{lower} to {upper}"])
     title = "Largest effects" + " (a numeric driver's is per unit)" * (
         "driver" in set(largest["kind"])
     )
@@ -171,8 +180,9 @@ def _alike(values: list[float], digits: int = 5) -> list[str]:
     if gaps > 1e-14 * largest:
         digits = max(digits, power - math.floor(math.log10(gaps)) + 2)
     decimals = max(digits - 1 - power, 0) if (known % 1).any() else 0
-    form = f"z,.{decimals}f" if 1e-3 <= largest < 1e10 else f".{digits - 1}e"
-    return [format(value, form) if np.isfinite(value) else "-" for value in values]
+    form = f"z,.{decimals}f" if 1e-7 <= largest < 1e18 else f".{digits - 1}e"
+    texts = [format(value, form) if np.isfinite(value) else "-" for value in values]
+    return [re.sub(r"^-?0\.?0*e\+00$", "0", text) for text in texts]
 
 
 def _width(text: str) -> int:

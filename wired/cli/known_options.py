@@ -4,7 +4,7 @@ import argparse
 import math
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from wired.errors import InputError
@@ -15,7 +15,10 @@ _FLAGS = {
     "drivers": ("NAME", "columns that are known ahead, such as a price or the weather"),
     "holidays": ("CODE|FILE", "a country or region, as DE or US-CA, or a file of dated events"),
     "bounds": ("[NAME=]LOW..HIGH", "limits of all series or of one, as 0..100 or stock=0.."),
-    "total": ("NAME=A,B", "a further series: the sum of A and B; A,-B is their spread"),
+    "total": (
+        "NAME=A,B",
+        "a further series: the sum of A and B, which are names or labels; A,-B is their spread",
+    ),
 }
 _WEIGHTED = re.compile(r"([-+]?) *(?:((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *\*)? *(.+)", re.DOTALL)
 
@@ -91,13 +94,23 @@ def parse_bounds(entries: list[str]) -> Range | dict[str, Range]:
     return bounds
 
 
-def parse_totals(entries: list[str], series: Collection[str] = ()) -> dict[str, dict[str, float]]:
-    """For each total, its parts' weights. Names in `series` may hold , = - or *."""
+def parse_totals(
+    entries: list[str], series: Collection[str] = (), labels: Mapping[str, list[str]] | None = None
+) -> dict[str, dict[str, float]]:
+    """For each total, its parts' weights. Names in `series` may hold , = - or *.
+
+    A part that is no series or total may be one of the `labels`, and stands for all its series.
+    """
     from wired.reading.options import split_names
     from wired.reading.words import clean_name
 
+    def covered(name: str) -> list[str] | None:
+        if name in series or name in totals:
+            return [name]
+        return (labels.get(name) or labels.get(name.casefold())) if labels else None
+
     def is_name(name: str) -> bool:
-        return name in series or name in totals
+        return covered(name) is not None
 
     def weighted(term: str) -> tuple[str, float]:
         if is_name(term) or not (found := _WEIGHTED.fullmatch(term)):
@@ -117,6 +130,7 @@ def parse_totals(entries: list[str], series: Collection[str] = ()) -> dict[str, 
         name, parts = max(readings, key=lambda found: all(is_name(part) for part, _ in found[1]))
         if name in totals:
             raise InputError(f"--total has two called {name!r}; rename one")
+        parts = [(one, weight) for part, weight in parts for one in covered(part) or [part]]
         if len(dict(parts)) < len(parts):
             raise InputError(f"--total {name!r} names a series twice; for a weight, write 2*NAME")
         totals[name] = dict(parts)
