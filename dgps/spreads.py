@@ -58,6 +58,6 @@ def drifting_spread(rng: Generator) -> Simulation:
 
 def common_trend(rng: Generator) -> Simulation:
     """Three to ten series, each of which is one shared random walk plus its own AR(1)."""
-    series, size = rng.integers(3, 10, endpoint=True), rng.uniform(0.5, 0.8)
+    series, size = int(rng.integers(3, 11)), rng.uniform(0.5, 0.8)
     loadings = np.vstack([np.ones(series), size * np.eye(series)])
     return _on_one_walk(f"{series} series on one trend", loadings, rng.uniform(0.5, 0.6), rng)
