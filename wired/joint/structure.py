@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wired._threads import run_chunks
+from wired._threads import single_threaded_blas
 from wired._types import Ints, Mask
 from wired.data.calendar import format_date
 from wired.data.panel import Panel
@@ -47,7 +47,7 @@ class Structure:
             nowcast[name] = list(dict.fromkeys(others + nowcast.get(name, [])))
         if sums or self.ties.spreads:
             assert isinstance(fit._scenarios, RankedPaths)
-            ranks = np.argsort(np.argsort(names))
+            ranks = np.unique(names, return_inverse=True)[1]
             fit._scenarios = CoherentPaths(fit._scenarios, self.ties, self.identities, ranks)
         return fit
 
@@ -105,10 +105,8 @@ def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = N
         panel, weights = with_totals(panel, totals, bounds)
         stated = {j: Sum(parts) for j, parts in weights.items()}
         _check_stated(panel, stated, own, align)
-    found = []
-    # As one chunk, because linear algebra then rounds alike on any number of cores.
-    run_chunks(lambda whole: found.append(_search(whole, stated, align)), [panel], 1, "searching")
-    sums, ties = found[0]
+    with single_threaded_blas():
+        sums, ties = _search(panel, stated, align)
     if "reconciliation" in switched_off():
         sums = {}
     panel, implied = with_implied(panel, sums if align == "dates" else {}, own)
