@@ -6,6 +6,8 @@ from statsmodels.tsa.arima_process import arma_generate_sample
 from wired.arima import auto_arima
 from wired.arima._estimate import estimate
 
+pytestmark = pytest.mark.pins_numbers
+
 ENGINES = ["native", "pmdarima"]
 
 

@@ -50,7 +50,7 @@ def normal_fit(residuals: Floats, mean: Floats, deviation: Floats) -> Fit:
     def simulate(shocks: Floats) -> Floats:
         steps, draws = shocks.shape
         spectrum = np.fft.rfft(shocks, 2 * steps, axis=0) * np.fft.rfft(psi, 2 * steps)[:, None]
-        order = np.fft.irfft(spectrum, axis=0)[:steps].argsort(axis=1)
+        order = np.fft.irfft(spectrum, axis=0)[:steps].argsort(axis=1, kind="stable")
         quantiles = ndtri((np.arange(draws) + 0.5) / draws)
         errors = np.empty_like(shocks)
         np.put_along_axis(errors, order, (quantiles - quantiles[::-1]) / 2, axis=1)

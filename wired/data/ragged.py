@@ -110,7 +110,7 @@ def _leave_out_misfits(frame: pd.DataFrame, note: _Note) -> pd.DataFrame:
     frame = _leave_out(frame, counts < _ALMOST_EMPTY * counts.max(), "with almost no values", note)
 
     first, last = first_and_last(_filled_rows(frame))
-    order = np.argsort(first)
+    order = np.argsort(first, kind="stable")
     if (first[order][1:] > np.maximum.accumulate(last[order])[:-1]).any():
         raise InputError(f"the series share no dates: {list_spans(frame)}; {_CHOOSE}")
     usual_end = np.sort(last)[len(last) // 2]

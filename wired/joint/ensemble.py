@@ -110,7 +110,7 @@ class EnsembleScenarios(Scenarios):
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
         found = np.empty((len(series), horizon, len(probs)))
-        for i in np.argsort(series):
+        for i in np.argsort(series, kind="stable"):
             levels = self._sorted(series[i])
             ranks = Empirical(np.arange(levels.shape[1])).ppf(probs).astype(int)
             found[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)

@@ -6,6 +6,7 @@ from scipy.optimize import nnls
 from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from wired._types import Floats, Ints, Mask
+from wired.numerics.ordering import ranking
 
 # A coordinate is implied by others if they leave less than this share of its variance.
 _IMPLIED = 1e-10
@@ -67,7 +68,7 @@ class NormalInBox:
         limits = (
             np.array([self.lower, self.upper])[:, ranged] - mean
         ) / covariance.diagonal() ** 0.5
-        order = np.argsort(truncated_normal(limits[0], limits[1], np.array(0.5))[1])
+        order = ranking(truncated_normal(limits[0], limits[1], np.array(0.5))[1])
         return ranged[order], mean[order], covariance[order][:, order]
 
     def draw(self, draws: int, rng: Generator) -> tuple[Floats, float]:

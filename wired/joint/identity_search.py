@@ -11,6 +11,7 @@ from wired.data.gaps import fill_gaps
 from wired.joint.identities import Sum
 from wired.joint.identity_evidence import CLEAR_OF_ROUNDING, FEWEST_ROWS, SumEvidence
 from wired.joint.neighbours import directions, most_alike
+from wired.numerics.ordering import ranking
 
 # Regression on all other series needs this many more rows than series.
 _SPARE_ROWS = 5
@@ -152,7 +153,7 @@ def _best_run(levels: Floats, total: Floats) -> slice:
 
 def _of_many_parts(evidence: SumEvidence, series: Ints, levels: Floats, names: np.ndarray) -> Found:
     """Plain sums for the largest series: of a run of columns or names, or by non-negative fit."""
-    orders = np.argsort(series), np.argsort(names[series])
+    orders = [np.argsort(keys, kind="stable") for keys in (series, names[series])]
     failures = successes = 0
     for j in range(len(series) - 1, max(len(series) - _MOST_TRIES, 0), -1):
         rows = ~np.isnan(evidence.levels[-len(levels) :, series[j]])
@@ -189,7 +190,7 @@ def _sparse_parts(levels: Floats, total: Floats, most: int) -> Ints:
         return possible
     if len(possible) > most:
         changes = directions(np.diff(np.column_stack([levels[:, possible], total]), axis=0))
-        possible = possible[np.sort(np.argsort(changes[:-1] @ changes[-1])[-most:])]
+        possible = possible[np.sort(ranking(changes[:-1] @ changes[-1])[-most:])]
     scale = np.abs(total).max() + 1e-300
     try:
         weights = nnls(levels[:, possible] / scale, total / scale)[0]

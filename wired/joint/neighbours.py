@@ -3,6 +3,7 @@
 import numpy as np
 
 from wired._types import Floats, Ints
+from wired.numerics.ordering import first_largest
 
 # A series is compared with at least this many on each side of it, in the order of their sizes.
 _REACH = 768
@@ -41,7 +42,7 @@ def most_alike(
             products[:, first - start :] *= rows[:, None] > rows
         products[rows, rows + first - start] = 0
         for rank in range(count):
-            found = products.argmax(axis=1)
+            found = first_largest(products)
             best[block, rank], sizes[block, rank] = start + found, products[rows, found]
             products[rows, found] = 0
     return best, sizes

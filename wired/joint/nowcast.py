@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 from wired._types import Floats, Ints
 from wired.distributions.support import Support
 from wired.joint.gaussian import regression
+from wired.numerics.ordering import ranking
 from wired.plus.averages import recency_weights
 from wired.plus.paths import Dynamics
 from wired.plus.settings import KNOT_SCORES, MEDIAN
@@ -130,7 +131,7 @@ class Nowcast:
         found = []
         for i, passed in enumerate(usable & (scores > critical)):
             best = np.flatnonzero(passed)
-            best = best[np.argsort(-scores[i, best].round(3), kind="stable")]
+            best = best[ranking(-scores[i, best], tolerance=1e-3)]
             most = int(np.clip(seen[i].sum() // _ROWS_A_PREDICTOR, 1, _MOST_PREDICTORS))
             # Those that reach the origin inform rows that the best may not.
             current = best[self.gaps[numbers[best]] == 0]

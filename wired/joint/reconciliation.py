@@ -95,7 +95,7 @@ class Reconciler:
             return np.clip(values, lower, upper)
         from scipy.sparse.linalg import splu
 
-        columns = np.argsort(np.concatenate([own.derived, own.free]))
+        columns = np.argsort(np.concatenate([own.derived, own.free]), kind="stable")
         rows = sparse.hstack([sparse.eye_array(len(own.derived)), -own.weights], format="csr")
         constraints = rows[:, columns]
         gains = sparse.csr_array((constraints * slack).T)

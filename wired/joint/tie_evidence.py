@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from wired._types import Floats, Ints, Mask
 from wired.joint.ties import Spread
+from wired.numerics.ordering import first_largest
 
 FEWEST_ROWS = 36
 # The chance of a false tie in a panel is about this for plain differences, and less for the rest.
@@ -134,7 +135,7 @@ def _best_forms(calm: Mask, reverts: Mask, shares: Floats, statistics: Floats) -
     """For each pair the tied form that moves least, where simpler forms have a head start."""
     merits = np.log(shares) + np.log([1 / _MUCH_CALMER, 1 / 1.1, 1, 1])[:, None]
     surer = reverts & ~reverts[_DIFFERENCE] & (statistics < statistics[_DIFFERENCE] - _MUCH_SURER)
-    return np.where(calm | reverts, merits - surer, np.inf).argmin(axis=0)
+    return first_largest(np.where(calm | reverts, surer - merits, -np.inf), axis=0)
 
 
 def tied_spreads(

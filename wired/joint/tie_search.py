@@ -8,6 +8,7 @@ from wired.data.gaps import fill_gaps
 from wired.joint.neighbours import directions, most_alike
 from wired.joint.tie_evidence import FEWEST_ROWS, own_reversion, tied_spreads
 from wired.joint.ties import Spread, Ties
+from wired.numerics.ordering import first_largest
 
 _ROWS = 600
 _LONG_LAG = 12
@@ -39,7 +40,8 @@ def _long_lag(levels: Floats) -> int:
     products = np.fft.irfft(np.abs(np.fft.rfft(some, 2 * rows)) ** 2)[:, lags]
     running = np.cumsum(some**2, axis=1)
     squares = running[:, -1:] - running[:, lags - 1] + running[:, rows - 1 - lags] - 2 * products
-    return int(lags[np.log(np.maximum(squares, 1e-6) * lags / (rows - lags)).mean(axis=0).argmin()])
+    sizes = np.log(np.maximum(squares, 1e-6) * lags / (rows - lags)).mean(axis=0)
+    return int(lags[first_largest(-sizes)])
 
 
 def _candidates(levels: Floats, lag: int, comparisons: float) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from wired._types import Floats, Ints
 from wired.data.panel import Panel
@@ -12,6 +13,17 @@ from wired.data.totals import as_rows
 
 # Drawn log ratios are cut off here, which only keeps them finite.
 _LARGEST_LOG = 50.0
+_MATCHED_PROBABILITIES = ndtr(np.linspace(-6, 6, 49))
+
+
+def _with_quantiles(draws: Floats, ordered: Floats) -> Floats:
+    """Step x draw: `draws` under a rising, piecewise linear map to the quantiles of `ordered`.
+
+    Unlike an exchange of ranks, the map is continuous, so rounding cannot swap two draws.
+    """
+    matched = np.unique((_MATCHED_PROBABILITIES * draws.shape[1]).astype(int))
+    steps = zip(draws, np.sort(draws)[:, matched], ordered[:, matched], strict=True)
+    return np.array([np.interp(*step) for step in steps])
 
 
 class Spread(NamedTuple):
@@ -93,7 +105,7 @@ class Ties:
                 implied = share * (paths[:, :, j] - lines[j][1]) / lines[j][0]
                 root += implied
                 quantiles += np.sort(implied)
-            np.put_along_axis(root, np.argsort(root), quantiles, axis=1)
+            root = _with_quantiles(root, quantiles)
             for j in tree:
                 paths[:, :, j] = lines[j][0] * root + lines[j][1]
         return paths

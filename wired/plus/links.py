@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wired._types import Floats
+from wired.numerics.ordering import first_largest
 from wired.plus import settings
 from wired.plus.averages import running_mean
 from wired.plus.history import History
@@ -49,7 +50,7 @@ def _strongest(news: Floats, target: Floats) -> tuple[int, float]:
     # The floor keeps the rounding error between duplicated series from counting as news.
     floor = 1e-3 * (target @ target) + TINY
     scores = (news @ target) ** 2 / (news**2 @ (target**2 + 0.1 * np.mean(target**2)) + floor)
-    best = int(scores.round(6).argmax())
+    best = int(first_largest(scores))
     return best, 1.1 * scores[best]
 
 

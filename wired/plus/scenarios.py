@@ -24,12 +24,20 @@ _PART_VALUES = 1_000_000
 _CORRELATION_PATHS = (1_000, 10_000)
 _CORRELATION_VALUES = 10_000_000
 _SORTING_ROUNDS = 3
+# Noise of this relative size breaks ties between paths. It is far above the rounding of the shocks,
+# which are kept in single precision, and far too small to weaken their dependence.
+_JITTER = 1e-4
 
 
-def _never_falling(paths: Floats, quantiles: Floats) -> Floats:
-    """Series x step x path: sorted in time, and given their `quantiles` again, in turns."""
+def _never_falling(paths: Floats, quantiles: Floats, order: Ints) -> Floats:
+    """Series x step x path: sorted in time, and given their `quantiles` again, in turns.
+
+    Paths with equal values, as counts have, keep the `order` in which they were simulated.
+    """
     for _ in range(_SORTING_ROUNDS):
-        np.put_along_axis(paths, np.argsort(np.sort(paths, axis=1)), quantiles, axis=2)
+        rising = np.take_along_axis(np.sort(paths, axis=1), order, axis=2)
+        ranked = np.take_along_axis(order, np.argsort(rising, kind="stable"), axis=2)
+        np.put_along_axis(paths, ranked, quantiles, axis=2)
     return np.sort(paths, axis=1)
 
 
@@ -85,16 +93,18 @@ class RankedPaths(Scenarios):
         strata = (np.arange(paths) + rng.random((steps.stop, paths))) / paths
         weights = interpolation_weights(self.scores, strata)
         # Paths that picked the same rows tie, and must break their ties alike in every series.
-        jitter = 1e-9 * rng.random((steps.stop, paths))
+        jitter = _JITTER * rng.random((steps.stop, paths))
         levels = np.empty((steps.stop - steps.start, draws, count))
 
         def fill(series: slice) -> None:
             departures = self.dynamics.departures(self.pool, picks, series)
             departures += jitter * (np.abs(departures).mean(axis=2, keepdims=True) + 1e-100)
             quantiles = self._levels(series, *weights)
-            np.put_along_axis(departures, np.argsort(departures), quantiles, axis=2)
+            order = np.argsort(departures, kind="quicksort")  # the jitter leaves no ties
+            np.put_along_axis(departures, order, quantiles, axis=2)
             if (rising := self.support.rising[series]).any():
-                departures[rising] = _never_falling(departures[rising], quantiles[rising])
+                own = departures[rising], quantiles[rising], order[rising]
+                departures[rising] = _never_falling(*own)
             levels[:, :, series] = departures[:, steps, :draws].transpose(1, 2, 0)
 
         size = max(_PART_VALUES // (steps.stop * paths), 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.errors import FitWarning, InputError
+from wired.numerics.ordering import first_largest
 from wired.plus import settings
 from wired.plus.averages import capped_sizes, masked_median, phase_means
 from wired.plus.settings import TINY
@@ -137,7 +138,7 @@ def _best_period(changes: Floats, usable: Mask, periods: list[int], margin: floa
     if not passed.any():
         return None
     total = np.where(passed.any(axis=1), gains[:, passed.any(axis=0)].sum(axis=1), -np.inf)
-    return periods[int(np.argmax(total))]
+    return periods[int(first_largest(total))]
 
 
 def _carry_over(changes: Floats, usable: Mask, period: int) -> Floats:

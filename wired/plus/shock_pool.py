@@ -3,17 +3,13 @@
 import numpy as np
 
 from wired._types import Floats, Ints
+from wired.numerics.ordering import ranking
 from wired.plus import settings
 from wired.plus.averages import recency_weights
 from wired.plus.paths import ShockPool
 from wired.plus.settings import TINY
 from wired.plus.stack.regimes import Regimes
 from wired.plus.stack.shocks import asymmetry, centred
-
-
-def _ranking(values: Floats) -> Ints:
-    """An argsort that rounding error does not disturb, so that units and order do not matter."""
-    return np.argsort(values.round(4), kind="stable")
 
 
 def _standardised(rows: Floats) -> Floats:
@@ -29,7 +25,7 @@ def _explained(row: Floats, panel: Floats) -> Floats:
         return np.zeros(len(row))
     correlations = np.abs(_standardised(panel[:, seen]) @ _standardised(row[seen])) / count
     most = min(settings.MOST_PREDICTORS, count // settings.FEWEST_SHARED_ROWS)
-    best = np.argsort(-correlations.round(4), kind="stable")[:most]
+    best = ranking(-correlations)[:most]
     evident = np.arctanh(np.minimum(correlations[best], 0.999)) * np.sqrt(count - 3)
     predictors = panel[best[evident > 1 + np.sqrt(2 * np.log(len(panel)))]]
     shared = predictors[:, seen]
@@ -58,7 +54,7 @@ def _complete(row: Floats, own: Floats, panel: Floats, uniforms: Floats, number:
 
 def _mirrored(shocks: Floats) -> Floats:
     """The rows, then again with every series' ranks reversed, skewed as far as it evidently is."""
-    order = _ranking(shocks)
+    order = ranking(shocks)
     opposite = np.empty_like(shocks)
     np.put_along_axis(opposite, order, np.take_along_axis(shocks, order, axis=1)[:, ::-1], axis=1)
     reflected = 2 * shocks.mean(axis=1, keepdims=True) - shocks
@@ -111,7 +107,7 @@ class PoolBuilder:
         weights = (regimes.membership + 1e-9) * recency_weights(rows)
         chances = np.tile(weights.take(self.places + rows - 1, axis=1, mode="clip"), 2)
         # Strata are of most use when neighbouring rows are alike.
-        self.order = _ranking(_mirrored(self.panel).sum(axis=0))
+        self.order = ranking(_mirrored(self.panel).sum(axis=0))
         self.chances = (chances / chances.sum(axis=1, keepdims=True))[:, self.order]
 
     def _by_date(self, shocks: Floats, ends: Ints) -> Floats:

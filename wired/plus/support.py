@@ -117,7 +117,7 @@ def knots_on_support(
 
 def joined_support(parts: Sequence[tuple[Ints, Support]]) -> Support:
     """The whole panel's, from the series and the support of each chunk."""
-    order = np.argsort(np.concatenate([series for series, _ in parts]))
+    order = np.argsort(np.concatenate([series for series, _ in parts]), kind="stable")
     arrays = (np.concatenate([getattr(s, f.name) for _, s in parts]) for f in fields(Support))
     return Support(*(array[order] for array in arrays))
 

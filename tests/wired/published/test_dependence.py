@@ -10,6 +10,8 @@ from wired.published.dependence import copula_uniforms, estimate_dependence
 from wired.published.dependence.metrics import kendall_tau
 from wired.transforms import past_moves
 
+pytestmark = pytest.mark.pins_numbers
+
 METRICS = ["kendall", "spearman", "pearson"]
 ADAPTATIONS = ["static", "ewma", "rolling", "regime"]
 

@@ -7,6 +7,8 @@ from wired.published import experts
 from wired.published.quantile_regression import quantile_line
 from wired.transforms import past_moves, to_level, to_move
 
+pytestmark = pytest.mark.pins_numbers
+
 
 @pytest.fixture(params=range(12))
 def r_case(request, reference, reference_panels):

@@ -43,7 +43,7 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
     inside = (rows < 0) & (grid.dates < labels.max())
     if inside.any() and (not grid.cycles or (np.diff(grid.places) > 1).any()):
         # A history that skips dates, such as holidays, will skip some of the future ones.
-        order = labels.argsort()
+        order = labels.argsort(kind="stable")
         rows[inside] = order[labels[order].get_indexer(grid.dates[inside], "nearest")]
         warnings.warn(
             f"the drivers skip {format_date(grid.dates[inside][0])}, as the history skips other "

@@ -218,6 +218,6 @@ def fit_stack(
         stack, found = _fit_group(*part, own, by_date, without)
         stacks.append(stack)
         regimes = found if len(found.transition) > 1 else regimes
-    order = np.argsort(np.argsort(groups, kind="stable"))
+    order = np.argsort(np.argsort(groups, kind="stable"), kind="stable")
     joined = (np.concatenate([getattr(s, f.name) for s in stacks])[order] for f in fields(Stack))
     return (stacks[0] if len(stacks) == 1 else Stack(*joined)), regimes

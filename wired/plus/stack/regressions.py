@@ -19,6 +19,7 @@ GAINS = (0.1, 0.5)
 _COSTS = (3.0, 4.0, 1.0, 1.0, 1.0, 1.0, 1.0, 3.0, 5.0)
 # Feature matrices of about this many values stay in the processor's cache.
 _FEATURE_VALUES = 300_000
+_LEAST_RIDGE = 1e-7
 
 
 @kernel
@@ -133,6 +134,8 @@ def _solve(
     """Slopes (G + ridge)^-1 m on `columns`, series x feature, and each one's degrees of freedom."""
     own = gram[:, columns][:, :, columns]
     penalties = ridge[:, None] * (np.array(columns) >= RECENT) + TINY
+    # The features of an exact line or cycle are collinear, and rounding must not set their slopes.
+    penalties += _LEAST_RIDGE * own.diagonal(axis1=1, axis2=2)
     inverse = np.linalg.inv(own + penalties[:, :, None] * np.eye(len(columns)))
     slopes, freedom = np.zeros((2, *moments.shape))
     slopes[:, columns] = (inverse * moments[:, None, columns]).sum(axis=2)

@@ -7,6 +7,7 @@ from scipy.special import gamma, stdtrit
 
 from wired._types import Floats, Mask
 from wired.distributions.knots import interpolation_weights
+from wired.numerics.ordering import ranking
 from wired.plus import settings
 from wired.plus.averages import masked_median, recency_weights, weighted_mean
 from wired.plus.pooling import Pooling
@@ -73,7 +74,7 @@ def _choose_regimes(
 
 def _quantiles(shocks: Floats, chances: Floats, usable: Mask, prior_rows: float) -> Floats:
     """Series x knot: weighted quantiles, as skewed as is evident, tails shrunk to Student's."""
-    order = np.argsort(shocks, axis=1)
+    order = ranking(shocks)
     ordered, weights = (np.take_along_axis(x, order, axis=1) for x in (shocks, chances))
     reached = np.cumsum(weights, axis=1) - weights / 2
     found = np.array(

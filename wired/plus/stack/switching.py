@@ -23,7 +23,7 @@ def _uniforms() -> Floats:
 @cache
 def _interpolation() -> Floats:
     """Knot x path: gives each path its quantile. Any run of paths has evenly spread ones."""
-    ranks = np.argsort(np.argsort(np.arange(SHAPE_PATHS) * _GOLDEN_RATIO % 1))
+    ranks = np.unique(np.arange(SHAPE_PATHS) * _GOLDEN_RATIO % 1, return_inverse=True)[1]
     below, share = interpolation_weights(KNOT_SCORES, (ranks + 0.5) / SHAPE_PATHS)
     knots = np.eye(len(KNOTS))
     return knots[:, below] * (1 - share) + knots[:, below + 1] * share
@@ -53,7 +53,7 @@ def switching_quantiles(law: ShockLaw, response: Floats) -> Floats:
     total = parts[0] + parts[1] + TINY**2
     concentration = np.sqrt(accumulate(squares**2, (calm + wild) ** 2)) / total
     # Paths that are alike get quantiles that are far apart, which leaves little sampling noise.
-    ranks = np.argsort(np.argsort(second.cumsum(axis=0), kind="stable"))
+    ranks = np.argsort(np.argsort(second.cumsum(axis=0), kind="stable"), kind="stable")
     departures = ((law.regime_shapes - KNOT_SCORES) @ _interpolation())[:, :, ranks]
     departure = (parts[0] * departures[0] + parts[1] * departures[1]) / total
     sums = np.sqrt(total) * ((KNOT_SCORES @ _interpolation())[ranks] + concentration * departure)

@@ -6,6 +6,7 @@ import numpy as np
 
 from wired._jit import kernel
 from wired._types import Floats, Mask
+from wired.numerics.ordering import first_largest
 from wired.plus.averages import (
     capped_sizes,
     masked_median,
@@ -86,7 +87,7 @@ def _choose_powers(levels: Floats, live: Mask, usable: Mask, seasons: tuple[int,
         spread = 0.9 * running_mean(sizes, usable, mean, 0.98)[:, :-1] + 0.1 * mean[:, None]
         fit = (power - 1) * midway - np.log(spread) - sizes / spread
         scores.append(prior + (fit * usable).sum(axis=1))
-    powers[positive] = np.array(list(POWER_PRIORS))[np.argmax(scores, axis=0)]
+    powers[positive] = np.array(list(POWER_PRIORS))[first_largest(np.array(scores), axis=0)]
     return powers
 
 

@@ -97,12 +97,11 @@ def fit_volatility(errors: Floats, usable: Mask, period: int, pooling: Pooling) 
     components = _components(own, panel or own)
     loadings, persistence = _filters(panel is not None)
     scores = np.empty((series, len(loadings)))
-    # Single precision makes the logarithms, which take most of the time, several times faster.
-    mixing, rough = loadings.astype(np.float32), sizes.astype(np.float32)
+    # Single precision would be faster, but its rounding reorders the shocks that paths resample.
     for j, row in enumerate(moving.argmax(axis=1)):
-        expected = mixing @ components[j, :, row:-1].astype(np.float32)
-        laplace = np.log(expected) + rough[j, row:] / expected - 1
-        scores[j] = -(laplace @ moving[j, row:].astype(np.float32))
+        expected = loadings @ components[j, :, row:-1]
+        laplace = np.log(expected) + sizes[j, row:] / expected - 1
+        scores[j] = -(laplace @ moving[j, row:])
     if shared := pooling.share("likelihoods", lambda: (scores.sum(axis=0), series)):
         others = shared[0] - scores * pooling.writes
         scores += settings.VOLATILITY_POOLING * others / np.sqrt(shared[1])

@@ -59,7 +59,7 @@ def _concordance(ranks: NDArray[np.int64], orders: NDArray[np.int64]) -> Floats:
 def kendall_tau(rows: Floats) -> Floats:
     """Tau-b: a series' concordance with itself is its number of untied pairs."""
     ranks = _counts_below(rows, "left")
-    return unit_diagonal(_concordance(ranks, np.argsort(ranks, axis=1)))
+    return unit_diagonal(_concordance(ranks, np.argsort(ranks, axis=1, kind="stable")))
 
 
 def latent_correlation(rows: Floats, metric: str) -> Floats:
