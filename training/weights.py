@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from training.examples import Examples, simulate_examples
+from training.fingerprint import constants, feature_means
 from training.optimise import Parameters, initial_parameters, optimise, quantile_losses
 from training.recipe import Recipe
 from wired.files import replace_together
@@ -56,6 +57,7 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
     initial = initial_parameters(rng, features, recipe)
     trained = optimise(initial, features, outcomes, recipe, rng, report)
     stored = {name: value.astype(np.float16) for name, value in trained.items()}
+    probe = simulate_examples(*PROBE)
     with replace_together([destination, destination.with_suffix(".json")]) as (weights, record):
         np.savez(weights, allow_pickle=False, **stored)
         made = {
@@ -66,9 +68,11 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
             "parameters": sum(value.size for value in stored.values()),
             "held_out_loss": network_loss(stored, held_out),
             "held_out_loss_of_the_stack": mean_loss(held_out.features[:, STACK], held_out),
-            "probe_loss": network_loss(stored, simulate_examples(*PROBE)),
+            "probe_loss": network_loss(stored, probe),
             "optimising_seconds": round(time.perf_counter() - start),
             "versions": {name: version(name) for name in ("numpy", "numba", "jax", "optax")},
             "sha256": hashlib.sha256(weights.read_bytes()).hexdigest(),
+            "constants": constants(),
+            "probe_features": feature_means(probe),
         }
         record.write_text(json.dumps(made, indent=1) + "\n", encoding="utf-8")

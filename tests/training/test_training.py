@@ -2,12 +2,16 @@
 
 import hashlib
 import json
+import shutil
+from dataclasses import replace
 
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
+from dgps.simulator.frequencies import FREQUENCIES
 from training.examples import simulate_examples
+from training.fingerprint import ROOT, changed_constants, changed_features
 from training.recipe import SHIPPED, Recipe
 from training.weights import PROBE, network_loss, train_weights
 from wired.plus.network import WEIGHTS_FILE, load_parameters, run_network
@@ -56,12 +60,31 @@ def test_the_shipped_weights_are_the_recorded_ones_and_small(shipped):
     assert WEIGHTS_FILE.stat().st_size < 5e6
 
 
+@pytest.mark.pins_numbers
 def test_the_shipped_weights_fit_todays_features_and_simulator(probe, shipped):
     message = "the features or the simulator changed; run `snakemake train`"
     assert network_loss(load_parameters(), probe) == pytest.approx(
         shipped["probe_loss"], rel=2e-3
     ), message
+    assert not changed_features(shipped, probe), message
+    assert not changed_constants(shipped), f"{message}, or see training/fingerprint.py"
     assert shipped["held_out_loss"] < 0.95 * shipped["held_out_loss_of_the_stack"]
+
+
+def test_a_changed_cap_or_share_or_feature_makes_the_weights_stale(
+    probe, shipped, tmp_path, monkeypatch
+):
+    for folder in ("dgps/simulator", "training", "wired/plus"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__*__"))
+    assert not changed_constants(shipped, tmp_path)
+    traits = tmp_path / "wired/plus/features/traits.py"
+    traits.write_text(traits.read_text().replace("288", "289"))
+    assert "289" in changed_constants(shipped, tmp_path)
+    monkeypatch.setitem(FREQUENCIES["yearly"].kinds, "machine", 0)
+    assert any(name.startswith("yearly") for name in changed_constants(shipped))
+    features = probe.features.copy()
+    features[:, -1] *= 0.9
+    assert changed_features(shipped, replace(probe, features=features)) == [features.shape[1] - 1]
 
 
 def test_a_shard_depends_on_its_seed_and_number_alone():
