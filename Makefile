@@ -1,51 +1,70 @@
 PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
+NEWEST ?= .venv-newest
 BIN := $(VENV)/bin
-INSTALL := "$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+# Python compiles the modules that it imports, which are few of those that pip would compile.
+PIP := -m pip install --quiet --disable-pip-version-check --no-compile
+PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4
+LIBRARY_TEST_TOOLS := hypothesis polars pytest pytest-xdist pytz
 
-.PHONY: quick paper suite install test test-lowest check docs examples bench
+.PHONY: quick paper suite install test test-other-processor test-lowest test-newest
+.PHONY: check docs examples bench
 
-quick paper suite: install
-	$(BIN)/snakemake --config mode=$@
-
-install: $(VENV)/installed
-
-$(VENV)/installed: pyproject.toml constraints.txt
+# Each target installs only the extra that it needs, into the same environment.
+$(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(INSTALL) '.[dev]'
+
+$(VENV)/installed-%: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
+	"$(BIN)/python" $(PIP) -c constraints.txt -e '.$(patsubst %,[%],$(filter-out library,$*))'
 	touch $@
 
-test: install
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
+install: $(VENV)/installed-dev
+
+quick paper: $(VENV)/installed-library
+	$(BIN)/snakemake --config mode=$@
+
+suite: $(VENV)/installed-suite $(VENV)/installed-lightgbm
+	$(BIN)/snakemake --config mode=$@
+
+test: $(VENV)/installed-test
+	$(BIN)/$(PYTEST) $(ARGS)
+
+# The tests that pin numbers, without the instruction sets that only some processors have.
+test-other-processor: $(VENV)/installed-test
+	$(BIN)/python .ci/other_processor.py $(BIN)/$(PYTEST) -m pins_numbers $(ARGS)
 
 # The library's tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/snakemake --help | grep -e --slurm-status-command >/dev/null
-	$(LOWEST)/bin/pytest --quiet tests/wired $(ARGS)
+	$(LOWEST)/bin/$(PYTEST) tests/wired $(ARGS)
 
 $(LOWEST)/installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/lowest.txt
-	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
-		-c $(LOWEST)/lowest.txt -e '.[slurm]' hypothesis polars pytest pytest-xdist
+	$(LOWEST)/bin/python $(PIP) -c $(LOWEST)/lowest.txt -e '.[slurm]' $(LIBRARY_TEST_TOOLS)
 	touch $@
 
-check: install
+# The library's tests, with the versions that `pip install .` gives today.
+test-newest:
+	$(PYTHON) -m venv $(NEWEST)
+	$(NEWEST)/bin/python $(PIP) --upgrade --upgrade-strategy eager -e . $(LIBRARY_TEST_TOOLS)
+	$(NEWEST)/bin/$(PYTEST) tests/wired $(ARGS)
+
+check: $(VENV)/installed-check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/snakefmt --check Snakefile harness/*.smk
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: install
+docs: $(VENV)/installed-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/tools . site
 
 # Rewrites the output and the pictures in the README and the tutorials.
-examples: install
+examples: $(VENV)/installed-library
 	$(BIN)/python -m docs.tools.examples
 
-bench: install
-	$(INSTALL) '.[bench]'
+bench: $(VENV)/installed-bench $(VENV)/installed-lightgbm
 	$(BIN)/python -m benchmarks.speed $(ARGS)

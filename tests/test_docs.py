@@ -56,6 +56,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.pins_numbers
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if any(block.runs for block in blocks(page))],

@@ -129,6 +129,7 @@ def test_a_bad_setting_gives_one_line(clone):
     assert "Traceback" not in done.stdout
 
 
+@pytest.mark.pins_numbers
 def test_published_variants_score_as_in_the_first_release(quick):
     key = ["study", "source", "horizon", "case", "variant"]
     pinned = pd.read_csv(Path(__file__).parents[1] / "data/release-0.1.0/scores.csv", index_col=key)
