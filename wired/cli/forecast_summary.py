@@ -127,7 +127,7 @@ def _structure(fit: Forecast) -> list[str]:
     for name, facts in fit.meta.get("support", {}).items():
         alike[", ".join(facts)].append(name)
     shown = [name for names in list(alike.values())[:_MOST_LINES] for name in names[:4]]
-    short = short_names(shown, _LONGEST_NAME * 3 // 4)
+    short = short_names([*fit.series[:_MOST_SERIES], *shown], _LONGEST_NAME * 3 // 4)
     limits = [
         f"{list_names((short.get(name, name) for name in names), 4)}: {facts}"
         for facts, names in alike.items()

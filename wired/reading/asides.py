@@ -105,15 +105,15 @@ def find_identifiers(table: ReadTable, timeline: Timeline, columns: list[int]) -
         suffixed = names_id(names[j]) and (
             names[j][-3:-2].strip() or stems.count(names[j][:-2]) < 2
         )
-        if (body.kinds[:, j] != NUMBER).any():
+        if len(texts := body.column(j).filter(body.kinds[:, j] == NUMBER)) < 3:
             return False
-        if len(body.lines) > 2 and len((texts := body.column(j)).unique()) == 1:
+        if len(texts.unique()) == 1:
             known = names[j].removesuffix("id") in SERIES_HEADERS | PLACE_HEADERS
             padded = matches(texts[:1], r"^0\d{3,}$")[0]
             return bool(suffixed or known or padded or j < start < columns[-1])
         if not suffixed or " " not in names[j]:
             return False
-        values = as_floats(body.column(j))
+        values = as_floats(texts)
         steps = np.diff(values)
         # A "number" or "no" of things is a count, and may well grow; a serial number never repeats.
         serial = (steps > 0).all() or (steps < 0).all()

@@ -88,6 +88,8 @@ def join_parts(table: ReadTable, parts: dict[str, int]) -> pa.Array:
     texts = {part: _whole(table.body.column(column)) for part, column in parts.items()}
     # A year is often written once, beside its first quarter or month.
     years = pc.if_else(matches(texts["year"], "^$"), None, texts["year"])
+    if fold(table.headers[parts["year"]]).startswith(("fy", "fiscal", "financial")):
+        years = pc.replace_substring_regex(years, r"^\d{4}$", r"FY\0")
     pieces = [pc.fill_null_forward(years).fill_null("")]
     for part, letter in (
         ("quarter", "Q"),

@@ -74,8 +74,11 @@ def parse_days(texts: Sequence[str], order: str | None, options: Options) -> Day
     days[kept] = _choose(readings, [texts[position] for position in kept], options)
     if shape not in ("Y", "YY") and "fy" in texts[kept[0]].lower() and len(years) < len(kept):
         # Months keep their names in a fiscal year, so April FY24 may come before January FY24.
-        if "N" in shape and not _in_order(days[kept]):
-            raise BadDateError(kept[0])
+        if not re.search("[QPHW]", shape) and not _in_order(days[kept]):
+            raise InputError(
+                "the months are out of order within their fiscal years; give calendar years, or "
+                f"use row order with {option('date_column', 'none')}"
+            )
         options.note("dated the fiscal periods as if each fiscal year began in January")
     if "Y" not in shape:
         first, last = days[kept].min(), days[kept].max()

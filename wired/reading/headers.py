@@ -8,7 +8,7 @@ from wired.errors import InputError
 from wired.reading.cells import DATE, EMPTY, NUMBER, TEXT, matches
 from wired.reading.grid import CellGrid
 from wired.reading.leftovers import note_rows
-from wired.reading.numeric_dates import DIGIT_DATE
+from wired.reading.numeric_dates import DIGIT_DATE, as_floats
 from wired.reading.options import Options, count
 from wired.reading.table import ReadTable
 from wired.reading.words import clean_name, fold, names_time
@@ -155,12 +155,15 @@ def _lacks_corner(fields: int, header: list[str], body: CellGrid) -> bool:
         return True
     kinds = body.column_kinds
     if names_time(header[0]):
-        digits = kinds[0] != DATE and matches(body.column(1), DIGIT_DATE).all()
-        return bool(kinds[1] == DATE or digits)
+        second = body.column(1)
+        digits = matches(second, DIGIT_DATE).all() or (np.diff(as_floats(second)) == 1).all()
+        return bool(kinds[1] == DATE or (digits and kinds[0] != DATE))
     if body.separator != ",":
         return True
     # Between commas, the extra field may as well be the far side of a decimal comma.
-    pointed = any(matches(body.column(j), r"\d\.\d").any() for j in np.flatnonzero(kinds == NUMBER))
+    pointed = any(
+        matches(body.column(int(j)), r"\d\.\d").any() for j in np.flatnonzero(kinds == NUMBER)
+    )
     shifted = any(names_time(header[j]) and kinds[j + 1] == DATE for j in range(fields))
     return (pointed or shifted) and len(body.column(0).unique()) == len(body.lines)
 

@@ -111,9 +111,10 @@ def test_fiscal_labels_that_are_not_the_time(read):
     assert list(read(frame.to_csv())) == ["a", "b"]
     rows = "".join(f"{week},1.5,2.5,3.5\n" for week in range(1, 9))
     assert list(read("Week,FY21,FY22,FY23\n" + rows)) == ["FY21", "FY22", "FY23"]
-    months = pd.date_range("2022-04", periods=12, freq="MS").strftime("%b FY23")
-    with pytest.raises(InputError, match="Apr FY23"):
-        read(table("Period", months))
+    months = pd.date_range("2022-04", periods=12, freq="MS")
+    for header, pattern in (("Period", "%b FY23"), ("Fiscal year;Month", "2023;%m")):
+        with pytest.raises(InputError, match="out of order within their fiscal years"):
+            read(table(header, months.strftime(pattern)))
 
 
 def block(header, labels):
@@ -159,6 +160,10 @@ def test_row_names_of_r(read, separator, quote, names, row):
     assert set(frame) == set(names) - {"date", "when"}
 
 
+def test_row_names_beside_steps(read):
+    assert list(read('"t" "x"\n"41" 7 1.5\n"42" 8 2.5\n"43" 9 1.5\n').index) == [7, 8, 9]
+
+
 def test_decimal_commas_are_no_row_names(read):
     with pytest.raises(InputError, match="3 fields where 2"):
         read("when,x\n" + "".join(f"{day:%F},1,{i}\n" for i, day in enumerate(DAYS)))
@@ -169,7 +174,7 @@ def test_decimal_commas_are_no_row_names(read):
     [
         ("STATIONS_ID", 433),
         ("station", 7),
-        ("siteid", 12),
+        ("siteid", [None, *[12] * 29]),
         ("Gauge No.", 4412),
         ("ref", "04412000"),
         ("Latitude", 47.61),
