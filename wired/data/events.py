@@ -1,6 +1,5 @@
 """Holidays of a country or region, and the user's own dated events."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -10,14 +9,16 @@ import numpy as np
 import pandas as pd
 
 from wired.data.frames import as_dates, as_pandas
-from wired.errors import DataWarning, InputError
+from wired.data.holiday_calendars import LANGUAGE, HolidayCalendar
+from wired.errors import InputError
 from wired.limits import MAX_EVENTS, MAX_REGIONS, check_limit
 
 UNNAMED = "holiday"
+_FEWER_EVENTS = "give events that are alike one name"
 _FORMS = 'a code such as "DE" or "US-CA", dates, or a dict of dates by name'
 
 
-def _calendar(code: str, years: Iterable[int] = ()) -> Any:
+def _calendar(code: str) -> Any:
     import holidays
 
     country, _, region = code.replace("_", "-").partition("-")
@@ -27,8 +28,7 @@ def _calendar(code: str, years: Iterable[int] = ()) -> Any:
     if region and region not in regions:
         region = region.upper()
     try:
-        # Without a language, the names would follow the machine's locale.
-        return holidays.country_holidays(country.upper(), region or None, years, language="en_US")
+        return holidays.country_holidays(country.upper(), region or None, language=LANGUAGE)
     except NotImplementedError:
         known = ", ".join(regions) or "none"
         raise InputError(f"holidays has no region {code!r}; {country}'s are {known}") from None
@@ -36,22 +36,24 @@ def _calendar(code: str, years: Iterable[int] = ()) -> Any:
 
 @dataclass(frozen=True)
 class Events:
-    regions: tuple[str, ...]
+    regions: tuple[str, ...]  # the codes that were given
     own: dict[str, np.ndarray]  # days by name
+    calendars: tuple[HolidayCalendar, ...]  # of the regions, and of calendar objects
 
-    def days(self, first_year: int, last_year: int) -> dict[str, np.ndarray]:
-        """The days of each holiday in these years, and of each event in any."""
-        found: dict[str, set[Any]] = {name: set(days) for name, days in self.own.items()}
-        years = range(max(first_year, 1), min(last_year, 9998) + 1)
-        for code in self.regions:
-            calendar = _calendar(code, years)
-            if not calendar:
-                message = f"no holidays of {code} are known from {first_year} to {last_year}"
-                warnings.warn(message, DataWarning, stacklevel=2)
-            for day in list(calendar):
-                for name in calendar.get_list(day):
-                    found.setdefault(name, set()).add(np.datetime64(day))
-        return {name: np.array(sorted(days), "M8[D]") for name, days in sorted(found.items())}
+    def days(self, first_year: int, last_year: int, in_lieu: bool = False) -> dict[str, np.ndarray]:
+        """The days of each holiday in these years, and of each event in any.
+
+        With `in_lieu`, the further days off that make up for a holiday instead, under its name.
+        """
+        proper: dict[str, set[date]] = {name: set(days.tolist()) for name, days in self.own.items()}
+        further: dict[str, set[date]] = {}
+        for calendar in self.calendars:
+            for holiday in calendar.holidays(first_year, last_year):
+                kind = further if holiday.in_lieu else proper
+                kind.setdefault(holiday.name, set()).add(holiday.day)
+        further = {name: days - proper.get(name, set()) for name, days in further.items()}
+        chosen = sorted((further if in_lieu else proper).items())
+        return {name: np.array(sorted(days), "M8[D]") for name, days in chosen if days}
 
 
 def _as_days(name: str, dates: Any) -> np.ndarray:
@@ -73,6 +75,11 @@ def _is_date(value: Any) -> bool:
     )
 
 
+def _is_calendar(value: Any) -> bool:
+    """Whether it is an object of the holidays package, which is slow to import."""
+    return isinstance(value, dict) and hasattr(value, "get_list")
+
+
 def _from_table(table: pd.DataFrame) -> dict[str, Any]:
     """A column of dates, and at most one of names."""
     table = table.reset_index(drop=as_dates(table.index) is None)
@@ -86,14 +93,11 @@ def _from_table(table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _parts(given: Any) -> Iterable[tuple[str | None, Any]]:
-    """Each region's code, under no name, and each event's dates."""
+    """Each region's code and each calendar object, under no name, and each event's dates."""
     if _is_date(given):
         yield UNNAMED, given
-    elif isinstance(given, str):
+    elif isinstance(given, str) or _is_calendar(given):
         yield None, given
-    elif isinstance(given, Mapping) and getattr(given, "country", None) and not given:
-        # A calendar of the holidays package is empty until it is asked for a year.
-        yield None, "-".join(filter(None, (getattr(given, part) for part in ("country", "subdiv"))))
     elif isinstance(given, Mapping):
         for key, value in given.items():
             yield (str(value), key) if _is_date(key) and not _is_date(value) else (str(key), value)
@@ -107,18 +111,24 @@ def _parts(given: Any) -> Iterable[tuple[str | None, Any]]:
 
 
 def as_events(holidays: Any) -> Events:
-    """From a region's code, dates, dates by name, names by date, a frame, or a list of these."""
+    """From a code, a calendar object, dates, dates by name, names by date, a frame, or a list."""
     if isinstance(holidays, Events):
         return holidays
     regions, own = dict[str, None](), dict[str, list[np.ndarray]]()
+    calendars: list[HolidayCalendar] = []
     for name, value in _parts(holidays):
-        if name is None:
-            _calendar(value)
-            regions[value] = None
-        else:
+        if name is not None:
             own.setdefault(name, []).append(_as_days(name, value))
-        check_limit("regions", len(regions), MAX_REGIONS, "keep those that matter most")
-        check_limit("named events", len(own), MAX_EVENTS, "give events that are alike one name")
-    if not regions and not own:
+        elif not isinstance(value, str):
+            calendars += HolidayCalendar.parts_of(value)
+        elif value not in regions:
+            calendars += HolidayCalendar.parts_of(_calendar(value))
+            regions[value] = None
+        check_limit("regions", len(calendars), MAX_REGIONS, "keep those that matter most")
+        check_limit("named events", len(own), MAX_EVENTS, _FEWER_EVENTS)
+    added = {name for each in calendars for names in each.edits.values() for name in names}
+    check_limit("named events", len(added | set(own)), MAX_EVENTS, _FEWER_EVENTS)
+    if not calendars and not own:
         raise InputError(f"holidays is empty; give {_FORMS}, or None")
-    return Events(tuple(regions), {n: np.unique(np.concatenate(d)) for n, d in own.items()})
+    days = {name: np.unique(np.concatenate(dates)) for name, dates in own.items()}
+    return Events(tuple(regions), days, tuple(calendars))

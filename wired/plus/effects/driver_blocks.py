@@ -59,12 +59,25 @@ class DriverShape:
         unit, span = np.median([(x.std(), np.ptp(x)) for x in moving] or [(1.0, 1.0)], axis=0)
         return cls(driver.name, driver.categories, switch, unit, span, relative)
 
-    def is_new(self, values: Floats, rows: int) -> bool:
-        """Whether a future value lies outside those of the first `rows`."""
-        past, future = values[:rows], values[rows:]
+    def _is_new(self, future: Floats, past: Floats) -> bool:
         if self.categories:
             return not np.isin(future[~np.isnan(future)], past).all()
-        return bool(future.min() < past.min() or future.max() > past.max())
+        return bool(future.min() < np.nanmin(past) or future.max() > np.nanmax(past))
+
+    def novelty(self, future: Floats, fitted: Floats, whole: Floats) -> str | None:
+        """Words for a warning, if a `future` value is unlike the latest ones, which are `fitted`.
+
+        `whole` has the values of the whole history.
+        """
+        if not self._is_new(future, fitted):
+            return None
+        window = f"the last {len(fitted):,} rows"
+        is_new = self._is_new(future, np.append(whole, fitted))
+        if self.categories:
+            what = "a new category" if is_new else f"a category that is not in {window}"
+            return f"{what}, which has no effect of its own"
+        what = "its past range" if is_new else f"the range of {window}"
+        return f"values outside {what}, where its effect levels off"
 
     def blocks(self, values: Floats, rows: int, layout: Layout) -> list[Block]:
         """`values` has `rows` past ones, then the future. A typical value has no effect."""

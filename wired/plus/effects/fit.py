@@ -58,13 +58,11 @@ class PanelEffects:
         self.week = grid.cycles.get("week", 1.0)
         self.searches = search and self.week >= 2
         self.rows: dict[int, list[EffectRow]] = {}
-        self.beyond: set[tuple[str, int]] = set()
+        self.beyond: dict[tuple[str, int], str] = {}  # by driver and series: what to warn of
         self._holiday_columns = lru_cache(4)(self._lay_holidays)
 
     def _lay_holidays(self, days: bytes) -> HolidayColumns:
-        events = self.known.panel.known.events
-        own = set(events.own) if events else set()
-        return HolidayColumns.of(self.holidays, own, np.frombuffer(days, dtype=np.int64))
+        return HolidayColumns.of(self.holidays, np.frombuffer(days, dtype=np.int64))
 
     def _search(self, series: Ints, history: History) -> list[Patterns | None]:
         found: list[Patterns | None] = [None] * len(series)
@@ -96,8 +94,13 @@ class PanelEffects:
         for k, shape in enumerate(self.shapes):
             values = self.known.values(k, number, rows, leads)
             blocks += shape.blocks(values, rows, layout)
-            if shape.is_new(values, rows):
-                self.beyond.add((shape.name, number))
+            # Beside dates, categories and switches are fitted on all rows.
+            is_whole = (shape.categories or shape.switch) and (self.holidays or patterns)
+            window = rows if is_whole else min(rows, fitted)
+            whole = self.known.history(k, number)
+            if novelty := shape.novelty(values[rows:], values[rows - window : rows], whole):
+                self.beyond[shape.name, number] = novelty
+        unknown = np.zeros(rows, dtype=bool)
         if self.holidays or patterns:
             days = self.known.days(number, rows, leads)
             taken = np.zeros(len(days), dtype=bool)
@@ -105,9 +108,14 @@ class PanelEffects:
                 columns = self._holiday_columns(days.astype(np.int64).tobytes())
                 blocks += columns.blocks(plain_links(levels)[-1].forward(levels), layout)
                 taken |= columns.shared[:, 0].any(axis=0)
+                seen = ~np.isnan(levels)
+                unknown[seen] = self.holidays.unknown(days[:rows][seen], days[rows])
+                unknown &= (seen & ~unknown).sum() >= settings.FEWEST_EFFECT_VALUES
             blocks += patterns.blocks(days, taken) if patterns else []
         has_numbers = any(not (shape.switch or shape.categories) for shape in self.shapes)
-        return SeriesFit(levels, leads, DesignMatrix(blocks), layout, self.week, has_numbers)
+        return SeriesFit(
+            levels, leads, DesignMatrix(blocks), layout, self.week, has_numbers, unknown
+        )
 
     def remove(
         self, series: Ints, history: History, pooling: Pooling
@@ -145,10 +153,11 @@ class PanelEffects:
 
     def warn(self, names: tuple[str, ...]) -> None:
         for shape in self.shapes:
-            if own := [name for j, name in enumerate(names) if (shape.name, j) in self.beyond]:
-                what = "a new category, which has no effect of its own"
-                if not shape.categories:
-                    what = "values outside its past range, where its effect levels off"
+            affected: dict[str, list[str]] = {}
+            for j, name in enumerate(names):
+                if novelty := self.beyond.get((shape.name, j)):
+                    affected.setdefault(novelty, []).append(name)
+            for what, own in affected.items():
                 message = (
                     f"in the horizon, driver {shape.name!r} has {what}: series {list_names(own)}"
                 )

@@ -9,10 +9,13 @@ from wired.data.calendar.base import DAY
 from wired.data.calendar.months import first_day, month_of
 from wired.plus import settings
 from wired.plus.effects.design import Block, Layout, harmonics, stacked
+from wired.plus.effects.holiday_dates import HolidayDays
 from wired.plus.seasons import Seasons
 
 # Days after a holiday, or before it if negative, that have an effect in common.
 _NEIGHBOURS = ((-1,), (1,), (-2, -3), (2, 3), (-4, -5, -6, -7), (4, 5, 6, 7))
+# The share of what is a holiday's own that a day in lieu has, until the history says otherwise.
+_IN_LIEU_SHARE = 0.5
 _TUESDAY, _THURSDAY, _FRIDAY, _SUNDAY = 1, 3, 4, 6
 
 
@@ -53,29 +56,36 @@ class HolidayColumns:
 
     names: tuple[str, ...]
     own: Floats  # holiday x (the day itself, then each of its neighbours)
+    in_lieu: Floats  # holiday: the days that make up for it, which `shared` counts as holidays
     shared: Floats  # public holidays or the user's events x (the same, then bridge days)
+    has_in_lieu: Mask  # holiday only; the same for all series, so that their columns correspond
     days: Ints
     daily: bool  # or finer
 
     @classmethod
-    def of(cls, holidays: dict[str, Ints], events: set[str], days: Ints) -> "HolidayColumns":
-        """`events` are the names that are the user's own."""
+    def of(cls, holidays: HolidayDays, days: Ints) -> "HolidayColumns":
         distinct, rows = np.unique(days, return_inverse=True)
         starts, ends = _spans(distinct)
 
         def shares(chosen: Ints) -> Floats:
             return (chosen.searchsorted(ends) - chosen.searchsorted(starts)) / (ends - starts)
 
-        def around(own: Ints) -> list[Floats]:
-            nearby = (np.setdiff1d(np.add.outer(own, offsets), own) for offsets in _NEIGHBOURS)
-            return [shares(own), *map(shares, nearby)]
+        def around(proper: Ints, days_off: Ints) -> list[Floats]:
+            nearby = (np.add.outer(proper, offsets) for offsets in _NEIGHBOURS)
+            return [shares(proper), *(shares(np.setdiff1d(near, days_off)) for near in nearby)]
 
-        kinds = [{name for name in holidays if (name in events) == own} for own in (False, True)]
-        pools = [np.unique(np.concatenate([holidays[n] for n in kind])) for kind in kinds if kind]
-        own = np.array([around(dates) for dates in holidays.values()])
-        shared = np.array([[*around(pool), shares(_bridges(pool))] for pool in pools])
+        names = tuple(holidays.proper)
+        off = {name: holidays.with_in_lieu(name) for name in names}
+        kinds = [[off[n] for n in names if (n in holidays.events) == own] for own in (False, True)]
+        pools = [np.unique(np.concatenate(kind)) for kind in kinds if kind]
+        own = np.array([around(holidays.proper[name], off[name]) for name in names])
+        in_lieu = np.array([shares(off[name]) for name in names]) - own[:, 0]
+        shared = np.array([[*around(pool, pool), shares(_bridges(pool))] for pool in pools])
         daily = bool((ends - starts == 1).all())
-        return cls(tuple(holidays), own[..., rows], shared[..., rows], days, daily)
+        has_in_lieu = np.array([name in holidays.in_lieu for name in names])
+        return cls(
+            names, own[..., rows], in_lieu[:, rows], shared[..., rows], has_in_lieu, days, daily
+        )
 
     def _rest_day_gap(self, values: Floats, seasons: Seasons) -> Floats:
         """For each row, Sunday's mean less its own weekday's, at that time of day."""
@@ -107,8 +117,13 @@ class HolidayColumns:
             occasions = occasions if self.daily else None
             return Block("holiday", columns, evidence, contrasts, reported, occasions)
 
-        any_day, own_days = self.shared[:, 0], self.own[:, 0]
-        blocks = [block(any_day, main, True, on_day.max(axis=0)), block(own_days, main, True)]
+        any_day, own_days = self.shared[:, 0], self.own[:, 0] + _IN_LIEU_SHARE * self.in_lieu
+        days_off = own_days.max(axis=0) > 0
+        blocks = [block(any_day, main, True, days_off), block(own_days, main, True)]
+        if self.has_in_lieu.any():
+            # Days in lieu may differ from their holidays, all alike or each in its own way.
+            blocks.append(block(self.in_lieu.max(axis=0, keepdims=True), main))
+            blocks.append(block(self.in_lieu[self.has_in_lieu], main))
         next_to = self.shared[:, [1, 2, -1]].max(axis=(0, 1)) > 0
         blocks.append(block(stacked(self.shared[:, [1, 2, -1]]), main, occasions=next_to))
         blocks.append(block(stacked(self.shared[:, 3:-1]), further))

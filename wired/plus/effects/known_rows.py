@@ -103,6 +103,10 @@ class KnownRows:
                     stacklevel=2,
                 )
 
+    def history(self, number: int, series: int) -> Floats:
+        """One driver's values on all of the series' rows, however old."""
+        return self.drivers[number].values[~np.isnan(self.panel.levels[:, series]), series]
+
     def days(self, series: int, rows: int, leads: Ints) -> Ints:
         """The day of the series' last `rows` places, and of those up to its last lead."""
         assert self.panel.dates is not None and self.grid.dates is not None

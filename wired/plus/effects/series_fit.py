@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
 from wired.plus import settings
 from wired.plus.effects.adjustment import Adjustment, adjust
 from wired.plus.effects.design import DesignMatrix, Layout
@@ -25,21 +25,26 @@ class SeriesFit:
     layout: Layout
     week: float  # in rows
     has_numbers: bool  # among its drivers, other than switches
+    unknown: Mask | bool = False  # past rows whose holidays are not known, which are not fitted
+
+    @property
+    def _known_levels(self) -> Floats:
+        return np.where(self.unknown, np.nan, self.levels)
 
     @property
     def _fitted(self) -> slice:
         """Dates recur rarely and need all rows, while old rows say little of a driver's effect."""
         rows = len(self.levels)
         first = max(rows - self.layout.rows, 0) if self.design.of_kind("driver").all() else 0
-        return slice(first + int(np.isnan(self.levels[first:]).argmin()), rows)
+        return slice(first + int(np.isnan(self._known_levels[first:]).argmin()), rows)
 
     def pilot(self) -> Pilot:
-        levels, columns = self.levels[self._fitted], self.design.columns[:, self._fitted]
+        levels, columns = self._known_levels[self._fitted], self.design.columns[:, self._fitted]
         links = [*(spiky_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
         return pilot_fit(levels, links, columns, self.design, self.layout.seasons)
 
     def _rows(self, pilot: Pilot, design: DesignMatrix) -> Rows:
-        target = np.nan_to_num(pilot.link.forward(self.levels[self._fitted]))
+        target = np.nan_to_num(pilot.link.forward(self._known_levels[self._fitted]))
         return Rows(target, design.columns[:, self._fitted])
 
     def _modulated(self, pilot: Pilot, estimate: PooledFit) -> tuple[DesignMatrix, PooledFit]:
@@ -54,6 +59,23 @@ class SeriesFit:
         moments = self._rows(pilot, design).whitened(noise).moments(noise.freedom)
         pooled = np.pad(estimate.pooled, (0, len(design.groups) - len(estimate.pooled)))
         return design, PooledFit.of(moments, design, pooled)
+
+    def _credited(self, design: DesignMatrix, used: Floats, plain: Floats) -> Floats:
+        """The `used` coefficients of the plain columns, plus each driver's part in the modulations.
+
+        A bend in the combined effect can do a small driver's whole work, and leave its own
+        coefficients at zero. So the modulations' effect is regressed on each driver's effect
+        under the `plain` coefficients, and the slope times those is added.
+        """
+        count, past = len(plain), design.columns[:, : len(self.levels)][:, -self.layout.rows :]
+        if not used[count:].any():
+            return used[:count]
+        sources = np.array([block.source for block in self.design.blocks])[self.design.groups]
+        parts = np.array([plain * (sources == name) for name in dict.fromkeys(sources) if name])
+        effects = parts @ past[:count]
+        effects -= effects.mean(axis=1, keepdims=True)
+        slopes = np.linalg.lstsq(effects.T, used[count:] @ past[count:], rcond=None)[0]
+        return used[:count] + slopes * effects.any(axis=1) @ parts
 
     def finish(self, pilot: Pilot, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
         """`pooled` is the prior mean of the coefficients."""
@@ -73,4 +95,5 @@ class SeriesFit:
         if not used.any():
             found = replace(found, history=self.levels, link=Link(pilot.link.unit))
         # A modulation belongs to no one driver, so effects are reported as they are without.
-        return found, list(effect_rows(self.design, plain, used[: len(pooled)], found, self.levels))
+        credited = self._credited(design, used, plain.coefficients)
+        return found, list(effect_rows(self.design, plain, credited, found, self.levels))

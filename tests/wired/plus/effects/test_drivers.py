@@ -128,6 +128,24 @@ def test_a_driver_far_outside_its_range_warns_and_levels_off():
         assert 60 < medians(fit_to(50 + 5 * X + NOISE, x=x)).max() < 80
 
 
+@pytest.mark.parametrize(
+    ("old", "usual", "message"),
+    [(9.0, X, "outside the range of the last 100 rows"), ("z", KIND, "not in the last 100 rows")],
+)
+def test_a_value_seen_only_long_ago_is_not_called_new(monkeypatch, old, usual, message):
+    monkeypatch.setattr("wired.plus.settings.DRIVER_ROWS", 100)
+    monkeypatch.setattr("wired.plus.settings.DRIVER_WEEKS", 1)
+    with pytest.warns(wired.DataWarning, match=message):
+        fit_to(NOISE, x=np.concatenate([[old], usual[1:-1], [old]]))
+
+
+def test_a_small_driver_beside_a_large_one_keeps_its_importance():
+    closed = np.arange(len(DAYS)) % 37 == 5
+    fit = fit_to((800 + 150 * PROMO + 30 * NOISE) * ~closed, promo=PROMO, closed=closed)
+    assert np.ptp(medians(fit)[~closed[ROWS:]]) > 100
+    assert 0.3 < fit.effects.set_index("name").loc["promo", "importance"] < 1
+
+
 def test_a_new_category_warns():
     with pytest.warns(wired.DataWarning, match="'kind' has a new category"):
         fit_to(NOISE, kind=np.append(KIND[:-1], "z"))

@@ -110,3 +110,83 @@ def test_a_day_between_a_holiday_and_the_weekend_is_quiet():
     y = pd.Series(WEEK - 50 * events - 30 * bridges + NOISE, DAYS)
     medians = forecast(y, "2023-10-01", 38, holidays=DAYS[events])[1]
     assert medians.to_numpy() == pytest.approx(y[medians.index].to_numpy(), abs=5)
+
+
+def test_holidays_go_on_in_the_years_after_the_history():
+    y = pd.Series(WEEK - 30 * GERMAN + NOISE, DAYS)
+    fit, medians, _ = forecast(y["2023":], "2023-12-31", 370, holidays="DE")
+    assert medians["2024-05-09"] == pytest.approx(70, abs=8)  # Ascension Day
+    assert fit.meta["holidays"]["2025-01-01"] == "New Year's Day"
+
+
+def test_a_feast_whose_date_is_estimated_has_its_usual_effect():
+    class Feasts(holidays.HolidayBase):
+        estimated_label = "%s (estimated)"
+
+        def _populate(self, year):
+            self[f"{year}-03-{2043 - year}"] = "Feast (estimated)" if year == 2023 else "Feast"
+            self.update({f"{year}-{month}-05": f"Day {month}" for month in range(6, 12)})
+
+    feasts = DAYS.isin(pd.to_datetime(["2021-03-22", "2022-03-21", "2023-03-20"]))
+    y = pd.Series(100 + 100 * feasts + NOISE, DAYS)
+    assert forecast(y, "2023-03-18", 2, holidays=Feasts())[1].tolist() == pytest.approx(
+        [100, 200], abs=5
+    )
+
+
+@pytest.mark.parametrize("in_lieu", [0, 100])
+def test_a_day_in_lieu_has_the_effect_that_it_had_and_no_row_of_its_own(in_lieu):
+    days = pd.date_range("2014-01-01", "2021-07-03")
+    y = pd.Series(100.0 + 100 * ((days.month == 7) & (days.day == 4)), days)
+    y += np.resize(NOISE, len(y))
+    y[["2015-07-03", "2020-07-03"]] += in_lieu
+    fit, medians, _ = forecast(y, "2021-07-03", 2, holidays="US")
+    assert medians.tolist() == pytest.approx([200, 100 + in_lieu], abs=15)
+    effects = fit.effects.set_index("name")["effect"]
+    assert not effects.index.str.contains("observed").any()
+    assert effects["Independence Day"] == pytest.approx(100, abs=15)
+    assert fit.meta["holidays"]["2021-07-05"] == "Independence Day"
+
+
+def test_a_first_day_in_lieu_has_a_part_of_its_holidays_effect():
+    days = pd.date_range("2016-01-01", "2020-07-01")
+    y = pd.Series(100.0 + 100 * ((days.month == 7) & (days.day == 4)), days)
+    y += np.resize(NOISE, len(y))
+    medians = forecast(y, "2020-07-01", 3, holidays="US")[1]
+    assert 125 < medians["2020-07-03"] < 175 < medians["2020-07-04"]
+
+
+def test_years_before_a_calendar_starts_do_not_count_as_free_of_holidays():
+    months = pd.date_range("2005", "2023-12", freq="MS")
+    feasts = months.to_period("M").isin([pd.Period(easter(y), "M") for y in range(2005, 2024)])
+
+    class Late(holidays.HolidayBase):
+        start_year = 2012
+
+        def _populate(self, year):
+            self[easter(year)] = "Easter"
+
+    y = pd.Series(100 + 25 * feasts + NOISE[: len(months)], months)
+    with pytest.warns(wired.DataWarning, match="Late are known for 2005 to 2011"):
+        fit = wired.forecast(y, 4, holidays=Late())
+    with pytest.warns(wired.DataWarning):
+        y[:"2011"] = y[:"2011"].to_numpy()[::-1]
+        other = wired.forecast(y, 4, holidays=Late())
+    assert fit.effects["effect"].item() == pytest.approx(25, abs=3)
+    assert other.effects["effect"].item() == pytest.approx(fit.effects["effect"].item(), abs=0.2)
+
+
+def test_peaks_stand_in_for_a_calendar_that_has_ended():
+    days = pd.date_range("2016-01-01", "2023-12-23")
+    off = days.isin(pd.to_datetime(list(holidays.DE(years=range(2016, 2024)))))
+    y = pd.Series(100 - 60 * off + np.resize(NOISE, len(days)), days)
+    calendar = holidays.DE(years=[2019, 2020, 2021], expand=False)
+    with pytest.warns(wired.DataWarning, match="DE are known for 2016 to 2018, 2022 to 2023, as"):
+        medians = forecast(y, "2023-12-23", 3, holidays=calendar)[1]
+    assert medians.tolist() == pytest.approx([100, 40, 40], abs=8)
+
+
+def test_only_the_years_of_the_data_need_to_be_covered(recwarn):
+    y = pd.Series(NOISE[:40], pd.date_range("1991-01-01", periods=40))
+    wired.forecast(y, 2, holidays="DE")
+    assert not [w for w in recwarn if w.category is wired.DataWarning]

@@ -11,6 +11,7 @@ from wired.plus.effects.design import Block, DesignMatrix, Layout
 from wired.plus.effects.evidence import Moments
 from wired.plus.effects.fit import PanelEffects
 from wired.plus.effects.holiday_blocks import HolidayColumns
+from wired.plus.effects.holiday_dates import HolidayDays
 from wired.plus.effects.known_rows import day_numbers
 from wired.plus.effects.panel_prior import PanelPrior
 from wired.plus.effects.regression import Pilot
@@ -58,9 +59,23 @@ def test_a_roughly_measured_driver_counts_for_more_at_a_longer_lead():
     assert left[1] < 0.75 * left[0]
 
 
+@pytest.mark.parametrize(("weekday", "week"), list(enumerate([0, 0, 0, 0, 1, 1, 1])))
+def test_a_week_ends_on_its_date_from_friday_on_and_otherwise_starts_on_it(weekday, week):
+    days = day_numbers(pd.date_range("2024-01-01", periods=4, freq="7D")) + weekday
+    feasts = HolidayDays({"on the date": days[[2]], "a day later": days[[0]] + 1})
+    shares = HolidayColumns.of(feasts, days).own[:, 0]
+    assert shares == pytest.approx(np.eye(4)[[2, week]] / 7)
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Auckland", "America/Los_Angeles"])
+def test_a_day_runs_from_local_midnight_to_midnight(zone):
+    days = day_numbers(pd.date_range("2024-01-01", periods=48, freq="h", tz=zone))
+    assert days.astype("M8[D]").astype(str).tolist() == ["2024-01-01"] * 24 + ["2024-01-02"] * 24
+
+
 def test_bridge_days_lie_between_a_holiday_and_the_weekend():
     days = day_numbers(dates := pd.date_range("2024-01-01", periods=21))
-    columns = HolidayColumns.of({"Tuesday, Wednesday, Thursday": days[[1, 9, 17]]}, set(), days)
+    columns = HolidayColumns.of(HolidayDays({"Tuesday to Thursday": days[[1, 9, 17]]}), days)
     assert dates[columns.shared[0, -1] > 0].day_name().tolist() == ["Monday", "Friday"]
 
 
