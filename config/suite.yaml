@@ -27,6 +27,7 @@ tasks:
   # With what is known ahead. The first is us_volumes again, so the two show what holidays add.
   - {name: us_volumes_holidays, data: 'package:us_volumes', dataset: us_markets, horizon: 8, windows: 12, step: 9, holidays: US}
   - {name: seatbelts, data: 'package:seatbelts', drivers: [kms, PetrolPrice, law], horizon: 6, windows: 12}
+  - {name: avocados, data: 'package:avocados', drivers: [price], horizon: 8, windows: 6, holidays: US}
 
   # A hierarchy: twelve sectors and five of their published totals.
   - name: us_employment
