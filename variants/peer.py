@@ -1,16 +1,22 @@
 """A peer of `variants.peers` as a forecaster."""
 
 from variants.peers import available_peers
+from variants.peers.known import Known
 from variants.request import Paths, Request
 
 
 def forecast(request: Request, peer: str) -> Paths:
-    history = request.history
-    paths = available_peers()[peer].forecast(
+    history, method, known = request.history, available_peers()[peer], None
+    if method.inputs:
+        dates = None if history.dates is None else request.all_dates
+        known = Known.of(history, dates, request.horizon)
+    paths = method.forecast(
         request.frame(history.aligned),
         request.horizon,
         request.draws,
         request.rng(),
         history.season,
+        known,
     )
-    return Paths(request.at_leads(paths))
+    used = [kind for kind in history.inputs.kinds if kind in method.inputs]
+    return Paths(request.at_leads(paths), used=used)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from variants.peers import BUILT_IN, available_peers
+from variants.peers import BUILT_IN, REGRESSION, available_peers, extra_of
 from variants.variant import Variant
 from wired.errors import InputError
 from wired.plus import ablation
@@ -60,7 +60,7 @@ PLUS_PARTS, UNRECONCILED = tuple(_WITHOUT.values()), _WITHOUT["reconciliation"]
 ON_SPREADS = Variant("WIRED+ on the spreads", "plus part", "plus", {"on_spreads": True})
 PEERS = {label: Variant(label, "peer", "peer", {"peer": label}) for label in available_peers()}
 BASELINE = PEERS["Seasonal naive"]
-TASK_METHODS = [PLUS.label, *BUILT_IN, PUBLISHED[0].label, PUBLISHED[-1].label]
+TASK_METHODS = [PLUS.label, *BUILT_IN, REGRESSION, PUBLISHED[0].label, PUBLISHED[-1].label]
 _WITHOUT_DRIVERS = " without drivers"
 
 
@@ -83,8 +83,9 @@ def _named(label: str, known: dict[str, Variant]) -> Variant:
     plain = label.removesuffix(_WITHOUT_DRIVERS)
     if plain in known:
         return without_drivers(known[plain])
-    hint = " (install statsforecast)" if label.startswith("statsforecast") else ""
-    raise InputError(f"methods has no {label!r}{hint}; the methods are " + ", ".join(known))
+    if extra := extra_of(plain):
+        raise InputError(f"{plain} needs the {extra} extra: pip install 'wired-forecast[{extra}]'")
+    raise InputError(f"methods has no {label!r}; the methods are " + ", ".join(known))
 
 
 def _chosen(methods: list[str], forecasters: dict[str, str], *more: Variant) -> list[Variant]:

@@ -53,7 +53,7 @@ def test_the_table_loads_nothing_heavy():
 
 def test_a_peer_without_its_package_is_not_offered(monkeypatch):
     monkeypatch.setattr("variants.peers.find_spec", lambda name: name != "statsforecast")
-    assert tuple(available_peers()) == BUILT_IN
+    assert list(available_peers()) == [label for label in PEERS if "statsforecast" not in label]
 
 
 @pytest.mark.parametrize("label", BUILT_IN)
@@ -295,7 +295,7 @@ def test_periods_come_from_the_dates(frequency, season, periods):
 
 
 @pytest.mark.filterwarnings("ignore", "error::wired.FitWarning")
-@pytest.mark.parametrize("label", [label for label in PEERS if label not in BUILT_IN])
+@pytest.mark.parametrize("label", [label for label in PEERS if "statsforecast" in label])
 def test_statsforecast_models_keep_their_own_means_and_intervals(label):
     from statsforecast import models
 

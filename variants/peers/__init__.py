@@ -4,8 +4,10 @@ from importlib.util import find_spec
 
 from variants.peers.peer import CannotRun, Peer
 
-__all__ = ["BUILT_IN", "CannotRun", "Peer", "available_peers"]
+__all__ = ["BUILT_IN", "REGRESSION", "CannotRun", "Peer", "available_peers", "extra_of"]
 
+REGRESSION = "Regression with ARIMA errors"
+_KNOWN_AHEAD = ("drivers", "holidays")
 _STATSMODELS = ("statsmodels",)
 _STATSFORECAST = ("statsforecast", "statsmodels")
 _PEERS = {
@@ -15,15 +17,25 @@ _PEERS = {
     "MSTL": Peer("mstl", _STATSMODELS),
     "VAR": Peer("var", _STATSMODELS),
     "GARCH": Peer("garch", ("arch", "statsmodels")),
-    "statsforecast AutoETS": Peer("nixtla", _STATSFORECAST, ("AutoETS",)),
-    "statsforecast AutoARIMA": Peer("nixtla", _STATSFORECAST, ("AutoARIMA",)),
-    "statsforecast AutoTheta": Peer("nixtla", _STATSFORECAST, ("AutoTheta",)),
-    "statsforecast AutoCES": Peer("nixtla", _STATSFORECAST, ("AutoCES",)),
-    "statsforecast MSTL": Peer("nixtla", _STATSFORECAST, ("MSTL",)),
+    REGRESSION: Peer("regression", ("holidays", "statsmodels"), inputs=_KNOWN_AHEAD),
+    "LightGBM": Peer("boosting", ("holidays", "lightgbm"), inputs=_KNOWN_AHEAD, extra="lightgbm"),
+    "MinT with ETS": Peer(
+        "mint", ("hierarchicalforecast", "statsmodels"), inputs=("totals",), extra="bench"
+    ),
+    **{
+        f"statsforecast {model}": Peer("nixtla", _STATSFORECAST, (model,), extra="bench")
+        for model in ("AutoETS", "AutoARIMA", "AutoTheta", "AutoCES", "MSTL")
+    },
 }
-BUILT_IN = tuple(label for label, peer in _PEERS.items() if "statsforecast" not in peer.packages)
+# The peers that need no extra, and see nothing but the series.
+BUILT_IN = tuple(label for label, peer in _PEERS.items() if not peer.extra and not peer.inputs)
 
 
 def available_peers() -> dict[str, Peer]:
     """The peers whose packages are installed, by label."""
     return {label: peer for label, peer in _PEERS.items() if all(map(find_spec, peer.packages))}
+
+
+def extra_of(label: str) -> str | None:
+    """The extra that a peer needs, if the label is a peer's and it needs one."""
+    return _PEERS[label].extra if label in _PEERS else None

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.random import Generator
 
+    from variants.peers.known import Known
     from wired._types import Floats
 
 
@@ -19,13 +20,15 @@ class CannotRun(Exception):
 class Peer:
     """`module` has a function `forecast(request, *arguments)`, and uses `packages`.
 
-    `inputs` are the kinds of a task's inputs that it can use, such as "drivers".
+    `inputs` are the kinds of a task's inputs that it can use, such as "drivers". `extra` is
+    the extra that installs its packages, if they are optional.
     """
 
     module: str
     packages: tuple[str, ...] = ()
     arguments: tuple[str, ...] = ()
     inputs: tuple[str, ...] = ()
+    extra: str | None = None
 
     def forecast(
         self,
@@ -34,6 +37,7 @@ class Peer:
         draws: int,
         rng: "Generator",
         season: int | None = None,
+        known: "Known | None" = None,
     ) -> "Floats":
         """Paths of finite levels, horizon x draw x series, that follow the last row.
 
@@ -42,6 +46,6 @@ class Peer:
         """
         from variants.peers.request import PeerRequest
 
-        request = PeerRequest.checked(history, horizon, draws, rng, season)
+        request = PeerRequest.checked(history, horizon, draws, rng, season, known)
         method = import_module(f"{__package__}.{self.module}")
         return method.forecast(request, *self.arguments)

@@ -1,11 +1,12 @@
 """What a peer is asked, and the stretch of each series that it is fitted on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from variants.peers.known import Known
 from variants.peers.periods import seasonal_periods
 from wired._checks import check_whole
 from wired._types import Floats
@@ -51,6 +52,7 @@ class PeerRequest:
     horizon: int
     draws: int
     rng: np.random.Generator
+    known: Known
 
     @classmethod
     def checked(
@@ -60,19 +62,25 @@ class PeerRequest:
         draws: int,
         rng: np.random.Generator,
         season: int | None,
+        known: Known | None,
     ) -> "PeerRequest":
         levels = history.to_numpy(dtype=float, na_value=np.nan)
         levels = np.where(np.isfinite(levels), levels, np.nan)
         if (empty := np.isnan(levels).all(axis=0)).any():
             raise InputError(f"series {history.columns[empty.argmax()]!r} has no values; drop it")
         periods = seasonal_periods(history.index, season)
-        return cls(
-            levels, periods, check_whole("horizon", horizon, 1), check_whole("draws", draws, 1), rng
-        )
+        horizon, draws = check_whole("horizon", horizon, 1), check_whole("draws", draws, 1)
+        return cls(levels, periods, horizon, draws, rng, known or Known())
 
     @property
     def period(self) -> int:
         return self.periods[0] if self.periods else 1
+
+    def when_open(self) -> tuple["PeerRequest", NDArray[np.bool_]]:
+        """With gaps where a series was closed; and where it will be, horizon x 1 x series."""
+        closed = self.known.closed(self.levels, self.horizon)
+        levels = np.where(closed[: -self.horizon], np.nan, self.levels)
+        return replace(self, levels=levels), closed[-self.horizon :, None]
 
     def stretches(self, longest_period: int) -> list[Stretch]:
         """Each series' latest rows: enough for several cycles, and few enough to fit quickly."""

@@ -13,7 +13,7 @@ from wired._types import Floats
 _LATEST_ROWS = 1000
 
 
-def _side_by_side(residuals: list[Floats], late: list[int]) -> Floats:
+def side_by_side(residuals: list[Floats], late: list[int]) -> Floats:
     """The latest rows of residuals, row x series, with NaN where a series has none."""
     rows = min(max(len(own) + age for own, age in zip(residuals, late, strict=True)), _LATEST_ROWS)
     table = np.full((max(rows, 1), len(residuals)), np.nan)
@@ -33,7 +33,7 @@ def copula_shocks(
     shrinkage. With Z = QR, R' times independent normals has covariance Z'Z, and R is no larger
     than Z: no series x series matrix is needed for many series.
     """
-    table = _side_by_side(residuals, late)
+    table = side_by_side(residuals, late)
     ranks = pd.DataFrame(table).rank().to_numpy()
     scores = np.nan_to_num(ndtri(ranks / (np.isfinite(table).sum(axis=0) + 1)))
     lengths = np.linalg.norm(scores, axis=0)
@@ -66,7 +66,7 @@ def resampled_shocks(
     For a row in which it has none, a series takes another of its own. Series with the same
     rows take the same one, so they stay joined.
     """
-    table = _side_by_side(residuals, late)
+    table = side_by_side(residuals, late)
     # At each step every row is used about equally often, which leaves less to chance.
     cycled = [np.resize(rng.permutation(len(table)), draws) for _ in range(max(late) + steps)]
     rows = rng.permuted(cycled, axis=1)

@@ -70,22 +70,34 @@ def repeat_cycle(values: Floats, period: int, steps: int) -> Fit:
 def forecast_each(
     request: PeerRequest, fit: Callable[[Floats, int], Fit], longest_period: int
 ) -> Floats:
-    """Joint paths from `fit(values, steps)`. A series it cannot fit becomes a random walk."""
+    """Joint paths from `fit(values, steps)`."""
     stretches = request.stretches(longest_period)
+    fits = fit_each(request, stretches, lambda _, stretch, steps: fit(stretch.values, steps))
+    return joined_and_bounded(request, stretches, fits)
+
+
+def fit_each(
+    request: PeerRequest, stretches: list[Stretch], fit: Callable[[int, Stretch, int], Fit]
+) -> list[Fit]:
+    """By `fit(series, stretch, steps)`. A series that it cannot fit becomes a random walk."""
     fits, failures = [], []
-    for stretch in stretches:
+    for series, stretch in enumerate(stretches):
         steps = stretch.late + request.horizon
         fitted = None
         if stretch.can_be_modelled:
             try:
                 with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                    fitted = fit(stretch.values, steps)
+                    fitted = fit(series, stretch, steps)
             except Exception as error:  # statsforecast raises the bare class
                 failures.append(error)
         fits.append(_allowing_for_gaps(fitted or repeat_cycle(stretch.values, 1, steps), stretch))
     if failures:
         message = f"{len(failures)} series are random walks, as a fit failed: {failures[0]!r}"
         warnings.warn(message, FitWarning, stacklevel=2)
+    return fits
+
+
+def joined_and_bounded(request: PeerRequest, stretches: list[Stretch], fits: list[Fit]) -> Floats:
     paths = joined(request, stretches, fits)
     for own, stretch in zip(np.moveaxis(paths, 2, 0), stretches, strict=True):
         own[:] = stretch.bounded(own)
