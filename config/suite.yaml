@@ -1,4 +1,17 @@
 # The tasks of `snakemake --config mode=suite`. Their data come with Python packages.
+methods:
+  - WIRED+
+  - Seasonal naive
+  - ETS
+  - Theta
+  - MSTL
+  - VAR
+  - GARCH
+  - Regression with ARIMA errors
+  - LightGBM
+  - WIRED-full
+  - Gaussian copula bootstrap
+
 tasks:
   # Competitions: many series of different periods, forecast once from each one's own end.
   - {name: m1_yearly, dataset: m1, data: 'package:m1_yearly', horizon: 6, season: 1, align: ends}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from variants.peers import naive
-from variants.peers.held_out_errors import REPEATABLE, Errors, fit_errors
+from variants.peers.held_out_errors import REPEATABLE, Errors, fit_errors, predict
 from variants.peers.lag_features import Cells, Features, LagFeatures
 from variants.peers.request import PeerRequest, Stretch
 from variants.peers.univariate import Fit, fit_each, joined_and_bounded
@@ -46,14 +46,13 @@ def _paths(
     series, steps = np.indices((count, horizon)).reshape(2, -1)
     cells = Cells(series, np.full_like(series, rows - 1), steps + 1)
     future = lags.of(cells)
-    predicted = model.predict(future.table, num_threads=1)
+    predicted = predict(model, future.table)
     sizes, bins = errors.sizes_and_bins(cells, future, predicted)
-    centres, sizes, bins = (
-        each.reshape(count, horizon, 1)
-        for each in (future.anchor + future.scale * predicted, future.scale * sizes, bins)
-    )
+    shape = count, horizon, 1
+    centres = (future.anchor + future.scale * predicted).reshape(shape)
+    sizes, bins = (future.scale * sizes).reshape(shape), bins.reshape(shape)
     quantiles, residuals = errors.quantiles(request.draws), _latest_residuals(request, lags, model)
-    whole = ~(request.levels % 1 > 0).any(axis=0)
+    whole = np.nanmax(request.levels % 1, axis=0) == 0
 
     def fit(series: int, stretch: Stretch, _: int) -> Fit:
         def simulate(shocks: Floats) -> Floats:
@@ -147,7 +146,7 @@ def _train(
         callbacks=[lightgbm.early_stopping(_PATIENCE, verbose=False)],
     )
     model = lightgbm.train(settings, everything, max(trial.best_iteration, 1))
-    return model, trial.predict(checking.table, num_threads=1)
+    return model, predict(trial, checking.table)
 
 
 def _latest_residuals(request: PeerRequest, lags: LagFeatures, model: lightgbm.Booster) -> Floats:
@@ -159,7 +158,7 @@ def _latest_residuals(request: PeerRequest, lags: LagFeatures, model: lightgbm.B
     residuals = np.full((rows - first, count), np.nan)
     if len(cells.lead):
         features = lags.of(cells)
-        predicted = model.predict(features.table, num_threads=1)
+        predicted = predict(model, features.table)
         residuals[cells.target - first, cells.series] = (
             _scaled(request, cells, features) - predicted
         )

@@ -18,6 +18,10 @@ _LEVEL_BINS, _CELLS_A_BIN = 5, 500
 _FEWEST_PAIRS = 20
 
 
+def predict(model: lightgbm.Booster, table: Floats) -> Floats:
+    return np.asarray(model.predict(table, num_threads=1))
+
+
 @dataclass(frozen=True)
 class Errors:
     """An error is its predicted `size` times a draw from the `shapes` of its bin of levels."""
@@ -32,7 +36,7 @@ class Errors:
         self, cells: Cells, features: Features, predicted: Floats
     ) -> tuple[Floats, Ints]:
         """Beyond the longest lead that was held out, sizes grow as a random walk's do."""
-        sizes = self.size.predict(_size_table(features, predicted), num_threads=1)
+        sizes = predict(self.size, _size_table(features, predicted))
         growth = np.sqrt(np.maximum(cells.lead / self.longest_lead, 1))
         return sizes * growth, self.edges.searchsorted(_levels(features, predicted))
 
@@ -67,7 +71,7 @@ def fit_errors(
     # The gamma loss takes no zeros.
     sizes = np.maximum(sizes, 1e-3 * sizes.mean() or 1e-9)
     size = lightgbm.train(settings, lightgbm.Dataset(table, sizes), _SIZE_TREES)
-    standard, levels = errors / size.predict(table, num_threads=1), _levels(features, predicted)
+    standard, levels = errors / predict(size, table), _levels(features, predicted)
     bins = int(np.clip(len(errors) // _CELLS_A_BIN, 1, _LEVEL_BINS))
     edges = np.unique(np.quantile(levels, np.arange(1, bins) / bins, method="lower"))
     edges = edges[edges < levels.max()]

@@ -94,7 +94,9 @@ class LagFeatures:
     def of(self, cells: Cells) -> Features:
         anchor = self.means[self.anchor_window][cells.origin, cells.series]
         scale = self.scales[cells.origin, cells.series]
-        columns = {name: (level - anchor) / scale for name, level in self._levels(cells)}
+        columns: dict[str, np.ndarray] = {
+            name: (level - anchor) / scale for name, level in self._levels(cells)
+        }
         changes = np.abs(self.levels - np.vstack([self.levels[:1] * np.nan, self.means[1][:-1]]))
         for name, window in zip(("recent volatility", "volatility"), self.windows[1:], strict=True):
             columns[name] = _trailing_mean(changes, window)[cells.origin, cells.series] / scale
