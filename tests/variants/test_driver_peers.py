@@ -169,6 +169,13 @@ def test_a_holiday_and_its_neighbours_fall_in_their_rows(start, step, expected):
     assert [str(dates[each["x"][:, 0] == 1].item().date()) for each in flags] == expected
 
 
+def test_a_day_off_in_lieu_is_a_holiday():
+    dates = pd.date_range("2021-07-01", periods=8)
+    case = last_window(pd.DataFrame({"y": range(8)}, dates), None, 3, holidays="US")
+    flags = Known.of(case.history, dates, 3).holidays
+    assert list(dates.day[sum(flags.values())[:, 0] > 0]) == [4, 5]
+
+
 def test_zeros_that_chance_explains_are_no_closing():
     sales = pd.DataFrame({"rare": noise(207) > 1}, pd.date_range("2024", periods=207)).astype(float)
     sales.iloc[[50, 100]] = 0

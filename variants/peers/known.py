@@ -12,7 +12,7 @@ from dgps.rows import take_rows
 from wired._types import Floats
 from wired.data.calendar import future_dates, infer_calendar
 from wired.data.drivers import Driver
-from wired.data.events import as_events
+from wired.data.events import Events, as_events
 
 # Up to this many values, each phase of a season can have an effect of its own.
 MOST_PHASES = 24
@@ -79,7 +79,7 @@ class Known:
             known = replace(known, day_of_month=aligned(local.day.to_numpy()))
         if not history.inputs.holidays:
             return known
-        holidays = as_events(history.inputs.holidays).days(local[0].year - 1, local[-1].year + 1)
+        holidays = _holiday_days(as_events(history.inputs.holidays), local)
         eves, on, after = (
             {name: aligned(_holding(local, days, shift)) for name, days in holidays.items()}
             for shift in (-1, 0, 1)
@@ -134,6 +134,13 @@ def _phases(dates: pd.DatetimeIndex, cycles: dict[str, float]) -> dict[str, NDAr
         "year": (dates.month - 1) / 12 if monthly else (dates.dayofyear - 1) / 365.25,
     }
     return {name: phase.to_numpy() for name, phase in phases.items() if cycles.get(name, 0) > 1}
+
+
+def _holiday_days(events: Events, dates: pd.DatetimeIndex) -> dict[str, NDArray]:
+    """A day off that makes up for a holiday is a holiday of its own."""
+    years = dates[0].year - 1, dates[-1].year + 1
+    in_lieu = events.days(*years, in_lieu=True)
+    return events.days(*years) | {f"{name} (in lieu)": days for name, days in in_lieu.items()}
 
 
 def _holding(dates: pd.DatetimeIndex, holiday: NDArray, shift: int) -> NDArray[np.bool_]:
