@@ -1,6 +1,7 @@
 # What drivers and holidays add, and how often they do harm. docs/processes.md describes the data.
 #   snakemake --config tasks=config/drivers.yaml
-methods: [WIRED+, WIRED+ without drivers, Oracle]
+# LightGBM needs the extra `lightgbm`.
+methods: [WIRED+, WIRED+ without drivers, Regression with ARIMA errors, LightGBM, Oracle]
 tasks:
   - {name: drivers, data: 'simulated:drivers', windows: 240}
   - {name: useless_drivers, data: 'simulated:useless_drivers', windows: 40}

@@ -5,6 +5,7 @@ methods:
   - WIRED+ without ties between levels
   - WIRED+ without reconciliation
   - WIRED+ on the spreads
+  - MinT with ETS # needs the extra `bench`
   - Oracle
 tasks:
   - {name: cointegrated_pair, data: 'simulated:cointegrated_pair', windows: 20}

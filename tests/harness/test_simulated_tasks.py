@@ -12,6 +12,7 @@ from harness.plan import Plan
 from harness.settings import ROOT
 from harness.stages import cases, evaluate
 from harness.task_file import default_methods, read_task_file
+from variants.peers import extra_of
 from variants.table import task_variants
 from wired import InputError
 
@@ -86,7 +87,8 @@ def test_cases_may_differ_and_the_design_has_their_largest_sizes(plan):
 def test_the_shipped_simulated_tasks_name_known_processes_and_methods(name):
     file = ROOT / "config" / name
     assert {task["data"] for task in read_task_file(file)} <= {f"simulated:{p}" for p in PROCESSES}
-    assert "Oracle" in [v.label for v in task_variants(False, default_methods(file), {})]
+    methods = [label for label in default_methods(file) if not extra_of(label)]
+    assert "Oracle" in [variant.label for variant in task_variants(False, methods, {})]
 
 
 @pytest.mark.parametrize("key", ["horizon: 3", "holidays: DE", "step: 2", "align: dates"])
