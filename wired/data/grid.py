@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from wired._types import Floats, Ints
-from wired.data.calendar import format_date, future_dates, infer_calendar
+from wired.data.calendar import dates_in_use, format_date, future_dates, infer_calendar
 from wired.data.calendar.base import Calendar, as_ticks
-from wired.data.calendar.months import Months, month_of
+from wired.data.calendar.months import month_of
 from wired.data.panel import Panel
 from wired.errors import DataWarning
 
@@ -75,11 +75,20 @@ def _calendar_dates(panel: Panel, dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     if dates.freq is not None:
         return dates
     observed = panel.observed
-    together, fullest = dates[observed.any(axis=1)], dates[observed[:, observed.sum(0).argmax()]]
+    together = dates_in_use(dates, np.asarray(observed.any(axis=1)))
+    fullest = dates[observed[:, observed.sum(0).argmax()]]
+    if (schedule := panel.known.schedule) is not None:
+        together, fullest = schedule.extended(together), schedule.extended(fullest)
     # Weekly series on different weekdays are still weekly.
     return (
         fullest if len(fullest) > 5 and _spacing(together) < _spacing(fullest) / 1.5 else together
     )
+
+
+def _scheduled(panel: Panel, origin: pd.Timestamp, horizon: int) -> pd.DatetimeIndex | None:
+    schedule = panel.known.schedule
+    later = None if schedule is None else schedule.following.get(origin)
+    return None if later is None else later[:horizon].as_unit("us")
 
 
 def _is_regular(calendar: Calendar) -> bool:
@@ -108,6 +117,9 @@ def _own_futures(
     lasts, first_with, which = np.unique(panel.last_rows, return_index=True, return_inverse=True)
     futures = []
     for last, series in zip(lasts, first_with, strict=True):
+        if (scheduled := _scheduled(panel, dates[last], horizon)) is not None:
+            futures.append(scheduled)
+            continue
         before = shown[: shown.searchsorted(dates[last], "right")]
         if dates[last] not in before[-1:]:
             before = dates[~np.isnan(panel.levels[:, series])]
@@ -151,11 +163,13 @@ def place_on_grid(panel: Panel, horizon: int, align: str) -> Grid:
             distinct = runs[0].append(runs[1:])
             future = distinct[cells.ravel()]
         else:
-            distinct = future = _shared_future(dates, shown, calendar, horizon)
-            cells = ahead - 1
+            future = _scheduled(panel, dates[-1], horizon)
+            if future is None:
+                future = _shared_future(dates, shown, calendar, horizon)
+            distinct, cells = future, ahead - 1
         if _is_regular(calendar):
             cycles = calendar.cycles()
-            if isinstance(calendar, Months) and cycles["year"] == 12:
+            if calendar.counts_months():
                 last_month = int(month_of(_wall_ticks(dates[-1:]))[0])
         if cycles and not _is_its_own_grid(dates):
             numbers = np.maximum.accumulate(calendar.places(_wall_ticks(dates)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from wired._types import Floats
@@ -23,10 +24,25 @@ def _with_sums(driver: Driver, sizes: sparse.csr_array) -> Driver:
 
 
 @dataclass(frozen=True)
+class Schedule:
+    """Future dates that need no guessing: those that follow each date on which a series ends.
+
+    The fev adapter passes one as `dates`, beside a frame that has the past dates.
+    """
+
+    following: dict[pd.Timestamp, pd.DatetimeIndex]
+
+    def extended(self, dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        later = self.following.get(dates[-1])
+        return dates if later is None else dates.append(later.as_unit(dates.unit))
+
+
+@dataclass(frozen=True)
 class Known:
     drivers: Drivers | None = None  # the panel's rows, then further ones
     events: Events | None = None
     bounds: Floats | None = None  # series x (lower, upper)
+    schedule: Schedule | None = None
 
     def with_sums(self, names: Sequence[str], weights: sparse.csr_array, sizes: Floats) -> "Known":
         """For further series, `weights` (sum x series) times those of typical `sizes`."""
@@ -37,4 +53,4 @@ class Known:
             drivers = Drivers(columns, drivers.labels, (*drivers.series, *names))
         if bounds is not None:
             bounds = np.vstack([bounds, np.tile([-np.inf, np.inf], (len(names), 1))])
-        return Known(drivers, self.events, bounds)
+        return replace(self, drivers=drivers, bounds=bounds)

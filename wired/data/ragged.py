@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wired._types import Mask
-from wired.data.calendar import format_date, skipped_dates
+from wired.data.calendar import dates_in_use, format_date, skipped_dates
 from wired.data.gaps import first_and_last
 from wired.errors import DataWarning, InputError
 
@@ -201,7 +201,7 @@ def _regular_rows(frame: pd.DataFrame, note: _Note, gap_effect: str) -> pd.DataF
     if not (index.is_monotonic_increasing and index.is_unique):
         return frame
     filled = frame.notna().to_numpy().any(axis=1)
-    wanted = index[filled]
+    wanted = dates_in_use(index, filled)
     skipped = skipped_dates(wanted)
     if skipped is None:
         _note_long_gap(wanted, note, gap_effect)

@@ -13,6 +13,8 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 DAYS_A_YEAR = 365.25
 RECENT_DATES = 2_000
+# This many of the latest gaps show the present pace of dates.
+LATEST_GAPS = 24
 # Below this share of its grid a series is irregular rather than gappy.
 MIN_COVERAGE = 2 / 3
 
@@ -39,6 +41,10 @@ class Calendar(ABC):
 
     def skipped(self) -> pd.DatetimeIndex | None:
         return None
+
+    def counts_months(self) -> bool:
+        """Whether each place is a calendar month."""
+        return False
 
     def _as_dates(self, ticks: Ticks, *, utc: bool = False) -> pd.DatetimeIndex:
         dates = pd.DatetimeIndex(ticks.astype("datetime64[us]"))

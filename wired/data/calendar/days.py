@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from wired.data.calendar.base import (
     DAY,
     DAYS_A_YEAR,
+    LATEST_GAPS,
     RECENT_DATES,
     Calendar,
     Ticks,
@@ -43,13 +44,15 @@ class Days(Calendar):
     def _lattice(self) -> tuple[int, int] | None:
         """The last day and the step of evenly spaced days; None where they go by weekday."""
         days = self.ticks[-RECENT_DATES:] // DAY
-        step = commonest(np.diff(days))
-        if step % 7 == 0:
+        gaps = np.diff(days)
+        step = commonest(gaps)
+        # Among irregular dates, some number of weeks can be the commonest gap by chance.
+        if step % 7 == 0 and (np.mean(gaps == step) > 1 / 3 or np.mean(gaps % step == 0) > 0.9):
             # A holiday may have moved the last date off its weekday.
             return days[-1] + (commonest(days[-12:] % 7) - days[-1] + 3) % 7 - 3, step
-        if step == 1 or (len(days) > 8 and len(np.unique(days % 7)) < 5):
-            return None
-        return days[-1], int(np.median(np.diff(days)))
+        pace = int(np.median(gaps[-LATEST_GAPS:]))
+        by_weekday = step == 1 or (len(days) > 8 and len(np.unique(days % 7)) < 5)
+        return None if by_weekday and pace <= 7 else (days[-1], pace)
 
     def skipped(self) -> pd.DatetimeIndex | None:
         days = self.ticks // DAY
