@@ -97,7 +97,7 @@ def wired(
     arguments = locals()
     controls = Controls(**{name: arguments[name] for name in _CONTROL_NAMES})
     horizon, rng = check_whole("future", future, 1, MAX_HORIZON), generator(seed)
-    return fit_paper(as_panel(ts_set, dates), horizon, controls, experts, rng)
+    return fit_paper(as_panel(ts_set, dates, gaps=None), horizon, controls, experts, rng)
 
 
 def _periods(season: Any) -> tuple[int, ...] | None:
@@ -121,6 +121,7 @@ def forecast(
     bounds: Any = None,
     totals: Any = None,
     threads: int | None = None,
+    gaps: str | None = None,
     **controls: Any,
 ) -> Forecast:
     """Forecast related series jointly, by default with WIRED+.
@@ -153,6 +154,10 @@ def forecast(
         their parts, and are their sum in every draw, as is any sum that the history shows.
     threads : int, optional
         The most threads to use; by default one a core. The result does not depend on it.
+    gaps : {"missing", "zero"}, optional
+        What a date without a value means after a series' first one: unknown, or zero, as in sales
+        that have no row for a day without a sale. By default it is unknown, and a warning says
+        so if the data look like such sales.
     dates, seed
         As for `wired.wired`.
     **controls
@@ -188,7 +193,7 @@ def forecast(
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     # Bounds may name totals, so they wait for those.
-    panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None)
+    panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None, gaps)
     if method == "plus":
         from wired.joint.structure import find_structure
         from wired.plus.fit import fit_plus

@@ -12,6 +12,7 @@ from wired._repeated_warnings import warnings_said_once
 from wired._types import Floats, Ints, Mask
 from wired._window_totals import WindowTotals
 from wired.api import forecast
+from wired.data.absent_zeros import with_zeros
 from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
 from wired.data.drivers import split_drivers
@@ -57,6 +58,7 @@ def cross_validate(
     pandas.DataFrame
         A row for each series, cutoff and date that has a value: `unique_id`, `ds`, `cutoff`,
         `y`, the median `WIRED+`, and bounds such as `WIRED+-lo-80` and `WIRED+-hi-80`.
+        `unique_id` has the type of the data's own ids or column labels.
     """
     offsets = window_offsets(horizon, windows, horizon if step is None else step)
     method, align = options.setdefault("method", "plus"), options.setdefault("align", "dates")
@@ -64,7 +66,10 @@ def cross_validate(
     check_choice("align", align, ALIGNMENTS)
     probabilities = _probabilities(_LABELS[method], level)
     frame, drivers = split_drivers(data, options.pop("drivers", None), options.pop("dates", None))
-    own = as_panel(frame, drivers=drivers)
+    # Gaps are settled once, so that the zeros are outcomes too.
+    gaps, options["gaps"] = options.get("gaps"), "missing"
+    frame = with_zeros(frame, drivers) if gaps == "zero" else frame
+    own = as_panel(frame, drivers=drivers, gaps=gaps)
     totals = WindowTotals(own, options.pop("totals", None))
     panel, bounds = totals.outcomes(), options.pop("bounds", None)
     labels = frame.index if panel.dates is None else panel.dates
@@ -104,7 +109,7 @@ def cross_validate(
             parts.append(pd.DataFrame(columns | dict(zip(probabilities, found.T, strict=True))))
     table = pd.concat(parts).dropna(subset="y")
     table = table.sort_values("unique_id", kind="stable", ignore_index=True)
-    return table.assign(unique_id=_identifiers(data, panel.names)[table["unique_id"]])
+    return table.assign(unique_id=_identifiers(data, frame, panel.names)[table["unique_id"]])
 
 
 def _probabilities(label: str, level: Any) -> dict[str, float]:
@@ -115,11 +120,18 @@ def _probabilities(label: str, level: Any) -> dict[str, float]:
     return {label: 0.5} | lower | {f"{label}-hi-{each:g}": (100 + each) / 200 for each in levels}
 
 
-def _identifiers(data: Any, names: tuple[str, ...]) -> pd.Index:
-    """The series' names, in the type that a long frame gave them, so that the two can be joined."""
-    is_long = isinstance(data, pd.DataFrame) and "unique_id" in data
-    given = {series_name(key): key for key in data["unique_id"].unique()} if is_long else {}
-    return pd.Index([given.get(name, name) for name in names], tupleize_cols=False)
+def _identifiers(data: Any, frame: pd.DataFrame, names: tuple[str, ...]) -> pd.Index:
+    """The series' labels in the type that `data` gave them, so that the two can be joined.
+
+    Series without labels, as in an array, or with labels of several levels keep their names.
+    """
+    labels = frame.columns
+    unnamed = isinstance(data, pd.Series) and data.name is None and data.index.nlevels == 1
+    if unnamed or isinstance(data, np.ndarray | list | tuple) or labels.nlevels > 1:
+        return pd.Index(names)
+    if len(labels) == len(names):
+        return labels
+    return pd.Index([*labels, *names[len(labels) :]], tupleize_cols=False)
 
 
 def _latest_rows(panel: Panel, count: int, align: str) -> Ints:

@@ -2,6 +2,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
+import polars
 import pytest
 
 import wired
@@ -87,6 +88,31 @@ def test_with_ends_each_series_counts_its_own_rows_from_its_own_end():
     pd.testing.assert_frame_equal(table[["unique_id", "ds", "y"]], last)
     assert list(table["ds"] - table["cutoff"]) == list(pd.to_timedelta([7, 14, 21] * 4, "D"))
     assert_on_target(table)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        polars.from_pandas,
+        lambda long: polars.from_pandas(long).to_arrow(),
+        lambda long: long.to_dict("series"),
+        lambda long: long.set_index(["unique_id", "ds"]),
+        lambda long: long.pivot(index="ds", columns="unique_id", values="y"),
+    ],
+    ids=["polars", "arrow", "dict", "index", "wide"],
+)
+def test_integer_ids_stay_integers(walks, shape):
+    wide = daily(walks(30, 2)).set_axis([7, 10], axis=1).rename_axis("ds").reset_index()
+    long = wide.melt("ds", var_name="unique_id", value_name="y").astype({"unique_id": "int32"})
+    table = cross_validate(shape(long), 2, windows=1, method="bootstrap")
+    assert table["unique_id"].dtype == "int32"
+    assert len(table.merge(long, on=["unique_id", "ds", "y"])) == 4
+
+
+def test_a_total_of_integer_ids_keeps_its_name(walks):
+    data = walks(30, 2).set_axis([7, 10], axis=1)
+    table = cross_validate(data, 1, windows=1, totals={"both": [7, 10]})
+    assert list(table["unique_id"]) == [7, 10, "both"]
 
 
 def test_rows_without_dates_keep_their_labels_or_take_given_dates(walks):

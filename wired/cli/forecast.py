@@ -63,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="dates",
         help="go on from the file's last date, or from each series' own (default: dates)",
     )
+    add("--gaps", choices=("missing", "zero"), help="what a date without a value means")
     add("--draws", type=int, metavar="N", help="scenarios to write (default: 1000, or fewer)")
     add(
         "--quantiles",
@@ -141,6 +142,7 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
         settings["threads"] = check_whole("--threads", arguments.threads, 1)
     return settings | {
         "align": arguments.align,
+        "gaps": arguments.gaps,
         "method": arguments.method,
         "seed": check_whole("--seed", arguments.seed, 0),
     }

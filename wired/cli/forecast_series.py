@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from wired.cli.reading_options import reading_options
+from wired.data.absent_zeros import with_zeros
 from wired.data.drivers import Drivers, split_drivers
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names, list_spans, row_label
@@ -28,12 +29,13 @@ def read_series(
     arguments: argparse.Namespace,
 ) -> tuple[pd.DataFrame, Drivers | None, dict[str, list[str]]]:
     """The series, their drivers, and the names of the series that each label covers."""
-    ragged = "keep" if arguments.method == "plus" else "trim"
+    ragged = "keep" if arguments.method == "plus" or arguments.gaps == "zero" else "trim"
     options = reading_options(arguments)
     panel, known, labels = read_with_labels(
         arguments.file, arguments.drivers, ragged=ragged, **options
     )
-    return *split_drivers(panel, known), labels
+    panel, drivers = split_drivers(panel, known)
+    return with_zeros(panel, drivers) if arguments.gaps == "zero" else panel, drivers, labels
 
 
 def steps_with_drivers(panel: pd.DataFrame, drivers: Drivers, align: str) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from wired._types import Floats
+from wired.data.dates import in_zone_of
 from wired.data.frames import (
     as_pandas,
     has_series_keys,
@@ -201,4 +202,6 @@ def split_drivers(
     named = {label for label in targets.columns if isinstance(label, str)}
     if both := named & {driver.name for driver in found.columns}:
         raise InputError(f"{min(both)!r} is both a series and a driver; drop it from one of them")
+    targets = targets.copy(deep=False)
+    targets.index = in_zone_of(targets.index, found.labels)
     return targets, found

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wired._types import Mask
+from wired._types import Floats, Mask
+from wired.data.dates import as_dates
+from wired.data.foreign import as_pandas_column, foreign_frame
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
-from wired.limits import check_panel_size
+from wired.limits import LARGEST_VALUE, check_panel_size
 
 _LONG_COLUMNS = ("unique_id", "ds", "y")
 _TIME_NAMES = {"ds", "t", "time", "timestamp", "date", "step", "period", "year"}
@@ -32,24 +34,6 @@ def wide_frame(data: Any) -> pd.DataFrame:
     return frame
 
 
-def as_dates(values: Any) -> pd.DatetimeIndex | None:
-    """Dates, periods or ISO 8601 text as dates; None for anything else."""
-    index = pd.Index(values)
-    if isinstance(index, pd.CategoricalIndex):
-        index = pd.Index(np.asarray(index))
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
-    if isinstance(index, pd.DatetimeIndex):
-        return index
-    text_dates = index.inferred_type == "string" and index.str.match(r"\d{4}-\d\d").all()
-    if text_dates or index.dtype.kind == "M" or index.inferred_type in ("date", "datetime"):
-        try:
-            return pd.DatetimeIndex(pd.to_datetime(index.astype(object), format="ISO8601"))
-        except ValueError:
-            return None
-    return None
-
-
 def holds_numbers(frame: pd.DataFrame) -> Mask:
     return np.array([dtype.kind in "biuf" for dtype in frame.dtypes], dtype=bool)
 
@@ -63,6 +47,7 @@ def index_by_dates(frame: pd.DataFrame, dates: Any = None) -> pd.DataFrame:
             found, frame = own, frame.iloc[:, np.arange(frame.shape[1]) != position]
             break
     if dates is not None:
+        dates = as_pandas_column(dates)
         found = as_dates(dates) if np.ndim(dates) == 1 else None
         if found is None or len(found) != len(frame):
             raise InputError(f"dates must be {len(frame)} dates or ISO 8601 strings, one a row")
@@ -89,29 +74,18 @@ def series_name(label: Hashable) -> str:
     return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def _foreign_frame(data: Any) -> pd.DataFrame | None:
-    """A table or column of polars, Arrow or another library that narwhals knows."""
-    import narwhals
-
-    found = narwhals.from_native(data, pass_through=True, allow_series=True)
-    if isinstance(found, narwhals.LazyFrame):
-        found = found.collect()
-    if isinstance(found, narwhals.Series):
-        found = found.alias(found.name or "0").to_frame()
-    return found.to_pandas() if isinstance(found, narwhals.DataFrame) else None
-
-
 def as_pandas(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.Series | pd.DataFrame):
         return pd.DataFrame(data)
     if isinstance(data, Mapping):
+        data = {name: as_pandas_column(values) for name, values in data.items()}
         indexed = all(isinstance(values, pd.Series) for values in data.values())
         lengths = {name: np.size(values) for name, values in data.items()}
         if not indexed and len(set(lengths.values())) > 1:
             listed = list_names(f"{name}: {length}" for name, length in lengths.items())
             raise InputError(f"the series differ in length ({listed}); pad them with NaN")
         check_panel_size(max(lengths.values(), default=0), 1)
-    elif (foreign := _foreign_frame(data)) is not None:
+    elif (foreign := foreign_frame(data)) is not None:
         return foreign
     try:
         if not isinstance(data, Mapping):
@@ -169,12 +143,19 @@ def _widen_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _widen(keys: list[Any], times: Any, values: pd.DataFrame) -> pd.DataFrame:
-    """Series in order of first appearance; with several value columns, a series for each."""
+    """Series in order of first appearance; with several value columns, a series for each.
+
+    A single key labels the columns in its own type.
+    """
     for what, column in (*(("series name", key) for key in keys), ("date", times)):
         if (blank := np.asarray(pd.isna(column))).any():
             raise InputError(f"row {blank.argmax() + 1} has no {what}; give it one or drop it")
     groups, labels = pd.factorize(pd.MultiIndex.from_arrays(keys) if keys[1:] else keys[0])
     rows, index = pd.factorize(times, sort=True)
+    if index.dtype.kind == "O" and (dates := as_dates(index)) is not None and not dates.hasnans:
+        # Text can spell one instant in several ways.
+        places, index = (np.arange(len(dates)), dates) if dates.freq else dates.factorize(sort=True)
+        rows = places[rows]
     names = [series_name(label) for label in labels]
     check_panel_size(len(index), len(names) * values.shape[1])
     twice = pd.Index(groups * len(index) + rows).duplicated()
@@ -185,8 +166,29 @@ def _widen(keys: list[Any], times: Any, values: pd.DataFrame) -> pd.DataFrame:
     for position, name in enumerate(values.columns):
         wide[rows, groups, position] = as_numbers(f"column {name!r}", values.iloc[:, position])
     if values.shape[1] != 1:
-        names = [f"{name} {series_name(column)}" for name in names for column in values.columns]
-    return pd.DataFrame(wide.reshape(len(index), len(names)), index, names, copy=False)
+        labels = [f"{name} {series_name(column)}" for name in names for column in values.columns]
+    elif keys[1:]:
+        labels = names
+    elif isinstance(labels, pd.CategoricalIndex | pd.MultiIndex):
+        labels = pd.Index(list(labels), tupleize_cols=False)
+    return pd.DataFrame(wide.reshape(len(index), len(labels)), index, labels, copy=False)
+
+
+def as_levels(frame: pd.DataFrame) -> Floats:
+    """The values of a wide frame, row x series."""
+    names = [series_name(label) for label in frame.columns]
+    if holds_numbers(frame).all():
+        levels = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    else:
+        columns = (as_numbers(f"series {n!r}", frame.iloc[:, j]) for j, n in enumerate(names))
+        levels = np.array(list(columns)).T
+    if (huge := (levels > LARGEST_VALUE) | (levels < -LARGEST_VALUE)).any():
+        series, row = np.argwhere(huge.T)[0]
+        raise InputError(
+            f"series {names[series]!r} has the value {levels[row, series]} at {frame.index[row]}; "
+            "replace it with NaN, or rescale the series to below 1e100"
+        )
+    return levels
 
 
 def as_numbers(what: str, column: pd.Series) -> np.ndarray:

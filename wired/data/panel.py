@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from wired._checks import check_choice
 from wired._types import Floats, Ints, Mask
+from wired.data.absent_zeros import GAP_MEANINGS, warn_of_absent_zeros, with_zeros
 from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
 from wired.data.drivers import split_drivers
 from wired.data.events import as_events
-from wired.data.frames import as_numbers, holds_numbers, series_name
+from wired.data.frames import as_levels, series_name
 from wired.data.gaps import first_and_last
-from wired.data.known import Known
+from wired.data.known import Known, Schedule
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
-from wired.limits import LARGEST_VALUE, check_panel_size
+from wired.limits import check_panel_size
 
 _NOTHING_KNOWN = Known()
 
@@ -68,37 +70,34 @@ class Panel:
             )
 
 
-def _levels(frame: pd.DataFrame, names: list[str]) -> Floats:
-    if holds_numbers(frame).all():
-        levels = frame.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    else:
-        columns = (as_numbers(f"series {n!r}", frame.iloc[:, j]) for j, n in enumerate(names))
-        levels = np.array(list(columns)).T
-    if (huge := (levels > LARGEST_VALUE) | (levels < -LARGEST_VALUE)).any():
-        series, row = np.argwhere(huge.T)[0]
-        raise InputError(
-            f"series {names[series]!r} has the value {levels[row, series]} at {frame.index[row]}; "
-            "replace it with NaN, or rescale the series to below 1e100"
-        )
-    return levels
-
-
 def as_panel(
-    data: Any, dates: Any = None, drivers: Any = None, holidays: Any = None, bounds: Any = None
+    data: Any,
+    dates: Any = None,
+    drivers: Any = None,
+    holidays: Any = None,
+    bounds: Any = None,
+    gaps: str | None = "missing",
 ) -> Panel:
     """Empty rows after the last value are left out: the origin is that value's row."""
+    schedule, dates = (dates, None) if isinstance(dates, Schedule) else (None, dates)
     frame, drivers = split_drivers(data, drivers, dates)
+    if gaps is not None:
+        check_choice("gaps", gaps, GAP_MEANINGS)
+    if gaps == "zero":
+        frame = with_zeros(frame, drivers)
     check_panel_size(*frame.shape)
     if frame.empty:
         raise InputError("the data have no rows or no series")
     names = [series_name(label) for label in frame.columns]
     if (twice := pd.Index(names).duplicated()).any():
         raise InputError(f"two series are called {names[twice.argmax()]!r}; rename one")
-    levels = _levels(frame, names)
+    levels = as_levels(frame)
     missing = np.isnan(levels)
     if (empty := missing.all(axis=0)).any():
         listed = list_names(names[j] for j in np.flatnonzero(empty))
         raise InputError(f"no values in series {listed}; leave it out")
+    if gaps is None:
+        warn_of_absent_zeros(levels, frame.index, names)
     rows = len(levels) - int(missing[::-1].all(axis=1).argmin())
     if rows < len(levels) and drivers is None:
         warnings.warn(
@@ -114,5 +113,6 @@ def as_panel(
         None if drivers is None else drivers.of_series(names).from_rows(frame.index, rows),
         None if holidays is None else as_events(holidays),
         None if bounds is None else as_bounds(bounds, levels, names, frame.index),
+        schedule,
     )
     return Panel(levels[:rows], tuple(names), index, known)

@@ -66,6 +66,15 @@ def test_a_single_foreign_column_is_a_series():
     assert as_panel(polars.Series("x", [1.0, None, 3.0])).names == ("x",)
 
 
+@pytest.mark.parametrize("kind", [polars.Int128, polars.UInt128])
+def test_128_bit_integers_are_values_and_ids(kind):
+    values = polars.Series([1, None, 2**100], dtype=kind)
+    np.testing.assert_array_equal(as_panel(values).levels[:, 0], [1, np.nan, 2.0**100])
+    ids = polars.Series([7, 2**100, 2**100 + 1], dtype=kind)
+    panel = as_panel(polars.DataFrame({"unique_id": ids, "ds": 1, "y": ids}))
+    assert panel.names == ("7", str(2**100), str(2**100 + 1))
+
+
 def test_empty_last_rows_are_left_out_aloud():
     with pytest.warns(DataWarning, match="last 1 of 4 rows.*after 2020-03-01"):
         assert len(as_panel(WIDE[["a"]]).levels) == 3
