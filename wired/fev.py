@@ -13,6 +13,7 @@ from wired._fev_covariates import Covariates, warn_unused
 from wired._repeated_warnings import warnings_said_once
 from wired._types import Floats
 from wired.api import forecast
+from wired.data.known import Schedule
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError
 from wired.limits import MAX_CELLS, MAX_FORECAST_CELLS, MAX_HORIZON, MAX_ROWS, MAX_SERIES
@@ -78,7 +79,7 @@ class WiredModel(fev.ForecastingModel):
                 past, future = (part.with_format("arrow")[:] for part in window.get_input_data())
                 with self._record_inference_time():
                     covariates = Covariates.of(past, future, task.timestamp_column, drivers)
-                    predictions.append(self._predict(task, past, covariates))
+                    predictions.append(self._predict(task, past, future, covariates))
         return predictions
 
     def _bounds_of(self, batch: list["_Series"]) -> Any:
@@ -89,11 +90,11 @@ class WiredModel(fev.ForecastingModel):
         }
 
     def _predict(
-        self, task: fev.Task, past: pa.Table, covariates: Covariates | None
+        self, task: fev.Task, past: pa.Table, future: pa.Table, covariates: Covariates | None
     ) -> datasets.DatasetDict:
         keys = {"predictions": 0.5} | {str(level): level for level in task.quantile_levels}
         probabilities = sorted(set(keys.values()))
-        series = list(_all_series(task, past))
+        series = list(_all_series(task, past, future))
         if empty := [each.name for each in series if each.late is None]:
             message = f"forecast 0 for series with no past values: {list_names(empty)}"
             warnings.warn(message, DataWarning, stacklevel=1)
@@ -104,7 +105,7 @@ class WiredModel(fev.ForecastingModel):
         for batch in _batches(begun, task.horizon, layers):
             history, drivers = _wide(batch, zone), None
             skipped = _steps_to_cutoff(batch, task)
-            if covariates is not None and skipped < min(each.late or 0 for each in batch):
+            if covariates is not None and skipped < _rows_late(batch):
                 warn_unused(list(covariates.table), "covariates after a gap beyond its horizon")
             elif covariates is not None:
                 drivers = covariates.drivers([each.item for each in batch], list(history))
@@ -115,6 +116,8 @@ class WiredModel(fev.ForecastingModel):
                 history,
                 skipped + task.horizon,
                 align="dates" if _share_a_cutoff(batch) else "ends",
+                dates=_schedule(batch, zone),
+                gaps="missing",
                 drivers=drivers,
                 holidays=self._holidays,
                 bounds=self._bounds_of(batch),
@@ -154,19 +157,20 @@ class _Series(NamedTuple):
     target: str
     name: str
     times: np.ndarray
+    future_times: np.ndarray
     values: Floats
     late: int | None
 
 
-def _all_series(task: fev.Task, past: pa.Table) -> Iterator[_Series]:
-    def by_item(column: str) -> list[np.ndarray]:
-        lists = past[column].combine_chunks()
+def _all_series(task: fev.Task, past: pa.Table, future: pa.Table) -> Iterator[_Series]:
+    def by_item(table: pa.Table, column: str) -> list[np.ndarray]:
+        lists = table[column].combine_chunks()
         ends = np.cumsum(lists.value_lengths().to_numpy())
         flat = lists.flatten().to_numpy(zero_copy_only=False)
         return [own[-MAX_ROWS:] for own in np.split(flat, ends[:-1])]
 
-    times = by_item(task.timestamp_column)
-    targets = {target: by_item(target) for target in task.target_columns}
+    times, future_times = (by_item(table, task.timestamp_column) for table in (past, future))
+    targets = {target: by_item(past, target) for target in task.target_columns}
     for item, identifier in enumerate(past[task.id_column].to_pylist()):
         for place, (target, items) in enumerate(targets.items()):
             values = np.asarray(items[item], dtype=float)
@@ -177,6 +181,7 @@ def _all_series(task: fev.Task, past: pa.Table) -> Iterator[_Series]:
                 target,
                 f"{identifier}/{target}",
                 times[item],
+                future_times[item],
                 values if present.all() else np.where(present, values, np.nan),
                 int(present[::-1].argmax()) if present.any() else None,
             )
@@ -191,12 +196,13 @@ def _batches(series: list[_Series], horizon: int, layers: int) -> Iterator[list[
 
     Where cutoffs differ, a forecast follows each series' last value, which must be at its cutoff.
     """
-    by_cutoff: dict[np.datetime64, list[_Series]] = {}
+    by_future: dict[tuple[np.datetime64, bytes], list[_Series]] = {}
     for each in series:
-        by_cutoff.setdefault(each.times[-1], []).append(each)
-    up_to_date = []
-    for _, group in sorted(by_cutoff.items()):
-        if any(each.late for each in group):
+        by_future.setdefault((each.times[-1], each.future_times.tobytes()), []).append(each)
+    up_to_date: list[_Series] = []
+    for (cutoff, _), group in sorted(by_future.items()):
+        # In one call, a cutoff is followed by one run of dates.
+        if any(each.late for each in group) or (up_to_date and up_to_date[-1].times[-1] == cutoff):
             yield from _within_limits(group, horizon, layers)
         else:
             up_to_date += group
@@ -216,8 +222,7 @@ def _within_limits(batch: list[_Series], horizon: int, layers: int) -> Iterator[
 
 
 def _all_times(batch: list[_Series]) -> np.ndarray:
-    # A task's dates are regular, so those with the same ends and length are the same.
-    distinct = {(each.times[0], each.times[-1], len(each.times)): each.times for each in batch}
+    distinct = {each.times.tobytes(): each.times for each in batch}
     return np.unique(np.concatenate(list(distinct.values())))
 
 
@@ -227,14 +232,37 @@ def _wide(batch: list[_Series], zone: str | None) -> pd.DataFrame:
     levels = np.full((len(batch), len(times)), np.nan)
     for own, each in zip(levels, batch, strict=True):
         own[times.searchsorted(each.times)] = each.values
+    names = [each.name for each in batch]
+    frame = pd.DataFrame(levels.T, _as_dates(times, zone), names, copy=False)
+    return frame.iloc[: times.searchsorted(max(map(_last_time, batch))) + 1]
+
+
+def _as_dates(times: np.ndarray, zone: str | None) -> pd.DatetimeIndex:
     dates = pd.DatetimeIndex(times)
-    dates = dates.tz_localize("UTC").tz_convert(zone) if zone else dates
-    frame = pd.DataFrame(levels.T, dates, [each.name for each in batch], copy=False)
-    return frame.iloc[: len(frame) - min(each.late or 0 for each in batch)]
+    return dates.tz_localize("UTC").tz_convert(zone) if zone else dates
+
+
+def _last_time(series: _Series) -> np.datetime64:
+    return series.times[-1 - (series.late or 0)]
+
+
+def _schedule(batch: list[_Series], zone: str | None) -> Schedule:
+    """After each last value come fev's own timestamps: up to the cutoff, then of the horizon."""
+    following = {}
+    for each in {_last_time(each): each for each in batch}.values():
+        times = np.append(each.times[-1 - (each.late or 0) :], each.future_times)
+        dates = _as_dates(times, zone)
+        following[dates[0]] = dates[1:]
+    return Schedule(following)
+
+
+def _rows_late(batch: list[_Series]) -> int:
+    """Of the series whose dates `_schedule` gives for the batch's last value."""
+    return max(reversed(batch), key=_last_time).late or 0
 
 
 def _steps_to_cutoff(batch: list[_Series], task: fev.Task) -> int:
     """The empty rows before the cutoff. Whole seasons come off a gap that is too long."""
-    late = min(each.late or 0 for each in batch)
+    late = _rows_late(batch)
     room = max(min(MAX_HORIZON, MAX_FORECAST_CELLS // len(batch)) - task.horizon, 0)
     return late if late <= room else max(room - (room - late) % task.seasonality, 0)

@@ -1,4 +1,6 @@
 import os
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -156,6 +158,57 @@ def test_empty_and_one_value_items_and_covariates_are_announced_once(make_task):
     _, short, empty = predictions[0]["target"]["predictions"]
     assert empty == [0, 0] and 4 < short[0] < 8
     assert np.isfinite(task.evaluation_summary(predictions, "WIRED+")["test_error"])
+
+
+def promoted(dates, seed):
+    """An offer adds 50, so a forecast that takes the wrong row of offers misses by that much."""
+    rng = np.random.default_rng(seed)
+    offer = rng.integers(0, 2, len(dates))
+    sales = 100 + 50 * offer + rng.normal(size=len(dates))
+    return pd.DataFrame({"target": sales, "offer": offer}, dates)
+
+
+def run_of(start, rows, frequency):
+    return pd.date_range(start, periods=rows, freq=frequency)
+
+
+@pytest.mark.parametrize(
+    "calendars",
+    [
+        [run_of("2024-01-31", 4, "ME")],
+        [run_of("2024-01-01", 4, "MS"), run_of("2019-01-01", 5, "MS")],
+        [run_of("2024-01-01", 8, "B")],
+        [run_of("2024-01-01", 60, "h"), run_of("2024-01-01 00:30", 60, "h")],
+        [run_of("2024-01-01", 5, "h"), run_of("2024-01-01 00:30", 5, "h")],
+        [run_of("2024-01-01", 64, "D"), run_of("2023-12-14", 60, "B")],
+    ],
+    ids=["month", "months", "week", "half past", "half past, short", "one cutoff"],
+)
+@pytest.mark.filterwarnings("ignore::wired.WiredWarning")
+def test_the_future_dates_are_fevs_own(make_task, monkeypatch, calendars):
+    forecast_dates = {}
+
+    def forecast(*arguments, **options):
+        fit = wired.forecast(*arguments, **options)
+        forecast_dates.update(fit.quantiles([0.5]).groupby("series")["date"].agg(list))
+        return fit
+
+    monkeypatch.setattr(adapter, "forecast", forecast)
+    items = {str(j): promoted(dates, 1000 + j) for j, dates in enumerate(calendars)}
+    task = make_task(items, horizon=3, known_dynamic_columns=["offer"], eval_metric="MAE")
+    predictions = adapter.WiredModel().fit_predict(task)
+    assert forecast_dates == {f"{j}/target": list(own[-3:]) for j, own in enumerate(calendars)}
+    error = task.evaluation_summary(predictions, "WIRED+")["test_error"]
+    assert error < (5 if len(calendars[0]) > 50 else 60)
+
+
+def test_the_submission_is_found_by_its_folders_name_and_scores(make_task, monkeypatch):
+    monkeypatch.setattr(fev.ForecastingModel, "_registry", dict(fev.ForecastingModel._registry))
+    runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "fev_bench" / "model.py")
+    model = fev.ForecastingModel.get_model_cls("wired-plus")(threads=1)
+    task = make_task({"a": lines(60, target=0)}, horizon=4, eval_metric="MAE")
+    assert task.evaluation_summary(model.fit_predict(task), "wired-plus")["test_error"] < 0.2
+    assert model.inference_time > 0 and not model.trained_on_datasets
 
 
 def test_the_model_is_in_fevs_registry():
