@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wired.data.frames import as_dates, as_pandas
+from wired.data.dates import as_dates
+from wired.data.frames import as_pandas
 from wired.data.holiday_calendars import LANGUAGE, HolidayCalendar
 from wired.errors import InputError
 from wired.limits import MAX_EVENTS, MAX_REGIONS, check_limit

@@ -71,7 +71,7 @@ def _calendar_periods(
 
     Dates that are too early for any period are in period -1.
     """
-    by_instant = isinstance(offset, pd.offsets.Tick) and offset.name != "D"
+    by_instant = isinstance(offset, pd.offsets.Tick) and offset.rule_code != "D"
     times = dates if by_instant else pd.DatetimeIndex(pd.Series(dates.tz_localize(None)).cummax())
     length = (times[first] + 9 * offset - (times[first] + offset)) / 8
     if length < _SHORTEST_PERIOD * times[first - 1 :].diff().median():

@@ -56,7 +56,7 @@ def _at_present_pace(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _by_frequency(dates: pd.DatetimeIndex, horizon: int) -> pd.DatetimeIndex | None:
     if dates.freq is None or dates.freq.n < 0:
         return None
-    by_instant = isinstance(dates.freq, pd.offsets.Tick) and dates.freq.name != "D"
+    by_instant = isinstance(dates.freq, pd.offsets.Tick) and dates.freq.rule_code != "D"
     last = dates[-1] if by_instant else dates[-1].tz_localize(None)
     future = pd.date_range(last.as_unit("us"), periods=horizon + 1, freq=dates.freq, unit="us")[1:]
     return future if by_instant else on_wall_clock(future, dates.tz)
