@@ -117,7 +117,7 @@ rule evaluate:
         lambda wildcards: plan.stamp(wildcards.method, "warm"),
         "work/cases/{batch}.npz",
     output:
-        "work/evaluations/{batch}.{method}.json",
+        "work/evaluations/{batch}.{method}.npz",
     log:
         "logs/evaluate-{batch}.{method}.log",
     threads: 1
@@ -131,6 +131,7 @@ rule collect:
     input:
         plan.stamp("collect"),
         plan.score_files,
+        plan.case_files,
     output:
         plan.result_files,
     log:

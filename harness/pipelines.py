@@ -7,20 +7,31 @@ from harness.design import Design
 from harness.fingerprint import text_digest
 from harness.settings import Settings
 from harness.stamps import Stamp, forecasts_stamp, manifest_start, published_digests, stage_stamp
-from reports.contents import LEADERBOARD_FILES, StudyContents
-from scoring.result_format import FILES, JOINT_METRICS, METRICS, TASK_FILES
+from reports.contents import StudyContents, TaskContents
+from scoring.result_format import (
+    FILES,
+    JOINT_METRICS,
+    METRICS,
+    STUDY_FORMAT,
+    TASK_FILES,
+    TASKS_FORMAT,
+)
 from variants.table import BASELINE
 
 
 @dataclass(frozen=True)
 class Pipeline:
-    """The stage `collector` joins the `score_files` into the `result_files`."""
+    """The stage `collector` joins the `score_files` into the `result_files`.
+
+    It also reads the `case_files`.
+    """
 
     stamps: dict[str, Stamp]
     score_files: list[str]
     collector: str
     result_files: list[str]
     manuscript_files: list[str]
+    case_files: list[str]
 
 
 def batches(key: str, count: int, size: int) -> list[str]:
@@ -36,7 +47,8 @@ def study_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
         for batch in batches(task.key, task.count, settings["batch_size"])
     ]
     studies = {task.name: task.design for task in design.tasks}
-    manifest = manifest_start(settings, design) | {"studies": studies}
+    manifest = {"format_version": STUDY_FORMAT, **manifest_start(settings, design)}
+    manifest["studies"] = studies
     labels = {name: study["variants"] for name, study in studies.items()}
     metrics = {n: METRICS + JOINT_METRICS * study["joint_scores"] for n, study in studies.items()}
     forecasts = forecasts_stamp("forecasts", design.variants, settings, start)
@@ -45,22 +57,24 @@ def study_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
         "scores": stage_stamp("scores", seed=settings["seed"], metrics=metrics),
         "collect": stage_stamp("collect", batches=files, manifest=manifest),
     }
-    return Pipeline(stamps, files, "collect", list(FILES), StudyContents(manifest).files)
+    return Pipeline(stamps, files, "collect", list(FILES), StudyContents(manifest).files, [])
 
 
 def tasks_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
     """A job for each task, variant and batch, so that adding one reruns no other."""
     variants = {f"method_{text_digest(v.label)}": v for v in design.variants}
-    files = [
-        f"work/evaluations/{batch}.{key}.json"
+    files = {
+        f"work/evaluations/{batch}.{key}.npz": f"work/cases/{batch}.npz"
         for task in design.tasks
         for key in variants
         for batch in batches(task.key, task.count, settings["batch_size"])
-    ]
-    manifest = manifest_start(settings, design) | {"baseline": BASELINE.label}
+    }
+    manifest = {"format_version": TASKS_FORMAT, **manifest_start(settings, design)}
+    manifest["baseline"] = BASELINE.label
     manifest["tasks"] = {task.name: task.design for task in design.tasks}
     stamps = {key: forecasts_stamp("evaluate", [v], settings, start) for key, v in variants.items()}
     stamps["collect"] = stage_stamp(
         "collect_tasks", batches=files, manifest=manifest, published=published_digests()
     )
-    return Pipeline(stamps, files, "collect_tasks", list(TASK_FILES), list(LEADERBOARD_FILES))
+    reports, cases = TaskContents(manifest).files, list(dict.fromkeys(files.values()))
+    return Pipeline(stamps, list(files), "collect_tasks", list(TASK_FILES), reports, cases)

@@ -19,7 +19,7 @@ from harness.settings import ROOT, resolve, runs_tasks
 from harness.stamps import cases_stamp, reports_stamp
 from harness.typed_text import typed_config
 from reports.contents import LEADERBOARD, PAGE_FILES, VERDICT
-from scoring.result_format import FILES, MANIFEST, TASK_FILES, of_tasks, read_manifest
+from scoring.result_format import MANIFEST, of_tasks, read_manifest, stored_files
 from wired.errors import InputError, say
 from wired.files import PARTIAL_PREFIX, write_text
 
@@ -41,6 +41,7 @@ class Plan:
         wiring = tasks_pipeline if runs_tasks(settings) else study_pipeline
         pipeline = wiring(settings, design, start)
         self.collector, self.score_files = pipeline.collector, pipeline.score_files
+        self.case_files = pipeline.case_files
         self.result_files, self._manuscript_files = pipeline.result_files, pipeline.manuscript_files
         self.report_files = [*self._manuscript_files, *PAGE_FILES]
         stamps = {task.key: cases_stamp(task) for task in design.tasks}
@@ -86,7 +87,8 @@ class Plan:
         """Raises if the folder's manifest is another program's, or a newer release's."""
         if not (self.outdir / MANIFEST).exists():
             return set()
-        return {*TASK_FILES, LEADERBOARD} if of_tasks(read_manifest(self.outdir)) else {*FILES}
+        manifest = read_manifest(self.outdir)
+        return {*stored_files(manifest), *[LEADERBOARD] * of_tasks(manifest)}
 
     def remove_replaced(self) -> None:
         """Once a study has replaced a task file's run, or the reverse, drop what that left."""

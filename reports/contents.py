@@ -1,9 +1,10 @@
 """Which files a run's reports consist of. Light to import, because the Snakefile asks."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scoring.result_format import PUBLISHED, study_designs
+from scoring.result_format import PUBLISHED, STUDY_FORMAT, driver_pairs, has_tail, study_designs
 
 TEMPLATES = Path(__file__).with_name("templates")
 PUBLISHED_MEANS = PUBLISHED / "means.csv"
@@ -12,7 +13,7 @@ PAGE_FILES = ("report.html", VERDICT)
 FIGURE_FORMATS = ("pdf", "png")
 
 LEADERBOARD = "leaderboard.csv"
-LEADERBOARD_TABLES = (
+_LEADERBOARD_TABLES = (
     "leaderboard",
     "skill",
     "joint",
@@ -22,13 +23,32 @@ LEADERBOARD_TABLES = (
     "published",
     "tasks",
 )
-LEADERBOARD_FIGURES = ("accuracy_and_time", "coverage_by_lead")
-LEADERBOARD_FILES = (
-    LEADERBOARD,
-    *(f"tables/table_{name}.tex" for name in LEADERBOARD_TABLES),
-    "tables/result_macros.tex",
-    *(f"figures/{name}.{kind}" for name in LEADERBOARD_FIGURES for kind in FIGURE_FORMATS),
-)
+
+
+def _files(tables: Iterable[str], macros: Iterable[str], figures: Iterable[str]) -> list[str]:
+    return [
+        *(f"tables/table_{name}.tex" for name in tables),
+        *(f"tables/{name}.tex" for name in macros),
+        *(f"figures/{name}.{kind}" for name in figures for kind in FIGURE_FORMATS),
+    ]
+
+
+class TaskContents:
+    """The tables and figures of a task file's run, by the names of the functions that make them."""
+
+    def __init__(self, manifest: dict[str, Any]) -> None:
+        self.tables = list(_LEADERBOARD_TABLES)
+        self.figures = ["accuracy_and_time", "coverage_by_lead"]
+        if has_tail(manifest):
+            self.tables += ["tail", "bias_and_tails", "bias_by_task"]
+            self.figures.append("worst_series")
+            if driver_pairs(manifest) or any(v["group"] == "oracle" for v in manifest["variants"]):
+                self.tables.append("harm")
+                self.figures.append("worst_cases")
+
+    @property
+    def files(self) -> list[str]:
+        return [LEADERBOARD, *_files(self.tables, ["result_macros"], self.figures)]
 
 
 class Report(NamedTuple):
@@ -68,6 +88,7 @@ class StudyContents:
             **each(compared, "inference", "coverage"),
             **each(compared if ablated else [], "ablation", "plus_parts"),
             **each(joint, "joint"),
+            **each(list(designs) if has_tail(manifest) else [], "study_tail"),
         }
         self.macros = one(simulated, "experiment_macros") | one(list(designs), "result_macros")
         self.figures = {
@@ -79,16 +100,13 @@ class StudyContents:
 
     @property
     def files(self) -> list[str]:
-        return [
-            *(f"tables/table_{name}.tex" for name in self.tables),
-            *(f"tables/{name}.tex" for name in self.macros),
-            *(f"figures/{name}.{kind}" for name in self.figures for kind in FIGURE_FORMATS),
-        ]
+        return _files(self.tables, self.macros, self.figures)
 
 
 def every_table_and_figure() -> set[str]:
     """Of any kind of run."""
     studies: dict[str, Any] = {"synthetic": {}, "real": {}, "structured": {"whole_paths": True}}
     designs = {name: {"sources": [name], "joint_scores": True} | d for name, d in studies.items()}
-    fullest = {"studies": designs, "variants": [], "settings": {"mode": "extended"}}
-    return {*StudyContents(fullest).files, *LEADERBOARD_FILES} - {LEADERBOARD}
+    fullest = {"format_version": STUDY_FORMAT, "studies": designs, "settings": {"mode": "extended"}}
+    fullest["variants"] = [{"label": "Oracle", "group": "oracle"}]
+    return {*StudyContents(fullest).files, *TaskContents(fullest).files} - {LEADERBOARD}

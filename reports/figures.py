@@ -28,17 +28,17 @@ STYLE = {
     "text.parse_math": False,
 }
 WIDTH = 6.5
-_BLUE, _VERMILION, _GREEN, _ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
+BLUE, VERMILION, _GREEN, _ORANGE, GREY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#666666"
 _PURPLE, _SKY, _BROWN = "#cc79a7", "#56b4e9", "#8c510a"
-PALETTE = (_VERMILION, GREY, _BLUE, _GREEN, _ORANGE, _PURPLE, _SKY, "black", _BROWN)
+PALETTE = (VERMILION, GREY, BLUE, _GREEN, _ORANGE, _PURPLE, _SKY, "black", _BROWN)
 _MARKS = {
-    "plus": (_VERMILION, "D"),
+    "plus": (VERMILION, "D"),
     "oracle": ("black", "s"),
     "user": (_GREEN, "^"),
     "peer": (_PURPLE, "v"),
 }
 _CALIBRATED = {
-    FULL: (_BLUE, "o"),
+    FULL: (BLUE, "o"),
     BOOTSTRAP: (_ORANGE, "v"),
     PLUS: _MARKS["plus"],
     ORACLE: _MARKS["oracle"],
@@ -64,7 +64,7 @@ def shortened(label: str) -> str:
 def _dots(
     axes: Axes, study: Study, estimates: dict[str, Estimate], centre: float, scale: float
 ) -> None:
-    styles = [_MARKS.get(study.groups[label], (_BLUE, "o")) for label in estimates]
+    styles = [_MARKS.get(study.groups[label], (BLUE, "o")) for label in estimates]
     values, margins = np.array([(e.value, e.margin) for e in estimates.values()]).T * scale
     for style in dict.fromkeys(styles):
         rows = [row for row, own in enumerate(styles) if own == style]

@@ -4,7 +4,15 @@ import math
 import tempfile
 from pathlib import Path
 
-from reports import contents, figures, latex, leaderboard_figures, leaderboard_tables
+from reports import (
+    contents,
+    figures,
+    latex,
+    leaderboard_figures,
+    leaderboard_tables,
+    tail_figures,
+    tail_tables,
+)
 from reports.inputs import input_sentences
 from reports.macros import leaderboard_macros
 from reports.page import ENVIRONMENT, settings_table
@@ -17,6 +25,8 @@ from wired.files import write_csv
 
 # Enough to check a score to a part in a million.
 _DIGITS = "%.7g"
+_TABLES = vars(leaderboard_tables) | vars(tail_tables)
+_FIGURES = vars(leaderboard_figures) | vars(tail_figures)
 
 
 def _counted(count: int, noun: str) -> str:
@@ -66,13 +76,13 @@ def _csv(board: Leaderboard) -> bytes:
 
 
 def leaderboard_files(results: TaskResults, page: bool) -> dict[str, bytes]:
-    board = Leaderboard(results)
-    tables = {n: getattr(leaderboard_tables, n)(board) for n in contents.LEADERBOARD_TABLES}
+    board, listed = Leaderboard(results), contents.TaskContents(results.manifest)
+    tables = {name: _TABLES[name](board) for name in listed.tables}
     texts = {f"tables/table_{name}.tex": latex.tabular(table) for name, table in tables.items()}
     texts["tables/result_macros.tex"] = latex.macro_file("result_macros", leaderboard_macros(board))
     files = {contents.LEADERBOARD: _csv(board)}
-    for name in contents.LEADERBOARD_FIGURES:
-        figure = getattr(leaderboard_figures, name)(board)
+    for name in listed.figures:
+        figure = _FIGURES[name](board)
         for kind in contents.FIGURE_FORMATS:
             files[f"figures/{name}.{kind}"] = figures.encode(figure, kind)
     if page:
@@ -83,6 +93,6 @@ def leaderboard_files(results: TaskResults, page: bool) -> dict[str, bytes]:
             manifest=results.manifest,
             verdict=found,
             tables=tables | {"settings": settings_table(results.manifest)},
-            pictures={n: files[f"figures/{n}.png"] for n in contents.LEADERBOARD_FIGURES},
+            pictures={n: files[f"figures/{n}.png"] for n in listed.figures},
         )
     return files | {name: text.encode() for name, text in texts.items()}

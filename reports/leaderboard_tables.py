@@ -8,7 +8,8 @@ import pandas as pd
 
 from reports.joint_tables import SHARES, share
 from reports.table import ABSENT, Bold, Table, signed_percent
-from scoring.leaderboard import Interval, Leaderboard
+from scoring.intervals import Interval
+from scoring.leaderboard import Leaderboard
 from scoring.result_format import JOINT_METRICS
 
 NOT_RUN = "not run"
@@ -38,7 +39,7 @@ def leaderboard(board: Leaderboard) -> Table:
     skill, wins = board.skill(board.ranked_by), board.win_rate(board.ranked_by)
     coverage = board.mean("coverage")
     rows: list[list[str]] = []
-    for variant in board.ranking:
+    for variant in board.with_skill:
         ran = tasks_run(board, variant)
         cells = [signed_percent(skill[variant].value), _bounds(skill[variant])]
         cells += [_share(wins[variant].value), _bounds(wins[variant]), _share(coverage[variant])]
@@ -56,7 +57,7 @@ def leaderboard(board: Leaderboard) -> Table:
 def _skill_table(board: Leaderboard, scores: list[str], shares: list[str]) -> Table:
     """Skill on `scores` and the means of `shares`, each over the tasks that have it."""
     found = {score: board.skill(score) for score in scores}
-    best = {score: max(each.value for each in skills.values()) for score, skills in found.items()}
+    best = {score: max(found[score][v].value for v in board.contenders) for score in scores}
 
     def cell(variant: str, score: str) -> str:
         if score in shares:
@@ -67,7 +68,7 @@ def _skill_table(board: Leaderboard, scores: list[str], shares: list[str]) -> Ta
         return (Bold if value == best[score] else str)(signed_percent(value))
 
     columns = [*scores, *shares]
-    rows = [[variant, *(cell(variant, score) for score in columns)] for variant in board.ranking]
+    rows = [[variant, *(cell(variant, score) for score in columns)] for variant in board.with_skill]
     counts = (str(board.values(score)[board.baseline].count()) for score in columns)
     heading = [(f"Skill against {board.baseline}, %", len(scores))] if scores else []
     return Table(
@@ -89,17 +90,17 @@ def joint(board: Leaderboard) -> Table:
 
 
 def _task_table(board: Leaderboard, column: str, heading: str) -> Table:
-    values = board.values(column)[board.ranking]
+    values = board.values(column)[board.listed]
 
     def cell(task: str, variant: str) -> str:
         if variant in board.tasks[task]["not_run"]:
             return NOT_RUN
         value = values.at[task, variant]
-        return (Bold if value == values.loc[task].min() else str)(_number(value))
+        return (Bold if value == values.loc[task, board.contenders].min() else str)(_number(value))
 
-    rows = [[task, *(cell(task, variant) for variant in board.ranking)] for task in board.tasks]
-    count = len(board.ranking)
-    return Table("l" + "r" * count, ["Task", *board.ranking], [rows], [("", 1), (heading, count)])
+    rows = [[task, *(cell(task, variant) for variant in board.listed)] for task in board.tasks]
+    count = len(board.listed)
+    return Table("l" + "r" * count, ["Task", *board.listed], [rows], [("", 1), (heading, count)])
 
 
 def by_task(board: Leaderboard) -> Table:
@@ -120,7 +121,7 @@ def coverage_by_lead(board: Leaderboard) -> Table:
     return Table(
         "l" + "r" * len(shares),
         ["Method", *lead_ranges(list(shares.index))],
-        [[[variant, *map(_share, shares[variant])] for variant in board.ranking]],
+        [[[variant, *map(_share, shares[variant])] for variant in board.listed]],
         [("", 1), ("Coverage of 80% intervals by lead, %", len(shares))],
     )
 

@@ -91,7 +91,7 @@ def leaderboard_macros(board: Leaderboard) -> dict[str, str]:
     macros = {
         "count": str(len(board.tasks)),
         "data sets": str(board.data_sets.nunique()),
-        "methods": str(len(board.groups)),
+        "methods": str(len(board.contenders)),
         "best": board.ranking[0],
     }
     for label in (label for label, group in board.groups.items() if group != "user"):
@@ -102,7 +102,7 @@ def leaderboard_macros(board: Leaderboard) -> dict[str, str]:
         macros[f"{label}/win rate"] = f"{wins[label].value:.0%}"
         macros[f"{label}/coverage"] = f"{board.mean('coverage')[label]:.1%}"
     for score in board.losses if PLUS in board.groups else ():
-        skills = board.skill(score)
+        skills = {v: each for v, each in board.skill(score).items() if v in board.contenders}
         macros[f"{PLUS}/{score} skill"] = _percentage(skills.pop(PLUS).value)
         if rival := max(skills, key=lambda label: skills[label].value, default=None):
             macros[f"best rival/{score}"] = f"{_percentage(skills[rival].value)} ({rival})"

@@ -11,7 +11,16 @@ from typing import Any
 
 import matplotlib.style
 
-from reports import contents, figures, further_tables, joint_tables, latex, macros, paper_tables
+from reports import (
+    contents,
+    figures,
+    further_tables,
+    joint_tables,
+    latex,
+    macros,
+    paper_tables,
+    tail_tables,
+)
 from reports.contents import Report
 from reports.leaderboard import leaderboard_files
 from reports.page import page as html_page
@@ -21,7 +30,7 @@ from scoring.study import Study
 from scoring.task_results import TaskResults
 from wired.files import replace_together
 
-_TABLES = vars(paper_tables) | vars(further_tables) | vars(joint_tables)
+_TABLES = vars(paper_tables) | vars(further_tables) | vars(joint_tables) | vars(tail_tables)
 
 
 def _made(makers: dict[str, Any], report: Report, studies: dict[str, Study]) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 from reports.inputs import input_sentences
 from reports.table import SCORE_NAMES, p_clause
-from scoring.inference import FEWEST_INDEPENDENT, Estimate, holm
+from scoring.inference import FEWEST_INDEPENDENT, Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, PLUS, Study
 
 _BACKTEST_SETTINGS = ("n_testing", "n_crps_mc", "q_grid_size")
@@ -99,8 +99,8 @@ def _too_little_evidence(study: Study) -> str:
 
 def verdict(study: Study) -> Verdict:
     """Judged on the energy score, which sees both the marginals and their dependence."""
-    best, runner_up, *rest = study.ranking("energy", *CONTENDERS)
-    rivals = holm({v: study.change(v, best, "energy") for v in (runner_up, *rest)})
+    best, runner_up, *_ = study.ranking("energy", *CONTENDERS)
+    rivals = study.against_best("energy")
     unclear = [variant for variant, estimate in rivals.items() if not estimate.significant]
     sentences = [f"It has the lowest energy score over {_evidence(study)}."]
     if not study.sample.testable:

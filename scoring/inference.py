@@ -10,6 +10,8 @@ from scipy.fft import dct
 from scipy.special import stdtr, stdtrit
 from statsmodels.stats.multitest import multipletests
 
+from scoring.leader_test import leader_p_values
+
 Key = TypeVar("Key")
 
 SIGNIFICANCE = 0.05
@@ -136,6 +138,19 @@ class Sample:
                 for rival in means.index[means < means[variant]]
             )
         }
+
+
+def corrected_for_leader(
+    gaps: dict[str, Estimate], losses: pd.DataFrame, freedom: int
+) -> dict[str, Estimate]:
+    """The rivals' `gaps` to the leader, with p-values corrected for their number and its choice.
+
+    `losses` is unit x method, best first. Gaps that could not be tested stay untested.
+    """
+    if all(np.isnan(gap.p) for gap in gaps.values()):
+        return gaps
+    p_values = leader_p_values(losses.to_numpy(), freedom).tolist()
+    return {v: gaps[v]._replace(p=p) for v, p in zip(losses.columns[1:], p_values, strict=True)}
 
 
 def holm(estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:

@@ -1,29 +1,35 @@
 """Methods compared over tasks. A data set counts once, however many tasks use it."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from scoring.inference import FEWEST_INDEPENDENT, SIGNIFICANCE, Estimate, estimate_mean, holm
+from scoring.inference import (
+    FEWEST_INDEPENDENT,
+    Estimate,
+    corrected_for_leader,
+    estimate_mean,
+    independent_windows,
+)
+from scoring.intervals import Interval, mean_interval, share_interval
+from scoring.result_format import driver_pairs
+from scoring.tail import loss_ratios
 from scoring.task_results import TaskResults
-from wired._types import Floats
 from wired.errors import InputError
 
 RANKED_BY = "sql"
 # One task on which a method or the baseline is nearly perfect must not decide a mean.
 LARGEST_RATIO = 100.0
-_RESAMPLES = 2_000
 _TIE = 1e-8
+# As a share of the reference's typical loss. It keeps a ratio finite where a loss is zero.
+_NO_LOSS = 1e-4
+_UNKNOWN = Interval(np.nan, np.nan, np.nan)
 
 
-class Interval(NamedTuple):
-    """With its 95% bounds, which are NaN for a single data set."""
-
-    value: float
-    low: float
-    high: float
+def _exponential(logs: Iterable[float]) -> Interval:
+    return Interval(*(float(np.exp(value)) for value in logs))
 
 
 def _pooled(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
@@ -40,6 +46,11 @@ class Leaderboard:
         self.groups = {variant["label"]: variant["group"] for variant in manifest["variants"]}
         self.score_labels = {name: score["label"] for name, score in manifest["scores"].items()}
         self.data_sets = pd.Series({name: task["dataset"] for name, task in self.tasks.items()})
+        self.oracles = [label for label, group in self.groups.items() if group == "oracle"]
+        self.contenders = [label for label in self.groups if label not in self.oracles]
+        # Each maps a method to the reference that its cases are compared with.
+        self.oracle_of = {label: oracle for oracle in self.oracles for label in self.contenders}
+        self.without_drivers = driver_pairs(manifest)
 
     @cached_property
     def by_task(self) -> pd.DataFrame:
@@ -57,6 +68,25 @@ class Leaderboard:
     def values(self, column: str) -> pd.DataFrame:
         """Task x variant."""
         return self.by_task[column].unstack().loc[list(self.tasks), list(self.groups)]
+
+    @cached_property
+    def _by_window(self) -> pd.DataFrame:
+        """The rows are score x task x window, and the columns variants."""
+        values = _pooled(self.results.scores, ["score", "task", "window", "variant"])
+        return values.unstack().reindex(columns=list(self.groups)).sort_index()
+
+    def case_losses(self, task: str, score: str = RANKED_BY) -> pd.DataFrame:
+        """Window x variant, and NaN for a method that did not run the task."""
+        if (score, task) not in self._by_window.index:
+            return pd.DataFrame(columns=list(self.groups), dtype=float)
+        return self._by_window.loc[score].loc[task]
+
+    def case_ratios(
+        self, task: str, variant: str, reference: str, score: str = RANKED_BY
+    ) -> pd.Series:
+        """By window, the largest first and not clipped. Empty unless both methods ran the task."""
+        losses = self.case_losses(task, score)
+        return loss_ratios(losses[variant], losses[reference], _NO_LOSS)
 
     def not_run(self, variant: str) -> list[str]:
         return [name for name, task in self.tasks.items() if variant in task["not_run"]]
@@ -76,26 +106,65 @@ class Leaderboard:
     def by_data_set(self, by_task: pd.DataFrame) -> pd.DataFrame:
         return by_task.groupby(self.data_sets, sort=False).mean()
 
-    def _resampled(self, by_task: pd.DataFrame) -> Floats:
-        """The mean over data sets and its bootstrap bounds, 3 x variant."""
-        means = self.by_data_set(by_task).to_numpy()
-        count = len(means)
-        shares = np.random.default_rng(0).multinomial(count, [1 / count] * count, _RESAMPLES)
-        bounds = np.quantile(shares @ means / count, [SIGNIFICANCE / 2, 1 - SIGNIFICANCE / 2], 0)
-        return np.vstack([means.mean(axis=0), bounds if count > 1 else bounds * np.nan])
+    def _mean_ratio(self, log_ratios: pd.Series) -> Interval:
+        """The geometric mean over data sets, from a clipped log ratio for each task."""
+        limit = np.log(LARGEST_RATIO)
+        means = log_ratios.clip(-limit, limit).groupby(self.data_sets).mean()
+        return _exponential(np.clip(mean_interval(means), -limit, limit))
+
+    def ratio(
+        self,
+        variant: str,
+        reference: str,
+        score: str = RANKED_BY,
+        tasks: Iterable[str] | None = None,
+    ) -> Interval:
+        """The geometric mean of one method's score over another's, with its 95% interval.
+
+        It is over those of the `tasks`, or of all, that both methods ran, and NaN if there is none.
+        Each data set counts once. For a single simulated task it is `ratio_over_cases`.
+        """
+        values = self.values(score).loc[list(self.tasks if tasks is None else tasks)]
+        ratios = (values[variant] / values[reference]).mask(values[variant] == values[reference], 1)
+        ratios = ratios.dropna()
+        if ratios.empty:
+            return _UNKNOWN
+        if len(ratios) == 1 and self.tasks[ratios.index[0]].get("simulated"):
+            return self.ratio_over_cases(ratios.index[0], variant, reference, score)
+        return self._mean_ratio(np.log(ratios.clip(lower=1 / LARGEST_RATIO)))
+
+    def ratio_over_cases(
+        self, task: str, variant: str, reference: str, score: str = RANKED_BY
+    ) -> Interval:
+        """The geometric mean of a task's `case_ratios`, with its 95% interval.
+
+        Simulated cases are independent. Real windows are treated as a study treats its origins.
+        """
+        logs = np.log(self.case_ratios(task, variant, reference, score).sort_index())
+        design = self.tasks[task]
+        if logs.empty:
+            return _UNKNOWN
+        if design.get("simulated"):
+            return _exponential(mean_interval(logs))
+        count = independent_windows(logs.index * design["step"], design["horizon"])
+        mean, _, margin, _ = estimate_mean(logs, (count - 1) // 2)
+        return _exponential([mean, mean - margin, mean + margin])
 
     def skill(self, score: str) -> dict[str, Interval]:
         """1 less the geometric mean of the ratio to the baseline's score."""
-        value, high, low = 1 - np.exp(self._resampled(self.log_ratios(score)))
-        return dict(zip(self.groups, map(Interval, value, low, high), strict=True))
+        ratios = {v: self._mean_ratio(logs) for v, logs in self.log_ratios(score).items()}
+        return {v: Interval(1 - r.value, 1 - r.high, 1 - r.low) for v, r in ratios.items()}
 
     def win_rate(self, score: str) -> dict[str, Interval]:
-        """The chance of beating another method on a task. A tie is half a win."""
+        """The chance of beating another contender on a task. A tie is half a win."""
         ratios = self.log_ratios(score)
-        gaps = ratios.to_numpy()[:, None, :] - ratios.to_numpy()[:, :, None]
-        wins = np.where(np.abs(gaps) < _TIE, 0.5, gaps > 0).sum(axis=2) - 0.5
-        rates = pd.DataFrame(wins, ratios.index) / (len(self.groups) - 1 or np.nan)
-        return dict(zip(self.groups, map(Interval, *self._resampled(rates)), strict=True))
+        gaps = ratios[self.contenders].to_numpy()[:, None, :] - ratios.to_numpy()[:, :, None]
+        itself = ratios.columns.isin(self.contenders)
+        wins = np.where(np.abs(gaps) < _TIE, 0.5, gaps > 0).sum(axis=2) - 0.5 * itself
+        rivals = len(self.contenders) - itself
+        rates = pd.DataFrame(wins / np.where(rivals > 0, rivals, np.nan), ratios.index)
+        means = self.by_data_set(rates).to_numpy()
+        return dict(zip(self.groups, map(share_interval, means.T), strict=True))
 
     @cached_property
     def ranked_by(self) -> str:
@@ -106,18 +175,29 @@ class Leaderboard:
 
     @cached_property
     def ranking(self) -> list[str]:
-        """Best first. A method that ran no task comes last."""
+        """The contenders, best first. A method that ran no task comes last."""
         skill = self.skill(self.ranked_by)
         idle = {label: len(self.not_run(label)) == len(self.tasks) for label in skill}
-        return sorted(skill, key=lambda label: (idle[label], -skill[label].value))
+        return sorted(self.contenders, key=lambda label: (idle[label], -skill[label].value))
+
+    @property
+    def listed(self) -> list[str]:
+        """The order of a table's rows. An oracle knows the process, and so is not ranked."""
+        return [*self.ranking, *self.oracles]
+
+    @property
+    def with_skill(self) -> list[str]:
+        """As `listed`, less an oracle whose skill would be partly the baseline's."""
+        return [*self.ranking, *(label for label in self.oracles if not self.not_run(label))]
 
     @cached_property
     def against_best(self) -> dict[str, Estimate]:
-        """Each rival's mean log ratio to the leader's score, by t tests over data sets."""
+        """Each rival's mean log ratio to the leader's score, tested over data sets."""
         means = self.by_data_set(self.log_ratios(self.ranked_by))
         best, *rivals = self.ranking
         freedom, testable = len(means) - 1, len(means) >= FEWEST_INDEPENDENT
-        return holm({v: estimate_mean(means[v] - means[best], freedom, testable) for v in rivals})
+        gaps = {v: estimate_mean(means[v] - means[best], freedom, testable) for v in rivals}
+        return corrected_for_leader(gaps, means[self.ranking], freedom)
 
     def mean(self, score: str) -> pd.Series:
         """Over the tasks that each method ran, and that have the score."""

@@ -6,17 +6,20 @@ from typing import Any
 
 from wired.errors import InputError
 
-# Format 1 is a study's too; `study_designs` migrates it.
-TASKS_FORMAT, STUDY_FORMAT = 2, 3
+# Formats 1 and 3 are earlier studies, and `study_designs` migrates the first. Format 2 is an
+# earlier run of tasks. None of the three has a tail.
+TASKS_FORMAT, STUDY_FORMAT = 4, 5
 FORMAT_VERSION = STUDY_FORMAT
-MANIFEST = "manifest.json"
-FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", MANIFEST)
-TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", MANIFEST)
+MANIFEST, TAIL = "manifest.json", "tail.json"
+FILES = ("scores.csv", "weights.csv", "pit.csv", "examples.json", TAIL, MANIFEST)
+TASK_FILES = ("scores.csv", "coverage.csv", "seconds.csv", TAIL, MANIFEST)
 KEY = ["study", "source", "horizon", "case", "variant"]
 METRICS = ["crps", "energy", "variogram", "coverage", "width"]
 # Further columns of a run that has joint scores, empty where one does not apply.
 JOINT_METRICS = ["spread_crps", "total_crps", "sum_crps", "sum_coverage", "incoherence"]
 PIT_BINS = 20
+# The quantiles that the charts of the worst forecasts store.
+CHART_PROBABILITIES = [0.1, 0.5, 0.9]
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "paper" / "published"
 PUBLISHED_TASKS = PUBLISHED / "leaderboard_tasks.csv"
@@ -41,7 +44,24 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 
 
 def of_tasks(manifest: dict[str, Any]) -> bool:
-    return int(manifest["format_version"]) == TASKS_FORMAT
+    return int(manifest["format_version"]) in (2, TASKS_FORMAT)
+
+
+def has_tail(manifest: dict[str, Any]) -> bool:
+    return int(manifest["format_version"]) > 3
+
+
+def stored_files(manifest: dict[str, Any]) -> list[str]:
+    files = TASK_FILES if of_tasks(manifest) else FILES
+    return [name for name in files if name != TAIL or has_tail(manifest)]
+
+
+def driver_pairs(manifest: dict[str, Any]) -> dict[str, str]:
+    """For each method of the run that also ran without drivers, the label that it had then."""
+    labels = {
+        variant["label"]: variant.get("without_drivers_of") for variant in manifest["variants"]
+    }
+    return {original: label for label, original in labels.items() if original in labels}
 
 
 def study_designs(manifest: dict[str, Any]) -> dict[str, dict[str, Any]]:

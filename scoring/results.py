@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from scoring.result_format import (
-    FILES,
     JOINT_METRICS,
     KEY,
     METRICS,
     PIT_BINS,
     read_manifest,
+    stored_files,
     study_designs,
 )
+from scoring.tail import Tail
 from wired.errors import InputError
 from wired.files import replace_together, unguard_cell, write_csv, write_text
 
@@ -56,6 +57,7 @@ class Results:
     weights: pd.DataFrame
     pit: pd.DataFrame
     examples: list[dict[str, Any]]
+    tail: Tail | None = None
 
     def __post_init__(self) -> None:
         found = pd.MultiIndex.from_frame(self.scores[KEY])
@@ -91,12 +93,15 @@ class Results:
             read_table(folder / "weights.csv", [*KEY, "expert", "weight"]),
             read_table(folder / "pit.csv", [*KEY, *PIT_COLUMNS]),
             json.loads((folder / "examples.json").read_text(encoding="utf-8")),
+            Tail.read(folder, manifest),
         )
 
     def write(self, folder: Path) -> None:
-        with replace_together([folder / name for name in FILES]) as paths:
-            *tables, examples, manifest = paths
+        with replace_together([folder / name for name in stored_files(self.manifest)]) as paths:
+            *tables, examples = paths[:4]
+            if self.tail:
+                self.tail.write(paths[4])
             for table, path in zip((self.scores, self.weights, self.pit), tables, strict=True):
                 write_csv(table, path, DIGITS)
             write_text(json.dumps(self.examples) + "\n", examples)
-            write_text(json.dumps(self.manifest, indent=1) + "\n", manifest)
+            write_text(json.dumps(self.manifest, indent=1) + "\n", paths[-1])

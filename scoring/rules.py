@@ -132,6 +132,16 @@ def covered(ranks: Ranks, inside: NDArray[np.bool_]) -> Floats:
     return np.where(tied, np.maximum(overlap, 0) / np.maximum(tied, 1), inside)
 
 
+def below_quantile(ranks: Ranks, probability: float) -> Floats:
+    """The chance that each outcome's randomised PIT is below `probability`.
+
+    Among m draws the PIT is (below + U (tied + 1)) / (m + 1), with U uniform from 0 to 1. If the
+    outcome comes from the draws' distribution, this is uniform whatever m, and for counts too.
+    """
+    below, tied, m = ranks
+    return np.clip((probability * (m + 1) - below) / (tied + 1), 0, 1)
+
+
 def pit_bins(ranks: Ranks, uniforms: Floats) -> NDArray[np.int64]:
     """The bin of each outcome's probability integral transform.
 

@@ -98,6 +98,16 @@ class Scored:
         shares = self._from_rows(rules.covered(self._ranks, _in_rows(inside)))
         return np.where(np.isnan(self.outcomes), np.nan, shares)
 
+    def below_quantile(self, probability: float) -> Floats:
+        """The chance that each outcome lies below that quantile, and NaN where it is missing."""
+        shares = self._from_rows(rules.below_quantile(self._ranks, probability))
+        return np.where(np.isnan(self.outcomes), np.nan, shares)
+
+    def by_series(self, losses: Floats) -> Floats:
+        """Series x 2: the total and the weight of scaled `losses`, shaped as the outcomes."""
+        scaled = losses / self.divisor
+        return np.column_stack([np.nansum(scaled, (0, 1)), np.isfinite(scaled).sum((0, 1))])
+
     def pit_counts(self, uniforms: Floats) -> list[int]:
         """The PIT histogram of the observed outcomes. `uniforms` are shaped as the outcomes."""
         bins = rules.pit_bins(self._ranks, _in_rows(uniforms))
@@ -276,3 +286,34 @@ def incoherence(scored: Scored) -> Part:
     # Adding in another order changes last digits.
     misses[misses < _ROUNDING * sizes] = 0.0
     return Part(*(float(values.sum()) / scored.draws.shape[1] for values in (misses, sizes)))
+
+
+@score("Bias", loss=False)
+def bias(scored: Scored) -> Part:
+    """The sum of (the paths' mean - y) over the sum of |y|.
+
+    Where no outcome is negative, this is the sum of the means over the sum of the outcomes, less 1.
+    """
+    errors = scored.draws.mean(axis=1, keepdims=True) - scored.outcomes
+    return Part(float(np.nansum(errors)), float(np.nansum(np.abs(scored.outcomes))))
+
+
+@score("Below 1%", loss=False)
+def below_1(scored: Scored) -> Part:
+    """The share of outcomes below the 1% quantile, with ties shared out."""
+    return _cells(scored.below_quantile(0.01))
+
+
+@score("Below 5%", loss=False)
+def below_5(scored: Scored) -> Part:
+    return _cells(scored.below_quantile(0.05))
+
+
+@score("Above 95%", loss=False)
+def above_95(scored: Scored) -> Part:
+    return _cells(1 - scored.below_quantile(0.95))
+
+
+@score("Above 99%", loss=False)
+def above_99(scored: Scored) -> Part:
+    return _cells(1 - scored.below_quantile(0.99))

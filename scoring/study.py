@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.inference import Estimate, Sample, holm
+from scoring.inference import Estimate, Sample, corrected_for_leader, holm
 from scoring.result_format import PIT_BINS
 from scoring.results import PIT_COLUMNS, Results
 
@@ -125,6 +125,12 @@ class Study:
         return list(
             self.losses(score)[self.labels(*groups)].mean().sort_values(kind="stable").index
         )
+
+    def against_best(self, score: str) -> dict[str, Estimate]:
+        """Each contender's change from the leader's score, the closest first."""
+        best, *rivals = ranking = self.ranking(score, *CONTENDERS)
+        gaps = {rival: self.change(rival, best, score) for rival in rivals}
+        return corrected_for_leader(gaps, self.losses(score)[ranking], self.sample.freedom)
 
     def _pit_shares(self, variant: str) -> np.ndarray:
         rows = self._select(self.results.pit)

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from scoring.result_format import TASK_FILES, of_tasks, read_manifest
+from scoring.result_format import of_tasks, read_manifest, stored_files
 from scoring.results import DIGITS, Results, read_table
+from scoring.tail import Tail
 from wired.errors import InputError
 from wired.files import replace_together, write_csv, write_text
 
@@ -18,6 +19,32 @@ COLUMNS = {
     "coverage": ["task", "variant", "lead", "total", "weight"],
     "seconds": ["task", "variant", "window", "seconds"],
 }
+_WINDOW, _PARTS = ["task", "variant", "window"], ["total", "weight"]
+
+
+def _score_columns(manifest: dict[str, Any]) -> list[str]:
+    return [f"{score}_{part}" for score in manifest["scores"] for part in _PARTS]
+
+
+def _read_scores(path: Path, manifest: dict[str, Any]) -> pd.DataFrame:
+    """With a row for each score, as format 2 stores them."""
+    if int(manifest["format_version"]) == 2:
+        return read_table(path, COLUMNS["scores"])
+    names, columns = list(manifest["scores"]), _score_columns(manifest)
+    stored = read_table(path, [*_WINDOW, *columns])
+    rows = stored.loc[stored.index.repeat(len(names)), _WINDOW].reset_index(drop=True)
+    total, weight = stored[columns].to_numpy(float).reshape(-1, 2).T
+    return rows.assign(score=names * len(stored), total=total, weight=weight)
+
+
+def _stored_scores(scores: pd.DataFrame, manifest: dict[str, Any]) -> pd.DataFrame:
+    """Since format 4 a window has one row, which takes a third of the space."""
+    if int(manifest["format_version"]) == 2:
+        return scores
+    wide = scores.pivot(index=_WINDOW, columns="score", values=_PARTS)
+    wide.columns = [f"{score}_{part}" for part, score in wide.columns]
+    windows = pd.MultiIndex.from_frame(scores[_WINDOW].drop_duplicates())
+    return wide.reindex(index=windows, columns=_score_columns(manifest)).reset_index()
 
 
 @dataclass(frozen=True)
@@ -28,6 +55,7 @@ class TaskResults:
     scores: pd.DataFrame
     coverage: pd.DataFrame
     seconds: pd.DataFrame
+    tail: Tail | None = None
 
     def __post_init__(self) -> None:
         sound = self.scores[np.isfinite(self.scores[["total", "weight"]].to_numpy(float)).all(1)]
@@ -44,13 +72,21 @@ class TaskResults:
 
     @classmethod
     def read(cls, folder: Path) -> "TaskResults":
-        tables = (read_table(folder / f"{name}.csv", columns) for name, columns in COLUMNS.items())
-        return cls(read_manifest(folder), *tables)
+        manifest = read_manifest(folder)
+        scores = _read_scores(folder / "scores.csv", manifest)
+        coverage, seconds = (
+            read_table(folder / f"{n}.csv", COLUMNS[n]) for n in ("coverage", "seconds")
+        )
+        return cls(manifest, scores, coverage, seconds, Tail.read(folder, manifest))
 
     def write(self, folder: Path) -> None:
-        with replace_together([folder / name for name in TASK_FILES]) as (*paths, manifest):
-            for name, path in zip(COLUMNS, paths, strict=True):
-                write_csv(getattr(self, name), path, DIGITS)
+        tables = _stored_scores(self.scores, self.manifest), self.coverage, self.seconds
+        files = [folder / name for name in stored_files(self.manifest)]
+        with replace_together(files) as (*paths, manifest):
+            if self.tail:
+                self.tail.write(paths.pop())
+            for table, path in zip(tables, paths, strict=True):
+                write_csv(table, path, DIGITS)
             write_text(json.dumps(self.manifest, indent=1) + "\n", manifest)
 
 

@@ -5,14 +5,18 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from scoring.result_format import KEY, STUDY_FORMAT
+from scoring.result_format import KEY
 from scoring.results import PIT_COLUMNS, Results
+from scoring.tail import Tail, loss_ratios, rounded, series_summary
 from wired.errors import say
 
 # Further ablations would quadruple pit.csv, and no report shows their calibration.
 _PIT_GROUPS = ("published", "plus", "peer", "user", "oracle")
+# The tail is measured against the first of these that the study ran.
+_REFERENCES = ("Seasonal naive", "Gaussian copula bootstrap")
 
 
 def _complete(manifest: dict[str, Any], lists: dict[str, list[Any]]) -> None:
@@ -41,10 +45,35 @@ def _complete(manifest: dict[str, Any], lists: dict[str, list[Any]]) -> None:
     manifest["dropped_experts"] = dict(sorted(dropped.items()))
 
 
+def _tail(designs: dict[str, Any], lists: dict[str, list[Any]]) -> Tail:
+    """Each series' CRPS and each method's bias, pooled over a source's cases and horizons."""
+    names = {(study, source): series for study, source, series in lists["series"]}
+    parts = defaultdict(list)
+    # In a fixed order, so that the sums do not depend on the batches.
+    for study, source, _, _, label, *part in sorted(lists["tail"], key=lambda row: row[:5]):
+        parts[study, source, label].append(part)
+
+    def crps(study: str, source: str, label: str) -> pd.Series:
+        total, weight = np.sum([losses for _, losses in parts[study, source, label]], axis=0).T
+        return pd.Series(total / np.where(weight > 0, weight, np.nan), names[study, source])
+
+    entries = []
+    for study, design in designs.items():
+        reference = next(label for label in _REFERENCES if label in design["variants"])
+        for source in design["sources"]:
+            reference_crps = crps(study, source, reference)
+            for label in design["variants"]:
+                bias = np.sum([part for part, _ in parts[study, source, label]], axis=0)
+                entry = {"study": study, "source": source, "variant": label, "reference": reference}
+                entry |= series_summary(loss_ratios(crps(study, source, label), reference_crps))
+                entries.append(entry | {"bias": rounded(bias)})
+    return Tail(entries)
+
+
 def run(settings: dict[str, Any], folder: str) -> None:
     tables: dict[str, list[pd.DataFrame]] = {"scores": [], "weights": [], "pit": []}
     lists: dict[str, list[Any]] = defaultdict(list)
-    manifest = {"format_version": STUDY_FORMAT, **settings["manifest"]}
+    manifest = settings["manifest"]
     calibrated = [v["label"] for v in manifest["variants"] if v["group"] in _PIT_GROUPS]
     for file in settings["batches"]:
         batch = json.loads(Path(folder, file).read_text(encoding="utf-8"))
@@ -73,4 +102,4 @@ def run(settings: dict[str, Any], folder: str) -> None:
     )
     longest = list({(e["study"], e["source"]): e for e in examples}.values())
     scores, weights, pit = (in_order(parts) for parts in tables.values())
-    Results(manifest, scores, weights, pit, longest).write(Path(folder))
+    Results(manifest, scores, weights, pit, longest, _tail(designs, lists)).write(Path(folder))

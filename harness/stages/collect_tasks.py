@@ -1,16 +1,19 @@
 """Join the batches of a task file's run into the stored results."""
 
-import json
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from harness.archive import read_records
+from harness.task_tail import Evaluations, WindowFiles, series_losses, task_tail
+from scoring.leaderboard import Leaderboard
 from scoring.published import published_for
-from scoring.result_format import TASKS_FORMAT
 from scoring.task_results import COLUMNS, TaskResults
+from wired._types import Floats
 from wired.errors import say
 
 
@@ -22,19 +25,36 @@ def _published(name: str, horizon: int, baseline: list[dict[str, Any]]) -> list[
     return published_for(name, horizon, outcome_sum, errors / cells) if cells else []
 
 
+def _read_batch(files: WindowFiles) -> dict[str, Any]:
+    """Without the quantiles, which would fill the memory. A chart reads its own again."""
+    records = read_records(files.evaluation)
+    batch = next(records)
+    return batch | {"windows": [w | {"quantiles": None, "files": files} for w in records]}
+
+
+def _by_lead(windows: list[dict[str, Any]]) -> Floats:
+    """Lead x 2: the total and weight of coverage. Simulated cases differ in their horizons."""
+    sums = np.zeros((max(len(window["coverage"]) for window in windows), 2))
+    for window in windows:
+        sums[: len(window["coverage"])] += window["coverage"]
+    return sums
+
+
 def run(settings: dict[str, Any], folder: str) -> None:
-    manifest = {"format_version": TASKS_FORMAT, **settings["manifest"]}
+    manifest = settings["manifest"]
     found = defaultdict(list)
-    for file in settings["batches"]:
-        batch = json.loads(Path(folder, file).read_text(encoding="utf-8"))
+    for file, cases in settings["batches"].items():
+        batch = _read_batch(WindowFiles(Path(folder, cases), Path(folder, file)))
         found[batch["task"], batch["variant"]].append(batch)
         manifest["scores"] = batch["scores"]
     for task in manifest["tasks"].values():
         task |= {"not_run": {}, "published": [], "inputs_used": {}}
 
     rows: dict[str, list[Any]] = {table: [] for table in COLUMNS}
+    evaluations = Evaluations({}, {})
     for (name, label), batches in found.items():
         task = manifest["tasks"][name]
+        simulated = task.get("simulated", False)
         if failures := [batch["not_run"] for batch in batches if batch["not_run"]]:
             # The oldest window is the one that a batch of any size reaches first.
             task["not_run"][label] = max(failures)[1]
@@ -49,9 +69,12 @@ def run(settings: dict[str, Any], folder: str) -> None:
             rows["seconds"].append([*key, round(window["seconds"], 6)])
         if used := [kind for kind in task["inputs"] if any(kind in w["used"] for w in windows)]:
             task["inputs_used"][label] = used
-        by_lead = np.sum([window["coverage"] for window in windows], axis=0)
+        by_lead = _by_lead(windows)
         rows["coverage"] += [[name, label, lead, *part] for lead, part in enumerate(by_lead, 1)]
-        if label == manifest["baseline"]:
+        evaluations.losses[name, label] = series_losses(windows, simulated)
+        evaluations.files[name, label] = {window["window"]: window["files"] for window in windows}
+        if label == manifest["baseline"] and not simulated:
             task["published"] = _published(name, task["horizon"], windows)
-    tables = (pd.DataFrame(rows[table], columns=columns) for table, columns in COLUMNS.items())
-    TaskResults(manifest, *tables).write(Path(folder))
+    tables = {table: pd.DataFrame(rows[table], columns=COLUMNS[table]) for table in COLUMNS}
+    results = TaskResults(manifest, **tables, tail=None)
+    replace(results, tail=task_tail(Leaderboard(results), evaluations)).write(Path(folder))

@@ -8,7 +8,7 @@ from dgps.cases import Case
 from harness.archive import Record, read_records
 from harness.case_files import read_cases
 from harness.scored_case import scored_case
-from scoring.scores import SCORES
+from scoring.scores import SCORES, bias
 from wired.files import write_text
 
 
@@ -17,7 +17,7 @@ def _rows(case: Case, leads: slice, forecast: Record, settings: dict[str, Any]) 
     uniforms = case.id.stream(settings["seed"], horizon, "ties").random(case.outcomes[leads].shape)
     key = {"study": case.id.study, "source": case.id.source, "horizon": horizon}
     key["case"] = case.id.number
-    rows: dict[str, list[Any]] = {"scores": [], "pit": []}
+    rows: dict[str, list[Any]] = {"scores": [], "pit": [], "tail": []}
     for name in ("not_run", "used"):
         rows[name] = [[case.id.study, *entry] for entry in forecast[name]]
     for label, draws in zip(forecast["labels"], forecast["draws"], strict=True):
@@ -25,6 +25,8 @@ def _rows(case: Case, leads: slice, forecast: Record, settings: dict[str, Any]) 
         scores = {name: SCORES[name].of(scored).value for name in metrics}
         rows["scores"].append(key | {"variant": label} | scores)
         rows["pit"].append([*key.values(), label, *scored.pit_counts(uniforms)])
+        losses = scored.by_series(scored.crps).tolist()
+        rows["tail"].append([*key.values(), label, bias.of(scored), losses])
     rows["weights"] = [
         key | {"variant": label, "expert": expert, "weight": weight}
         for label, weights in forecast["weights"].items()
@@ -32,6 +34,7 @@ def _rows(case: Case, leads: slice, forecast: Record, settings: dict[str, Any]) 
     ]
     rows["dropped"] = [key | drop for drop in forecast["dropped"]]
     rows["examples"] = [key | forecast["example"]] if forecast["example"] else []
+    rows["series"] = [[case.id.study, case.id.source, case.history.names]]
     rows["modes"] = [[case.id.study, case.history.mode]]
     return rows
 

@@ -10,8 +10,9 @@ import pytest
 
 import wired
 from harness.plan import Plan
-from harness.stages import cases, collect, forecasts, scores
+from harness.stages import cases, collect, collect_tasks, evaluate, forecasts, scores
 from scoring.results import Results
+from scoring.task_results import TaskResults
 
 ROOT = Path(__file__).parents[2]
 PROJECT = "config dgps harness paper profiles reports scoring training variants wired"
@@ -78,6 +79,26 @@ def study_here(tmp_path):
             scores.run(stamps["scores"], *files, plan.outdir / scored)
         collect.run(stamps["collect"], plan.outdir)
         return Results.read(plan.outdir)
+
+    return run
+
+
+@pytest.fixture
+def tasks_here(tmp_path):
+    """Likewise for `tmp_path`'s tasks.yaml."""
+
+    def run(**overrides):
+        plan = Plan({"tasks": "tasks.yaml", **overrides}, tmp_path)
+        plan.prepare()
+        out = plan.outdir
+        stamps = {file.stem: json.loads(file.read_text()) for file in out.glob("work/settings/*")}
+        for file in plan.case_files:
+            task, first, last = Path(file).stem.split("-")
+            cases.run(stamps[task], first, last, out / file)
+        for file, case_file in stamps["collect"]["batches"].items():
+            evaluate.run(stamps[file.split(".")[1]], out / case_file, out / file)
+        collect_tasks.run(stamps["collect"], out)
+        return TaskResults.read(out)
 
     return run
 

@@ -6,8 +6,8 @@ import pytest
 from harness.plan import Plan
 from harness.settings import ROOT
 from harness.stages import publish, tables
-from reports.contents import LEADERBOARD_FILES
-from scoring.result_format import TASK_FILES
+from reports.contents import TaskContents
+from scoring.result_format import TASK_FILES, read_manifest
 
 
 def test_only_the_shipped_paper_settings_publish(clone):
@@ -55,11 +55,12 @@ def test_the_manuscript_compiles(clone):
 
 
 def test_a_published_suite_is_rendered_with_the_other_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(Path(__file__).parents[1] / "data/format-2")
+    monkeypatch.chdir(Path(__file__).parents[1] / "data/format-4")
     monkeypatch.setattr(
         tables, "RUN_FOLDERS", {"suite": tmp_path / "suite", "paper": tmp_path / "p"}
     )
     monkeypatch.setitem(publish.RUN_FOLDERS, "suite", tmp_path / "suite")
     publish.run({}, "suite", *TASK_FILES)
     tables.run({}, "1")
-    assert all((tmp_path / "suite" / name).is_file() for name in LEADERBOARD_FILES)
+    files = TaskContents(read_manifest(Path())).files
+    assert all((tmp_path / "suite" / name).is_file() for name in files)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from dgps.simulated import SIMULATED as PROCESSES
+from harness.archive import read_records
 from harness.case_files import read_cases
 from harness.plan import Plan
 from harness.settings import ROOT
@@ -61,8 +62,9 @@ def test_the_oracle_runs_simulated_tasks_and_says_why_it_runs_no_others(plan):
     (oracle,) = (s for s in stamps(run).values() if "variants" in s and "Oracle" in str(s))
     batches = []
     for task in (0, 1):
-        evaluate.run(oracle, cases_file(run, task), run.outdir / "batch.json")
-        batches.append(json.loads((run.outdir / "batch.json").read_text()))
+        evaluate.run(oracle, cases_file(run, task), run.outdir / "batch.npz")
+        batch, *windows = read_records(run.outdir / "batch.npz")
+        batches.append(batch | {"windows": windows})
     assert batches[0]["task"] == "made"
     covered, cells = np.sum([w["scores"]["coverage"][:2] for w in batches[0]["windows"]], axis=0)
     assert covered / cells == pytest.approx(0.8, abs=0.05)

@@ -28,6 +28,7 @@ def walk(history, horizon, draws, rng, drivers=None):
 REPEATABLE = (
     "scores.csv",
     "coverage.csv",
+    "tail.json",
     "manifest.json",
     "verdict.txt",
     "tables/table_skill.tex",

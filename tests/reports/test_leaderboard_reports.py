@@ -24,7 +24,9 @@ def rendered(tmp_path_factory):
 
 def test_format_2_renders_every_file(rendered):
     files = {str(path.relative_to(rendered)) for path in rendered.rglob("*") if path.is_file()}
-    assert files == {*contents.LEADERBOARD_FILES, *contents.PAGE_FILES}
+    expected = contents.TaskContents(read_results(STORED).manifest).files
+    assert len(expected) == 14
+    assert files == {*expected, *contents.PAGE_FILES}
 
 
 def test_format_2_is_read_whole(tmp_path):

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from reports import contents, further_tables, joint_tables, paper_tables
 from reports.render import render
@@ -117,17 +118,30 @@ def test_beating_all_rivals_but_one_is_not_beating_every_other(results):
     [
         lambda study: [estimate.significant for estimate in study.versus_full.values()],
         lambda study: [estimate.significant for estimate in study.ablations.values()],
-        lambda study: ["significantly better" in verdict(study).headline],
         lambda study: bold(further_tables.plus(study)),
         lambda study: bold(joint_tables.joint(study)),
     ],
-    ids=["inference", "ablations", "verdict", "plus", "joint"],
+    ids=["inference", "ablations", "plus", "joint"],
 )
 def test_tests_that_pass_only_one_by_one_are_not_significant(results, monkeypatch, stars):
     study = Study(results, "synthetic")
     for p, expected in ((0.03, False), (1e-9, True)):
         monkeypatch.setattr(Sample, "mean", lambda *_, p=p: Estimate(1.0, 0.5, 1.0, p))
         assert any(stars(study.part())) == expected
+
+
+def test_the_verdict_allows_for_the_number_of_rivals_and_the_choice_of_the_leader(results):
+    """Every rival's own t test against the leader has p = 0.03, and then far less."""
+    scores, study = results.scores.copy(), Study(results, "synthetic")
+    units, rng = len(study.losses("energy")), np.random.default_rng(1000)
+    for p, expected in ((0.03, False), (1e-6, True)):
+        for variant in study.groups:
+            gaps = stats.zscore(rng.normal(size=units), ddof=1)
+            gaps += stats.t.isf(p / 2, units - 1) / np.sqrt(units)
+            rows = (scores["study"] == "synthetic") & (scores["variant"] == variant)
+            scores.loc[rows, "energy"] = 10 + gaps * (variant != "WIRED+")
+        found = verdict(Study(replace(results, scores=scores), "synthetic"))
+        assert ("significantly better" in found.headline) == expected
 
 
 def test_page_is_self_contained_with_the_verdict_first(rendered):
@@ -156,8 +170,8 @@ def test_a_missing_or_nonfinite_score_is_refused_by_name(tmp_path, change, messa
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 4}))
-    with pytest.raises(InputError, match="format 4, and this release reads up to format 3"):
+    (tmp_path / "manifest.json").write_text(json.dumps({"format_version": 6}))
+    with pytest.raises(InputError, match="format 6, and this release reads up to format 5"):
         Results.read(tmp_path)
 
 

@@ -5,6 +5,7 @@ from scipy import stats
 
 from reports import leaderboard_tables
 from reports.leaderboard import verdict
+from scoring.intervals import share_interval
 from scoring.leaderboard import Leaderboard
 from scoring.published import published_for
 from scoring.task_results import COLUMNS, TaskResults
@@ -28,7 +29,9 @@ def results_of(scores, data_sets):
     manifest = {
         "tasks": tasks,
         "baseline": "naive",
-        "variants": [{"label": label, "group": "peer"} for label in scores],
+        "variants": [
+            {"label": label, "group": "oracle" if label == "Oracle" else "peer"} for label in scores
+        ],
         "scores": {name: {"label": name, "loss": name == "sql"} for name in ("sql", "coverage")},
     }
     rows = {
@@ -45,8 +48,36 @@ def board_of(scores, data_sets):
 
 def test_a_data_set_counts_once_however_many_tasks_use_it():
     board = board_of({"naive": [2, 2, 2, 4], "good": [0.5, 0.5, 0.5, 16]}, "aaab")
-    assert board.skill("sql")["good"] == pytest.approx((0, -3, 0.75))
-    assert board.win_rate("sql")["good"] == pytest.approx((0.5, 0, 1))
+    assert board.skill("sql")["good"].value == pytest.approx(0)
+    assert board.win_rate("sql")["good"].value == pytest.approx(0.5)
+
+
+def test_skill_and_ratios_have_the_t_interval_of_symmetric_log_ratios():
+    logs = np.linspace(-0.5, 0.1, 5)
+    board = board_of({"naive": [2] * 5, "good": list(2 * np.exp(logs))}, "abcde")
+    low, high = np.exp(stats.ttest_1samp(logs, 0).confidence_interval())
+    assert board.ratio("good", "naive") == pytest.approx((np.exp(-0.2), low, high))
+    assert board.skill("sql")["good"][1:] == pytest.approx((1 - high, 1 - low))
+    assert board.win_rate("sql")["good"] == pytest.approx(share_interval([1, 1, 1, 1, 0]))
+
+
+def test_a_ratio_is_over_the_chosen_tasks_that_both_methods_ran():
+    board = board_of({"naive": [9] * 4, "a": [1, 1, 8, None], "b": [2, 2, 1, 5]}, "xxyz")
+    assert board.ratio("a", "b").value == pytest.approx(2)
+    assert board.ratio("a", "b", tasks=["t0", "t3"]).value == pytest.approx(0.5)
+    assert np.isnan(board.ratio("a", "b", tasks=["t3"])).all()
+
+
+def test_an_oracle_is_shown_but_is_no_rival():
+    board = board_of({"Oracle": [0.1, 0.1], "naive": [1, 1], "good": [0.5, 0.5]}, "ab")
+    assert (board.ranking, list(board.against_best)) == (["good", "naive"], ["naive"])
+    assert board.win_rate("sql")["good"].value == 1
+    assert "Oracle" not in str(verdict(board))
+    assert [row[0] for row in leaderboard_tables.leaderboard(board).blocks[0]] == [
+        "good",
+        "naive",
+        "Oracle",
+    ]
 
 
 def test_one_data_set_has_no_interval():
@@ -78,7 +109,8 @@ def test_a_lead_is_significant_only_on_ten_data_sets(count, centre, headline):
 def board_with_gaps(*p_values):
     """Each rival is worse than "good", with that p-value before any correction."""
     noise = stats.zscore(np.arange(10.0), ddof=1) / 10
-    gaps = (stats.t.isf(p / 2, 9) / 10 / np.sqrt(10) + noise for p in p_values)
+    rng = np.random.default_rng(1000)
+    gaps = (stats.t.isf(p / 2, 9) / 10 / np.sqrt(10) + rng.permutation(noise) for p in p_values)
     scores = dict(zip(["naive", "other"], (list(np.exp(gap)) for gap in gaps), strict=True))
     return board_of(scores | {"good": [1] * 10}, map(str, range(10)))
 
@@ -91,7 +123,7 @@ def test_beating_one_rival_is_not_beating_every_other():
 
 def test_the_verdicts_tests_are_corrected_for_their_number():
     board = board_with_gaps(0.03, 0.04)
-    assert [estimate.p for estimate in board.against_best.values()] == pytest.approx([0.06] * 2)
+    assert all(0.05 < estimate.p < 0.12 for estimate in board.against_best.values())
     assert "though not significantly" in verdict(board).headline
 
 

@@ -68,7 +68,8 @@ def test_coverage_and_width_are_of_the_central_80_percent():
 
 def test_a_common_shift_changes_no_score():
     shifted, plain = score_all(DRAWS + 1e6, OUTCOMES + 1e6), score_all(DRAWS, OUTCOMES)
-    assert shifted | {"wql": 0} == pytest.approx(plain | {"wql": 0}, nan_ok=True)
+    relative = {"wql": 0, "bias": 0}
+    assert shifted | relative == pytest.approx(plain | relative, nan_ok=True)
 
 
 def test_pit_is_flat_for_calibrated_counts_and_high_at_the_ends_when_too_narrow():
@@ -107,6 +108,30 @@ def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
 def test_a_perfect_forecast_of_counts_covers_80_percent():
     draws, outcomes = np.random.default_rng(3).poisson(0.5, (2, 4_000, 1)).astype(float)
     assert score_all(draws, outcomes)["coverage"] == pytest.approx(0.8, abs=0.02)
+
+
+@pytest.mark.parametrize("rate", [0.05, 3, 1e9])
+def test_a_perfect_forecast_passes_its_far_quantiles_as_often_as_it_should(rate):
+    values = np.random.default_rng(1000).poisson(rate, (1, 70, 4_000)).astype(float)
+    scored = Scored(values[:, :50], values[:, 50:], np.zeros(4_000), np.ones(4_000))
+    found = [
+        SCORES[name].of(scored).value for name in ("below_1", "below_5", "above_95", "above_99")
+    ]
+    assert found == pytest.approx([0.01, 0.05, 0.05, 0.01], rel=0.15)
+
+
+def test_outcomes_above_every_draw_pass_only_the_upper_quantiles():
+    found = score_all(np.arange(200.0)[:, None], np.array([[500], [195], [100], [np.nan]]))
+    assert [found[name] for name in ("below_5", "above_95", "above_99")] == pytest.approx(
+        [0, 2 / 3, 1 / 3]
+    )
+
+
+def test_bias_is_of_the_mean_and_keeps_its_sign_for_negative_series():
+    draws = np.array([[0.0, -3, 7], [0, -3, 7], [9, -3, 7]])
+    assert score_all(draws, np.array([[2, np.nan, 6]]))["bias"] == pytest.approx(10 / 8 - 1)
+    # The outcomes add up to zero, and the forecast is too high by 1 + 5 + 1.
+    assert score_all(draws, np.array([[2.0, -8, 6]]))["bias"] == pytest.approx(7 / 16)
 
 
 def test_only_the_path_score_and_the_sums_see_that_steps_were_shuffled():
