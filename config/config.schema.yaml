@@ -137,3 +137,8 @@ properties:
     type: object
     propertyNames: {pattern: "^\\S(.*\\S)?$"}
     additionalProperties: {type: string, pattern: "^\\w+(\\.\\w+)*:\\w+$"}
+  ablations:
+    description: "a mapping of labels to parts of WIRED+, such as {Plain: {regimes: false}}"
+    type: object
+    propertyNames: {pattern: "^\\S(.*\\S)?$"}
+    additionalProperties: {type: object}

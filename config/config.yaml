@@ -25,3 +25,4 @@ tasks: null
 data_folder: null
 methods: null
 forecasters: {}
+ablations: {}

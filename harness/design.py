@@ -23,6 +23,7 @@ from variants.table import (
     task_variants,
 )
 from variants.variant import Variant
+from wired.errors import InputError
 
 SUITE = ROOT / "config" / "suite.yaml"
 
@@ -108,9 +109,15 @@ def _own(settings: Settings, start: Path, fixed_horizons: bool) -> Task:
     return _real("own", "dgps.own_data", file, design, notes, {"source": source, "inputs": stated})
 
 
+def _own_methods(settings: Settings) -> dict[str, Any]:
+    if twice := settings["forecasters"].keys() & settings["ablations"].keys():
+        raise InputError(f"forecasters and ablations both use the label {min(twice)!r}")
+    return dict(settings["forecasters"] | settings["ablations"])
+
+
 def _staffed(studies: list[Task], settings: Settings, methods: list[str]) -> list[Variant]:
     """The run's variants. Each study's design gets the labels of its own, and its scores."""
-    extended, forecasters = settings["mode"] == "extended", settings["forecasters"]
+    extended, forecasters = settings["mode"] == "extended", _own_methods(settings)
     variants: dict[str, Variant] = {}
     for design in (study.design for study in studies):
         if design["whole_paths"]:
@@ -130,7 +137,7 @@ def _staffed(studies: list[Task], settings: Settings, methods: list[str]) -> lis
 
 def design_run(settings: Settings, start: Path, fixed_horizons: bool) -> Design:
     """Relative paths start from `start`. Unless fixed, horizons shrink to fit the user's data."""
-    extended, forecasters = settings["mode"] == "extended", settings["forecasters"]
+    extended, forecasters = settings["mode"] == "extended", _own_methods(settings)
     methods, notes = [str(label) for label in settings["methods"] or ()], []
     if runs_tasks(settings):
         from harness.task_design import design_tasks

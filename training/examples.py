@@ -9,6 +9,7 @@ from dgps.simulator.panels import SimulatedPanel, simulate_panel
 from wired._types import Ints
 from wired.plus.features import gather_evidence
 from wired.plus.history import History
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.settings import LARGEST_FEATURE
 
@@ -40,8 +41,8 @@ def panel_examples(panel: SimulatedPanel, rng: Generator) -> Examples:
         panel.history[:, -seasons.rows :], np.zeros(series, dtype=int), leads, seasons
     )
     # Regimes need a panel's dates in common, which unrelated series do not have.
-    without = frozenset(() if panel.related else ["regimes"])
-    evidence = gather_evidence(history, Pooling(series if panel.related else 1), without)
+    parts = Parts(regimes=panel.related)
+    evidence = gather_evidence(history, Pooling(series if panel.related else 1), parts)
     outcomes = np.take_along_axis(panel.futures, leads[:, None] - 1, axis=2)
     # A constant needs no network, and an outlier in the last row is allowed for after it.
     kept = (evidence.units > 0) & (evidence.repairs.jumps == 0)[:, None]

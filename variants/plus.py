@@ -1,7 +1,8 @@
 """WIRED+, through `wired.forecast` as its users call it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,16 @@ from dgps.inputs import Inputs
 from dgps.rows import end_rows
 from variants.input_arguments import input_arguments
 from variants.peers import CannotRun
+from variants.plus_parts import as_parts
 from variants.request import Paths, Request
 from wired import api
-from wired.plus.ablation import ablated
+from wired.plus.parts import Parts
 
 # Picks from this many times the draws are as good as independent draws from the forecast.
 _POOL = 4
 
 
-def _on_series(request: Request) -> Paths:
+def _on_series(request: Request, method: Parts) -> Paths:
     history, draws = request.history, request.draws
     parts, ends = history.inputs.parts(history.names), end_rows(history.values)
     # The library goes on from the last value, which a gap can put before the cutoff.
@@ -33,6 +35,7 @@ def _on_series(request: Request) -> Paths:
     fit = api.forecast(
         pd.DataFrame(history.values[:, : len(parts)], dates, parts),
         horizon,
+        method=method,
         season=history.season if dates is None else None,
         align=align,
         threads=1,
@@ -56,7 +59,7 @@ def _on_series(request: Request) -> Paths:
     return Paths(levels, weights, used=list(inputs))
 
 
-def _on_spreads(request: Request) -> Paths:
+def _on_spreads(request: Request, method: Parts) -> Paths:
     """The first series and each next one's distance from the last, forecast and added up again.
 
     Its spread score is that of forecasting the spreads directly.
@@ -67,10 +70,12 @@ def _on_spreads(request: Request) -> Paths:
     parts = history.inputs.parts(history.names)
     values = np.diff(history.values[:, : len(parts)], axis=1, prepend=0.0)
     spreads = replace(history, values=values, names=parts, inputs=Inputs())
-    levels = _on_series(replace(request, history=spreads)).levels.cumsum(axis=-1)
+    levels = _on_series(replace(request, history=spreads), method).levels.cumsum(axis=-1)
     return Paths(history.inputs.with_totals(levels, parts), used=["totals"])
 
 
-def forecast(request: Request, without: Sequence[str] = (), on_spreads: bool = False) -> Paths:
-    with ablated(without):
-        return (_on_spreads if on_spreads else _on_series)(request)
+def forecast(
+    request: Request, parts: Mapping[str, Any] | None = None, on_spreads: bool = False
+) -> Paths:
+    """`parts` are the fields of `Parts` that differ from their defaults."""
+    return (_on_spreads if on_spreads else _on_series)(request, as_parts(parts or {}))

@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from variants.peers import BUILT_IN, REGRESSION, available_peers, extra_of
+from variants.plus_parts import PLUS_PARTS, STUDIED_PARTS, ablation
 from variants.variant import Variant
 from wired.errors import InputError
-from wired.plus import ablation
 from wired.published.controls import EXPERT_NAMES
 
 FULL = {"corr_adapt": "regime", "copula": "t"}
@@ -52,11 +52,8 @@ ABLATIONS = (
     _change("30 points + mean score", "combination", n_testing=30, skill="mean"),
     _change("30 points + stacking", "combination", n_testing=30, weighting="stacking"),
 )
-_WITHOUT = {
-    part: Variant(f"WIRED+ {label}", "plus part", "plus", {"without": [part]})
-    for part, label in ablation.ABLATIONS.items()
-}
-PLUS_PARTS, UNRECONCILED = tuple(_WITHOUT.values()), _WITHOUT["reconciliation"]
+_PARTS = {variant.label: variant for variant in PLUS_PARTS}
+UNRECONCILED = _PARTS["WIRED+ without reconciliation"]
 ON_SPREADS = Variant("WIRED+ on the spreads", "plus part", "plus", {"on_spreads": True})
 PEERS = {label: Variant(label, "peer", "peer", {"peer": label}) for label in available_peers()}
 BASELINE = PEERS["Seasonal naive"]
@@ -88,15 +85,23 @@ def _named(label: str, known: dict[str, Variant]) -> Variant:
     raise InputError(f"methods has no {label!r}; the methods are " + ", ".join(known))
 
 
-def _chosen(methods: list[str], forecasters: dict[str, str], *more: Variant) -> list[Variant]:
-    """`forecasters` maps a label to the user's `module:function`. These always take part."""
+def _chosen(methods: list[str], forecasters: dict[str, Any], *more: Variant) -> list[Variant]:
+    """`forecasters` maps a label to the user's `module:function`, or to a choice of WIRED+'s parts.
+
+    These always take part.
+    """
     built_in = PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, ON_SPREADS, *ABLATIONS, *more
     known = {variant.label: variant for variant in built_in}
     for label in forecasters:
         # A user's forecaster may have gone by a peer's name before there were peers.
         if label in (known.keys() - PEERS.keys()) | {ORACLE.label}:
-            raise InputError(f"forecasters uses the label {label!r}, which is taken")
-    users = [Variant(label, "user", "user", {"function": f}) for label, f in forecasters.items()]
+            raise InputError(f"the label {label!r} is taken; choose another")
+    users = [
+        Variant(label, "user", "user", {"function": f})
+        if isinstance(f, str)
+        else ablation(label, f)
+        for label, f in forecasters.items()
+    ]
     known |= {variant.label: variant for variant in users}
     return [*(_named(label, known) for label in methods if label not in forecasters), *users]
 
@@ -106,23 +111,23 @@ def _distinct(*variants: Variant) -> list[Variant]:
 
 
 def study_variants(
-    extended: bool, methods: list[str], forecasters: dict[str, str]
+    extended: bool, methods: list[str], forecasters: dict[str, Any]
 ) -> list[Variant]:
     """A study's reports rest on the paper's nine and WIRED+, so `methods` only adds to them."""
-    ablations = ABLATIONS + PLUS_PARTS if extended else ()
+    ablations = ABLATIONS + STUDIED_PARTS if extended else ()
     return _distinct(*PUBLISHED, PLUS, *_chosen(methods, forecasters), *ablations, ORACLE)
 
 
-def structured_variants(methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+def structured_variants(methods: list[str], forecasters: dict[str, Any]) -> list[Variant]:
     """Few, because for whole paths each published variant fits every step anew."""
-    parts = _WITHOUT["ties"], UNRECONCILED, ON_SPREADS
+    parts = _PARTS["WIRED+ without ties between levels"], UNRECONCILED, ON_SPREADS
     others = _chosen(["ETS", "VAR", *methods], forecasters)
     return _distinct(PUBLISHED[0], PUBLISHED[-1], PLUS, *others, *parts, ORACLE)
 
 
-def task_variants(extended: bool, methods: list[str], forecasters: dict[str, str]) -> list[Variant]:
+def task_variants(extended: bool, methods: list[str], forecasters: dict[str, Any]) -> list[Variant]:
     """Skill is measured against the baseline, so it always takes part."""
     if BASELINE.label in forecasters:
-        raise InputError(f"forecasters uses the label {BASELINE.label!r}, which is taken")
+        raise InputError(f"the label {BASELINE.label!r} is taken; choose another")
     chosen = _chosen(methods, forecasters, ORACLE)
     return _distinct(*chosen, *(PLUS_PARTS if extended else ()), BASELINE)

@@ -10,6 +10,7 @@ from wired.data.grid import ALIGNMENTS
 from wired.data.panel import as_panel
 from wired.errors import InputError
 from wired.limits import MAX_HORIZON, MAX_ROWS
+from wired.plus.parts import ALL_PARTS, Parts
 from wired.published.controls import METHODS, Controls
 from wired.published.experts import ExpertChoice
 from wired.published.fit import fit_bootstrap, fit_paper
@@ -111,7 +112,7 @@ def forecast(
     data: Any,
     horizon: int = 6,
     *,
-    method: str = "plus",
+    method: str | Parts = "plus",
     season: int | Sequence[int] | None = None,
     dates: Any = None,
     seed: Seed = 123,
@@ -173,6 +174,7 @@ def forecast(
     wired.InputError
         A ValueError that names the argument or series at fault.
     """
+    method, parts = ("plus", method) if isinstance(method, Parts) else (method, ALL_PARTS)
     check_choice("method", method, METHODS)
     for name in controls:
         if name not in _OPTIONS[method]:
@@ -198,9 +200,9 @@ def forecast(
         from wired.joint.structure import find_structure
         from wired.plus.fit import fit_plus
 
-        structure = find_structure(panel, align, totals, bounds)
+        structure = find_structure(panel, align, totals, bounds, parts)
         whole, hidden = structure.panel, len(structure.ties.spreads)
-        fit = fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden)
+        fit = fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden, parts)
         return structure.impose(fit)
     if method == "paper":
         return fit_paper(panel, horizon, checked, experts, rng)

@@ -113,7 +113,7 @@ def test_shared_fits_give_what_the_library_gives(case, variant):
 
 
 def test_a_taken_label_is_refused():
-    with pytest.raises(wired.InputError, match="'Oracle', which is taken"):
+    with pytest.raises(wired.InputError, match="'Oracle' is taken"):
         study_variants(False, [], {"Oracle": "mine:predict"})
 
 

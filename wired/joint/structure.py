@@ -20,7 +20,7 @@ from wired.joint.implied import with_implied
 from wired.joint.neighbours import by_size
 from wired.joint.tie_search import find_ties
 from wired.joint.ties import Ties, with_spreads
-from wired.plus.ablation import switched_off
+from wired.plus.parts import ALL_PARTS, Parts
 from wired.plus.scenarios import RankedPaths
 from wired.plus.settings import LONG_DEAD_ROWS, RECENT_ROWS
 from wired.result import Forecast
@@ -83,7 +83,9 @@ def _current(ends: Ints, align: str) -> Mask:
     return ends >= ends.max() - max(LONG_DEAD_ROWS, min(ends.max(), RECENT_ROWS) // 20)
 
 
-def _search(panel: Panel, stated: Mapping[int, Sum], align: str) -> tuple[dict[int, Sum], Ties]:
+def _search(
+    panel: Panel, stated: Mapping[int, Sum], align: str, parts: Parts
+) -> tuple[dict[int, Sum], Ties]:
     """Ties are sought among the series that no identity derives."""
     sums, ends = dict(stated), panel.last_rows
     series = np.setdiff1d(np.flatnonzero(_current(ends, align)), list(sums)).astype(np.int64)
@@ -93,21 +95,23 @@ def _search(panel: Panel, stated: Mapping[int, Sum], align: str) -> tuple[dict[i
     series = by_size(levels, panel.names, series[(np.abs(levels[:, series]) > _TINY).any(axis=0)])
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
-    series = series[~np.isin(series, list(sums)) & ("ties" not in switched_off())]
+    series = series[~np.isin(series, list(sums)) & parts.cointegration]
     return sums, find_ties(levels, series, panel.known.drivers)
 
 
-def find_structure(panel: Panel, align: str, totals: Any = None, bounds: Any = None) -> Structure:
+def find_structure(
+    panel: Panel, align: str, totals: Any = None, bounds: Any = None, parts: Parts = ALL_PARTS
+) -> Structure:
     """The arguments are those of `wired.forecast`. Without `totals`, `panel` has its bounds."""
     stated: dict[int, Sum] = {}
     own = len(panel.names)
     if totals is not None:
         panel, weights = with_totals(panel, totals, bounds)
-        stated = {j: Sum(parts) for j, parts in weights.items()}
+        stated = {j: Sum(terms) for j, terms in weights.items()}
         _check_stated(panel, stated, own, align)
     with single_threaded_blas():
-        sums, ties = _search(panel, stated, align)
-    if "reconciliation" in switched_off():
+        sums, ties = _search(panel, stated, align, parts)
+    if not parts.reconciliation:
         sums = {}
     panel, implied = with_implied(panel, sums if align == "dates" else {}, own)
     ends = panel.last_rows

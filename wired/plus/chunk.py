@@ -13,6 +13,7 @@ from wired.plus.history import History
 from wired.plus.jumps import with_jump
 from wired.plus.links import find_links, with_links
 from wired.plus.network import Output, load_parameters, run_network
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.safeguards import deferring, tolerances, widened, with_bounded_tails
 from wired.plus.settings import LASTING, MEDIAN, NARROW_PANEL
@@ -49,20 +50,21 @@ def _weigh(
     ranges: Floats,
     reach: Floats,
     refinement: Floats,
-    without: frozenset[str],
+    parts: Parts,
 ) -> tuple[np.ndarray, np.ndarray]:
-    output = widened(run_network(load_parameters(), features), reach)
-    output = with_bounded_tails(output, features, ranges)
-    if "deference" not in without:
+    output = widened(run_network(load_parameters(), features), reach * parts.widening)
+    if parts.bounded_tails:
+        output = with_bounded_tails(output, features, ranges)
+    if parts.deference:
         output = deferring(output, features, tolerance, refinement)
-    for rule in without & {"equal", "softmax"}:
-        output = _with_fixed_rule(output, features, rule)
+    if parts.weighting != "learned":
+        output = _with_fixed_rule(output, features, parts.weighting)
     shares = np.hstack([output.gates[:, :1] * output.weights, output.gates[:, 1:]])
     return output.knots, shares @ _GROUPING
 
 
-def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) -> ChunkForecast:
-    evidence = gather_evidence(history, pooling, without)
+def forecast_chunk(history: History, pooling: Pooling, parts: Parts) -> ChunkForecast:
+    evidence = gather_evidence(history, pooling, parts)
     stack, rows = evidence.stack, evidence.features.reshape(history.leads.size, -1)
     tolerance = np.repeat(tolerances(stack), history.leads.shape[1])
     units = np.where(evidence.units > 0, evidence.units, np.inf)
@@ -71,16 +73,16 @@ def forecast_chunk(history: History, pooling: Pooling, without: frozenset[str]) 
     refinement = (stack.refined - stack.quantiles) * (evidence.scales[:, None] / units)[..., None]
     refinement = refinement.reshape(len(rows), -1)
     blocks = (slice(row, row + _ROWS_AT_A_TIME) for row in range(0, len(rows), _ROWS_AT_A_TIME))
-    parts = [
-        _weigh(rows[b], tolerance[b], ranges[b], reach[b], refinement[b], without) for b in blocks
+    weighed = [
+        _weigh(rows[b], tolerance[b], ranges[b], reach[b], refinement[b], parts) for b in blocks
     ]
     knots, weights = (
-        np.concatenate(p).reshape(*history.leads.shape, -1) for p in zip(*parts, strict=True)
+        np.concatenate(p).reshape(*history.leads.shape, -1) for p in zip(*weighed, strict=True)
     )
     knots = np.sort(evidence.centres[..., None] + evidence.units[..., None] * knots)
     links = None
     narrow = pooling.writes and 1 < pooling.series <= NARROW_PANEL
-    if narrow and "spillover" not in without and (links := find_links(history, stack.shocks)):
+    if narrow and parts.lead_lag and (links := find_links(history, stack.shocks)):
         knots = with_links(knots, links, stack, evidence.scales, weights[..., 0])
     for j in np.flatnonzero(jumps := evidence.repairs.jumps):
         # An outlier is likelier to last in a series whose ordinary shocks do.

@@ -11,6 +11,7 @@ from wired.plus.chunk import EXPERTS
 from wired.plus.effects.holiday_dates import names_by_date
 from wired.plus.notices import warn_of_series
 from wired.plus.panel_fit import PanelFit
+from wired.plus.parts import Parts
 from wired.plus.scenarios import RankedPaths
 from wired.plus.settings import KNOT_SCORES
 from wired.plus.stack.transforms import POWER_NAMES
@@ -28,7 +29,8 @@ def fit_plus(
     mode: str,
     threads: int | None,
     rng: np.random.Generator,
-    hidden: int = 0,
+    hidden: int,
+    parts: Parts,
 ) -> Forecast:
     """The arguments are those of `wired.forecast`, checked.
 
@@ -42,7 +44,7 @@ def fit_plus(
     drivers = 0 if panel.known.drivers is None else len(panel.known.drivers.columns)
     check_limit("drivers x horizon x series", drivers * horizon * shown, MAX_CELLS, remedy)
     grid = place_on_grid(panel, horizon, align)
-    fit = PanelFit(panel, grid, season, shown)
+    fit = PanelFit(panel, grid, season, shown, parts)
     fit.run(align, threads)
 
     support = replace(joined_support(fit.supports), last=panel.last_levels)

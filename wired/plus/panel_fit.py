@@ -9,11 +9,11 @@ from wired.data.panel import Panel
 from wired.distributions.support import Support
 from wired.joint.nowcast import Nowcast
 from wired.plus import settings
-from wired.plus.ablation import switched_off
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.chunk import EXPERTS, forecast_chunk
 from wired.plus.effects.fit import PanelEffects
 from wired.plus.history import History
+from wired.plus.parts import Parts
 from wired.plus.paths import Dynamics
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, calendar_seasons, find_seasons, given_seasons
@@ -47,9 +47,9 @@ class PanelFit:
     """The forecast's arrays, which the chunks fill in. Each has the series as its first axis."""
 
     def __init__(
-        self, panel: Panel, grid: Grid, season: tuple[int, ...] | None, shown: int
+        self, panel: Panel, grid: Grid, season: tuple[int, ...] | None, shown: int, parts: Parts
     ) -> None:
-        self.panel, self.grid, self.without, self.shown = panel, grid, switched_off(), shown
+        self.panel, self.grid, self.parts, self.shown = panel, grid, parts, shown
         observed, (series, horizon) = panel.observed, grid.leads.shape
         self.longest = int((grid.ends - grid.places[observed.argmax(axis=0)]).max()) + 1
         recent = observed & (grid.places[:, None] > grid.ends - settings.RECENT_ROWS)
@@ -61,8 +61,8 @@ class PanelFit:
         self.chunks = _plan_chunks(panel, grid, fitted[fitted < shown])
         self.hidden_chunks = _in_chunks(fitted[fitted >= shown])
         self.seasons = self._choose_seasons(season)
-        self.effects = PanelEffects(panel, grid, "calendar" not in self.without)
-        self.pooling = Pooling(1 if "pooling" in self.without else int((fitted < shown).sum()))
+        self.effects = PanelEffects(panel, grid, parts.calendar_days)
+        self.pooling = Pooling(int((fitted < shown).sum()) if parts.pooling else 1)
 
         shape = series, horizon
         self.knots = np.empty((*shape, len(KNOT_SCORES)))
@@ -75,13 +75,15 @@ class PanelFit:
         self.lenders = Lenders(np.empty((0, 1)), self.knots[:0])
 
     def _choose_seasons(self, season: tuple[int, ...] | None) -> Seasons:
-        if "seasons" in self.without:
+        if not self.parts.seasons:
             return Seasons()
         if season is not None:
             return given_seasons(season, self.longest)
         if not self.chunks:
             return Seasons()
         calendar = calendar_seasons(self.grid.cycles, self.longest)
+        if not self.parts.season_search:
+            return calendar
         rows = min(calendar.recent_rows, self.longest)
         return find_seasons(self.grid.own_rows(self.panel, self.chunks[0], rows), calendar)
 
@@ -119,7 +121,7 @@ class PanelFit:
         if series[0] >= self.shown:
             pooling = Pooling(writes=False)
         adjusted, adjustments = self.effects.remove(series, history, pooling)
-        found = forecast_chunk(adjusted, pooling, self.without)
+        found = forecast_chunk(adjusted, pooling, self.parts)
         for j, adjustment in adjustments.items():
             found.knots[j] = adjustment.restored(found.knots[j])
         stack, dynamics = found.evidence.stack, self.dynamics
@@ -136,9 +138,11 @@ class PanelFit:
         if first:
             self.lenders = Lenders.among(history.levels, found.knots)
             self._start_pool(
-                PoolBuilder(found.shocks, history.ends, found.evidence.regimes, self.shown)
+                PoolBuilder(
+                    found.shocks, history.ends, found.evidence.regimes, self.shown, self.parts
+                )
             )
-            self.pool[series] = self.builder.first_rows("pooling" not in self.without)
+            self.pool[series] = self.builder.first_rows()
             self.dynamics = dynamics.linked(series, found.echoes, self.pool[series])
         else:
             self.pooling.closed.wait()
@@ -155,9 +159,10 @@ class PanelFit:
         )
 
     def run(self, align: str, threads: int | None) -> None:
-        self.nowcast = Nowcast(-self.grid.ends * (align == "dates"), self.shown, self.longest)
+        gaps = -self.grid.ends * (align == "dates" and self.parts.nowcast)
+        self.nowcast = Nowcast(gaps, self.shown, self.longest)
         if not self.chunks:
             nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
-            self._start_pool(PoolBuilder(*nothing, self.shown))
+            self._start_pool(PoolBuilder(*nothing, self.shown, self.parts))
         run_chunks(self.fit, self.chunks + self.hidden_chunks, threads, "fitting")
         run_chunks(self.borrow, _in_chunks(self.short), threads, "fitting")

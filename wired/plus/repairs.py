@@ -17,6 +17,10 @@ class Repairs:
     outliers: Mask  # series x row: the rows that an outlying change led into
     jumps: Floats  # for each series, how far its last value was from the one put in its place
 
+    @classmethod
+    def none(cls, history: History) -> "Repairs":
+        return cls(np.zeros(history.levels.shape, dtype=bool), np.zeros(len(history.levels)))
+
 
 def blank_before_launch(levels: Floats) -> None:
     """k leading zeros, then z more in n rows, have probability B(z + 1 + k, n - z + 1) / B(...)."""

@@ -6,6 +6,7 @@ from wired._types import Floats, Ints
 from wired.numerics.ordering import ranking
 from wired.plus import settings
 from wired.plus.averages import recency_weights
+from wired.plus.parts import ALL_PARTS, Parts
 from wired.plus.paths import ShockPool
 from wired.plus.settings import TINY
 from wired.plus.stack.regimes import Regimes
@@ -34,7 +35,9 @@ def _explained(row: Floats, panel: Floats) -> Floats:
     return np.linalg.solve(gram + ridge, shared @ row[seen]) @ predictors
 
 
-def _complete(row: Floats, own: Floats, panel: Floats, uniforms: Floats, number: int) -> None:
+def _complete(
+    row: Floats, own: Floats, panel: Floats, uniforms: Floats, number: int, regress: bool
+) -> None:
     """Fill the gaps of `row` with what `panel` explains, plus resampled residuals.
 
     So a young series keeps the correlations that it showed on the rows that it shares.
@@ -47,7 +50,7 @@ def _complete(row: Floats, own: Floats, panel: Floats, uniforms: Floats, number:
         common = _standardised(panel).mean(axis=0) if len(panel) > 1 else 0.0
         row[:] = common + np.sqrt(max(1 - np.var(common), 0.1)) * noise
         return
-    explained = _explained(row, panel)
+    explained = _explained(row, panel if regress else panel[:0])
     residuals = (row - explained)[~missing] if explained.any() else own
     row[missing] = explained[missing] + residuals[(uniforms[missing] * len(residuals)).astype(int)]
 
@@ -88,7 +91,9 @@ def shrink_correlations(shocks: Floats, chances: Floats, rows: float) -> Floats:
 class PoolBuilder:
     """Lays shocks on the dates of the first chunk, whose series complete the others."""
 
-    def __init__(self, shocks: Floats, ends: Ints, regimes: Regimes, series: int) -> None:
+    def __init__(
+        self, shocks: Floats, ends: Ints, regimes: Regimes, series: int, parts: Parts = ALL_PARTS
+    ) -> None:
         """`shocks` is series x row up to each series' own end, whose place is in `ends`."""
         rows = shocks.shape[1]
         most = max(settings.POOL_VALUES // series, settings.FEWEST_POOL_ROWS)
@@ -98,12 +103,21 @@ class PoolBuilder:
             self.places = np.arange(1 - settings.FEWEST_POOL_ROWS, 1)
         self.uniforms = np.random.default_rng(0).random(len(self.places))
         self.panel = self._by_date(shocks, ends)
+        self.regresses = parts.shock_completion
         gaps = np.isnan(self.panel).sum(axis=1)
         order = np.argsort(gaps, kind="stable")
         for done, j in enumerate(order):
             if gaps[j]:
-                _complete(self.panel[j], shocks[j], self.panel[order[:done]], self.uniforms, j)
-        self.regimes, self.shrinks = regimes, series <= settings.NARROW_PANEL
+                _complete(
+                    self.panel[j],
+                    shocks[j],
+                    self.panel[order[:done]],
+                    self.uniforms,
+                    j,
+                    self.regresses,
+                )
+        self.regimes = regimes
+        self.shrinks = parts.correlation_shrinkage and series <= settings.NARROW_PANEL
         weights = (regimes.membership + 1e-9) * recency_weights(rows)
         chances = np.tile(weights.take(self.places + rows - 1, axis=1, mode="clip"), 2)
         # Strata are of most use when neighbouring rows are alike.
@@ -123,16 +137,16 @@ class PoolBuilder:
             states = [shrink_correlations(s, c, rows=0.5 / (c @ c)) for s, c in pairs]
         return np.hstack(states)
 
-    def first_rows(self, pooled: bool) -> Floats:
+    def first_rows(self) -> Floats:
         """Series x (state, row), for the first chunk."""
-        return self._pooled(self.panel, self.shrinks and pooled)
+        return self._pooled(self.panel, self.shrinks)
 
     def rows(self, shocks: Floats, ends: Ints, numbers: Ints) -> Floats:
         """The same for the further series with these `numbers`."""
         laid = self._by_date(shocks, ends)
         for j in np.flatnonzero(np.isnan(laid).any(axis=1)):
             seed = settings.CHUNK_SERIES + numbers[j]
-            _complete(laid[j], shocks[j], self.panel, self.uniforms, seed)
+            _complete(laid[j], shocks[j], self.panel, self.uniforms, seed, self.regresses)
         return self._pooled(laid, shrink=False)
 
     def pool(self, rows: np.ndarray) -> ShockPool:

@@ -10,7 +10,7 @@ from dgps.processes import PROCESSES
 from wired.data.panel import as_panel
 from wired.joint.structure import find_structure
 from wired.joint.ties import Spread, Ties
-from wired.plus.ablation import ablated
+from wired.plus.parts import Parts
 
 
 def reverting(rng, rows, count, persistence=0.6):
@@ -57,8 +57,7 @@ def test_the_spread_of_the_paths_is_the_forecast_of_the_spread(oils, fit):
 
 
 def test_other_series_stay_as_they_are_and_the_spread_is_hidden(oils, fit):
-    with ablated(["ties"]):
-        plain = wired.forecast(oils, 24)
+    plain = wired.forecast(oils, 24, method=Parts(cointegration=False))
     paths, untied = fit.sample(500, seed=1), plain.sample(500, seed=1)
     np.testing.assert_array_equal(paths[..., 1], untied[..., 1])
     pd.testing.assert_frame_equal(fit.quantiles()[24:48], plain.quantiles()[24:48])
@@ -90,8 +89,7 @@ def test_a_common_trend_keeps_its_width_and_all_its_spreads():
     rng = np.random.default_rng(1)
     data = walk(rng, 300) + reverting(rng, 300, 8, 0.3)
     paths = wired.forecast(data, 24).sample(500, seed=1)
-    with ablated(["ties"]):
-        untied = wired.forecast(data, 24).sample(500, seed=1)
+    untied = wired.forecast(data, 24, method=Parts(cointegration=False)).sample(500, seed=1)
     assert width(paths)[-1].mean() == pytest.approx(width(untied)[-1].mean(), rel=0.1)
     spreads = width(paths[..., 1:] - paths[..., :1])[-1]
     np.testing.assert_allclose(spreads, 2.563 * np.sqrt(2 / (1 - 0.3**2)), rtol=0.3)

@@ -9,7 +9,7 @@ import wired
 from benchmarks import hierarchies
 from wired.data.panel import as_panel
 from wired.data.totals import with_totals
-from wired.plus.ablation import ablated
+from wired.plus.parts import Parts
 
 TOTALS = {"all": ["north", "c", "d"], "north": ["a", "b"], "net": {"a": 1, "c": -1}}
 
@@ -76,8 +76,9 @@ def test_a_total_that_is_known_later_informs_its_parts(walks):
 
 
 def test_the_ablation_forecasts_each_total_apart(sales):
-    with ablated(["reconciliation"]):
-        paths = wired.forecast(sales, 2, totals={"north": ["a", "b"]}).sample(200)
+    paths = wired.forecast(
+        sales, 2, totals={"north": ["a", "b"]}, method=Parts(reconciliation=False)
+    ).sample(200)
     assert (paths[..., 4] != paths[..., :2].sum(axis=2)).any()
 
 

@@ -10,6 +10,7 @@ from wired.plus.experts import BANK, fit_experts
 from wired.plus.experts.profiles import other_cycles
 from wired.plus.features.past_values import sample_quantiles, value_quantiles
 from wired.plus.history import History
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, season_scores
 from wired.plus.settings import KNOTS, MEDIAN
@@ -32,9 +33,7 @@ def bank_of(history):
         Pooling(len(history.levels)),
         season_scores(history.levels, history.seasons.whole),
     )
-    stack, _ = fit_stack(
-        history, np.zeros(history.levels.shape, bool), scores, pooling, frozenset()
-    )
+    stack, _ = fit_stack(history, np.zeros(history.levels.shape, bool), scores, pooling, Parts())
     return fit_experts(history, stack, pooling)[0]
 
 

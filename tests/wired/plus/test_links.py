@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import wired
-from wired.plus.ablation import ablated
 from wired.plus.history import History
 from wired.plus.links import find_links
 from wired.plus.seasons import Seasons
@@ -57,8 +56,7 @@ def test_a_leaders_last_shock_moves_and_narrows_its_follower():
     follower = draws_of(levels)[1] - levels[-1, 1]
     assert follower.mean() == pytest.approx(3, rel=0.25)
     assert 0.45 < follower.std() < 0.8
-    with ablated(["spillover"]):
-        assert draws_of(levels)[1].std() > 1
+    assert draws_of(levels)[1].std() > 1
 
 
 def test_series_that_only_move_together_are_seldom_linked():

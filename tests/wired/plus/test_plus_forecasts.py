@@ -10,7 +10,7 @@ import pytest
 
 import wired
 from wired._types import Floats
-from wired.plus.ablation import ABLATIONS, ablated
+from wired.plus.parts import Parts
 
 
 def noise(rows: int, series: int = 3) -> Floats:
@@ -21,9 +21,8 @@ def walks(rows: int = 300, series: int = 3) -> Floats:
     return 500 + noise(rows, series).cumsum(axis=0)
 
 
-def paths(levels: Floats, horizon: int = 6, without: Any = (), **options: Any) -> Floats:
-    with ablated(without):
-        return wired.forecast(levels, horizon, **options).sample(2000, seed=1)
+def paths(levels: Floats, horizon: int = 6, **options: Any) -> Floats:
+    return wired.forecast(levels, horizon, **options).sample(2000, seed=1)
 
 
 def test_a_random_walk_stays_put_and_spreads_with_the_root_of_the_horizon() -> None:
@@ -79,7 +78,7 @@ def test_a_leading_series_moves_its_follower() -> None:
     changes[-1, 0] = 3.0
     changes[:, 1] = 0.5 * changes[:, 1] + 0.5 * changes[:, 0] + 0.5 * np.roll(changes[:, 0], 1)
     levels = changes.cumsum(axis=0)
-    alone = paths(levels, without=({"spillover"}))[0, :, 1].mean()
+    alone = paths(levels, method=Parts(spillover=False, lead_lag=False))[0, :, 1].mean()
     truth = levels[-1, 1] + 0.5 * 3.0
     assert abs(paths(levels)[0, :, 1].mean() - truth) < abs(alone - truth)
 
@@ -153,18 +152,10 @@ def test_weights_show_who_was_trusted_at_each_lead() -> None:
 def test_learned_weights_beat_fixed_rules_over_the_same_experts(rule: str) -> None:
     truth = 50 + 10 * np.sin(np.arange(212) * np.pi / 6)[:, None]
     levels = truth[:200] + noise(200)
-    learned, fixed = (np.median(paths(levels, 12, without), axis=1) for without in ([], [rule]))
+    learned, fixed = (
+        np.median(paths(levels, 12, method=m), axis=1) for m in (Parts(), Parts(weighting=rule))
+    )
     assert np.abs(learned - truth[200:]).mean() < 0.9 * np.abs(fixed - truth[200:]).mean()
-
-
-@pytest.mark.parametrize("part", ABLATIONS)
-def test_each_part_can_be_switched_off(part: str) -> None:
-    np.testing.assert_allclose(paths(walks(), without=[part])[0].std(axis=0), 1, rtol=0.25)
-
-
-def test_an_unknown_part_is_refused() -> None:
-    with pytest.raises(wired.InputError, match="no part 'luck'"):
-        paths(walks(), without=["luck"])
 
 
 def test_a_forecast_survives_pickling_and_describes_itself() -> None:
@@ -197,7 +188,7 @@ def test_a_wild_step_is_followed_by_more_where_regimes_persist() -> None:
 
 def test_a_paths_steps_are_large_in_the_volatile_phase_alone() -> None:
     changes = noise(700) * (1 + 4 * (np.arange(700) % 7 == 3))[:, None]
-    draws = paths(changes.cumsum(axis=0), 7, season=7, without=["regimes"])
+    draws = paths(changes.cumsum(axis=0), 7, season=7, method=Parts(regimes=False))
     sizes = np.diff(draws, axis=0).std(axis=(1, 2))
     assert sizes[2] > 2.5 * np.delete(sizes, 2).max()
 
@@ -206,7 +197,10 @@ def test_short_series_are_forecast_better_together_than_alone() -> None:
     truth = 50 + 4 * np.sin(np.arange(42) * np.pi / 6)[:, None]
     levels = truth[:30] + 3 * noise(30, 20)
     pooled, alone = (
-        np.abs(np.median(paths(levels, 12, without, season=12), axis=1) - truth[30:]).mean()
-        for without in ([], ["pooling"])
+        np.abs(
+            np.median(paths(levels, 12, method=Parts(pooling=pooling), season=12), axis=1)
+            - truth[30:]
+        ).mean()
+        for pooling in (True, False)
     )
     assert pooled < 0.9 * alone

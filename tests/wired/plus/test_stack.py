@@ -7,6 +7,7 @@ from scipy import signal, stats
 import wired
 from wired.plus import settings
 from wired.plus.history import History
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import Seasons, season_scores
 from wired.plus.settings import KNOTS, MEDIAN
@@ -24,12 +25,12 @@ def stack_of(levels, horizon=16, pooled=True):
     series, leads = len(levels), np.tile(np.arange(1, horizon + 1), (len(levels), 1))
     history = History(levels, np.zeros(series, dtype=int), leads, Seasons())
     pooling, clean = Pooling(series if pooled else 1), np.zeros(levels.shape, bool)
-    return fit_stack(history, clean, season_scores(levels, ()), pooling, frozenset({"regimes"}))[0]
+    return fit_stack(history, clean, season_scores(levels, ()), pooling, Parts(regimes=False))[0]
 
 
-def law_of(errors, period=1, horizon=100, without=("regimes",)):
+def law_of(errors, period=1, horizon=100, regimes=False):
     usable = np.ones(errors.shape, bool)
-    return fit_shocks(errors, usable, period, horizon, Pooling(len(errors)), frozenset(without))
+    return fit_shocks(errors, usable, period, horizon, Pooling(len(errors)), Parts(regimes=regimes))
 
 
 def test_quantiles_match_those_of_an_autoregression():
@@ -54,7 +55,7 @@ def test_estimated_parameters_widen_a_short_forecast():
     widths = (stack.quantiles[:, 0, -5] - stack.quantiles[:, 0, 4]) / (stack.unit * stack.size)
     errors = np.einsum("jk,jkt->jt", stack.mixture, stack.errors)
     usable = np.tile(np.arange(10) > 0, (100, 1))
-    law = fit_shocks(errors, usable, 1, 8, Pooling(100), frozenset())
+    law = fit_shocks(errors, usable, 1, 8, Pooling(100), Parts())
     assert (widths / (law.deviations[:, 0] * (law.shape[:, -5] - law.shape[:, 4]))).min() > 1.05
 
 
@@ -84,7 +85,7 @@ def test_seasonal_volatility_goes_on_in_phase():
 
 def test_a_stressed_regime_is_expected_to_pass():
     stressed = np.arange(600) % 50 >= 44
-    law = law_of(noise(3, 600) * (1 + 4 * stressed), without=())
+    law = law_of(noise(3, 600) * (1 + 4 * stressed), regimes=True)
     assert law.regimes.transition.shape == (2, 2)
     assert (law.deviations[:, 0] > 1.7 * law.deviations[:, -1]).all()
 

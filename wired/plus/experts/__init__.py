@@ -4,6 +4,7 @@ from wired._types import Floats
 from wired.plus.averages import carry_forward
 from wired.plus.experts.analogues import AnalogueExpert
 from wired.plus.experts.base import Expert
+from wired.plus.experts.naive import NaiveExpert
 from wired.plus.experts.smoothing import SmoothingExpert, smoothings
 from wired.plus.experts.stacked import StackExpert
 from wired.plus.experts.views import seasonal_views
@@ -41,7 +42,9 @@ BANK = (
 )
 
 
-def fit_experts(history: History, stack: Stack, pooling: Pooling) -> tuple[list[Expert], Floats]:
+def fit_experts(
+    history: History, stack: Stack, pooling: Pooling, left_out: tuple[str, ...] = ()
+) -> tuple[list[Expert], Floats]:
     """The experts in the order of `BANK`, and series x feature strengths of the seasons."""
     recent = history.last(history.seasons.smoothed_rows)
     views, strengths = seasonal_views(history, recent.levels.shape[1], pooling)
@@ -52,5 +55,9 @@ def fit_experts(history: History, stack: Stack, pooling: Pooling) -> tuple[list[
         )
         for name, view, kinds in _SMOOTHED
     )
-    analogues = AnalogueExpert(carry_forward(recent.levels), recent.starts, history.seasons.short)
-    return [StackExpert(**vars(stack)), *smoothers, analogues], strengths
+    filled = carry_forward(recent.levels)
+    analogues = AnalogueExpert(filled, recent.starts, history.seasons.short)
+    experts: list[Expert] = [StackExpert(**vars(stack)), *smoothers, analogues]
+    return [
+        NaiveExpert(filled, e.names) if e.names[0] in left_out else e for e in experts
+    ], strengths

@@ -14,6 +14,7 @@ from wired.plus.features.panel import panel_features
 from wired.plus.features.steps import step_features
 from wired.plus.features.traits import series_traits
 from wired.plus.history import History, select
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.repairs import Repairs, repair
 from wired.plus.seasons import season_scores
@@ -35,9 +36,9 @@ class Evidence:
     repairs: Repairs
 
 
-def gather_evidence(history: History, pooling: Pooling, without: frozenset[str]) -> Evidence:
+def gather_evidence(history: History, pooling: Pooling, parts: Parts) -> Evidence:
     """Repair the history, fit the stack and the other experts, and backtest them all."""
-    history, repairs = repair(history)
+    history, repairs = repair(history) if parts.repairs else (history, Repairs.none(history))
     rows = history.seasons.recent_rows
     changes = np.abs(np.diff(carry_forward(history.levels[:, -rows:]), axis=1))
     scale = weighted_mean(changes, changes > 0)[:, None]
@@ -48,16 +49,16 @@ def gather_evidence(history: History, pooling: Pooling, without: frozenset[str])
     whole = replace(history, levels=history.levels / scale)
     recent = whole.last(rows)
     scores = season_scores(recent.levels, recent.seasons.whole)
-    stack, regimes = fit_stack(recent, repairs.outliers[:, -rows:], scores, pooling, without)
-    experts, strengths = fit_experts(whole, stack, pooling)
+    stack, regimes = fit_stack(recent, repairs.outliers[:, -rows:], scores, pooling, parts)
+    experts, strengths = fit_experts(whole, stack, pooling, parts.left_out)
 
     series, steps = history.leads.shape
-    size, parts = max(settings.BACKTEST_VALUES // (steps * SLOTS * len(BANK)), 1), []
+    size, pieces = max(settings.BACKTEST_VALUES // (steps * SLOTS * len(BANK)), 1), []
     for part in (slice(first, first + size) for first in range(0, series, size)):
         own = select(recent, part)
         records = backtest(own, [select(expert, part) for expert in experts])
-        parts.append(step_features(own, select(whole, part), records, stack.quantiles[part]))
-    features, centres, units = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        pieces.append(step_features(own, select(whole, part), records, stack.quantiles[part]))
+    features, centres, units = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
     traits = np.column_stack(
         [series_traits(recent, whole, stack, scores), 2 * np.clip(strengths, -1, 2)]
     )

@@ -10,6 +10,7 @@ from wired.plus import settings
 from wired.plus.averages import local_spread, weighted_mean
 from wired.plus.gaps import bridged, usable_rows
 from wired.plus.history import History, select
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.seasons import significant
 from wired.plus.settings import JUDGED_LEADS, KNOT_SCORES, TINY
@@ -120,7 +121,7 @@ def _fit_group(
     horizon: int,
     pooling: Pooling,
     by_date: Pooling,
-    without: frozenset[str],
+    parts: Parts,
 ) -> tuple[Stack, Regimes]:
     """With mixed response r, errors of deviation s, p parameters and n rows, lead h has variance
     (1 + p / n) sum_i (r_{h-i} s_i)^2. Its shape moves from the errors' own to the normal as
@@ -129,9 +130,11 @@ def _fit_group(
     (series, rows), leads, period = history.levels.shape, history.leads, min(seasons, default=1)
     usable, spans = usable_rows(history, outliers, period)
     live = np.arange(rows) > history.starts[:, None]
-    values, transform = choose_transform(bridged(history, period), live, usable, seasons)
+    values, transform = choose_transform(
+        bridged(history, period), live, usable, seasons, parts.power_transform
+    )
     calendar = np.zeros((series, rows + horizon))
-    if history.last_month is not None and seasons == (12,):
+    if parts.trading_days and history.last_month is not None and seasons == (12,):
         calendar = trading_day_effects(values, usable, history.last_month + history.ends, horizon)
     adjusted = values - calendar[:, :rows]
     spread = local_spread(pilot_errors(adjusted, live, seasons), usable)
@@ -141,7 +144,7 @@ def _fit_group(
     # Across a gap of g rows, a random walk's interpolated change is too small by the root of g.
     mixture[(spans > 1).any(axis=1)] = np.eye(1, len(names))
     errors = np.einsum("jk,jkt->jt", mixture, members.errors) * np.sqrt(spans)
-    law = fit_shocks(errors, usable, period, horizon, by_date, without)
+    law = fit_shocks(errors, usable, period, horizon, by_date, parts)
 
     # A member that clips its errors carries forward only this share of their spread.
     squares = [weighted_mean(e**2, usable[:, None]) for e in (members.absorbed, members.errors)]
@@ -161,7 +164,7 @@ def _fit_group(
         KNOT_SCORES + concentration * (own[:, None] - KNOT_SCORES)
         for own in (law.shape, law.regime_shapes[0])
     )
-    if len(law.regimes.transition) > 1:
+    if parts.regime_shapes and len(law.regimes.transition) > 1:
         refined = _switching_shape(law, response, leads, concentration)
     parameters = 1 + (mixture * members.complexity).sum(axis=1)
     widening = 1 + np.minimum(parameters / working.effective_rows, 3)
@@ -193,7 +196,7 @@ def _fit_group(
 
 
 def fit_stack(
-    history: History, outliers: Mask, scores: Floats, pooling: Pooling, without: frozenset[str]
+    history: History, outliers: Mask, scores: Floats, pooling: Pooling, parts: Parts
 ) -> tuple[Stack, Regimes]:
     """Series with the same seasons are fitted together, and pool among themselves.
 
@@ -206,7 +209,8 @@ def fit_stack(
     seasonal = alone if in_panel is None else in_panel
     counts = history.seen.sum(axis=1)
     cycles = (2 * np.array(periods, dtype=int) <= history.lengths[:, None]).sum(axis=1)
-    cycles *= (seasonal | history.seasons.certain) & (4 * counts > history.lengths)
+    certain = history.seasons.certain or not parts.season_test
+    cycles *= (seasonal | certain) & (4 * counts > history.lengths)
     fullest = pooling.share("most values", counts.max)
     current = (history.ends == 0) & (2 * counts >= (counts if fullest is None else fullest))
     horizon = int(max(history.leads.max(), JUDGED_LEADS[-1]))
@@ -215,7 +219,7 @@ def fit_stack(
         chosen, own = groups == group, pooling.within(group)
         by_date = own if group % 2 else Pooling(writes=False)
         part = select(history, chosen), outliers[chosen], periods[: group // 2], horizon
-        stack, found = _fit_group(*part, own, by_date, without)
+        stack, found = _fit_group(*part, own, by_date, parts)
         stacks.append(stack)
         regimes = found if len(found.transition) > 1 else regimes
     order = np.argsort(np.argsort(groups, kind="stable"), kind="stable")

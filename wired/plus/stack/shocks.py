@@ -10,6 +10,7 @@ from wired.distributions.knots import interpolation_weights
 from wired.numerics.ordering import ranking
 from wired.plus import settings
 from wired.plus.averages import masked_median, recency_weights, weighted_mean
+from wired.plus.parts import Parts
 from wired.plus.pooling import Pooling
 from wired.plus.settings import KNOTS, TAIL_PRIOR_DF
 from wired.plus.stack.regimes import Regimes, constant_regime, single_regime_fit, two_regimes
@@ -103,19 +104,19 @@ def fit_shocks(
     period: int,
     horizon: int,
     pooling: Pooling,
-    without: frozenset[str],
+    parts: Parts,
 ) -> ShockLaw:
     """The errors' size may have a season of `period` rows. `pooling` needs shared dates."""
     series, rows = errors.shape
     volatility, regimes = steady_volatility(errors, usable), constant_regime(rows)
-    if "volatility" not in without:
-        volatility = fit_volatility(errors, usable, period, pooling)
+    if parts.volatility != "constant":
+        volatility = fit_volatility(errors, usable, period, pooling, parts.volatility == "single")
     whole_panel = pooling.writes and pooling.series >= series
-    if whole_panel and pooling.series <= settings.NARROW_PANEL and "regimes" not in without:
+    if whole_panel and pooling.series <= settings.NARROW_PANEL and parts.regimes:
         volatility, regimes = _choose_regimes(errors, usable, volatility)
     past, sizes = errors / volatility.fitted * usable, volatility.ahead(horizon)
     means = np.zeros((series, horizon))
-    if "spillover" not in without:
+    if parts.spillover:
         means[:, :LEADS] = expected_shocks(past, usable, pooling) * sizes[:, :LEADS]
 
     chances = (regimes.membership[:, None] + 1e-9) * recency_weights(rows) * usable

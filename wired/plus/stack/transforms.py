@@ -92,13 +92,13 @@ def _choose_powers(levels: Floats, live: Mask, usable: Mask, seasons: tuple[int,
 
 
 def choose_transform(
-    levels: Floats, live: Mask, usable: Mask, seasons: tuple[int, ...]
+    levels: Floats, live: Mask, usable: Mask, seasons: tuple[int, ...], bends: bool
 ) -> tuple[Floats, Transform]:
     """The working values of finite levels, series x row, and the way back."""
     sizes = np.abs(levels).max(axis=1)
     sizes[sizes == 0] = 1.0
     values = levels / sizes[:, None]
-    powers = _choose_powers(values, live, usable, seasons)
+    powers = _choose_powers(values, live, usable, seasons) if bends else np.ones(len(values))
     for power in (0.0, 0.5):
         values[powers == power] = _bend(values[powers == power], power)
     origins = values[:, -1].copy()

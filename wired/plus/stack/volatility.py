@@ -43,12 +43,13 @@ def _profile(sizes: Floats, usable: Mask, mean: Floats, period: int) -> Floats:
     return 1 + kept[:, None] * raw
 
 
-def _filters(pool: bool) -> tuple[Floats, Floats]:
+def _filters(pool: bool, single: bool) -> tuple[Floats, Floats]:
     """Each filter's loadings on the components of `_components`, and its persistence."""
     count = len(VOLATILITY_DECAYS)
     loadings, persistence = [*np.eye(2, 2 + 3 * count)], [0.0, 0.0]
     mixes = settings.VOLATILITY_MIXES if pool else (0.0,)
-    for base, share, k, mix in product((0, 1), settings.VOLATILITY_SHARES, range(count), mixes):
+    grid = (0, 1), settings.VOLATILITY_SHARES, range(count), mixes
+    for base, share, k, mix in product(*([x[len(x) // 2]] if single else x for x in grid)):
         row = np.zeros(2 + 3 * count)
         row[[base, 2 + k, 2 + (1 + base) * count + k]] = 1 - share, share * (1 - mix), share * mix
         loadings.append(row)
@@ -79,7 +80,9 @@ def steady_volatility(errors: Floats, usable: Mask) -> Volatility:
     return Volatility(fitted, mean, np.zeros((len(mean), 0)), np.zeros(0), np.ones((len(mean), 1)))
 
 
-def fit_volatility(errors: Floats, usable: Mask, period: int, pooling: Pooling) -> Volatility:
+def fit_volatility(
+    errors: Floats, usable: Mask, period: int, pooling: Pooling, single: bool
+) -> Volatility:
     """Each filter's weight is its Laplace likelihood. `pooling` needs series on the same dates."""
     series, rows = errors.shape
     sizes, mean = capped_sizes(errors, usable)
@@ -95,7 +98,7 @@ def fit_volatility(errors: Floats, usable: Mask, period: int, pooling: Pooling) 
         ),
     )
     components = _components(own, panel or own)
-    loadings, persistence = _filters(panel is not None)
+    loadings, persistence = _filters(panel is not None, single)
     scores = np.empty((series, len(loadings)))
     # Single precision would be faster, but its rounding reorders the shocks that paths resample.
     for j, row in enumerate(moving.argmax(axis=1)):

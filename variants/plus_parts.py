@@ -1,0 +1,64 @@
+"""The ablations of WIRED+: the ones that have a label, and those that a run configures."""
+
+from collections.abc import Mapping
+from typing import Any, get_args, get_origin, get_type_hints
+
+from variants.variant import Variant
+from wired.errors import InputError
+from wired.plus.parts import ExpertFamily, Parts
+
+# Each label completes "WIRED+ ...". Extended mode runs these on the paper's processes.
+_STUDIED: dict[str, dict[str, Any]] = {
+    "with equal weights": {"weighting": "equal"},
+    "with the paper's softmax weights": {"weighting": "softmax"},
+    "without deferring to the stack": {"deference": False},
+    "without seasons": {"seasons": False},
+    "without pooling over series": {"pooling": False, "correlation_shrinkage": False},
+    "without spillover": {"spillover": False, "lead_lag": False},
+    "without volatility filters": {"volatility": "constant"},
+    "without regimes": {"regimes": False},
+    "without calendar days": {"calendar_days": False},
+    "without ties between levels": {"cointegration": False},
+    "without reconciliation": {"reconciliation": False},
+}
+_FURTHER: dict[str, dict[str, Any]] = {
+    "without repairs": {"repairs": False},
+    "without the search for seasons": {"season_search": False},
+    "without the test of seasons": {"season_test": False},
+    "without power transforms": {"power_transform": False},
+    "without trading days": {"trading_days": False},
+    "with one volatility filter": {"volatility": "single"},
+    "without the regimes' shapes": {"regime_shapes": False},
+    "without the stack's spillover": {"spillover": False},
+    "without lead-lag effects": {"lead_lag": False},
+    "without widening": {"widening": False},
+    "without bounded tails": {"bounded_tails": False},
+    "without shrinking correlations": {"correlation_shrinkage": False},
+    "without completing shocks": {"shock_completion": False},
+    "without the nowcast": {"nowcast": False},
+    **{f"without the {name} experts": {"left_out": [name]} for name in get_args(ExpertFamily)},
+}
+_TRUTHS = {"true": True, "false": False}
+
+
+def as_parts(changes: Mapping[str, Any]) -> Parts:
+    """From the values of a setting or a manifest, which may be text."""
+    kinds, typed = get_type_hints(Parts), {}
+    for name, value in changes.items():
+        if name not in kinds:
+            raise InputError(f"WIRED+ has no part {name!r}; its parts are {', '.join(kinds)}")
+        if get_origin(kinds[name]) is tuple:
+            value = tuple(value) if isinstance(value, list) else (value,)
+        elif kinds[name] is bool:
+            value = _TRUTHS.get(str(value).lower(), value)
+        typed[name] = value
+    return Parts(**typed)
+
+
+def ablation(label: str, changes: Mapping[str, Any]) -> Variant:
+    parts = as_parts(changes)
+    return Variant(label, "plus part", "plus", {"parts": {n: getattr(parts, n) for n in changes}})
+
+
+STUDIED_PARTS = tuple(ablation(f"WIRED+ {label}", parts) for label, parts in _STUDIED.items())
+PLUS_PARTS = (*STUDIED_PARTS, *(ablation(f"WIRED+ {label}", p) for label, p in _FURTHER.items()))

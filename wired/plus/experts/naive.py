@@ -1,0 +1,20 @@
+"""The expert that stands in for those that an ablation leaves out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class NaiveExpert:
+    """Repeats the value at the origin, under each of its `names`."""
+
+    filled: Floats  # series x row, without gaps
+    names: tuple[str, ...]
+
+    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
+        levels = (self.filled - self.filled[:, -1:]).astype(np.float32)
+        found = levels[np.arange(len(levels))[:, None, None], origins - 1]
+        return np.repeat(found[:, :, None], len(self.names), axis=2)
