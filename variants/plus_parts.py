@@ -48,7 +48,7 @@ def as_parts(changes: Mapping[str, Any]) -> Parts:
         if name not in kinds:
             raise InputError(f"WIRED+ has no part {name!r}; its parts are {', '.join(kinds)}")
         if get_origin(kinds[name]) is tuple:
-            value = tuple(value) if isinstance(value, list) else (value,)
+            value = tuple(value) if isinstance(value, list | tuple) else (value,)
         elif kinds[name] is bool:
             value = _TRUTHS.get(str(value).lower(), value)
         typed[name] = value

@@ -34,6 +34,10 @@ def daily():
     return pd.DataFrame(100 + noise(500, 2) + 30 * (days.day == 1)[:, None], days)
 
 
+def unseasonal():
+    return pd.DataFrame(noise(40, 2).cumsum(axis=0), pd.date_range("2000", periods=40, freq="MS"))
+
+
 def switching():
     changes = noise(300, 4)
     changes[200:] = 0.3 * changes[200:] + 2 * np.random.default_rng(2).standard_normal((100, 1))
@@ -62,7 +66,8 @@ def cyclic():
 
 
 DATA = {
-    daily: ("calendar_days", "season_test"),
+    daily: ("calendar_days",),
+    unseasonal: ("season_test",),
     switching: ("regimes", "regime_shapes", "correlation_shrinkage", "deference"),
     leading: ("spillover", "lead_lag", "volatility"),
     unequal: ("nowcast", "shock_completion"),

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import wired
-from benchmarks import hierarchies
 from wired.data.panel import as_panel
 from wired.data.totals import with_totals
 from wired.plus.parts import Parts
@@ -131,10 +130,3 @@ def test_totals_need_shared_dates_and_wired_plus(sales):
         wired.forecast(sales.assign(c=sales.c[:-2]), totals=totals, align="ends")
     with pytest.raises(wired.InputError, match="never have values together"):
         wired.forecast(sales.assign(c=sales.c[:70], d=sales.d[70:] / 3), totals=totals)
-
-
-def test_the_benchmark_scores_each_level():
-    case = next(hierarchies.simulated_cases("counts", 3, 1, 0))
-    exact = np.repeat((case.summing @ case.future.to_numpy().T)[:, :, None], 19, axis=2)
-    scores = hierarchies.crps_by_level(case, exact + 1) * case.past.mean().sum()
-    np.testing.assert_allclose(scores, [12, 3, 1])

@@ -25,8 +25,8 @@ def simulate(slopes, rho, rows=1200):
     return levels, means, carry @ np.kron(np.eye(STEPS), noise) @ carry.T
 
 
-def draws_of(levels):
-    return np.hstack(wired.forecast(levels, STEPS).sample(4000, seed=0)).T
+def draws_of(levels, **options):
+    return np.hstack(wired.forecast(levels, STEPS, **options).sample(4000, seed=0)).T
 
 
 def links_of(shocks, ends=0):
@@ -56,7 +56,7 @@ def test_a_leaders_last_shock_moves_and_narrows_its_follower():
     follower = draws_of(levels)[1] - levels[-1, 1]
     assert follower.mean() == pytest.approx(3, rel=0.25)
     assert 0.45 < follower.std() < 0.8
-    assert draws_of(levels)[1].std() > 1
+    assert draws_of(levels, method=Parts(spillover=False, lead_lag=False))[1].std() > 1
 
 
 def test_series_that_only_move_together_are_seldom_linked():

@@ -102,9 +102,10 @@ def test_correlations_that_differ_by_noise_are_shrunk_together():
 
 def test_the_pool_of_a_narrow_panel_has_shrunk_correlations():
     shocks = noise(6, 80) + noise(1, 80)[:, ::-1]
-    builder = PoolBuilder(shocks, np.zeros(6, dtype=int), constant_regime(80), 6)
+    panel = shocks, np.zeros(6, dtype=int), constant_regime(80), 6
+    builders = (PoolBuilder(*panel, Parts(correlation_shrinkage=on)) for on in (True, False))
     shrunk, plain = (
-        np.corrcoef(builder.first_rows(p))[np.triu_indices(6, 1)] for p in (True, False)
+        np.corrcoef(builder.first_rows())[np.triu_indices(6, 1)] for builder in builders
     )
     assert shrunk.std() < 0.5 * plain.std()
 
