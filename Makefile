@@ -25,7 +25,7 @@ install: $(VENV)/installed-dev
 quick paper: $(VENV)/installed-library
 	$(BIN)/snakemake --config mode=$@
 
-suite: $(VENV)/installed-suite $(VENV)/installed-lightgbm
+suite: $(VENV)/installed-suite
 	$(BIN)/snakemake --config mode=$@
 
 test: $(VENV)/installed-test

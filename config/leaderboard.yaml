@@ -1,7 +1,7 @@
 # 63 tasks of fev-bench, GIFT-Eval and the Chronos zero-shot benchmark. Their data are not shipped:
 # paper/published/README.md says what the files must hold.
 #   snakemake --config tasks=config/leaderboard.yaml data_folder=FOLDER
-methods: [WIRED+]
+methods: [WIRED+, WIRED+ without drivers]
 tasks:
   - {name: gift/car_parts/M/short, dataset: car_parts, data: car_parts.csv.gz, horizon: 12, season: 12}
   - {name: chronos/monash_car_parts, dataset: car_parts, data: car_parts.csv.gz, horizon: 12, season: 12}
@@ -38,16 +38,17 @@ tasks:
   - {name: fev/hospital, dataset: hospital, data: hospital.csv.gz, horizon: 12, windows: 4, season: 12}
   - {name: gift/hospital/M/short, dataset: hospital, data: hospital.csv.gz, horizon: 12, season: 12}
   - {name: chronos/monash_hospital, dataset: hospital, data: hospital.csv.gz, horizon: 12, season: 12}
-  - {name: fev/jena_weather_10T, dataset: jena_weather, data: jena_10T.csv.gz, horizon: 144, windows: 20, season: 144}
-  - {name: fev/jena_weather_1H, dataset: jena_weather, data: jena_1H.csv.gz, horizon: 24, windows: 20, season: 24}
-  - {name: fev/jena_weather_1D, dataset: jena_weather, data: jena_1D.csv.gz, horizon: 28, windows: 11, season: 7, scale_season: 1}
-  - {name: gift/jena_weather/10T/short, dataset: jena_weather, data: jena_10T.csv.gz, horizon: 48, windows: 20, season: 144}
-  - {name: gift/jena_weather/10T/medium, dataset: jena_weather, data: jena_10T.csv.gz, horizon: 480, windows: 11, season: 144}
-  - {name: gift/jena_weather/10T/long, dataset: jena_weather, data: jena_10T.csv.gz, horizon: 720, windows: 8, season: 144}
-  - {name: gift/jena_weather/H/short, dataset: jena_weather, data: jena_1H.csv.gz, horizon: 48, windows: 19, season: 24}
-  - {name: gift/jena_weather/H/medium, dataset: jena_weather, data: jena_1H.csv.gz, horizon: 480, windows: 2, season: 24}
-  - {name: gift/jena_weather/H/long, dataset: jena_weather, data: jena_1H.csv.gz, horizon: 720, windows: 2, season: 24}
-  - {name: gift/jena_weather/D/short, dataset: jena_weather, data: jena_1D.csv.gz, horizon: 30, windows: 2, season: 1}
+  # The leaderboards score Jena's -9999 as a value.
+  - {name: fev/jena_weather_10T, dataset: jena_weather, data: jena_10T.csv.gz, reader: &as_written {missing_codes: keep}, horizon: 144, windows: 20, season: 144}
+  - {name: fev/jena_weather_1H, dataset: jena_weather, data: jena_1H.csv.gz, reader: *as_written, horizon: 24, windows: 20, season: 24}
+  - {name: fev/jena_weather_1D, dataset: jena_weather, data: jena_1D.csv.gz, reader: *as_written, horizon: 28, windows: 11, season: 7, scale_season: 1}
+  - {name: gift/jena_weather/10T/short, dataset: jena_weather, data: jena_10T.csv.gz, reader: *as_written, horizon: 48, windows: 20, season: 144}
+  - {name: gift/jena_weather/10T/medium, dataset: jena_weather, data: jena_10T.csv.gz, reader: *as_written, horizon: 480, windows: 11, season: 144}
+  - {name: gift/jena_weather/10T/long, dataset: jena_weather, data: jena_10T.csv.gz, reader: *as_written, horizon: 720, windows: 8, season: 144}
+  - {name: gift/jena_weather/H/short, dataset: jena_weather, data: jena_1H.csv.gz, reader: *as_written, horizon: 48, windows: 19, season: 24}
+  - {name: gift/jena_weather/H/medium, dataset: jena_weather, data: jena_1H.csv.gz, reader: *as_written, horizon: 480, windows: 2, season: 24}
+  - {name: gift/jena_weather/H/long, dataset: jena_weather, data: jena_1H.csv.gz, reader: *as_written, horizon: 720, windows: 2, season: 24}
+  - {name: gift/jena_weather/D/short, dataset: jena_weather, data: jena_1D.csv.gz, reader: *as_written, horizon: 30, windows: 2, season: 1}
   - {name: fev/bizitobs_l2c_5T, dataset: l2c, data: l2c_5T.csv.gz, horizon: 288, windows: 20, season: 288}
   - {name: fev/bizitobs_l2c_1H, dataset: l2c, data: l2c_1H.csv.gz, horizon: 24, windows: 20, season: 24}
   - {name: gift/bizitobs_l2c/H/short, dataset: l2c, data: l2c_1H.csv.gz, horizon: 48, windows: 6, season: 24}

@@ -28,6 +28,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "MARK",
         "help": "further words or numbers that mean a missing value",
     },
+    "missing_codes": {
+        "choices": ("detect", "keep"),
+        "help": "read the usual codes, such as -9999, as missing values, or keep them as numbers",
+    },
     "duplicates": {
         "choices": ("first", "last", "mean", "sum"),
         "help": "what to keep of rows with the same date",

@@ -38,6 +38,8 @@ def usual_code(values: Floats) -> float | None:
 
 def note_suspects(frame: pd.DataFrame, options: Options) -> None:
     """Name the values that look like codes. They stay, since only the user can know."""
+    if options.missing_codes == "keep":
+        return
     suspects = defaultdict(list)
     for name, values in zip(frame, frame.to_numpy().T, strict=True):
         for code in _suspects(values[~np.isnan(values)]):
@@ -73,7 +75,9 @@ def _stand_apart(codes: list[str], distinct: Floats, counts: Positions) -> bool:
     gap, only_negative = abs(last - others[0]), last < 0 <= others[0]
     # True values thin out toward their extremes, or pile up at a limit with no gap before it.
     piled = repeats >= max(5, 3 * np.median(counts[number:][:_NEIGHBOURS]))
-    if piled and (only_negative or gap > 10 * np.median(abs(np.diff(others[:_NEIGHBOURS])))):
+    apart = only_negative or gap > 10 * np.median(abs(np.diff(others[:_NEIGHBOURS])))
+    # A plateau piles up too, but a code is negative or repeats one digit, as 888 does.
+    if piled and apart and all(re.fullmatch(r"-.*|(\d)(\.?\1)+", code) for code in codes):
         return True
     # With fewer repeats a value must be further off, though less so if it is a typical code.
     typical = only_negative or re.fullmatch(r"-?99+(\.9+)?", codes[0])

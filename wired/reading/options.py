@@ -12,6 +12,7 @@ from wired.errors import InputError
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DATE_COUNTS = ("excel", "unix")
 DUPLICATE_RULES = ("first", "last", "mean", "sum")
+MISSING_CODE_RULES = ("detect", "keep")
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     ragged: str = "trim"
+    missing_codes: str = "detect"
     spaces_separate: bool = True
     mmwr_weeks: bool = False
     notes: list[str] = field(default_factory=list)
@@ -45,6 +47,7 @@ class Options:
         if self.duplicates is not None:
             check_choice(option("duplicates"), self.duplicates, DUPLICATE_RULES)
         check_choice("ragged", self.ragged, ("trim", "keep"))
+        check_choice(option("missing_codes"), self.missing_codes, MISSING_CODE_RULES)
         named = (None, *DATE_ORDERS, *DATE_COUNTS)
         if self.date_format not in named and "%" not in str(self.date_format):
             raise InputError(

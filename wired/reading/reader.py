@@ -38,6 +38,7 @@ def read_panel(
     encoding: str | None = None,
     sheet: str | int | None = None,
     ragged: str = "trim",
+    missing_codes: str = "detect",
 ) -> pd.DataFrame:
     """Read related series from a CSV, TSV, workbook, Parquet or tsf file, wide or long.
 
@@ -64,6 +65,8 @@ def read_panel(
         A workbook's sheet, by name or by number from 1.
     ragged : {"trim", "keep"}
         Cut the series to the span that they share, or keep every value of each.
+    missing_codes : {"detect", "keep"}
+        Read the usual codes, such as -9999, as missing values, or keep them as numbers.
 
     Returns
     -------
@@ -92,6 +95,7 @@ def read_panel(
         encoding=encoding,
         sheet=sheet,
         ragged=ragged,
+        missing_codes=missing_codes,
     )
     with reading(path, options) as file:
         return _read(file, options)[0]

@@ -37,6 +37,7 @@ class NumberReader:
         self._table, self._numeric, self._options = table, numeric, options
         self._remarks: dict[str, list[str]] = {}
         self._gap_codes = given_codes(options)
+        self._detects_codes = options.missing_codes == "detect"
         # Once for the table, since a pattern takes longer to compile than to try on a column.
         texts = table.body.texts
         self._plain = matches(texts, PLAIN_NUMBER)
@@ -65,7 +66,7 @@ class NumberReader:
         values[present] = found
         for code in self._gap_codes:
             values[values == code] = np.nan
-        if (usual := usual_code(values)) is not None:
+        if self._detects_codes and (usual := usual_code(values)) is not None:
             self._remark(f"in {{}}, read '{usual:g}' as the code for a missing value", column)
             values[values == usual] = np.nan
         return values

@@ -6,6 +6,7 @@ import pytest
 import wired
 from wired.plus.history import History
 from wired.plus.links import find_links
+from wired.plus.parts import Parts
 from wired.plus.seasons import Seasons
 
 STEPS = 5

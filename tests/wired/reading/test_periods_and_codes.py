@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from wired import InputError
+from wired import InputError, read_panel
 
 DAYS = pd.date_range("2023-03-01", periods=30, name="date")
 RNG = np.random.default_rng(1000)
@@ -250,3 +250,12 @@ def test_the_hour_24_in_a_workbook(read, style):
     book.save(saved)
     hours = pd.date_range("2024-01-01 06:00", periods=12, freq="6h")
     assert list(read(saved.getvalue()).index) == list(hours)
+
+
+@pytest.mark.filterwarnings("error")
+def test_codes_can_be_kept_and_a_plateau_is_none(tmp_path):
+    file = tmp_path / "kept.csv"
+    plateau = [*range(0, 2000, 100), *[4512] * 10]
+    pd.DataFrame({"a": [*range(29), -9999], "b": plateau}).to_csv(file, index=False)
+    assert read_panel(file, missing_codes="keep", date_column="none")["a"].min() == -9999
+    assert read_panel(file, "b", date_column="none")["b"].max() == 4512
