@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dgps import spreads
+from dgps import related_walks, spreads
 from dgps.cases import Case, CaseId, Replay
 from dgps.drivers.process import DriverProcess
 from dgps.hierarchies import HIERARCHIES
@@ -18,6 +18,8 @@ SIMULATED: dict[str, Process] = {
     "cointegrated_pair": spreads.cointegrated_pair,
     "drifting_spread": spreads.drifting_spread,
     "common_trend": spreads.common_trend,
+    "lead_lag": related_walks.lead_lag,
+    "ragged_edge": related_walks.ragged_edge,
     **HIERARCHIES,
     **STRUCTURED,
 }
