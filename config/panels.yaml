@@ -1,6 +1,7 @@
-# The protocol of the development panels in docs/accuracy.md: 24 windows over the last 40% of
-# the rows, and 600 rows of history. The data are third-party and are not shipped; copy this file
-# into the folder that holds them. No step shares a factor with its season.
+# Eight real panels, for joint scores at short horizons: 24 windows over the last 40% of the rows, and
+# 600 rows of history. No step shares a factor with its season. The data are not shipped.
+#   snakemake --config tasks=config/panels.yaml data_folder=FOLDER
+methods: [WIRED+, WIRED+ without drivers, ETS, MSTL, VAR, GARCH, Gaussian copula bootstrap]
 tasks:
   - name: fx_ecb_daily
     data: fx_ecb_daily.csv
@@ -42,3 +43,9 @@ tasks:
     <<: *protocol
     step: 33
     season: 7
+  # The last year of one of them again, with the region's holidays.
+  - name: madrid_transit_holidays
+    data: madrid_transit_daily.csv
+    horizon: 28
+    windows: 13
+    holidays: ES-MD

@@ -1,7 +1,24 @@
-"""Where the manuscript keeps its runs."""
+"""The runs that are stored in paper/. Every figure of the manuscript and the docs is from one."""
 
 from pathlib import Path
 
+from harness.settings import Settings, resolve
+
 PAPER = Path(__file__).resolve().parents[1] / "paper"
-# Each has results/, tables/ and figures/.
-RUN_FOLDERS = {"paper": PAPER, "extended": PAPER / "extended", "suite": PAPER / "suite"}
+# The manuscript's runs have tables/ and figures/ beside their results/.
+MANUSCRIPT_RUNS = {mode: {"mode": mode} for mode in ("paper", "extended", "suite")}
+STORED_RUNS: dict[str, Settings] = {
+    **MANUSCRIPT_RUNS,
+    **{n: {"tasks": f"config/{n}.yaml"} for n in ("leaderboard", "panels", "drivers", "structure")},
+    "ablation": {"tasks": "config/ablation.yaml", "mode": "extended"},
+}
+RUN_FOLDERS = {name: PAPER / name for name in STORED_RUNS} | {"paper": PAPER}
+
+
+def stored_run(settings: Settings) -> str | None:
+    """The name under which a run with these settings is stored, if it is one of those runs."""
+    free = {key: settings[key] for key in ("outdir", "data_folder") if settings["tasks"]}
+    for name, own in STORED_RUNS.items():
+        if settings == resolve(own) | free:
+            return name
+    return None

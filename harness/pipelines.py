@@ -1,5 +1,6 @@
 """The two ways from cases to stored results: a study's, and a task file's."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from scoring.result_format import (
     TASK_FILES,
     TASKS_FORMAT,
 )
-from variants.table import BASELINE
+from variants.table import BASELINE, PLUS
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,15 @@ def study_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
 
 
 def tasks_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
-    """A job for each task, variant and batch, so that adding one reruns no other."""
-    variants = {f"method_{text_digest(v.label)}": v for v in design.variants}
+    """A job for each task, method and batch, so that adding one reruns no other.
+
+    WIRED+ and its ablations count as one method. They are many and quick, and their times compare
+    better within one process.
+    """
+    variants = defaultdict(list)
+    for variant in design.variants:
+        method = PLUS.label if variant.method == PLUS.method else variant.label
+        variants[f"method_{text_digest(method)}"].append(variant)
     files = {
         f"work/evaluations/{batch}.{key}.npz": f"work/cases/{batch}.npz"
         for task in design.tasks
@@ -72,7 +80,7 @@ def tasks_pipeline(settings: Settings, design: Design, start: Path) -> Pipeline:
     manifest = {"format_version": TASKS_FORMAT, **manifest_start(settings, design)}
     manifest["baseline"] = BASELINE.label
     manifest["tasks"] = {task.name: task.design for task in design.tasks}
-    stamps = {key: forecasts_stamp("evaluate", [v], settings, start) for key, v in variants.items()}
+    stamps = {key: forecasts_stamp("evaluate", v, settings, start) for key, v in variants.items()}
     stamps["collect"] = stage_stamp(
         "collect_tasks", batches=files, manifest=manifest, published=published_digests()
     )

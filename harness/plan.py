@@ -13,6 +13,7 @@ from typing import Any
 from harness.console import summarise
 from harness.design import design_run
 from harness.fingerprint import text_digest
+from harness.paper_folder import MANUSCRIPT_RUNS, stored_run
 from harness.pipelines import study_pipeline, tasks_pipeline
 from harness.resources import rule_resources
 from harness.settings import ROOT, resolve, runs_tasks
@@ -47,14 +48,10 @@ class Plan:
         stamps = {task.key: cases_stamp(task) for task in design.tasks}
         stamps |= pipeline.stamps | {"reports": reports_stamp()}
         self._stamps = {stage: json.dumps(stamp) for stage, stamp in stamps.items()}
-        self._publishable = (
-            settings["mode"] != "quick"
-            and settings == resolve({"mode": settings["mode"]})
-            and (ROOT / "paper" / "manuscript.tex").is_file()
-            and start.samefile(ROOT)
-        )
+        in_clone = (ROOT / "paper" / "manuscript.tex").is_file() and start.samefile(ROOT)
+        self.stored_run = stored_run(settings) if in_clone else None
         self.targets = [*self.result_files, *self.report_files, *map(self.stamp, stamps)]
-        if self._publishable and settings["mode"] == "paper":
+        if self.stored_run == "paper":
             self.targets.append("work/published")
         self._check_outdir()
         self._earlier_files = self._files_of_the_stored_run()
@@ -105,9 +102,12 @@ class Plan:
         return rule_resources(rule, self.settings, self.design)
 
     def published_files(self) -> list[str]:
-        if not self._publishable:
-            raise InputError("only mode=paper, extended or suite, with no other setting, publishes")
-        return [*self.result_files, *self._manuscript_files]
+        if self.stored_run is None:
+            raise InputError(
+                "only mode=paper, extended or suite, or a task file of config/, publishes, "
+                "and only with the settings that docs/accuracy.md gives for it"
+            )
+        return [*self.result_files, *self._manuscript_files * (self.stored_run in MANUSCRIPT_RUNS)]
 
     def prepare(self) -> None:
         """Hand the stamps to their rule, and clear what a killed run left half written."""

@@ -10,7 +10,7 @@ rule publish:
         "logs/publish.log",
     localrule: True
     shell:
-        "{JOB} publish - {plan.settings[mode]} {input} 2>&1 | tee {log}"
+        "{JOB} publish - {plan.stored_run} {input} 2>&1 | tee {log}"
 
 
 rule tables:

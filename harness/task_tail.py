@@ -41,7 +41,11 @@ class Evaluations:
 
     def forecast(self, task: str, variant: str, window: int) -> Record:
         records = read_records(self.files[task, variant][window].evaluation)
-        return next(record for record in records if record.get("window") == window)
+        return next(
+            record
+            for record in records
+            if (record["variant"], record.get("window")) == (variant, window)
+        )
 
     def case(self, task: str, variant: str, window: int) -> Case:
         cases = read_cases(self.files[task, variant][window].cases)

@@ -4,7 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scoring.result_format import PUBLISHED, STUDY_FORMAT, driver_pairs, has_tail, study_designs
+from scoring.result_format import (
+    PUBLISHED,
+    STUDY_FORMAT,
+    driver_pairs,
+    has_tail,
+    plus_ablations,
+    study_designs,
+)
 
 TEMPLATES = Path(__file__).with_name("templates")
 PUBLISHED_MEANS = PUBLISHED / "means.csv"
@@ -38,6 +45,7 @@ class TaskContents:
 
     def __init__(self, manifest: dict[str, Any]) -> None:
         self.tables = list(_LEADERBOARD_TABLES)
+        self.tables += ["ablation"] * bool(plus_ablations(manifest))
         self.figures = ["accuracy_and_time", "coverage_by_lead"]
         if has_tail(manifest):
             self.tables += ["tail", "bias_and_tails", "bias_by_task"]
@@ -108,5 +116,8 @@ def every_table_and_figure() -> set[str]:
     studies: dict[str, Any] = {"synthetic": {}, "real": {}, "structured": {"whole_paths": True}}
     designs = {name: {"sources": [name], "joint_scores": True} | d for name, d in studies.items()}
     fullest = {"format_version": STUDY_FORMAT, "studies": designs, "settings": {"mode": "extended"}}
-    fullest["variants"] = [{"label": "Oracle", "group": "oracle"}]
+    fullest["variants"] = [
+        {"label": "Oracle", "group": "oracle"},
+        {"label": "WIRED+", "group": "plus", "options": {"parts": {}}},
+    ]
     return {*StudyContents(fullest).files, *TaskContents(fullest).files} - {LEADERBOARD}

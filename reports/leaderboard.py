@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from reports import (
+    ablation_tables,
     contents,
     figures,
     latex,
@@ -25,7 +26,7 @@ from wired.files import write_csv
 
 # Enough to check a score to a part in a million.
 _DIGITS = "%.7g"
-_TABLES = vars(leaderboard_tables) | vars(tail_tables)
+_TABLES = vars(ablation_tables) | vars(leaderboard_tables) | vars(tail_tables)
 _FIGURES = vars(leaderboard_figures) | vars(tail_figures)
 
 

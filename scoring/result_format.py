@@ -64,6 +64,13 @@ def driver_pairs(manifest: dict[str, Any]) -> dict[str, str]:
     return {original: label for label, original in labels.items() if original in labels}
 
 
+def plus_ablations(manifest: dict[str, Any]) -> list[str]:
+    """The labels of WIRED+ with other parts, if WIRED+ itself is in the run."""
+    variants = manifest["variants"]
+    labels = [variant["label"] for variant in variants if "parts" in variant.get("options", ())]
+    return labels if any(variant["group"] == "plus" for variant in variants) else []
+
+
 def study_designs(manifest: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Each study's design, with what format 1 left to be told from the study's name."""
 

@@ -1,7 +1,10 @@
 """Join the batches of a task file's run into the stored results."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +28,11 @@ def _published(name: str, horizon: int, baseline: list[dict[str, Any]]) -> list[
     return published_for(name, horizon, outcome_sum, errors / cells) if cells else []
 
 
-def _read_batch(files: WindowFiles) -> dict[str, Any]:
+def _read_batches(files: WindowFiles) -> Iterator[dict[str, Any]]:
     """Without the quantiles, which would fill the memory. A chart reads its own again."""
-    records = read_records(files.evaluation)
-    batch = next(records)
-    return batch | {"windows": [w | {"quantiles": None, "files": files} for w in records]}
+    for _, records in groupby(read_records(files.evaluation), itemgetter("variant")):
+        batch, *windows = (record | {"quantiles": None, "files": files} for record in records)
+        yield batch | {"windows": windows}
 
 
 def _by_lead(windows: list[dict[str, Any]]) -> Floats:
@@ -44,9 +47,9 @@ def run(settings: dict[str, Any], folder: str) -> None:
     manifest = settings["manifest"]
     found = defaultdict(list)
     for file, cases in settings["batches"].items():
-        batch = _read_batch(WindowFiles(Path(folder, cases), Path(folder, file)))
-        found[batch["task"], batch["variant"]].append(batch)
-        manifest["scores"] = batch["scores"]
+        for batch in _read_batches(WindowFiles(Path(folder, cases), Path(folder, file))):
+            found[batch["task"], batch["variant"]].append(batch)
+            manifest["scores"] = batch["scores"]
     for task in manifest["tasks"].values():
         task |= {"not_run": {}, "published": [], "inputs_used": {}}
 

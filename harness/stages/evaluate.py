@@ -1,6 +1,7 @@
-"""Forecast and score a batch of a task's windows with one variant."""
+"""Forecast and score a batch of a task's windows with the variants that share a job."""
 
 import traceback
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -34,18 +35,15 @@ def _window(case: Case, timed: Timed) -> Record:
     }
 
 
-def run(settings: dict[str, Any], cases: str, output: str) -> None:
-    """Writes a record that describes the batch, and then one for each window.
-
-    A variant that cannot run a window has the reason stored, and the run goes on.
-    """
-    (variant,) = settings["variants"]
-    forecaster = Forecaster(Variant(**variant))
-    batch: dict[str, Any] = {"variant": variant["label"], "not_run": None}
+def _batch(variant: Variant, settings: dict[str, Any], cases: Path) -> list[Record]:
+    """A record that describes the batch, and then one for each window."""
+    forecaster = Forecaster(variant)
+    batch: dict[str, Any] = {"not_run": None, "has_drivers": False}
     windows: list[Record] = []
     batch["scores"] = {name: {"label": s.label, "loss": s.loss} for name, s in SCORES.items()}
-    for case in read_cases(Path(cases)):
+    for case in read_cases(cases):
         batch["task"], request = case.id.source, Request.of(case, settings)
+        batch["has_drivers"] |= bool(case.history.inputs.drivers or case.history.inputs.holidays)
         if not windows:
             forecaster.warm_up(request)
         try:
@@ -55,4 +53,21 @@ def run(settings: dict[str, Any], cases: str, output: str) -> None:
                 traceback.print_exception(error.__cause__)
             batch["not_run"] = [case.id.number, " ".join(str(error).split())]
             break
-    write_records([batch, *windows], Path(output))
+    return [batch, *windows]
+
+
+def _records(settings: dict[str, Any], cases: Path) -> Iterator[Record]:
+    variants = [Variant(**variant) for variant in settings["variants"]]
+    originals = {variant.without_drivers_of for variant in variants}
+    # Where there are no drivers to withhold, the same forecasts need not be made twice.
+    reusable: dict[str | None, list[Record]] = {}
+    for variant in variants:
+        records = reusable.get(variant.without_drivers_of) or _batch(variant, settings, cases)
+        if variant.label in originals and not (records[0]["has_drivers"] or records[0]["not_run"]):
+            reusable[variant.label] = records
+        yield from (record | {"variant": variant.label} for record in records)
+
+
+def run(settings: dict[str, Any], cases: str, output: str) -> None:
+    """A variant that cannot run a window has the reason stored, and the run goes on."""
+    write_records(_records(settings, Path(cases)), Path(output))

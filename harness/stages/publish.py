@@ -8,8 +8,8 @@ from scoring.result_format import FILES, TASK_FILES
 from wired.files import replace_together
 
 
-def run(settings: dict[str, Any], mode: str, *files: str) -> None:
-    folder, stored = RUN_FOLDERS[mode], {*FILES, *TASK_FILES}
+def run(settings: dict[str, Any], name_of_run: str, *files: str) -> None:
+    folder, stored = RUN_FOLDERS[name_of_run], {*FILES, *TASK_FILES}
     targets = [folder / "results" / name if name in stored else folder / name for name in files]
     with replace_together(targets) as temporaries:
         for name, temporary in zip(files, temporaries, strict=True):
