@@ -16,7 +16,7 @@ from wired._types import Floats
 from wired.plotting import PlainNumbers
 
 _COLUMNS = 2
-_LINE_LENGTH, _MOST_LINES = 62, 4
+_LINE_LENGTH, _MOST_LINES = 54, 4
 # A forecast this many times the range of the data away from them would flatten the rest.
 _FAR = 10
 
@@ -61,23 +61,26 @@ def _draw(axes: Axes, chart: dict[str, Any]) -> dict[str, Any]:
     return handles
 
 
-def _title(number: int, chart: dict[str, Any], board: Leaderboard) -> str:
+def _title(number: int, chart: dict[str, Any], board: Leaderboard, ratio_of: str) -> str:
     unit = "case" if board.tasks[chart["task"]].get("simulated") else "window"
     where = f"{number}. {shortened(chart['task'])}, {unit} {chart['window']}"
-    where += f": ratio {ratio_text(chart['ratio'])}"
-    details = shortened(chart["series"])
     if chart["origin"]:
-        details += f", with the origin at {chart['origin'].removesuffix('T00:00')}"
+        where += f", from {chart['origin'].removesuffix('T00:00')}"
+    details = (
+        f"{shortened(chart['series'])}; the ratio of {ratio_of} is {ratio_text(chart['ratio'])}"
+    )
     described = textwrap.wrap(chart["description"], _LINE_LENGTH, max_lines=_MOST_LINES)
-    return "\n".join([where, details, *described])
+    return "\n".join(
+        [*textwrap.wrap(where, _LINE_LENGTH), *textwrap.wrap(details, _LINE_LENGTH), *described]
+    )
 
 
-def _figure(charts: list[dict[str, Any]], board: Leaderboard) -> Figure:
+def _figure(charts: list[dict[str, Any]], board: Leaderboard, ratio_of: str) -> Figure:
     if not charts:
         figure = Figure((WIDTH, 0.4))
         figure.text(0.5, 0.5, "This run has no forecast to show here.", ha="center")
         return figure
-    titles = [_title(number, chart, board) for number, chart in enumerate(charts, 1)]
+    titles = [_title(number, chart, board, ratio_of) for number, chart in enumerate(charts, 1)]
     columns = min(_COLUMNS, len(charts))
     rows, lines = math.ceil(len(charts) / columns), max(title.count("\n") for title in titles)
     figure = Figure((WIDTH, rows * (1.7 + 0.11 * lines) + 0.5), layout="constrained")
@@ -96,9 +99,9 @@ def _figure(charts: list[dict[str, Any]], board: Leaderboard) -> Figure:
 
 def worst_series(board: Leaderboard) -> Figure:
     assert board.results.tail
-    return _figure(board.results.tail.worst_series, board)
+    return _figure(board.results.tail.worst_series, board, "the series")
 
 
 def worst_cases(board: Leaderboard) -> Figure:
     assert board.results.tail
-    return _figure(board.results.tail.worst_cases, board)
+    return _figure(board.results.tail.worst_cases, board, "the case")

@@ -16,7 +16,6 @@ from harness.task_tail import Evaluations, WindowFiles, series_losses, task_tail
 from scoring.leaderboard import Leaderboard
 from scoring.published import published_for
 from scoring.task_results import COLUMNS, TaskResults
-from wired._types import Floats
 from wired.errors import say
 
 
@@ -35,12 +34,18 @@ def _read_batches(files: WindowFiles) -> Iterator[dict[str, Any]]:
         yield batch | {"windows": windows}
 
 
-def _by_lead(windows: list[dict[str, Any]]) -> Floats:
-    """Lead x 2: the total and weight of coverage. Simulated cases differ in their horizons."""
-    sums = np.zeros((max(len(window["coverage"]) for window in windows), 2))
+def _coverage_by_lead(windows: list[dict[str, Any]]) -> list[list[float]]:
+    """The last lead, total and weight of each range of leads: 1, 2, 3-4, 5-8 and so on.
+
+    Simulated cases differ in their horizons.
+    """
+    horizon = max(len(window["coverage"]) for window in windows)
+    sums = np.zeros((horizon, 2))
     for window in windows:
         sums[: len(window["coverage"])] += window["coverage"]
-    return sums
+    ends = [2**k for k in range((horizon - 1).bit_length())]
+    ranges = zip([*ends, horizon], np.split(sums, ends), strict=True)
+    return [[lead, *part.sum(axis=0)] for lead, part in ranges]
 
 
 def run(settings: dict[str, Any], folder: str) -> None:
@@ -72,8 +77,7 @@ def run(settings: dict[str, Any], folder: str) -> None:
             rows["seconds"].append([*key, round(window["seconds"], 6)])
         if used := [kind for kind in task["inputs"] if any(kind in w["used"] for w in windows)]:
             task["inputs_used"][label] = used
-        by_lead = _by_lead(windows)
-        rows["coverage"] += [[name, label, lead, *part] for lead, part in enumerate(by_lead, 1)]
+        rows["coverage"] += [[name, label, *row] for row in _coverage_by_lead(windows)]
         evaluations.losses[name, label] = series_losses(windows, simulated)
         evaluations.files[name, label] = {window["window"]: window["files"] for window in windows}
         if label == manifest["baseline"] and not simulated:

@@ -61,9 +61,11 @@ def test_simulated_cases_may_differ_in_horizon_and_series(tmp_path, tasks_here):
         "tasks: [{name: t, data: 'simulated:drivers', windows: 4}]"
     )
     results = tasks_here(methods=["Oracle"], seed=1000, forecast_draws=64)
-    by_lead = results.coverage.query("variant == 'Oracle'")["weight"]
-    assert len(by_lead) == results.manifest["tasks"]["t"]["horizon"]
-    assert by_lead.iloc[0] > by_lead.iloc[-1] > 0
+    by_lead = results.coverage.query("variant == 'Oracle'").set_index("lead")["weight"]
+    assert list(by_lead.index) == [1, 2, 4, 8, results.manifest["tasks"]["t"]["horizon"]]
+    cells = results.scores.query("variant == 'Oracle' and score == 'coverage'")["weight"]
+    assert by_lead.sum() == cells.sum()
+    assert by_lead[4] == 2 * by_lead[1]
     board, charts = Leaderboard(results), results.tail.worst_cases
     ratios = board.case_ratios("t", "Seasonal naive", "Oracle")
     assert [chart["window"] for chart in charts] == list(ratios.index)

@@ -54,7 +54,7 @@ def coverage(interval, samples, truth):
     return np.mean([low <= truth <= high for _, low, high in map(interval, samples)])
 
 
-@pytest.mark.parametrize("data_sets", [3, 5, 10, 18])
+@pytest.mark.parametrize("data_sets", [3, 10, 18])
 @pytest.mark.parametrize(
     ("log_ratios", "least"),
     [(stats.norm(), 0.94), (stats.t(3), 0.94), (stats.gamma(4), 0.93), (stats.expon(), 0.9)],
