@@ -84,7 +84,7 @@ def _trend_and_seasons(timeline: Timeline, series: int, rng: Generator) -> Float
     """Factors, row x series. A panel's series have the same seasons, more or less strongly."""
     seasons = _wave(timeline.year_angle, rng) * rng.uniform(0.03, 0.25) * (rng.random() < 0.7)
     if timeline.frequency in (HOURLY, DAILY):
-        seasons += rng.normal(0, rng.uniform(0.02, 0.3), 7)[timeline.dates.dayofweek]
+        seasons += rng.normal(0, rng.uniform(0.02, 0.3), 7)[timeline.dates.day_of_week]
     if timeline.frequency is HOURLY:
         seasons += _wave(timeline.day_angle, rng) * rng.uniform(0.1, 0.6)
     growth = (rng.normal(0.1, 0.25) + rng.normal(0, 0.1, series)) * (rng.random() < 0.6)

@@ -67,7 +67,7 @@ class Timeline:
 
     @property
     def year_angle(self) -> Floats:
-        return np.asarray(2 * np.pi * self.dates.dayofyear / 365.25)
+        return np.asarray(2 * np.pi * self.dates.day_of_year / 365.25)
 
     @property
     def day_angle(self) -> Floats:

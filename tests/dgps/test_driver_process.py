@@ -125,7 +125,7 @@ def test_a_yearly_event_lifts_the_days_or_the_weeks_of_its_dates():
     for timeline in (DAYS, weeks):
         for given, factor in effects("yearly_event", timeline):
             days = pd.to_datetime(given["sale"])
-            days = days if timeline is DAYS else days - pd.to_timedelta(days.dayofweek, "D")
+            days = days if timeline is DAYS else days - pd.to_timedelta(days.day_of_week, "D")
             np.testing.assert_equal(factor > 1, timeline.dates.isin(days))
 
 

@@ -75,7 +75,7 @@ def test_from_their_own_ends_the_horizon_is_that_of_the_shortest_drivers(run, sh
 def test_a_narrow_spread_of_large_series_keeps_its_digits(run, pair):
     pair["b"] = 1e4 * pair["a"] + np.random.default_rng(1000).normal(0, 1, 120)
     run(pair.assign(a=1e4 * pair["a"]), "--total spread=a,-b")
-    paths = written("scenarios", float_precision="round_trip")
+    paths = written("scenarios")
     assert paths["spread"].nunique() > 0.9 * len(paths)
     np.testing.assert_allclose(paths["a"] - paths["b"], paths["spread"], atol=1e-8, rtol=0)
 
@@ -152,7 +152,7 @@ def test_numbers_have_few_digits_yet_keep_small_spreads_counts_and_constants(run
     assert text["counts"].str.isdigit().all() and set(text["pegged"]) == {"1.955830123"}
     assert not text["large"].str.endswith("0").all()
     exact = wired.forecast(wired.read_panel("data.csv")).quantiles([0.1, 0.9])
-    found = written("quantiles", float_precision="round_trip")
+    found = written("quantiles")
     assert (abs(found["q0.9"] - exact["q0.9"]) <= 1e-3 * (exact["q0.9"] - exact["q0.1"])).all()
 
 

@@ -56,7 +56,11 @@ def _paths(
 
     def fit(series: int, stretch: Stretch, _: int) -> Fit:
         def simulate(shocks: Floats) -> Floats:
-            ranks = (errors.mixing @ shocks[-horizon:]).argsort(axis=1).argsort(axis=1)
+            ranks = (
+                (errors.mixing @ shocks[-horizon:])
+                .argsort(axis=1, kind="stable")
+                .argsort(axis=1, kind="stable")
+            )
             paths = centres[series] + sizes[series] * quantiles[bins[series], ranks]
             # The model goes straight to the horizon, so the rows that a series is late stay empty.
             return np.pad(paths.round() if whole[series] else paths, ((stretch.late, 0), (0, 0)))

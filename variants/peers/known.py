@@ -130,8 +130,8 @@ def _phases(dates: pd.DatetimeIndex, cycles: dict[str, float]) -> dict[str, NDAr
     phases = {
         "hour": dates.minute / 60,
         "day": (dates - dates.normalize()) / pd.Timedelta(days=1),
-        "week": dates.dayofweek / 7,
-        "year": (dates.month - 1) / 12 if monthly else (dates.dayofyear - 1) / 365.25,
+        "week": dates.day_of_week / 7,
+        "year": (dates.month - 1) / 12 if monthly else (dates.day_of_year - 1) / 365.25,
     }
     return {name: phase.to_numpy() for name, phase in phases.items() if cycles.get(name, 0) > 1}
 

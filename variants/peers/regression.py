@@ -147,4 +147,4 @@ def _shaped_like(residuals: Floats, normals: Floats) -> Floats:
         return normals
     draws = normals.shape[1]
     quantiles = np.quantile(residuals, (np.arange(draws) + 0.5) / draws)
-    return quantiles[normals.argsort(axis=1).argsort(axis=1)]
+    return quantiles[normals.argsort(axis=1, kind="stable").argsort(axis=1, kind="stable")]

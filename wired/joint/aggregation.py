@@ -177,7 +177,7 @@ def sum_steps(fit: Forecast, steps: Any) -> Forecast:
     edges = np.array([parts.future[: horizon + 1] for parts in splits])[groups]
     _warn_of_sums(fit, edges)
 
-    history = pd.concat(histories, axis=1).sort_index()[everything]
+    history = pd.concat(histories, axis=1, sort=False).sort_index()[everything]
     origins = history.index.get_indexer([own.index[-1] for own in histories])[groups]
     partial = np.array([parts.partial[:horizon] for parts in splits])[groups]
     counts = np.diff(edges)

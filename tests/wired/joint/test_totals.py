@@ -17,7 +17,7 @@ TOTALS = {"all": ["north", "c", "d"], "north": ["a", "b"], "net": {"a": 1, "c": 
 def sales():
     dates = pd.date_range("2024-01-01", periods=140)
     counts = np.random.default_rng(0).poisson([0.4, 2, 6, 20], (140, 4))
-    counts[dates.dayofweek == 6, 1] = 0
+    counts[dates.day_of_week == 6, 1] = 0
     return pd.DataFrame(counts, dates, list("abcd"))
 
 
