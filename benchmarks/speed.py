@@ -1,37 +1,48 @@
-"""Measure speed against peers, and print the tables of docs/performance.md.
+"""Measure speed against peers, and store the figures that docs/performance.md shows.
 
 python -m benchmarks.speed [SECTION ...] [--arima FILE] [--monthly FILE]
+
+Each section that runs replaces its part of paper/speed.json, from which `snakemake tables` writes
+the pages. A run on a file of your own is printed, and not stored.
 """
 
 import argparse
 import io
 import json
 import os
+import platform
+import re
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from harness.paper_folder import SPEED
 from harness.plan import Plan
+from wired.files import write_text
 
 ROOT = Path(__file__).resolve().parents[1]
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-_FIRST_RELEASE = "6a3bfd4"
-# The header, then the rows.
-Rows = Iterator[Sequence[str]]
+_LAST_RELEASE, _ITS_COMMIT = "0.2.0", "5f2c32e"
+Rows = Iterator[dict[str, Any]]
 
 
 class Run(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+
+    @property
+    def costs(self) -> dict[str, float]:
+        return {"seconds": self.seconds, "megabytes": self.megabytes}
 
 
 def _run(*arguments: str, **environment: str) -> Run:
@@ -59,168 +70,125 @@ def _timed(name: str, library: Path = ROOT, /, **arguments: Any) -> dict[str, An
     return json.loads(run.output) | {"megabytes": run.megabytes}
 
 
-def _study(*flags: str, **config: object) -> tuple[Run, pd.DataFrame | None]:
-    """Paper mode on two cores in a new folder, and each variant's synthetic means."""
+def _study(*flags: str, **config: object) -> Run:
+    """Paper mode on two cores, in a new folder."""
     with tempfile.TemporaryDirectory() as folder:
         settings = [f"{k}={v}" for k, v in ({"mode": "paper", "outdir": folder} | config).items()]
-        run = _run("-m", "snakemake", "-c2", "--quiet", "all", *flags, "--config", *settings)
-        if flags:
-            return run, None
-        scores = pd.read_csv(Path(folder, "scores.csv")).query("study == 'synthetic'")
-        return run, scores.groupby("variant")[["crps", "energy", "variogram"]].mean()
+        return _run("-m", "snakemake", "-c2", "--quiet", "all", *flags, "--config", *settings)
+
+
+@contextmanager
+def _last_release() -> Iterator[Path]:
+    """A folder with that release's library, from this clone's history."""
+    archive = subprocess.run(
+        ["git", "archive", _ITS_COMMIT, "wired"], cwd=ROOT, capture_output=True
+    )
+    if archive.returncode:
+        sys.exit(f"this section compares with commit {_ITS_COMMIT}; run it in a whole clone")
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        yield Path(folder)
 
 
 def arima(file: Path) -> Rows:
-    engines = ["native", *["statsforecast"] * bool(find_spec("statsforecast")), "pmdarima"]
-    found = {engine: _timed("arima", engine=engine, file=str(file)) for engine in engines}
-    native = found["native"]
-    yield f"Engine, {native['n']} series", "R's order", "R's forecast", "ms a fit", "Native is"
-    for engine, result in found.items():
-        shares = (f"{result[key]:.1%}" for key in ("order", "forecast"))
-        ratio = f"{result['seconds'] / native['seconds']:.0f}x faster" * (engine != "native")
-        yield engine, *shares, f"{1000 * result['seconds']:.1f}", ratio
+    for engine in ["native", *["statsforecast"] * bool(find_spec("statsforecast")), "pmdarima"]:
+        yield {"engine": engine} | _timed("arima", engine=engine, file=str(file))
 
 
-def _first_release(folder: Path) -> bool:
-    """Unpack the library of 0.1.0, if this is a clone with its history."""
-    archive = subprocess.run(
-        ["git", "archive", _FIRST_RELEASE, "wired"], cwd=ROOT, capture_output=True
-    )
-    if not archive.returncode:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-    return not archive.returncode
-
-
-def plus(monthly: str | None) -> Rows:
-    yield "Panel", "Peer", "WIRED+, s", "Peer, s", "Time over the peer's"
-
-    def row(panel: str, peer: str, ours: float, theirs: float) -> Sequence[str]:
-        return panel, peer, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.3f}"
-
-    if find_spec("statsforecast"):
-        found = _timed("against_ets", file=monthly)
-        yield row(found["panel"], "statsforecast's AutoETS", found["ours"], found["theirs"])
-    with tempfile.TemporaryDirectory() as folder:
-        if _first_release(Path(folder)):
-            size = {"series": 1000, "rows": 1000}
-            ours = _timed("daily", threads=1, **size)["seconds"]
-            theirs = _timed("daily", Path(folder), **size)["seconds"]
-            yield row("1,000 daily series, 1,000 rows, horizon 28", "WIRED+ of 0.1.0", ours, theirs)
+def plus(monthly: Path | None) -> Rows:
+    found = _timed("against_ets", file=monthly and str(monthly))
+    yield found | {"peer": "statsforecast's AutoETS"}
+    panels: dict[str, dict[str, Any]] = {
+        "1,000 daily series of 1,000 rows": {"series": 1000},
+        "200 daily series of 1,000 rows, with two drivers": {"series": 200, "drivers": True},
+    }
+    with _last_release() as library:
+        for panel, size in panels.items():
+            ours, theirs = (
+                _timed("daily", folder, rows=1000, threads=1, **size)["seconds"]
+                for folder in (ROOT, library)
+            )
+            peer = f"WIRED+ of {_LAST_RELEASE}"
+            yield {"panel": f"{panel}, horizon 28", "peer": peer, "ours": ours, "theirs": theirs}
 
 
 def wide() -> Rows:
-    yield "Series", "Threads", "Seconds", "Over the first row's", "Peak MB"
-    first = 0.0
-    for series, threads in ((1_000, 2), (1_000, 1), (10_000, 2), (30_000, 2)):
-        found = _timed("daily", series=series, rows=1900, threads=threads)
-        first = first or found["seconds"]
-        cells = (
-            f"{found['seconds']:.1f}",
-            f"{found['seconds'] / first:.2f}",
-            f"{found['megabytes']:.0f}",
-        )
-        yield f"{series:,}", str(threads), *cells
+    for series, threads in ((1_000, 2), (1_000, 1), (30_000, 2)):
+        size = {"series": series, "rows": 1900, "threads": threads}
+        yield size | _timed("daily", **size)
 
 
 def scaling() -> Rows:
-    def row(name: str, small: Sequence[float], large: Sequence[float]) -> Sequence[str]:
-        time_text = f"{small[0]:.3g} → {large[0]:.3g} ({large[0] / small[0]:.1f}x)"
-        return name, time_text, f"{small[1]:.0f} → {large[1]:.0f} ({large[1] / small[1]:.1f}x)"
-
-    def library(rows: int, series: int, repeats: int) -> tuple[float, float]:
-        found = _timed("library", method="paper", rows=rows, series=series, repeats=repeats)
-        return found["seconds"], found["megabytes"]
-
-    yield "Run", "Seconds", "Peak MB"
-    sizes = [library(rows, 4, 3) for rows in (240, 2400, 24_000)]
-    yield row("`paper`, 4 series, 240 → 2,400 rows", *sizes[:2])
-    yield row("`paper`, 4 series, 2,400 → 24,000 rows", *sizes[1:])
-    seconds, megabytes = library(2000, 100, 1)
-    yield "`paper`, 100 series, 2,000 rows", f"{seconds:.3g}", f"{megabytes:.0f}"
-    few, many = (_study(replicates=count)[0][:2] for count in (30, 300))
-    yield row("Paper mode, 30 → 300 replicates", few, many)
-    dag, _ = _study("--dry-run", replicates=10_000, batch_size=100)
-    yield "DAG of 10,000 replicates in batches of 100", f"{dag.seconds:.3g}", f"{dag.megabytes:.0f}"
+    for series, rows in ((4, 240), (4, 2400), (4, 24_000), (40, 240)):
+        found = _timed("library", method="paper", rows=rows, series=series)
+        yield {"run": f"`wired.wired`, {series} series of {rows:,} rows"} | found
+    for replicates in (30, 120):
+        yield {"run": f"Paper mode, {replicates} replicates"} | _study(replicates=replicates).costs
+    plan = _study("--dry-run", replicates=10_000, batch_size=100)
+    yield {"run": "Planning 10,000 replicates in batches of 100"} | plan.costs
 
 
 def jobs() -> Rows:
-    yield "Job of 100 replicates", "Seconds", "Peak MB", "Output MB"
+    replicates = 25
     with tempfile.TemporaryDirectory() as folder:
         Plan({"mode": "paper", "outdir": folder}, ROOT).prepare()
         files = [f"{folder}/{name}" for name in ("cases.npz", "forecasts.npz", "scores.json")]
-        stages = {"cases": ["1", "100", files[0]], "forecasts": files[:2], "scores": files}
+        stages = {
+            "cases": ["1", str(replicates), files[0]],
+            "forecasts": files[:2],
+            "scores": files,
+        }
         for stage, arguments in stages.items():
-            stamp = stage.replace("cases", "synthetic")
-            run = _run(
-                "-P", "harness/job.py", stage, f"{folder}/work/settings/{stamp}.json", *arguments
-            )
-            size = Path(arguments[-1]).stat().st_size / 2**20
-            yield stage, f"{run.seconds:.1f}", f"{run.megabytes:.0f}", f"{size:.0f}"
+            stamp = f"{folder}/work/settings/{stage.replace('cases', 'synthetic')}.json"
+            run = _run("-P", "harness/job.py", stage, stamp, *arguments)
+            written = Path(arguments[-1]).stat().st_size / 2**20
+            yield {"job": stage, "replicates": replicates, "written": written} | run.costs
 
 
 def cold() -> Rows:
-    yield "Whole process", "First run, s", "Later, s"
     data = "numpy.random.default_rng(0).normal(size=(240, 4)).cumsum(0)"
-    with tempfile.TemporaryDirectory() as scratch:
-        study = ["-m", "wired", "bench", "--cores", "2", "--out"]
-        commands = {
-            "`wired.forecast`": [
-                ["-c", f"import numpy, wired; wired.forecast({data}, season=12).sample()"]
-            ]
-            * 2,
-            "`wired.wired`": [["-c", f"import numpy, wired; wired.wired({data}, 6).sample()"]] * 2,
-            "Quick mode": [[*study, f"{scratch}/first"], [*study, f"{scratch}/later"]],
-        }
-        for number, (name, pair) in enumerate(commands.items()):
-            runs = [_run(*command, NUMBA_CACHE_DIR=f"{scratch}/{number}") for command in pair]
-            yield name, *(f"{run.seconds:.1f}" for run in runs)
+    calls = {"wired.forecast": f"({data}, season=12)", "wired.wired": f"({data}, 6)"}
+    for name, arguments in calls.items():
+        with tempfile.TemporaryDirectory() as cache:
+            code = f"import numpy, wired; {name}{arguments}.sample()"
+            first, later = (_run("-c", code, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
+        yield {"call": name, "first": first, "later": later}
 
 
-def engines() -> Rows:
-    yield "Run", "Native, s", "pmdarima, s", "Native is", "Note"
-    call = {"method": "paper", "rows": 240, "series": 4}
-    fast = _timed("library", repeats=5, **call)["seconds"]
-    slow = _timed("library", arima_engine="pmdarima", **call)["seconds"]
-    name = "Default `wired()`, 240 x 4, `future=6`"
-    yield name, f"{fast:.2f}", f"{slow:.0f}", f"{slow / fast:.0f}x faster", "With 1,000 draws"
-    (native, ours), (other, theirs) = _study(), _study(arima_engine="pmdarima")
-    assert ours is not None and theirs is not None
-    note = (
-        f"Largest process {native.megabytes:.0f} MB; mean scores differ by at most "
-        f"{(theirs / ours - 1).abs().max().max():.1%}"
-    )
-    ratio = f"{other.seconds / native.seconds:.0f}x faster"
-    yield "Paper mode, two cores", f"{native.seconds:.1f}", f"{other.seconds:.0f}", ratio, note
+def _machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError):
+        named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+        processor = named[1] if named else processor
+    return f"{os.cpu_count()} cores of {processor} with Python {platform.python_version()}"
 
 
 def main() -> None:
-    arguments: argparse.Namespace
-    sections = {
-        "arima": lambda: arima(arguments.arima.resolve()),
-        "plus": lambda: plus(arguments.monthly and str(arguments.monthly.resolve())),
+    shipped = ROOT / "tests/data/reference/arima.jsonl"
+    sections: dict[str, Callable[[], Rows]] = {
+        "arima": lambda: arima((given.arima or shipped).resolve()),
+        "plus": lambda: plus(given.monthly and given.monthly.resolve()),
         "wide": wide,
         "cold": cold,
         "scaling": scaling,
         "jobs": jobs,
-        "engines": engines,
     }
-    names = list(sections)
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"of {', '.join(names)} (default: all)")
-    parser.add_argument("--arima", type=Path, default=ROOT / "tests/data/reference/arima.jsonl")
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)} (default: all)")
+    parser.add_argument("--arima", type=Path, help="series with R's fits, as JSON lines")
     parser.add_argument("--monthly", type=Path, help="a wide CSV for the simulated monthly panel")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.sections) - set(names):
-        parser.error(f"no section {unknown.pop()}; choose from {', '.join(names)}")
-    if set(arguments.sections or names) - {"plus", "wide", "cold"}:
-        _study(replicates=1, origins=2)  # warms the compile cache
-    for name in arguments.sections or names:
-        rows = sections[name]()
-        header = next(rows)
-        print("\n|", " | ".join(header), "|\n" + "|---" * len(header) + "|")
-        for row in rows:
-            print("|", " | ".join(row), "|", flush=True)
+    given = parser.parse_args()
+    if unknown := set(given.sections) - set(sections):
+        parser.error(f"no section {unknown.pop()}; choose from {', '.join(sections)}")
+    _run("-c", "from wired._warm import warm_cache; warm_cache()")
+    for name in given.sections or sections:
+        table = pd.DataFrame(sections[name]()).round(5)
+        print(f"\n{name}\n{table.to_string(index=False)}", flush=True)
+        if not (given.arima or given.monthly):
+            stored = json.loads(SPEED.read_text(encoding="utf-8")) if SPEED.exists() else {}
+            stored[name] = {"machine": _machine(), "rows": table.to_dict("records")}
+            write_text(json.dumps(stored, indent=1) + "\n", SPEED)
 
 
 if __name__ == "__main__":

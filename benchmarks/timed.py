@@ -69,11 +69,11 @@ def arima(engine: str, file: str) -> dict[str, float]:
     return {"seconds": seconds / len(cases), "order": order, "forecast": forecast, "n": len(cases)}
 
 
-def library(rows: int, series: int, repeats: int = 1, **options: Any) -> dict[str, float]:
+def library(rows: int, series: int, **options: Any) -> dict[str, float]:
     """A fit at horizon 6 and 1,000 draws."""
     data = _simulated(rows, series)
     wired.forecast(_simulated(40, 2), 1, **options).sample(10)
-    return {"seconds": _seconds(lambda: wired.forecast(data, 6, **options).sample(1000), repeats)}
+    return {"seconds": _seconds(lambda: wired.forecast(data, 6, **options).sample(1000))}
 
 
 def _counts(rows: int, series: int, period: int, frequency: str, usual: float) -> pd.DataFrame:
@@ -87,9 +87,14 @@ def _counts(rows: int, series: int, period: int, frequency: str, usual: float) -
     return pd.DataFrame(counts.T, pd.date_range("2000", periods=rows, freq=frequency), copy=False)
 
 
-def daily(series: int, rows: int, **options: Any) -> dict[str, float]:
-    """A fit and quantiles of daily counts at horizon 28."""
+def daily(series: int, rows: int, drivers: bool = False, **options: Any) -> dict[str, float]:
+    """A fit and quantiles of daily counts at horizon 28, perhaps with a promotion and a price."""
     data = _counts(rows, series, 7, "D", 1.0)
+    if drivers:
+        rng, days = np.random.default_rng(1), pd.date_range("2000", periods=rows + 28)
+        promotion, price = rng.random(len(days)) < 0.2, rng.uniform(8, 12, len(days))
+        data += rng.poisson(data * promotion[:rows, None])
+        options["drivers"] = pd.DataFrame({"promotion": promotion, "price": price}, days)
     wired.forecast(data.iloc[:, :3], 28).quantiles()
     return {"seconds": _seconds(lambda: wired.forecast(data, 28, **options).quantiles())}
 
@@ -98,15 +103,14 @@ def against_ets(file: str | None) -> dict[str, Any]:
     """Seconds for a fit and quantiles at horizon 12, and for AutoETS's point forecasts alone."""
     from statsforecast.models import AutoETS
 
-    data = _counts(84, 767, 12, "MS", 50.0)
+    data = _counts(84, 300, 12, "MS", 50.0)
     if file:
         data = pd.read_csv(file, index_col=0, parse_dates=True)
     columns = data.to_numpy(float).T
     wired.forecast(data.iloc[:, :3], 12).quantiles()
     AutoETS(12).forecast(columns[0], 12)
-    name = Path(file).name.partition(".")[0] if file else "simulated"
     return {
-        "panel": f"{name}: {data.shape[1]} monthly series, {len(data)} rows, horizon 12",
+        "panel": f"{data.shape[1]} monthly series of {len(data)} rows, horizon 12",
         "ours": _seconds(lambda: wired.forecast(data, 12, threads=1).quantiles(), 3),
         "theirs": _seconds(lambda: [AutoETS(12).forecast(x, 12) for x in columns]),
     }

@@ -13,6 +13,8 @@ STORED_RUNS: dict[str, Settings] = {
     "ablation": {"tasks": "config/ablation.yaml", "mode": "extended"},
 }
 RUN_FOLDERS = {name: PAPER / name for name in STORED_RUNS} | {"paper": PAPER}
+# What `make bench` measured.
+SPEED = PAPER / "speed.json"
 
 
 def stored_run(settings: Settings) -> str | None:

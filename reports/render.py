@@ -24,11 +24,13 @@ from reports import (
 from reports.contents import Report
 from reports.leaderboard import leaderboard_files
 from reports.page import page as html_page
+from reports.tail_figures import worst_cases
 from reports.verdict import verdict
+from scoring.leaderboard import Leaderboard
 from scoring.results import Results
 from scoring.study import Study
 from scoring.task_results import TaskResults
-from wired.files import replace_together
+from wired.files import atomic_path, replace_together
 
 _TABLES = vars(paper_tables) | vars(further_tables) | vars(joint_tables) | vars(tail_tables)
 
@@ -84,12 +86,24 @@ def _study_files(results: Results, workers: int, page: bool) -> dict[str, bytes]
     return files | {name: text.encode() for name, text in texts.items()}
 
 
+@contextmanager
+def _our_style() -> Iterator[None]:
+    """The user's matplotlibrc must not change the figures."""
+    with matplotlib.style.context(["default", figures.STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        yield
+
+
+def render_worst_cases(results: TaskResults, file: Path) -> None:
+    """That one figure of a run, for the docs."""
+    with _our_style(), atomic_path(file) as temporary:
+        temporary.write_bytes(figures.encode(worst_cases(Leaderboard(results)), "png", dpi=130))
+
+
 def render(
     results: Results | TaskResults, folder: Path, workers: int = 1, page: bool = True
 ) -> None:
-    # The user's matplotlibrc must not change the figures.
-    with matplotlib.style.context(["default", figures.STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+    with _our_style():
         if isinstance(results, TaskResults):
             files = leaderboard_files(results, page)
         else:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from scoring.leaderboard import Leaderboard
 from scoring.result_format import PUBLISHED_SCORES, PUBLISHED_TASKS
 
 _OUTCOME_TOLERANCE = 1e-4
@@ -34,3 +35,22 @@ def published_for(
         # Two leaderboards can share a task.
         for task in [task for task in same if task["task"] == name] or same
     ]
+
+
+def over_reference(board: Leaderboard, variant: str) -> pd.DataFrame:
+    """Scores over the reference model's, for each task of the run that a leaderboard has.
+
+    The reference is Chronos-2, or TiRex on the Chronos benchmark, which lacks it. The columns are
+    `ours` for the `variant`, `tirex`, and `statistical` for the best such model in hindsight.
+    """
+    ratios = {}
+    for name, task in board.tasks.items():
+        for match in task["published"][:1]:
+            theirs = {model["model"].lower(): model["score"] for model in match["models"]}
+            scores = {
+                "ours": board.by_task.at[(name, variant), match["metric"]],
+                "tirex": theirs["tirex"],
+                "statistical": min(m["score"] for m in match["models"] if m["statistical"]),
+            }
+            ratios[name] = pd.Series(scores) / theirs.get("chronos-2", theirs["tirex"])
+    return pd.DataFrame(ratios).T

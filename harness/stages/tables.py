@@ -1,21 +1,37 @@
-"""Render paper/'s tables, macros and figures again from its stored results."""
+"""Render every table and figure of the manuscript and the docs again, from the stored results."""
 
 import json
+from pathlib import Path
 from typing import Any
 
-from harness.paper_folder import RUN_FOLDERS
+from harness.paper_folder import MANUSCRIPT_RUNS, PAPER, RUN_FOLDERS, SPEED
+from reports.doc_pages import PageWriter
 from reports.latex import macro_file
 from reports.macros import training_macros
-from reports.render import render
-from scoring.task_results import read_results
+from reports.render import render, render_worst_cases
+from scoring.task_results import TaskResults, read_results
 from wired.files import write_text
 from wired.plus.network import WEIGHTS_FILE
 
 
+def _json(file: Path) -> Any:
+    return json.loads(file.read_text(encoding="utf-8"))
+
+
 def run(settings: dict[str, Any], threads: str) -> None:
-    runs = {f: read_results(f / "results") for f in RUN_FOLDERS.values() if f.is_dir()}
-    for folder, results in runs.items():
-        render(results, folder, workers=int(threads), page=False)
-    record = json.loads(WEIGHTS_FILE.with_suffix(".json").read_text(encoding="utf-8"))
-    macros = macro_file("result_macros", training_macros(record))
-    write_text(macros, RUN_FOLDERS["paper"] / "tables" / "training_macros.tex")
+    runs = {name: read_results(folder / "results") for name, folder in RUN_FOLDERS.items()}
+    for name in MANUSCRIPT_RUNS:
+        render(runs[name], RUN_FOLDERS[name], workers=int(threads), page=False)
+    drivers = runs["drivers"]
+    assert isinstance(drivers, TaskResults)
+    render_worst_cases(drivers, RUN_FOLDERS["drivers"] / "figures" / "worst_cases.png")
+    training = _json(WEIGHTS_FILE.with_suffix(".json"))
+    macros = macro_file("result_macros", training_macros(training))
+    write_text(macros, PAPER / "tables" / "training_macros.tex")
+
+    docs = PAPER.parent / "docs"
+    writer = PageWriter(docs / "results", runs, speed=_json(SPEED), training=training)
+    for page in (PAPER.parent / "README.md", *docs.glob("*.md")):
+        text = page.read_text(encoding="utf-8")
+        if (filled := writer.filled(text)) != text:
+            write_text(filled, page)
