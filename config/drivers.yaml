@@ -4,4 +4,5 @@
 methods: [WIRED+, WIRED+ without drivers, Regression with ARIMA errors, LightGBM, Oracle]
 tasks:
   - {name: drivers, data: 'simulated:drivers', windows: 240}
+  - {name: campaigns, data: 'simulated:campaigns', windows: 60}
   - {name: useless_drivers, data: 'simulated:useless_drivers', windows: 40}

@@ -15,6 +15,7 @@ OUTCOMES = 100
 SIMULATED: dict[str, Process] = {
     "drivers": DriverProcess(),
     "useless_drivers": DriverProcess(("useless",)),
+    "campaigns": DriverProcess(("campaign",)),
     "cointegrated_pair": spreads.cointegrated_pair,
     "drifting_spread": spreads.drifting_spread,
     "common_trend": spreads.common_trend,

@@ -5,7 +5,7 @@ What stands between them is rendered from the template docs/results/NAME.md.j2.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +81,7 @@ class PageWriter:
             "replication_misses": paper_tables.replication_misses,
             "over_reference": over_reference,
         }
-        environment.filters |= {
+        filters: dict[str, Callable[..., Any]] = {
             "table": markdown,
             "percent": lambda share, digits=0: f"{share:z.{digits}%}".replace("-", "−"),
             "signed": lambda share, digits=1: signed_percent(share, digits) + "%",
@@ -92,6 +92,7 @@ class PageWriter:
             "listed": lambda names: _listed(list(names)),
             "geometric_mean": _geometric_mean,
         }
+        environment.filters |= filters
 
     def filled(self, text: str) -> str:
         """The page's text, with today's figures in its marked places."""

@@ -13,7 +13,7 @@ from reports.table import SCORE_NAMES
 from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
 from wired.data.calendar import future_dates
-from wired.plotting import PlainNumbers, fan_chart
+from wired.forecasts.fan_chart import PlainNumbers, fan_chart
 
 STYLE = {
     "font.size": 8,

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scoring.result_format import PIT_BINS
-from wired._jit import kernel
 from wired._types import Floats
+from wired.numerics.compiled import kernel
 
 VARIOGRAM_BLOCK = 200
 

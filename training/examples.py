@@ -7,11 +7,11 @@ from numpy.random import Generator
 
 from dgps.simulator.panels import SimulatedPanel, simulate_panel
 from wired._types import Ints
-from wired.plus.features import gather_evidence
-from wired.plus.history import History
+from wired.data.history import History
+from wired.plus.candidates import PooledCandidates, fit_candidates
 from wired.plus.parts import Parts
-from wired.plus.pooling import Pooling
-from wired.plus.settings import LARGEST_FEATURE
+from wired.plus.weighting.features import LARGEST_FEATURE, describe_candidates
+from wired.plus.weighting.features.panel import PooledRecords
 
 # Examples from one history. Leads of a long horizon differ more, so more of them are worth taking.
 FEWEST_LEADS, MOST_LEADS = 6, 16
@@ -42,16 +42,18 @@ def panel_examples(panel: SimulatedPanel, rng: Generator) -> Examples:
     )
     # Regimes need a panel's dates in common, which unrelated series do not have.
     parts = Parts(regimes=panel.related)
-    evidence = gather_evidence(history, Pooling(series if panel.related else 1), parts)
+    alone = series == 1 or not panel.related
+    candidates = fit_candidates(history, PooledCandidates() if alone else None, parts)
+    features = describe_candidates(candidates, PooledRecords() if alone else None)
     outcomes = np.take_along_axis(panel.futures, leads[:, None] - 1, axis=2)
     # A constant needs no network, and an outlier in the last row is allowed for after it.
-    kept = (evidence.units > 0) & (evidence.repairs.jumps == 0)[:, None]
-    outcomes = (outcomes.swapaxes(1, 2)[kept] - evidence.centres[kept, None]) / evidence.units[
+    kept = (features.units > 0) & (candidates.repairs.jumps == 0)[:, None]
+    outcomes = (outcomes.swapaxes(1, 2)[kept] - features.centres[kept, None]) / features.units[
         kept, None
     ]
     outcomes = np.clip(outcomes, -LARGEST_FEATURE, LARGEST_FEATURE).astype(np.float32)
     return Examples(
-        evidence.features[kept].astype(np.float16), outcomes, np.full(kept.sum(), panel.label)
+        features.values[kept].astype(np.float16), outcomes, np.full(kept.sum(), panel.label)
     )
 
 

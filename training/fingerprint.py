@@ -21,29 +21,29 @@ import numpy as np
 from dgps.simulator.frequencies import FREQUENCIES
 from training.examples import Examples
 from wired.files import write_text
-from wired.plus import settings
-from wired.plus.network import WEIGHTS_FILE, squashed
+from wired.plus.weighting.network import WEIGHTS_FILE, squashed
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORD = WEIGHTS_FILE.with_suffix(".json")
 _SOURCES = (
     "dgps/simulator/**/*.py",
     "training/examples.py",
-    *(f"wired/plus/{folder}/*.py" for folder in ("experts", "features", "stack")),
-    *(f"wired/plus/{name}.py" for name in ("averages", "backtest", "gaps", "repairs", "seasons")),
+    *(f"wired/plus/{folder}/*.py" for folder in ("experts", "linear", "weighting/features")),
+    *(f"wired/plus/{name}.py" for name in ("candidates", "gaps", "repairs", "seasons")),
+    "wired/plus/weighting/backtest.py",
+    *(f"wired/data/{name}.py" for name in ("history", "seasons")),
+    "wired/distributions/knots.py",
+    *(f"wired/numerics/{name}.py" for name in ("averages", "regression")),
 )
 # These mostly count axes and positions, which any refactoring changes.
 _STRUCTURAL = (0, 1, 2)
-_SETTINGS = {n: v for n, v in vars(settings).items() if n.isupper() and n != "KNOT_SCORES"}
 
 
 def _numbers(source: bytes) -> Iterator[str]:
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Constant) and type(node.value) in (int, float):
-            if isinstance(node.value, float) or node.value not in _STRUCTURAL:
-                yield repr(node.value)
-        elif (name := getattr(node, "attr", getattr(node, "id", ""))) in _SETTINGS:
-            yield f"{name} = {_SETTINGS[name]}"
+        value = node.value if isinstance(node, ast.Constant) else None
+        if type(value) is float or (type(value) is int and value not in _STRUCTURAL):
+            yield repr(value)
 
 
 def constants(root: Path = ROOT) -> dict[str, int]:

@@ -11,9 +11,9 @@ import optax
 from optax.contrib import MuonDimensionNumbers
 
 from training.recipe import Recipe
-from wired.plus.features.layout import FLOOR
-from wired.plus.network import OUTPUTS, Array, run_network, squashed
-from wired.plus.settings import KNOT_SCORES, KNOTS
+from wired.distributions.knots import KNOT_SCORES, KNOTS
+from wired.plus.weighting.features.layout import FLOOR
+from wired.plus.weighting.network import OUTPUTS, Array, run_network, squashed
 
 Parameters = dict[str, Array]
 

@@ -16,8 +16,8 @@ from training.fingerprint import constants, feature_means
 from training.optimise import Parameters, initial_parameters, optimise, quantile_losses
 from training.recipe import Recipe
 from wired.files import replace_together
-from wired.plus.features.layout import STACK
-from wired.plus.network import run_network
+from wired.plus.weighting.features.layout import LINEAR
+from wired.plus.weighting.network import run_network
 
 # Seed, shard and series of a few examples, on which a test checks that the weights fit the code.
 PROBE = (1, 0, 150)
@@ -67,7 +67,7 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
             "examples": len(features),
             "parameters": sum(value.size for value in stored.values()),
             "held_out_loss": network_loss(stored, held_out),
-            "held_out_loss_of_the_stack": mean_loss(held_out.features[:, STACK], held_out),
+            "held_out_loss_of_the_stack": mean_loss(held_out.features[:, LINEAR], held_out),
             "probe_loss": network_loss(stored, probe),
             "optimising_seconds": round(time.perf_counter() - start),
             "versions": {name: version(name) for name in ("numpy", "numba", "jax", "optax")},

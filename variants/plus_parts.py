@@ -11,11 +11,10 @@ from wired.plus.parts import ExpertFamily, Parts
 _STUDIED: dict[str, dict[str, Any]] = {
     "with equal weights": {"weighting": "equal"},
     "with the paper's softmax weights": {"weighting": "softmax"},
-    "without deferring to the stack": {"deference": False},
     "without seasons": {"seasons": False},
     "without pooling over series": {"pooling": False, "correlation_shrinkage": False},
-    "without spillover": {"spillover": False, "lead_lag": False},
-    "without volatility filters": {"volatility": "constant"},
+    "without spillover": {"lead_lag": False},
+    "without volatility filters": {"volatility": False},
     "without regimes": {"regimes": False},
     "without calendar days": {"calendar_days": False},
     "without ties between levels": {"cointegration": False},
@@ -27,10 +26,6 @@ _FURTHER: dict[str, dict[str, Any]] = {
     "without the test of seasons": {"season_test": False},
     "without power transforms": {"power_transform": False},
     "without trading days": {"trading_days": False},
-    "with one volatility filter": {"volatility": "single"},
-    "without the regimes' shapes": {"regime_shapes": False},
-    "without the stack's spillover": {"spillover": False},
-    "without lead-lag effects": {"lead_lag": False},
     "without widening": {"widening": False},
     "without bounded tails": {"bounded_tails": False},
     "without shrinking correlations": {"correlation_shrinkage": False},
@@ -61,4 +56,6 @@ def ablation(label: str, changes: Mapping[str, Any]) -> Variant:
 
 
 STUDIED_PARTS = tuple(ablation(f"WIRED+ {label}", parts) for label, parts in _STUDIED.items())
+# Configurations may still name a part that WIRED+ no longer has. Without it, WIRED+ is itself.
+FORMER_PARTS = (ablation("WIRED+ without deferring to the stack", {}),)
 PLUS_PARTS = (*STUDIED_PARTS, *(ablation(f"WIRED+ {label}", p) for label, p in _FURTHER.items()))

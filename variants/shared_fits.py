@@ -7,13 +7,12 @@ from numpy.random import Generator
 
 from wired._types import Floats
 from wired.distributions import Distribution, Empirical
+from wired.distributions.moves import past_moves, to_level
 from wired.published.backtest import Backtest, run_backtest
 from wired.published.controls import EXPERT_NAMES, Controls
-from wired.published.dependence import estimate_dependence
+from wired.published.dependence import chosen_copula, estimate_dependence
 from wired.published.experts import expert_library
-from wired.published.scenarios import copula_moves
 from wired.published.weighting import combine, expert_weights
-from wired.transforms import past_moves, to_level
 
 Weights = list[dict[str, float]]
 _DEPENDENCE_ONLY = ("corr_adapt", "copula", "shrink_alpha", "standardize_stress")
@@ -77,5 +76,5 @@ class SharedFits:
         if key not in self._correlations:
             self._correlations[key] = estimate_dependence(moves, controls).correlation
         correlation = self._correlations[key]
-        future = copula_moves([marginals], [correlation], draws, controls, rng)[0]
+        future = chosen_copula(controls).moves([marginals], [correlation], draws, rng)[0]
         return to_level(future, self.levels[-1], controls.mode), weights

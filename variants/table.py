@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from variants.peers import BUILT_IN, REGRESSION, available_peers, extra_of
-from variants.plus_parts import PLUS_PARTS, STUDIED_PARTS, ablation
+from variants.plus_parts import FORMER_PARTS, PLUS_PARTS, STUDIED_PARTS, ablation
 from variants.variant import Variant
 from wired.errors import InputError
 from wired.published.controls import EXPERT_NAMES
@@ -91,7 +91,7 @@ def _chosen(methods: list[str], forecasters: dict[str, Any], *more: Variant) -> 
     These always take part.
     """
     built_in = PLUS, *PEERS.values(), *PUBLISHED, *PLUS_PARTS, ON_SPREADS, *ABLATIONS, *more
-    known = {variant.label: variant for variant in built_in}
+    known = {variant.label: variant for variant in (*built_in, *FORMER_PARTS)}
     for label in forecasters:
         # A user's forecaster may have gone by a peer's name before there were peers.
         if label in (known.keys() - PEERS.keys()) | {ORACLE.label}:

@@ -13,9 +13,9 @@ from wired.published.controls import EXPERT_NAMES as EXPERTS
 if TYPE_CHECKING:
     from wired import arima
     from wired.api import forecast, wired
-    from wired.cross_validation import cross_validate
+    from wired.backtesting.cross_validation import cross_validate
+    from wired.forecasts.forecast import Forecast, load
     from wired.reading import read_panel
-    from wired.result import Forecast
 
 __version__ = "0.2.0"
 __all__ = [
@@ -28,16 +28,19 @@ __all__ = [
     "arima",
     "cross_validate",
     "forecast",
+    "load",
     "read_panel",
     "wired",
 ]
 
 _HOMES = {
-    "cross_validate": "cross_validation",
+    "cross_validate": "backtesting.cross_validation",
     "forecast": "api",
     "wired": "api",
     "read_panel": "reading",
-    "Forecast": "result",
+    "Forecast": "forecasts.forecast",
+    "load": "forecasts.forecast",
+    "_unpickle": "forecasts.forecast",  # pickles name it
 }
 
 register_former_modules()

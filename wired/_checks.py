@@ -10,6 +10,9 @@ from wired.errors import InputError
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+# Here, so that the command can list them without loading the ARIMA code.
+ARIMA_ENGINES = ("native", "pmdarima")
+
 
 def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
     allowed = list(choices)

@@ -1,6 +1,7 @@
 """The two entry points."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import fields
 from typing import Any
 
@@ -9,12 +10,13 @@ from wired._types import Seed
 from wired.data.grid import ALIGNMENTS
 from wired.data.panel import as_panel
 from wired.errors import InputError
+from wired.forecasts.forecast import Forecast
 from wired.limits import MAX_HORIZON, MAX_ROWS
+from wired.numerics.parallel import Workers
 from wired.plus.parts import ALL_PARTS, Parts
 from wired.published.controls import METHODS, Controls
 from wired.published.experts import ExpertChoice
 from wired.published.fit import fit_bootstrap, fit_paper
-from wired.result import Forecast
 
 _CONTROL_NAMES = tuple(control.name for control in fields(Controls))
 _OPTIONS = {
@@ -98,7 +100,8 @@ def wired(
     arguments = locals()
     controls = Controls(**{name: arguments[name] for name in _CONTROL_NAMES})
     horizon, rng = check_whole("future", future, 1, MAX_HORIZON), generator(seed)
-    return fit_paper(as_panel(ts_set, dates, gaps=None), horizon, controls, experts, rng)
+    panel = as_panel(ts_set, dates, gaps=None)
+    return Forecast(fit_paper(panel, horizon, controls, experts, rng), rng)
 
 
 def _periods(season: Any) -> tuple[int, ...] | None:
@@ -106,6 +109,14 @@ def _periods(season: Any) -> tuple[int, ...] | None:
         return None
     periods = season if isinstance(season, Iterable) and not isinstance(season, str) else [season]
     return tuple(check_whole("season", period, 1, MAX_ROWS) for period in periods) or (1,)
+
+
+def _check_executor(executor: Any) -> None:
+    if executor is not None and not isinstance(executor, Executor):
+        hint = "; for Dask, pass client.get_executor()" * hasattr(executor, "get_executor")
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}{hint}"
+        )
 
 
 def forecast(
@@ -123,6 +134,7 @@ def forecast(
     totals: Any = None,
     threads: int | None = None,
     gaps: str | None = None,
+    executor: Executor | None = None,
     **controls: Any,
 ) -> Forecast:
     """Forecast related series jointly, by default with WIRED+.
@@ -159,6 +171,9 @@ def forecast(
         What a date without a value means after a series' first one: unknown, or zero, as in sales
         that have no row for a day without a sale. By default it is unknown, and a warning says
         so if the data look like such sales.
+    executor : concurrent.futures.Executor, optional
+        Where WIRED+ fits the series beyond the first 128, such as a `ProcessPoolExecutor` or
+        Dask's `client.get_executor()`. The result does not depend on it.
     dates, seed
         As for `wired.wired`.
     **controls
@@ -184,26 +199,26 @@ def forecast(
                 f"Its options are {', '.join(_OPTIONS[method])}"
             )
     plus_only = {"season": season, "drivers": drivers, "holidays": holidays, "bounds": bounds}
-    for name, value in (plus_only | {"totals": totals}).items():
+    for name, value in (plus_only | {"totals": totals, "executor": executor}).items():
         if value is not None and method != "plus":
             raise InputError(f"method {method!r} has no {name}; drop {name} or use method 'plus'")
     check_choice("align", align, ALIGNMENTS)
     if align != "dates" and method != "plus":
         raise InputError(f"method {method!r} needs shared dates; drop align or use method 'plus'")
     threads = None if threads is None else check_whole("threads", threads, 1)
+    _check_executor(executor)
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     # Bounds may name totals, so they wait for those.
     panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None, gaps)
     if method == "plus":
-        from wired.joint.structure import find_structure
-        from wired.plus.fit import fit_plus
+        # The published methods start faster without the compiler that WIRED+ imports.
+        from wired.plus.pipeline import Options, forecast_plus
 
-        structure = find_structure(panel, align, totals, bounds, parts)
-        whole, hidden = structure.panel, len(structure.ties.spreads)
-        fit = fit_plus(whole, horizon, periods, align, checked.mode, threads, rng, hidden, parts)
-        return structure.impose(fit)
+        workers = Workers(threads, executor)
+        options = Options(horizon, periods, align, checked.mode, totals, bounds, parts, workers)
+        return Forecast(forecast_plus(panel, options, rng), rng)
     if method == "paper":
-        return fit_paper(panel, horizon, checked, experts, rng)
-    return fit_bootstrap(panel, horizon, checked, rng)
+        return Forecast(fit_paper(panel, horizon, checked, experts, rng), rng)
+    return Forecast(fit_bootstrap(panel, horizon, checked), rng)

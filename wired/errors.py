@@ -1,6 +1,10 @@
 """The error and the warnings that the library raises, and how commands print them."""
 
 import sys
+import warnings
+from pathlib import Path
+
+_LIBRARY = Path(__file__).parent
 
 
 class InputError(ValueError):
@@ -17,6 +21,14 @@ class DataWarning(WiredWarning):
 
 class FitWarning(WiredWarning):
     """An expert, a season or an effect was left out, or the history says little of a request."""
+
+
+def warn(message: str, category: type[WiredWarning]) -> None:
+    """The warning points at the line that called the library, however deep in it this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(_LIBRARY):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def say(kind: str, message: object) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr
 
-from wired._jit import kernel
 from wired._types import Floats, Ints, Mask
+from wired.numerics.compiled import kernel
 
 # Masks count as 0 and 1.
 Amount = np.ndarray | float

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from wired.plus.seasons import Seasons, calendar_seasons
+from wired.data.seasons import Seasons
+from wired.plus.seasons import calendar_seasons
 
 
 @dataclass(frozen=True)

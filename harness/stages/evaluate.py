@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,11 @@ def _batch(variant: Variant, settings: dict[str, Any], cases: Path) -> list[Reco
 
 def _records(settings: dict[str, Any], cases: Path) -> Iterator[Record]:
     variants = [Variant(**variant) for variant in settings["variants"]]
+    if any("parts" in variant.options for variant in variants):
+        # A process's first forecast also pays for growing its memory, which would distort the
+        # ratios of the variants' times.
+        with suppress(CannotRun):
+            Forecaster(variants[0])(Request.of(next(read_cases(cases)), settings))
     originals = {variant.without_drivers_of for variant in variants}
     # Where there are no drivers to withhold, the same forecasts need not be made twice.
     reusable: dict[str | None, list[Record]] = {}

@@ -11,7 +11,7 @@ from reports.macros import training_macros
 from reports.render import render, render_worst_cases
 from scoring.task_results import TaskResults, read_results
 from wired.files import write_text
-from wired.plus.network import WEIGHTS_FILE
+from wired.plus.weighting.network import WEIGHTS_FILE
 
 
 def _json(file: Path) -> Any:

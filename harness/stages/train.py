@@ -5,7 +5,7 @@ from typing import Any
 
 from training.recipe import SHIPPED
 from training.weights import train_weights
-from wired.plus.network import WEIGHTS_FILE
+from wired.plus.weighting.network import WEIGHTS_FILE
 
 
 def run(settings: dict[str, Any], seed: str, *shards: str) -> None:

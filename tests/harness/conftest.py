@@ -15,7 +15,7 @@ from scoring.results import Results
 from scoring.task_results import TaskResults
 
 ROOT = Path(__file__).parents[2]
-PROJECT = "config dgps harness paper profiles reports scoring training variants wired"
+PROJECT = "config dgps docs harness paper profiles reports scoring training variants wired"
 
 
 class Clone:
@@ -23,11 +23,12 @@ class Clone:
 
     def __init__(self, root):
         self.root = root
-        shutil.copy2(ROOT / "Snakefile", root)
+        for name in ("README.md", "Snakefile"):
+            shutil.copy2(ROOT / name, root)
         # Compiled kernels come along, so that the copy does not compile them again.
         for method in ("plus", "paper"):
             wired.forecast(np.random.default_rng(0).normal(size=(200, 2)), 1, method=method)
-        in_flux = shutil.ignore_patterns("*.pyc*", "*.tmp.*")
+        in_flux = shutil.ignore_patterns("*.pyc*", "*.tmp.*", "_build")
         for name in PROJECT.split():
             shutil.copytree(ROOT / name, root / name, ignore=in_flux)
 

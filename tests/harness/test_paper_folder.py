@@ -1,13 +1,14 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
+from harness.paper_folder import stored_run
 from harness.plan import Plan
-from harness.settings import ROOT
-from harness.stages import publish, tables
-from reports.contents import TaskContents
-from scoring.result_format import TASK_FILES, read_manifest
+from harness.settings import ROOT, resolve
+from harness.stages import publish
+from reports.doc_pages import BLOCK
+
+PAGES = "README.md", "docs/*.md"
 
 
 def test_only_the_shipped_paper_settings_publish(clone):
@@ -37,14 +38,18 @@ def test_publishing_is_all_or_nothing(tmp_path, monkeypatch):
     assert (tmp_path / "paper/results/scores.csv").read_text() == "new"
 
 
-def test_tables_regenerates_the_committed_tables_without_fitting(clone):
+def test_tables_regenerates_the_committed_tables_and_pages_without_fitting(clone):
     committed = clone.read("paper", "**/tables/*")
-    figures = set(clone.read("paper", "**/figures/*"))
+    figures, pages = set(clone.read("paper", "**/figures/*")), clone.read(".", *PAGES)
+    for name, text in pages.items():
+        (clone.root / name).write_bytes(BLOCK.sub(r"\1\3", text.decode()).encode())
+    assert clone.read(".", *PAGES) != pages
     for folder in [*clone.root.glob("paper/**/tables"), *clone.root.glob("paper/**/figures")]:
         shutil.rmtree(folder)
     assert clone.jobs("tables") == set()
     assert clone.read("paper", "**/tables/*") == committed
     assert set(clone.read("paper", "**/figures/*")) == figures
+    assert clone.read(".", *PAGES) == pages, "a page is stale: run `snakemake tables`"
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
@@ -54,13 +59,10 @@ def test_the_manuscript_compiles(clone):
     assert (clone.root / "paper/manuscript.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_a_published_suite_is_rendered_with_the_other_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(Path(__file__).parents[1] / "data/format-4")
-    monkeypatch.setattr(
-        tables, "RUN_FOLDERS", {"suite": tmp_path / "suite", "paper": tmp_path / "p"}
+def test_a_stored_run_may_lie_anywhere_but_must_have_the_shipped_settings():
+    shipped = {"tasks": "config/ablation.yaml", "mode": "extended"}
+    assert (
+        stored_run(resolve(shipped | {"outdir": "elsewhere", "data_folder": "data"})) == "ablation"
     )
-    monkeypatch.setitem(publish.RUN_FOLDERS, "suite", tmp_path / "suite")
-    publish.run({}, "suite", *TASK_FILES)
-    tables.run({}, "1")
-    files = TaskContents(read_manifest(Path())).files
-    assert all((tmp_path / "suite" / name).is_file() for name in files)
+    assert stored_run(resolve(shipped | {"seed": 7})) is None
+    assert stored_run(resolve({"tasks": "config/ablation.yaml"})) is None

@@ -10,7 +10,7 @@ from harness.plan import Plan
 from harness.settings import ROOT, resolve
 from harness.typed_text import typed_config
 from wired import InputError
-from wired.published.controls import ARIMA_ENGINES
+from wired._checks import ARIMA_ENGINES
 
 
 def test_paper_mode_is_the_published_design():

@@ -14,7 +14,7 @@ from training.examples import simulate_examples
 from training.fingerprint import ROOT, changed_constants, changed_features
 from training.recipe import SHIPPED, Recipe
 from training.weights import PROBE, network_loss, train_weights
-from wired.plus.network import WEIGHTS_FILE, load_parameters, run_network
+from wired.plus.weighting.network import WEIGHTS_FILE, load_parameters, run_network
 
 TINY = Recipe(width=16, depth=1, steps=60, batch=128, learning_rate=0.01)
 

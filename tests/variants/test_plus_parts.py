@@ -68,8 +68,8 @@ def cyclic():
 DATA = {
     daily: ("calendar_days",),
     unseasonal: ("season_test",),
-    switching: ("regimes", "regime_shapes", "correlation_shrinkage", "deference"),
-    leading: ("spillover", "lead_lag", "volatility"),
+    switching: ("regimes", "correlation_shrinkage"),
+    leading: ("lead_lag", "volatility"),
     unequal: ("nowcast", "shock_completion"),
     tied: ("cointegration", "reconciliation"),
     cyclic: ("season_search",),

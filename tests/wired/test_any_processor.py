@@ -15,8 +15,8 @@ from numpy._core._multiarray_umath import __cpu_dispatch__ as optional_features
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import wired
-from wired._threads import run_chunks
 from wired.numerics.ordering import first_largest, ranking
+from wired.numerics.parallel import Workers, map_chunks
 
 ROOT = Path(__file__).parents[2]
 
@@ -95,9 +95,9 @@ def test_forecasts_in_several_threads_give_the_linear_algebra_its_threads_back(f
     request.addfinalizer(lambda: in_a_passing_thread(limit.restore_original_limits))
     with ThreadPoolExecutor(2) as pool:
         before = threads()
-        earlier = pool.submit(run_chunks, first, [0], 1, "")
+        earlier = pool.submit(list, map_chunks(first, [0], 1, Workers(), ""))
         first_inside.wait(10)
-        later = pool.submit(run_chunks, second, [0], 1, "")
+        later = pool.submit(list, map_chunks(second, [0], 1, Workers(), ""))
         assert bool(earlier.exception()) == fails
         first_done.set()
         later.result()

@@ -25,8 +25,8 @@ KINDS = {
 @pytest.fixture(autouse=True, scope="module")
 def smaller_ensembles():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("wired.joint.ensemble.EnsembleScenarios.most_paths", 1_000)
-        patch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 2_000))
+        patch.setattr("wired.scenario.ensemble.EnsembleScenarios.most_paths", 1_000)
+        patch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (1_000, 2_000))
         yield
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import wired
 from wired import DataWarning, InputError
-from wired.cross_validation import cross_validate
+from wired.backtesting.cross_validation import cross_validate
 
 FORECASTS = ["WIRED+", "WIRED+-lo-80", "WIRED+-hi-80"]
 

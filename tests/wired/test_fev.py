@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 import wired
-from wired._fev_covariates import Covariates
+from wired.fev.covariates import Covariates
 
 os.environ["HF_HUB_OFFLINE"] = "1"
 fev = pytest.importorskip("fev")

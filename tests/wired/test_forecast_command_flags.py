@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 import wired
-from wired._short_names import short_names
 from wired.cli import build_parser, forecast_outputs, main
 from wired.cli.forecast_questions import parse_given
 from wired.cli.forecast_summary import _alike
 from wired.cli.known_options import parse_bounds, parse_totals
+from wired.forecasts.short_names import short_names
 
 DAYS = pd.date_range("2024-01-01", periods=120, name="date")
 

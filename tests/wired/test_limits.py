@@ -17,7 +17,7 @@ def panel(series):
 
 @pytest.fixture(autouse=True)
 def nothing_is_fitted(monkeypatch):
-    monkeypatch.setattr("wired.plus.fit.place_on_grid", None)
+    monkeypatch.setattr("wired.plus.plan.place_on_grid", None)
 
 
 @pytest.mark.parametrize("call", [wired.forecast, wired.cross_validate])
@@ -48,7 +48,7 @@ def test_too_many_regions(monkeypatch):
 
 
 def test_shared_drivers_count_for_each_series_and_step(monkeypatch):
-    monkeypatch.setattr("wired.joint.structure.find_identities", lambda *_: {})
+    monkeypatch.setattr("wired.structure.search.find_identities", lambda *_: {})
     drivers = pd.DataFrame(np.ones((len(DATES), 100)), DATES)
     with pytest.raises(wired.InputError, match="drivers x horizon x series: 200,200,000"):
         wired.forecast(panel(1001), 2000, drivers=drivers)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from matplotlib.dates import num2date
 
-from wired.plotting import PlainNumbers, fan_chart
+from wired.forecasts.fan_chart import PlainNumbers, fan_chart
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wired._checks import check_choice
+from wired._checks import ARIMA_ENGINES, check_choice
 from wired.arima._fit import ArimaFit, is_constant
 from wired.errors import InputError
-from wired.published.controls import ARIMA_ENGINES
 
 __all__ = ["ArimaFit", "auto_arima"]
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats
 from wired.arima._likelihood import AR, MA, WORK_HEADER, Problem, exact_filter, unpack
 from wired.arima._optimise import is_minimum, minimise
 from wired.arima._polynomials import make_invertible, to_partials
+from wired.numerics.compiled import kernel
 
 _SMALLEST_ROOT = 1.01
 _REJECTED = (math.inf, math.nan, math.nan)

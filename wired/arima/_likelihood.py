@@ -9,8 +9,8 @@ Recursions are written out for five lags so that their state stays in registers.
 import math
 from typing import NamedTuple
 
-from wired._jit import kernel
 from wired._types import Floats
+from wired.numerics.compiled import kernel
 
 # Offsets into `Problem.work`.
 AR, MA, _AR_COV, _COV, _PSI, _GAIN = 0, 6, 12, 24, 30, 36

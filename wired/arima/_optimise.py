@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats
 from wired.arima._likelihood import SETTLING_ROWS, Problem, gradient, objective
+from wired.numerics.compiled import kernel
 
 _MAX_ITERATIONS = 100
 _TOLERANCE = 4e-8

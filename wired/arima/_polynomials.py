@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats
+from wired.numerics.compiled import kernel
 
 
 @kernel

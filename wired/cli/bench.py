@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from wired._checks import ARIMA_ENGINES
 from wired.cli.known_options import add_known_options
 from wired.cli.reading_options import add_reading_options, reading_options
 from wired.errors import InputError
-from wired.published.controls import ARIMA_ENGINES
 
 _SETTINGS_WITH_FLAGS = (
     *("mode", "data", "tasks", "outdir", "seed", "arima_engine"),

@@ -3,8 +3,7 @@
 import numpy as np
 
 from wired._types import Floats
-from wired.joint.region import Region
-from wired.result import Forecast
+from wired.forecasts.forecast import Forecast, contents_of
 
 # Significant digits of a series' typical size, and of its narrowest spread.
 _OF_SIZE, _OF_SPREAD = 7, 4
@@ -44,8 +43,8 @@ class Rounding:
         # A series that shows no spread is written as it is.
         flat = np.isinf(narrowest)
         decimals[flat] = _decimals(_CLEAN_DIGITS, np.maximum(abs(median[flat]).max(axis=1), 1e-100))
-        self._region = Region.of(fit._scenarios, fit.horizon)
-        totals, parts = self._region.summing.nonzero()
+        self._constraints = contents_of(fit).scenarios.constraints
+        totals, parts = self._constraints.summing.nonzero()
         # A narrow spread of two large series needs its digits in both, and a total has its parts'.
         np.maximum.at(decimals, parts, np.where(flat, 0, decimals)[totals])
         np.maximum.at(decimals, totals, np.where(flat, 0, decimals)[parts])
@@ -60,9 +59,9 @@ class Rounding:
 
     def paths(self, paths: Floats) -> Floats:
         """Draw x step x series, as row x series. Totals are the sums of their parts as written."""
-        values, summing = paths.reshape(-1, paths.shape[-1]), self._region.summing
+        values, summing = paths.reshape(-1, paths.shape[-1]), self._constraints.summing
         rounded = _rounded(values, self._scales)
-        offsets = np.tile(self._region.offsets, (len(paths), 1))
+        offsets = np.tile(self._constraints.offsets, (len(paths), 1))
         # A total that is round already, such as a given value or a limit, must not move. The part
         # that lost the most in rounding makes up the difference.
         is_round = np.isclose(rounded, values, rtol=1e-13, atol=0)

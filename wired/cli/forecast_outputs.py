@@ -11,8 +11,9 @@ from tqdm import tqdm
 from wired.cli.forecast_digits import Rounding, as_text
 from wired.errors import InputError, WiredWarning
 from wired.files import check_replaceable, replace_together, write_csv
+from wired.forecasts.contents import EFFECT_COLUMNS
+from wired.forecasts.forecast import Forecast
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
-from wired.result import EFFECT_COLUMNS, Forecast
 
 OUTPUTS = ("quantiles.csv", "scenarios.csv", "effects.csv", "forecast.png")
 _VALUES_AT_A_TIME = 200_000

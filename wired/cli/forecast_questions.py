@@ -68,7 +68,7 @@ def _step(text: str, horizon: int) -> int | str:
 
 def parse_sum_steps(text: str) -> int | str:
     """`steps` for `Forecast.aggregate`."""
-    from wired.joint.periods import as_period
+    from wired.forecasts.periods import as_period
 
     if _STEP.fullmatch(text):
         return check_whole("--sum-steps", int(text), 1)

@@ -2,7 +2,6 @@
 
 import argparse
 import shlex
-import warnings
 from collections.abc import Collection
 
 import numpy as np
@@ -13,7 +12,7 @@ from wired.data.absent_zeros import with_zeros
 from wired.data.drivers import Drivers, split_drivers
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names, list_spans, row_label
-from wired.errors import DataWarning
+from wired.errors import DataWarning, warn
 from wired.reading import read_with_labels
 
 # A download of many series brings discontinued ones along; a few series were likely all chosen.
@@ -62,7 +61,7 @@ def settle_ends(
 
 
 def _note(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=2)
+    warn(message, DataWarning)
 
 
 def _flag(flag: str, names: list[str]) -> str:

@@ -8,13 +8,13 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from wired._short_names import short_names
 from wired.data.calendar import format_date
 from wired.data.drivers import Drivers
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names, row_label
-from wired.joint.conditions import Condition
-from wired.result import Forecast
+from wired.forecasts.conditions import Condition
+from wired.forecasts.forecast import Forecast, contents_of
+from wired.forecasts.short_names import short_names
 
 _METHODS = {"plus": "WIRED+", "paper": "WIRED as published", "bootstrap": "the copula bootstrap"}
 _MOST_SERIES, _MOST_EFFECTS, _MOST_LINES = 12, 8, 5
@@ -84,7 +84,8 @@ def _given(fit: Forecast) -> list[str]:
 
 def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[list[str]]:
     """Dates get columns where they differ between the series."""
-    levels, labels = fit._panel.levels[:, :_MOST_SERIES], fit._panel.dates
+    past = contents_of(fit).past
+    levels, labels = past.levels[:, :_MOST_SERIES], past.dates
     if labels is None:
         as_read = "aggregate" not in fit.meta and len(panel) == len(levels)
         labels = panel.index if as_read else pd.RangeIndex(1, len(levels) + 1)

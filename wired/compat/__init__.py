@@ -1,40 +1,41 @@
-"""Keeps the pickles of earlier releases open. A pickle names the modules that its classes had."""
+"""Keeps the pickles of releases 0.1.0 and 0.2.0 open. They name the classes of those releases.
+
+The modules that held those classes are gone. Stand-ins take their place, which only collect what a
+pickle holds, and `conversion` turns the result into a forecast of today. The other classes that the
+pickles name, such as the distributions, have not moved; one that does must be listed here.
+"""
 
 import sys
 from importlib import import_module
 from types import ModuleType
 
-# For each module that is gone: its pickled names, and where each lives now.
-_MOVED = {
-    "wired.controls": {"Controls": "published.controls:Controls"},
-    "wired.panel": {"Panel": "data.panel:Panel"},
-    "wired.scenarios": {
-        "CopulaScenarios": "published.scenarios:CopulaScenarios",
-        "PathScenarios": "compat.first_paths:PathScenarios",
-    },
-    "wired.plus.long_range": {"LongRange": "compat.first_paths:LongRange"},
-    "wired.plus.model": {"PlusModel": "compat.first_paths:PlusModel"},
-    "wired.plus.regimes": {"Regimes": "compat.first_paths:Fields"},
-    "wired.plus.regressions": {
-        "_project": "compat.first_projections:regression",
-        "_stay": "compat.first_projections:random_walk",
-    },
-    "wired.plus.scales": {"Scale": "compat.first_paths:WorkingScale"},
-    "wired.plus.shocks": {"Shocks": "compat.first_paths:ShockPool"},
-    "wired.plus.smoothers": {"_project": "compat.first_projections:smoother"},
-    "wired.plus.trading_days": {"TradingDays": "compat.first_paths:Fields"},
-    "wired.plus.volatility": {"Volatility": "compat.first_paths:Fields"},
+from wired.storage.kinds import stored_in
+
+FIRST_PATHS = "paths of release 0.1.0"
+_FORMER_MODULES = {
+    "": "controls joint panel result scenarios",
+    "compat.": "first_paths",
+    "joint.": (
+        "coherent conditioning conditions event gaussian identities periods region scales sums ties"
+    ),
+    "plus.": (
+        "long_range model paths regimes regressions scales scenarios shocks smoothers "
+        "trading_days volatility"
+    ),
+    "published.": "scenarios",
 }
 
 
 class _FormerModule(ModuleType):
     def __getattr__(self, name: str) -> object:
-        if name not in _MOVED[self.__name__]:
-            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        module, _, attribute = _MOVED[self.__name__][name].partition(":")
-        return getattr(import_module(f"wired.{module}"), attribute)
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return import_module("wired.compat.stand_ins").stand_in(self.__name__, name)
 
 
 def register_former_modules() -> None:
-    """Nothing is imported until a pickle asks."""
-    sys.modules.update({name: _FormerModule(name) for name in _MOVED})
+    """Nothing is imported until a pickle or a saved forecast asks."""
+    for package, names in _FORMER_MODULES.items():
+        for module in (f"wired.{package}{name}" for name in names.split()):
+            sys.modules[module] = _FormerModule(module)
+    stored_in(FIRST_PATHS, "wired.compat.first_release")

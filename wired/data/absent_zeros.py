@@ -1,6 +1,5 @@
 """Data such as sales, in which a date without a sale has no row: noticing them, and the zeros."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from wired.data.drivers import Drivers
 from wired.data.frames import as_levels
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 from wired.limits import MAX_ROWS, check_limit, check_panel_size
 
 GAP_MEANINGS = ("missing", "zero")
@@ -109,11 +108,10 @@ def warn_of_absent_zeros(levels: Floats, index: pd.Index, names: Sequence[str]) 
     sparsest = np.argsort(counts / (last - first + 1), kind="stable")
     checked = sparsest[(~has_zeros & (counts > _FEWEST_GAPS))[sparsest]][:_SERIES_CHECKED]
     if suspects := [names[j] for j in np.sort(checked) if _lacks_zeros(levels[:, j], index)]:
-        warnings.warn(
+        warn(
             f"many dates have no value, and no value is zero, in series such as "
             f"{list_names(suspects, 5)}. Those dates were taken as unknown, so if they are dates "
             "without a sale, the forecast is too high. To count them as zero, set gaps='zero' in "
             "wired.forecast (--gaps zero); if they are unknown, gaps='missing' ends this warning",
             DataWarning,
-            stacklevel=4,
         )

@@ -1,6 +1,5 @@
 """Dates from a column of any library or type, with their local clock time kept."""
 
-import warnings
 from collections import defaultdict
 from datetime import timezone
 from functools import cache
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from wired.data.foreign import as_pandas_column
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 
 # A time of day, and then its offset from UTC.
 _OFFSET = r"(\d[T ]\d\d[\d:.,]*) ?(?:Z|[-+]\d\d(?::?\d\d){0,2})$"
@@ -67,11 +66,10 @@ def in_local_time(instants: pd.DatetimeIndex, local: pd.DatetimeIndex) -> pd.Dat
             return zoned
     if local.equals(local.normalize()):
         return local
-    warnings.warn(
+    warn(
         f"the dates have offsets from UTC that fit no one time zone, so all were converted to the "
         f"latest, {latest}; convert them yourself if daily patterns follow another clock",
         DataWarning,
-        stacklevel=2,
     )
     return instants.tz_convert(latest)
 

@@ -1,6 +1,5 @@
 """From any data frame, array or dict, wide or long, to a wide pandas frame."""
 
-import warnings
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -11,7 +10,7 @@ from wired._types import Floats, Mask
 from wired.data.dates import as_dates
 from wired.data.foreign import as_pandas_column, foreign_frame
 from wired.data.ragged import list_names
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 from wired.limits import LARGEST_VALUE, check_panel_size
 
 _LONG_COLUMNS = ("unique_id", "ds", "y")
@@ -109,7 +108,7 @@ def _value_columns(frame: pd.DataFrame) -> pd.DataFrame:
     if others := [name for name in frame.columns if name != "y"]:
         message = f"only y is forecast; ignored the long frame's columns {list_names(others)}"
         message += ", which `drivers` can name"
-        warnings.warn(message, DataWarning, stacklevel=5)
+        warn(message, DataWarning)
     return frame[["y"]]
 
 
@@ -131,11 +130,10 @@ def _widen_index(frame: pd.DataFrame) -> pd.DataFrame:
     index = frame.index
     time = _time_level(index)
     if time is None:
-        warnings.warn(
+        warn(
             f"ignored the MultiIndex {tuple(index.names)} and took the rows in order; if it tells "
             "series apart, name its levels unique_id and ds",
             DataWarning,
-            stacklevel=5,
         )
         return frame.reset_index(drop=True)
     keys = [index.get_level_values(level) for level in range(index.nlevels) if level != time]

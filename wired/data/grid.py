@@ -1,6 +1,5 @@
 """A panel's rows and future dates as places on its calendar's regular grid."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from wired.data.calendar import dates_in_use, format_date, future_dates, infer_c
 from wired.data.calendar.base import Calendar, as_ticks
 from wired.data.calendar.months import month_of
 from wired.data.panel import Panel
-from wired.errors import DataWarning
+from wired.errors import DataWarning, warn
 
 ALIGNMENTS = ("dates", "ends")
 # Dates are irregular if fewer neighbours than this are one place apart, or more share a place.
@@ -102,11 +101,10 @@ def _warn_of_strays(panel: Panel, dates: pd.DatetimeIndex, places: Ints) -> None
     crowded = np.flatnonzero((np.diff(places) == 0) & (np.diff(ticks) > 0))
     both = ~np.isnan(panel.levels[crowded] + panel.levels[crowded + 1])
     if len(strays := crowded[both.any(axis=1)] + 1):
-        warnings.warn(
+        warn(
             f"{len(strays):,} of the rows lie off the calendar of the others, such as "
             f"{format_date(dates[strays[0]])}; each was averaged with the row before it",
             DataWarning,
-            stacklevel=5,
         )
 
 

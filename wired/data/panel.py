@@ -1,6 +1,5 @@
 """A checked panel of levels, with NaN where a series has no value."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +19,7 @@ from wired.data.frames import as_levels, series_name
 from wired.data.gaps import first_and_last
 from wired.data.known import Known, Schedule
 from wired.data.ragged import list_names
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 from wired.limits import check_panel_size
 
 _NOTHING_KNOWN = Known()
@@ -34,12 +33,6 @@ class Panel:
     names: tuple[str, ...]
     dates: pd.DatetimeIndex | None
     known: Known = _NOTHING_KNOWN
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Release 0.1.0 stored interpolated levels and a mask.
-        if "observed" in state:
-            state["levels"] = np.where(state.pop("observed"), state["levels"], np.nan)
-        self.__dict__.update(state)
 
     @property
     def observed(self) -> Mask:
@@ -100,11 +93,10 @@ def as_panel(
         warn_of_absent_zeros(levels, frame.index, names)
     rows = len(levels) - int(missing[::-1].all(axis=1).argmin())
     if rows < len(levels) and drivers is None:
-        warnings.warn(
+        warn(
             f"left out the last {len(levels) - rows:,} of {len(levels):,} rows, with no values; "
             f"the forecast starts after {format_date(frame.index[rows - 1])}",
             DataWarning,
-            stacklevel=3,
         )
     index = frame.index[:rows] if isinstance(frame.index, pd.DatetimeIndex) else None
     if holidays is not None and index is None:

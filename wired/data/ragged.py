@@ -1,6 +1,5 @@
 """Series of unequal spans: cut to the span that they share or kept whole, saying what went."""
 
-import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from wired._types import Mask
 from wired.data.calendar import dates_in_use, format_date, skipped_dates
 from wired.data.gaps import first_and_last
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 
 _MIN_SHARED_ROWS = 8
 # Shares of the fullest series' values, below which a series is almost empty or too sparse to fill.
@@ -22,7 +21,7 @@ _Note = Callable[[str], None]
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=4)
+    warn(message, DataWarning)
 
 
 def trim_ragged(frame: pd.DataFrame, *, drop: bool, note: _Note = _warn) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from wired.distributions.combined import Mixture, quantile_average
 from wired.distributions.empirical import Empirical, LinearQuantiles
 from wired.distributions.knots import Knots
 from wired.distributions.parametric import Laplace, Normal, Pert
-from wired.distributions.wrapped import Level, Move, as_distribution
+from wired.distributions.wrapped import Level, Move, as_distribution, tabulated
 
 __all__ = [
     "Distribution",
@@ -20,4 +20,5 @@ __all__ = [
     "Pert",
     "as_distribution",
     "quantile_average",
+    "tabulated",
 ]

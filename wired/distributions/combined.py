@@ -9,12 +9,14 @@ from scipy.special import ndtr
 from wired._types import Floats
 from wired.distributions.base import Distribution
 from wired.distributions.empirical import LinearQuantiles
+from wired.storage.kinds import stored
 
 _GRID_TAILS = np.array([0.0001, 0.9999])
 _AVERAGED_PROBABILITIES = ndtr(np.linspace(-5, 5, 1001))
 _TOLERANCE = 1e-13
 
 
+@stored("mixture", "parts", "grid_size")
 class Mixture(Distribution):
     """The weighted mean of the components' cdfs.
 

@@ -6,8 +6,10 @@ from numpy.typing import ArrayLike
 from wired._types import Floats
 from wired.distributions.base import Distribution
 from wired.distributions.parametric import Normal
+from wired.storage.kinds import stored
 
 
+@stored("empirical", "values")
 class Empirical(Distribution):
     """Equal mass on each value. `pdf` is a Gaussian kernel estimate, by Silverman's rule."""
 
@@ -44,6 +46,7 @@ class Empirical(Distribution):
         return distance - (np.arange(1 - n, n, 2) * x).sum() / n**2
 
 
+@stored("linear quantiles", "probabilities", "knots")
 class LinearQuantiles(Distribution):
     """A quantile function that is linear between knots and flat outside them.
 

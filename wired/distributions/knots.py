@@ -9,6 +9,11 @@ from wired._types import Floats
 from wired.distributions.base import SPANNING_PROBABILITIES, Distribution
 from wired.distributions.support import on_support
 
+# WIRED+ states a distribution by its quantiles at these probabilities.
+_LOWER = np.array([0.001, 0.005, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4])
+KNOTS = np.concatenate([_LOWER, [0.5], 1 - _LOWER[::-1]])
+KNOT_SCORES = ndtri(KNOTS)
+MEDIAN = len(_LOWER)
 # The tails end here, so that the quantiles at 0 and 1 are finite.
 _LAST_SCORE = 8.0
 _MOST_ATOMS = 100_000

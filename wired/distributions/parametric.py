@@ -8,8 +8,10 @@ from scipy import special
 
 from wired._types import Floats
 from wired.distributions.base import Distribution
+from wired.storage.kinds import stored
 
 
+@stored("normal")
 @dataclass(frozen=True)
 class Normal(Distribution):
     mean: float
@@ -29,6 +31,7 @@ class Normal(Distribution):
         return distance + self.sd * (2 * self.sd * self._pdf(y) - 1 / math.sqrt(math.pi))
 
 
+@stored("laplace")
 @dataclass(frozen=True)
 class Laplace(Distribution):
     location: float
@@ -52,6 +55,7 @@ class Laplace(Distribution):
         return np.abs(y - self.location) + self.scale * (2 * self._tail(y) - 0.75)
 
 
+@stored("pert", "low", "span", "a", "b")
 class Pert(Distribution):
     """A beta distribution on [low, high] with the given mode and shape 4."""
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
+from wired.storage.kinds import stored
 
 
 def on_support(
@@ -18,6 +19,7 @@ def on_support(
     return np.where(tick, np.rint(values / step) * step, values)
 
 
+@stored("support")
 @dataclass(frozen=True)
 class Support:
     """Every array has the series as its first axis. Finite limits are multiples of the tick."""

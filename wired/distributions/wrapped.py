@@ -1,14 +1,20 @@
 """Views of other distributions: on another scale, or from a user's expert."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from wired._types import Floats
 from wired.distributions.base import Distribution
-from wired.distributions.empirical import Empirical
-from wired.transforms import path_on_scale, to_level, to_move
+from wired.distributions.empirical import Empirical, LinearQuantiles
+from wired.distributions.moves import path_on_scale, to_level, to_move
+from wired.errors import InputError
+from wired.storage.kinds import stored
+
+_TABLE_PROBABILITIES = ndtr(np.linspace(-6, 6, 2001))
 
 
 def _rounding_margin(levels: Floats, last: float, mode: str) -> Floats:
@@ -70,8 +76,9 @@ class Move(Distribution):
         return path_on_scale(self.level._breaks(), self.last, self.mode, "move")
 
 
-@dataclass(frozen=True)
-class _Frozen(Distribution):
+class _Views(Distribution):
+    """Passes each call on to an object with scipy.stats' methods."""
+
     frozen: Any
 
     def _pdf(self, x: Floats) -> Floats:
@@ -84,12 +91,55 @@ class _Frozen(Distribution):
         return np.asarray(self.frozen.ppf(q), dtype=float)
 
 
+@dataclass(frozen=True)
+class _Frozen(_Views):
+    frozen: Any
+
+
+@stored("scipy distribution")
+@dataclass(frozen=True)
+class _FromScipy(_Views):
+    """One of scipy.stats' own continuous families, by its name."""
+
+    family: str
+    arguments: tuple[float, ...]
+    keywords: dict[str, float]
+
+    @cached_property
+    def frozen(self) -> Any:
+        from scipy import stats
+
+        family = vars(stats).get(self.family)
+        if not isinstance(family, stats.rv_continuous):
+            raise InputError(f"scipy.stats has no distribution {self.family!r}; upgrade SciPy")
+        return family(*self.arguments, **self.keywords)
+
+
+def wrap_frozen(frozen: Any) -> Distribution:
+    """By name where that can be done, so that a saved forecast holds the very distribution."""
+    from scipy import stats
+
+    family = getattr(frozen, "dist", None)
+    if not isinstance(family, stats.rv_continuous):
+        return _Frozen(frozen)
+    is_scipys = type(vars(stats).get(family.name)) is type(family)
+    if not is_scipys or any(map(np.ndim, (*frozen.args, *frozen.kwds.values()))):
+        return _Frozen(frozen)
+    keywords = {name: float(value) for name, value in frozen.kwds.items()}
+    return _FromScipy(family.name, tuple(map(float, frozen.args)), keywords)
+
+
+def tabulated(distribution: Distribution) -> Distribution:
+    """Its quantiles at evenly spaced normal scores, joined by straight lines."""
+    return LinearQuantiles(_TABLE_PROBABILITIES, distribution._ppf(_TABLE_PROBABILITIES))
+
+
 def as_distribution(forecast: Any) -> Distribution:
     """Accept a distribution, a frozen continuous scipy.stats one, or an array of draws."""
     if isinstance(forecast, Distribution):
         return forecast
     if all(hasattr(forecast, method) for method in ("pdf", "cdf", "ppf")):
-        wrapped = _Frozen(forecast)
+        wrapped = wrap_frozen(forecast)
         if not np.isfinite(wrapped._breaks()).all():
             raise ValueError("its quantiles are not finite")
         return wrapped

@@ -6,8 +6,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from wired._types import Floats, Ints
-from wired.plus.settings import BORROWED_WIDENING, FEWEST_VALUES, KNOTS, LONE_SPREAD, MEDIAN
+from wired.data.history import FEWEST_VALUES
+from wired.distributions.knots import KNOTS, MEDIAN
 
+# Their one-step spread, as a multiple of the panel's, or without a panel as a share of the level.
+_BORROWED_WIDENING = 2.0
+_LONE_SPREAD = 0.2
 _SHAPE = stdtrit(4, KNOTS)
 _DECILES = np.abs(np.abs(KNOTS - 0.5) - 0.4) < 1e-9
 
@@ -30,6 +34,10 @@ class Lenders:
         chosen = ~(levels < 0).any(axis=1) & (_base(recent) > 0)
         return cls(recent[chosen], knots[chosen])
 
+    @classmethod
+    def none(cls) -> "Lenders":
+        return cls(np.empty((0, 1)), np.empty((0, 1, len(KNOTS))))
+
     def growth(self, rows: int) -> tuple[Floats, Floats]:
         """By step: the typical median over the base of the last `rows` rows, and spread."""
         bases = _base(self.recent[:, -rows:])
@@ -47,12 +55,12 @@ def borrowed_knots(levels: Floats, leads: Ints, lenders: Lenders) -> Floats:
     """Series x step x knot: Student's t around the series' base b, grown as the panel grows.
 
     With n values, squared changes d^2 and the panel's relative spread s_h, its squared scale is
-        ((BORROWED_WIDENING b s_h)^2 + (1 + h) / 2 sum d^2) / n + (b s_h)^2 (1 - 1 / n).
+        ((_BORROWED_WIDENING b s_h)^2 + (1 + h) / 2 sum d^2) / n + (b s_h)^2 (1 - 1 / n).
     """
     bases, counts = _base(levels)[:, None], (~np.isnan(levels)).sum(axis=1)
     growth, spread = (
         np.ones(leads.shape),
-        LONE_SPREAD / BORROWED_WIDENING * np.sqrt((1 + leads) / 2),
+        _LONE_SPREAD / _BORROWED_WIDENING * np.sqrt((1 + leads) / 2),
     )
     if len(lenders.recent):
         for count in np.unique(counts):
@@ -63,10 +71,10 @@ def borrowed_knots(levels: Floats, leads: Ints, lenders: Lenders) -> Floats:
             spread[chosen] = np.maximum(panel_spread * gaps, spread[chosen] / 10)
     sizes = np.nanmean(np.abs(levels), axis=1, keepdims=True)
     # Zeros alone show no unit, so the panel's smallest level, or 1, stands for it.
-    unit = _base(lenders.recent).min() if len(lenders.recent) else 1 / LONE_SPREAD
+    unit = _base(lenders.recent).min() if len(lenders.recent) else 1 / _LONE_SPREAD
     prior = (np.where(sizes > 0, sizes, unit) * spread) ** 2
     squares = np.array([np.square(np.diff(row[~np.isnan(row)])).sum() for row in levels])[:, None]
     variance = (
-        prior + ((BORROWED_WIDENING**2 - 1) * prior + squares * (1 + leads) / 2) / counts[:, None]
+        prior + ((_BORROWED_WIDENING**2 - 1) * prior + squares * (1 + leads) / 2) / counts[:, None]
     )
     return (bases * growth)[:, :, None] + np.sqrt(variance)[:, :, None] * _SHAPE

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
-from wired.plus.history import History
+from wired.data.history import History
 
 _NEARBY_CYCLES = (-3, -2, -1, 1, 2, 3)
 

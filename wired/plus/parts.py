@@ -30,19 +30,16 @@ class Parts:
     seasons: bool = True
     season_search: bool = True  # for periods that the dates do not suggest
     calendar_days: bool = True  # effects of days of the month and of the year
+    trading_days: bool = True  # effects of the weekdays that a month holds
     pooling: bool = True  # each series learns from the panel
     # The combination of linear models
     season_test: bool = True  # or else it uses every season that the history has room for
     power_transform: bool = True
-    trading_days: bool = True
-    volatility: Literal["blend", "single", "constant"] = "blend"
+    volatility: bool = True  # or else it is constant
     regimes: bool = True
-    regime_shapes: bool = True  # sums of errors keep the shape that persistent regimes give them
-    spillover: bool = True
     # The experts and their weights
     left_out: tuple[ExpertFamily, ...] = ()  # these repeat the last value instead
     weighting: Literal["learned", "equal", "softmax"] = "learned"
-    deference: bool = True
     widening: bool = True  # of long leads in short histories
     bounded_tails: bool = True
     # The joint distribution

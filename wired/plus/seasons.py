@@ -1,56 +1,27 @@
-"""Seasonal periods: from the calendar, as given, or found in the data."""
+"""Seasonal periods: from the calendar, as given, or found in the data.
 
-import warnings
-from dataclasses import dataclass
+One test serves them all: the F test of equal mean changes in each phase of a period. The search
+pays on data without dates, and on cycles that the calendar does not have.
+"""
 
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
-from wired.errors import FitWarning, InputError
+from wired.data.seasons import Seasons
+from wired.errors import FitWarning, InputError, warn
+from wired.numerics.averages import TINY, WINSOR, capped_sizes, masked_median, phase_means
 from wired.numerics.ordering import first_largest
-from wired.plus import settings
-from wired.plus.averages import capped_sizes, masked_median, phase_means
-from wired.plus.settings import TINY
 
+# A day of more rows than this gives way to the hour as the short season.
+_LONGEST_DAY = 1_440
+_LONGEST_SEARCHED = 400
+# Margins, in normal scores, by which a period's F test must beat the best of as many noises.
+_CALENDAR_MARGIN = 1.0
+_SEARCH_MARGIN = 1.5
+_DIVISOR_MARGIN = 3.0
+# The t statistic by which a searched period's pattern must carry over between halves of the rows.
+_CARRY_OVER = 2.5
 MOST_SEASONS = 3
-
-
-@dataclass(frozen=True)
-class Seasons:
-    """Periods in rows, which need not be whole; 1 is none.
-
-    `short` and `long` may have any shape, while `smooth` changes little from row to row.
-    Unless they are `certain`, the stack uses only those that pass a test.
-    """
-
-    short: float = 1.0
-    long: float = 1.0
-    smooth: float = 1.0
-    certain: bool = False
-
-    @classmethod
-    def of(cls, periods: tuple[int, ...]) -> "Seasons":
-        short, long = (*periods, 1, 1)[:2]
-        return cls(short, long, max(periods, default=1), certain=True)
-
-    @property
-    def whole(self) -> tuple[int, ...]:
-        return tuple(round(period) for period in (self.short, self.long) if period >= 2)
-
-    @property
-    def recent_rows(self) -> int:
-        return max(settings.RECENT_ROWS, settings.RECENT_CYCLES * max(self.whole, default=1))
-
-    @property
-    def smoothed_rows(self) -> int:
-        """The recent rows, and some before them for smoothing to settle."""
-        return self.recent_rows * 3 // 2
-
-    @property
-    def rows(self) -> int:
-        """The most rows that any expert uses."""
-        averaged = min(round(settings.SMOOTH_CYCLES * self.smooth), settings.MOST_ROWS)
-        return max(self.smoothed_rows, averaged if averaged > self.smooth else 0)
 
 
 def lags_in_phase(leads: Ints, period: float, cycles: int) -> np.ndarray:
@@ -65,11 +36,10 @@ def given_seasons(season: tuple[int, ...], rows: int) -> Seasons:
         raise InputError(f"season must be one to three periods, or 1 for none, not {season}")
     for period in periods:
         if 2 * period > rows:
-            warnings.warn(
+            warn(
                 f"season {period} is left out: it needs {2 * period} rows, "
                 f"and the history has {rows}",
                 FitWarning,
-                stacklevel=5,
             )
     return Seasons.of(tuple(period for period in periods if 2 * period <= rows))
 
@@ -77,7 +47,7 @@ def given_seasons(season: tuple[int, ...], rows: int) -> Seasons:
 def calendar_seasons(cycles: dict[str, float], rows: int) -> Seasons:
     """From the rows in an hour, a day, a week and a year."""
     hour, day, week, year = (cycles.get(name, 1.0) for name in ("hour", "day", "week", "year"))
-    if hour >= 2 and (day > settings.LONGEST_DAY or day > rows):
+    if hour >= 2 and (day > _LONGEST_DAY or day > rows):
         return Seasons(hour, day, day)
     if day >= 2:
         return Seasons(day, week, year)
@@ -93,11 +63,11 @@ def _steady_changes(levels: Floats) -> tuple[Floats, Mask]:
     usable = ~np.isnan(changes)
     changes = np.where(usable, changes - masked_median(changes, usable)[:, None], 0.0)
     size = capped_sizes(changes, np.abs(changes) > TINY)[1][:, None]
-    changes = np.clip(changes / size, -settings.WINSOR, settings.WINSOR) * (size > TINY)
+    changes = np.clip(changes / size, -WINSOR, WINSOR) * (size > TINY)
     return changes - phase_means(changes, usable, 1) * usable, usable
 
 
-def _evidence(changes: Floats, usable: Mask, periods: list[int]) -> tuple[Floats, Floats]:
+def _f_tests(changes: Floats, usable: Mask, periods: list[int]) -> tuple[Floats, Floats]:
     """Normal scores of the F test of equal phase means, and BIC gains; both period x series."""
     width, rows = changes.shape[1], np.maximum(usable.sum(axis=1), 2)
     power = np.abs(np.fft.rfft(changes, 2 * width)) ** 2
@@ -123,17 +93,17 @@ def season_scores(levels: Floats, periods: tuple[int, ...]) -> Floats:
     """Series x period: normal scores for a season in the changes; zero under two cycles."""
     if not periods:
         return np.zeros((len(levels), 0))
-    return _evidence(*_steady_changes(levels), list(periods))[0].T
+    return _f_tests(*_steady_changes(levels), list(periods))[0].T
 
 
-def significant(scores: Floats, tests: int, margin: float = settings.CALENDAR_MARGIN) -> Mask:
+def significant(scores: Floats, tests: int, margin: float = _CALENDAR_MARGIN) -> Mask:
     return scores > margin + np.sqrt(2 * np.log(max(tests, 1)))
 
 
 def _best_period(changes: Floats, usable: Mask, periods: list[int], margin: float) -> int | None:
     if not periods:
         return None
-    scores, gains = _evidence(changes, usable, periods)
+    scores, gains = _f_tests(changes, usable, periods)
     passed = significant(scores, scores.size, margin)
     if not passed.any():
         return None
@@ -151,16 +121,16 @@ def _carry_over(changes: Floats, usable: Mask, period: int) -> Floats:
 def _search(levels: Floats, share: float) -> tuple[int, ...]:
     """At most two periods, the first of which must carry over in `share` of the series."""
     changes, usable = _steady_changes(levels)
-    searched = range(2, min(usable.sum(axis=1).max() // 3, settings.LONGEST_SEARCHED) + 1)
-    first = _best_period(changes, usable, list(searched), settings.SEARCH_MARGIN)
-    if first is None or np.mean(_carry_over(changes, usable, first) > settings.CARRY_OVER) < share:
+    searched = range(2, min(usable.sum(axis=1).max() // 3, _LONGEST_SEARCHED) + 1)
+    first = _best_period(changes, usable, list(searched), _SEARCH_MARGIN)
+    if first is None or np.mean(_carry_over(changes, usable, first) > _CARRY_OVER) < share:
         return ()
     divisors = [p for p in searched if first % p == 0 and first >= 5 * p > 20]
-    if shorter := _best_period(changes, usable, divisors, settings.DIVISOR_MARGIN):
+    if shorter := _best_period(changes, usable, divisors, _DIVISOR_MARGIN):
         return shorter, first
     multiples = [period for period in searched if period > first and period % first == 0]
     rest = changes - phase_means(changes, usable, first) * usable
-    second = _best_period(rest, usable, multiples, settings.CALENDAR_MARGIN)
+    second = _best_period(rest, usable, multiples, _CALENDAR_MARGIN)
     return (first, second) if second else (first,)
 
 
@@ -170,8 +140,8 @@ def find_seasons(levels: Floats, calendar: Seasons) -> Seasons:
     if significant(scores, scores.size).any():
         return calendar
     # Against the calendar, half of the series must agree. Without one, any may decide.
-    found = _search(levels, 0.5 if calendar.whole else TINY)
-    if not found:
+    periods = _search(levels, 0.5 if calendar.whole else TINY)
+    if not periods:
         return calendar
-    short, long = (*found, 1)[:2]
-    return Seasons(short, long, max(calendar.smooth, *found), certain=True)
+    short, long = (*periods, 1)[:2]
+    return Seasons(short, long, max(calendar.smooth, *periods), certain=True)

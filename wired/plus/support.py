@@ -1,16 +1,24 @@
 """Find the values that each series can take, and keep its quantiles to them."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
+from wired.data.history import FEWEST_VALUES, History
+from wired.distributions.knots import MEDIAN
 from wired.distributions.support import Support
-from wired.plus import settings
-from wired.plus.averages import carry_forward
-from wired.plus.history import History
-from wired.plus.settings import FEWEST_VALUES, MEDIAN
+from wired.numerics.averages import carry_forward
+
+# Multiples of a unit are taken for counts up to this many units.
+_LARGEST_COUNT = 1e4
+# A series sits on its highest or lowest value if it has come back to it this often.
+_FEWEST_VISITS = 5
+# A series never falls once this many changes, and this many rises among them, had no fall.
+_FEWEST_RISING = (30, 5)
+# A phase is closed if its zeros in this many cycles or more are this improbable.
+_FEWEST_CLOSED_CYCLES = 3
+_CLOSED_PROBABILITY = 1e-3
 
 
 def _ticks(levels: Floats) -> Floats:
@@ -19,7 +27,7 @@ def _ticks(levels: Floats) -> Floats:
     units = np.where(levels > 0, levels, np.inf).min(axis=1)
     counts = levels / units[:, None]
     counted = ~(np.abs(counts - np.rint(counts)) > 1e-6).any(axis=1)
-    counted &= (lowest == 0) & (highest > 0) & (highest <= settings.LARGEST_COUNT * units)
+    counted &= (lowest == 0) & (highest > 0) & (highest <= _LARGEST_COUNT * units)
     whole = ~(np.abs(levels - np.rint(levels)) > 0).any(axis=1)
     # A few values show neither a unit, nor that a series is whole unless it reaches zero.
     few = (~np.isnan(levels)).sum(axis=1) < FEWEST_VALUES
@@ -35,18 +43,14 @@ def _ceilings(levels: Floats, recent: int) -> Floats:
     piled, next_down = on_it.sum(axis=1), (levels == below).sum(axis=1)
     # In the tail of a count, the highest value is the rarer of the two.
     evident = piled - next_down > 2 * np.sqrt(piled + next_down)
-    sits = evident & (visits >= settings.FEWEST_VISITS) & on_it[:, -recent:].any(axis=1)
+    sits = evident & (visits >= _FEWEST_VISITS) & on_it[:, -recent:].any(axis=1)
     return np.where(sits, highest[:, 0], np.inf)
 
 
 def _rising(history: History) -> Mask:
     changes = np.diff(carry_forward(history.levels), axis=1)
-    enough = history.seen.sum(axis=1) > settings.FEWEST_RISING[0]
-    return (
-        enough
-        & ((changes > 0).sum(axis=1) >= settings.FEWEST_RISING[1])
-        & ~(changes < 0).any(axis=1)
-    )
+    enough = history.seen.sum(axis=1) > _FEWEST_RISING[0]
+    return enough & ((changes > 0).sum(axis=1) >= _FEWEST_RISING[1]) & ~(changes < 0).any(axis=1)
 
 
 def _closed(levels: Floats, leads: Ints, period: int) -> Mask:
@@ -56,8 +60,8 @@ def _closed(levels: Floats, leads: Ints, period: int) -> Mask:
     counts, zeros = (~np.isnan(cycles)).sum(axis=1), (cycles == 0).sum(axis=1)
     used = zeros < counts
     share = ((zeros * used).sum(axis=1) + 1) / ((counts * used).sum(axis=1) + 2)
-    closed = ~used & (share[:, None] ** counts < settings.CLOSED_PROBABILITY / period)
-    closed &= (counts >= settings.FEWEST_CLOSED_CYCLES) & used.any(axis=1, keepdims=True)
+    closed = ~used & (share[:, None] ** counts < _CLOSED_PROBABILITY / period)
+    closed &= (counts >= _FEWEST_CLOSED_CYCLES) & used.any(axis=1, keepdims=True)
     return np.take_along_axis(closed, (leads - 1) % period, axis=1)
 
 
@@ -95,10 +99,10 @@ def _bent_below(knots: Floats, limits: Floats, nearest: Floats) -> Floats:
     s is at most a third of the series' `nearest` approach, which leaves its past range alone.
     """
     bends = np.isfinite(limits) & (limits > nearest)
-    own, limit = knots[bends], limits[bends, None, None]
-    spread = np.abs(own[..., MEDIAN + 4] - own[..., MEDIAN - 4])[..., None] / 4
+    bent, limit = knots[bends], limits[bends, None, None]
+    spread = np.abs(bent[..., MEDIAN + 4] - bent[..., MEDIAN - 4])[..., None] / 4
     scale = np.minimum((limit - nearest[bends, None, None]) / 3, spread) + 1e-200
-    knots[bends] = own - scale * np.logaddexp(0, (own - limit) / scale)
+    knots[bends] = bent - scale * np.logaddexp(0, (bent - limit) / scale)
     return knots
 
 
@@ -106,6 +110,7 @@ def knots_on_support(
     knots: Floats, support: Support, history: History, bounds: Floats | None
 ) -> Floats:
     """Series x step x knot. Floors, ceilings and ticks are applied when quantiles are read."""
+    knots = knots.copy()
     if bounds is not None:
         recent = history.levels[:, -history.seasons.recent_rows :]
         knots = _bent_below(knots, bounds[:, 1], np.nanmax(recent, axis=1))
@@ -113,13 +118,6 @@ def knots_on_support(
     knots[support.rising] = np.sort(knots[support.rising], axis=1)
     knots[support.closed] = 0.0
     return knots
-
-
-def joined_support(parts: Sequence[tuple[Ints, Support]]) -> Support:
-    """The whole panel's, from the series and the support of each chunk."""
-    order = np.argsort(np.concatenate([series for series, _ in parts]), kind="stable")
-    arrays = (np.concatenate([getattr(s, f.name) for _, s in parts]) for f in fields(Support))
-    return Support(*(array[order] for array in arrays))
 
 
 def describe_support(support: Support, names: Sequence[str]) -> dict[str, list[str]]:

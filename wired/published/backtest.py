@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from wired._types import Floats
 from wired.distributions import Distribution, Empirical, as_distribution
+from wired.distributions.moves import past_moves, to_move
 from wired.published.controls import Controls, rows_needed
 from wired.published.experts import Expert
-from wired.transforms import past_moves, to_move
 
 
 @dataclass(frozen=True)

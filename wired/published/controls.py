@@ -3,13 +3,12 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from wired._checks import check_choice, check_whole, check_within
+from wired._checks import ARIMA_ENGINES, check_choice, check_whole, check_within
 from wired.errors import InputError
 from wired.limits import MAX_DRAWS
 
 MODES = ("additive", "multiplicative", "log_multiplicative")
 METHODS = ("plus", "paper", "bootstrap")
-ARIMA_ENGINES = ("native", "pmdarima")
 EXPERT_NAMES = (
     "naive_pert",
     "arima",

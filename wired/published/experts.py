@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from wired._checks import check_choice
-from wired._jit import kernel
 from wired._types import Floats
 from wired.arima import auto_arima
 from wired.distributions import Distribution, Empirical, Laplace, LinearQuantiles, Normal, Pert
 from wired.errors import InputError
+from wired.numerics.compiled import kernel
 from wired.published.controls import EXPERT_NAMES, Controls
 from wired.published.quantile_regression import quantile_line
 

@@ -1,6 +1,5 @@
 """Fitting the published method, and the copula bootstrap that is its one-expert case."""
 
-import warnings
 from collections import Counter
 from dataclasses import asdict
 from typing import Any
@@ -8,23 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wired._threads import progress
 from wired._types import Floats
 from wired.data.calendar import future_dates
 from wired.data.gaps import fill_gaps
 from wired.data.panel import Panel
 from wired.distributions import Distribution, Empirical
-from wired.errors import FitWarning, InputError
+from wired.distributions.moves import past_moves
+from wired.errors import FitWarning, InputError, warn
+from wired.forecasts.contents import Contents, ExpertWeights, Past
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
+from wired.numerics.parallel import progress
 from wired.published.backtest import backtest_origins, run_backtest
 from wired.published.controls import FEWEST_MOVES, Controls, rows_needed
-from wired.published.dependence import estimate_dependence
+from wired.published.dependence import chosen_copula, estimate_dependence
 from wired.published.experts import ExpertChoice, expert_library
-from wired.published.scenarios import CopulaScenarios
 from wired.published.trimming import shared_span
 from wired.published.weighting import combine, expert_weights
-from wired.result import ExpertWeights, Forecast
-from wired.transforms import past_moves
+from wired.scenario.copula import CopulaScenarios
 
 
 def _check_feasible(panel: Panel, horizon: int, controls: Controls) -> None:
@@ -53,8 +52,7 @@ def _join(
     weights: list[list[dict[str, float]]],
     controls: Controls,
     meta: dict[str, Any],
-    rng: np.random.Generator,
-) -> Forecast:
+) -> Contents:
     horizons = range(1, len(marginals) + 1)
     fits = [
         estimate_dependence(past_moves(levels, h, controls.mode, controls.overlap), controls)
@@ -65,13 +63,17 @@ def _join(
         for h, fit in zip(horizons, fits, strict=True)
     ]
     correlations = [fit.correlation for fit in fits]
-    scenarios = CopulaScenarios(marginals, correlations, levels[-1], controls)
+    scenarios = CopulaScenarios(
+        marginals, correlations, chosen_copula(controls), levels[-1], controls.mode
+    )
     filled = int(np.isnan(panel.levels).sum())
     meta = {**meta, **asdict(controls), "dependence": dependence, "filled": filled}
     table = pd.DataFrame([step[j] for j in range(len(panel.names)) for step in weights]).fillna(0.0)
     shares = table.to_numpy().reshape(len(panel.names), len(horizons), -1)
     dates = None if panel.dates is None else future_dates(panel.dates, len(horizons))
-    return Forecast(panel, dates, scenarios, ExpertWeights(tuple(table.columns), shares), meta, rng)
+    past = Past(panel.levels, panel.dates, np.full(len(panel.names), len(levels) - 1))
+    shown = ExpertWeights(tuple(table.columns), shares)
+    return Contents(meta["method"], panel.names, past, dates, scenarios, shown, meta)
 
 
 def _warn_of_departures(
@@ -79,25 +81,23 @@ def _warn_of_departures(
 ) -> None:
     for name, count in Counter(drop["expert"] for drop in dropped).items():
         first = next(drop for drop in dropped if drop["expert"] == name)
-        warnings.warn(
+        warn(
             f"expert {name!r} failed and was dropped from {count} of {horizon * series} mixtures, "
             f"first for series {first['series']!r} at horizon {first['horizon']}: {first['error']}",
             FitWarning,
-            stacklevel=4,
         )
     untested = [h for h in range(1, horizon + 1) if not len(backtest_origins(rows, h, 1))]
     if untested and controls.weighting != "equal":
-        warnings.warn(
+        warn(
             f"{rows} rows leave no room for a backtest from horizon {untested[0]} on, "
             "so the experts have equal weights there",
             FitWarning,
-            stacklevel=4,
         )
 
 
 def fit_paper(
     panel: Panel, horizon: int, controls: Controls, experts: ExpertChoice, rng: np.random.Generator
-) -> Forecast:
+) -> Contents:
     panel = shared_span(panel)
     _check_feasible(panel, horizon, controls)
     levels = fill_gaps(panel.levels)
@@ -124,13 +124,11 @@ def fit_paper(
         weights[h - 1].append(dict.fromkeys(libraries[h - 1], 0.0) | shares)
     _warn_of_departures(dropped, rows, horizon, series, controls)
     return _join(
-        panel, levels, marginals, weights, controls, {"method": "paper", "dropped": dropped}, rng
+        panel, levels, marginals, weights, controls, {"method": "paper", "dropped": dropped}
     )
 
 
-def fit_bootstrap(
-    panel: Panel, horizon: int, controls: Controls, rng: np.random.Generator
-) -> Forecast:
+def fit_bootstrap(panel: Panel, horizon: int, controls: Controls) -> Contents:
     panel = shared_span(panel)
     _check_feasible(panel, horizon, controls)
     levels = fill_gaps(panel.levels)
@@ -139,4 +137,4 @@ def fit_bootstrap(
         for h in range(1, horizon + 1)
     ]
     weights = [[{"bootstrap": 1.0}] * len(panel.names)] * horizon
-    return _join(panel, levels, marginals, weights, controls, {"method": "bootstrap"}, rng)
+    return _join(panel, levels, marginals, weights, controls, {"method": "bootstrap"})

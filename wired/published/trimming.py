@@ -1,12 +1,10 @@
 """The published method needs a full rectangle: the span that all series share, without gaps."""
 
-import warnings
-
 import pandas as pd
 
 from wired.data.panel import Panel
 from wired.data.ragged import list_names, trim_ragged
-from wired.errors import DataWarning
+from wired.errors import DataWarning, warn
 from wired.limits import MAX_PUBLISHED_CELLS, MAX_PUBLISHED_SERIES, check_limit
 
 
@@ -19,5 +17,5 @@ def shared_span(panel: Panel) -> Panel:
     if (gaps := frame.isna().sum()).any():
         listed = list_names((f"{name}: {count}" for name, count in gaps[gaps > 0].items()), 10)
         message = f"filled {gaps.sum()} missing values by linear interpolation ({listed})"
-        warnings.warn(message, DataWarning, stacklevel=4)
+        warn(message, DataWarning)
     return Panel(frame.to_numpy(), panel.names, None if panel.dates is None else frame.index)

@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wired.data.ragged import list_names
-from wired.errors import DataWarning, InputError
+from wired.errors import DataWarning, InputError, warn
 from wired.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, check_limit
 from wired.reading.decoding import decode
 from wired.reading.delimited import read_delimited
@@ -36,7 +35,7 @@ def reading(path: str | os.PathLike[str], options: Options) -> Iterator[Path]:
     except InputError as error:
         raise InputError(f"{clean_name(str(file))}: {error}") from error.__cause__
     for note in options.notes:
-        warnings.warn(f"{clean_name(file.name)}: {note}", DataWarning, stacklevel=4)
+        warn(f"{clean_name(file.name)}: {note}", DataWarning)
 
 
 def load_grid(path: Path, options: Options) -> CellGrid:

@@ -12,7 +12,7 @@ import wired
 from wired.data.events import as_events
 from wired.data.grid import place_on_grid
 from wired.data.panel import as_panel
-from wired.plus.effects.known_rows import KnownRows
+from wired.effects.known_rows import KnownRows
 
 DAYS = pd.date_range("2024-01-01", periods=14)
 WIDE = pd.DataFrame({"y": [*range(12), None, None], "x": np.arange(14.0)}, DAYS)

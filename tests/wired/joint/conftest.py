@@ -3,9 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from wired.data.panel import Panel
-from wired.result import ExpertWeights, Forecast
-from wired.scenario_protocol import Scenarios
+from wired.distributions.support import Support
+from wired.forecasts.contents import Contents, ExpertWeights, Past
+from wired.forecasts.forecast import Forecast
+from wired.scenario.constraints import Constraints
+from wired.scenario.protocol import Scenarios
 
 
 class Simulated(Scenarios):
@@ -15,6 +17,12 @@ class Simulated(Scenarios):
         self.simulate, self.support, self.identities = simulate, support, identities
         self.many = np.sort(simulate(20_000, np.random.default_rng(99)), axis=1)
         self.last = np.zeros(self.many.shape[2])
+        self.horizon, self.mode = len(self.many), "additive"
+
+    @property
+    def constraints(self):
+        support = self.support or Support.unlimited(self.last, self.horizon)
+        return Constraints.of(support, self.identities)
 
     def sample(self, draws, rng, scales):
         return [self.simulate(draws, rng)]
@@ -42,15 +50,20 @@ def simulated():
             identities = SimpleNamespace(**numbers, weights=totals, offsets=np.zeros(count))
         scenarios = Simulated(simulate, support, identities)
         horizon, _, count = scenarios.many.shape
-        panel = Panel(np.zeros((50, count)), tuple("abcdefghij"[:count]), None)
+        names, past = (
+            tuple("abcdefghij"[:count]),
+            Past(np.zeros((50, count)), None, np.full(count, 49)),
+        )
         weights = ExpertWeights(("truth",), np.ones((count, horizon, 1)))
         meta = {"method": "plus", "mode": "additive"}
-        return Forecast(panel, None, scenarios, weights, meta, np.random.default_rng(0))
+        return Forecast(
+            Contents("plus", names, past, None, scenarios, weights, meta), np.random.default_rng(0)
+        )
 
     return make
 
 
 @pytest.fixture(autouse=True)
 def smaller_ensembles(monkeypatch):
-    monkeypatch.setattr("wired.joint.ensemble.EnsembleScenarios.most_paths", 2_000)
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 10_000))
+    monkeypatch.setattr("wired.scenario.ensemble.EnsembleScenarios.most_paths", 2_000)
+    monkeypatch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (2_000, 10_000))

@@ -1,7 +1,7 @@
 """Sums over series and over steps."""
 
-import copy
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -176,11 +176,11 @@ def test_a_frequency_needs_dates(walks):
 
 
 def test_effects_are_summed_with_the_series(fit):
-    fit = copy.copy(fit)
     rows = [("s0", 4.0, 3.0, 5.0), ("s1", 1.0, np.nan, np.nan), ("s2", 2.0, 0.0, 4.0)]
-    fit._effects = pd.DataFrame(rows, columns=["series", "effect", "lower", "upper"]).assign(
+    table = pd.DataFrame(rows, columns=["series", "effect", "lower", "upper"]).assign(
         name="price", kind="driver", importance=1.0
     )
+    fit = wired.Forecast(replace(fit._contents, effects=table), np.random.default_rng(0))
     effects = fit.aggregate(series=SUMS, steps=7).effects.set_index("series")
     assert effects.loc["spread"].tolist() == ["price", "driver", 3.0, 1.0, 5.0, 1.0]
     assert effects.loc["north", "effect"] == 5 and np.isnan(effects.loc["north", "lower"])

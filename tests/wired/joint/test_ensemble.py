@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtri
 
-from wired.joint import ensemble
+from wired.scenario import ensemble
 
 
 class Walks(ensemble.EnsembleScenarios):

@@ -21,7 +21,7 @@ PICKLES = [f for f in PICKLES if f.stem in ("bootstrap", "paper", "plus_regimes"
 
 @pytest.fixture(autouse=True)
 def smaller_regressions(monkeypatch):
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (2_000, 2_000))
+    monkeypatch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (2_000, 2_000))
 
 
 @pytest.fixture(scope="module")
@@ -135,10 +135,10 @@ def test_a_fitted_hierarchy_adds_up_under_a_condition_on_its_total():
 
 def test_limits_are_refused_before_any_work(data, monkeypatch):
     fit = wired.forecast(data.tail(30), 200)
-    monkeypatch.setattr("wired.joint.given.Region", None)
+    monkeypatch.setattr("wired.forecasts.given.ConditionedCells", None)
     with pytest.raises(wired.InputError, match="conditions: 600 is above the limit"):
         fit.given(pd.DataFrame(100.0, range(1, 201), fit.series))
-    monkeypatch.setattr("wired.joint.given.MAX_CONDITIONED_CELLS", 599)
+    monkeypatch.setattr("wired.forecasts.given.MAX_CONDITIONED_CELLS", 599)
     with pytest.raises(wired.InputError, match="horizon x series: 600"):
         fit.given({"s0": {1: 100}})
 

@@ -9,9 +9,8 @@ from scipy import stats
 
 import wired
 from wired.distributions.support import Support, on_support
-from wired.joint.gaussian import NormalInBox
-from wired.joint.region import Region
-from wired.joint.settling import settle
+from wired.numerics.gaussian import NormalInBox
+from wired.scenario.projection import project
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the history says little")
 STEPS = 6
@@ -161,7 +160,7 @@ def counts(simulated):
     ],
 )
 def test_counts_stay_whole_and_add_up(counts, given, monkeypatch):
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 1_000))
+    monkeypatch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (1_000, 1_000))
     draws = counts.given(given).sample(300, seed=1)
     assert (draws == np.rint(draws)).all() and draws.min() == 0
     np.testing.assert_array_equal(draws[:, :, 4:], draws[:, :, :4] @ TOTALS.T)
@@ -192,7 +191,7 @@ def test_a_total_is_shared_among_its_parts_by_their_rates(counts, total):
     ],
 )
 def test_conditions_against_an_identity_are_refused(counts, given, monkeypatch):
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (1_000, 1_000))
+    monkeypatch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (1_000, 1_000))
     with pytest.raises(wired.InputError, match=r"contradictory.*sums of their parts"):
         counts.given(given)
 
@@ -204,7 +203,7 @@ def test_a_condition_that_others_imply_changes_nothing(counts):
 
 
 def test_a_total_of_many_weak_parts_is_bridged(simulated, monkeypatch):
-    monkeypatch.setattr("wired.joint.event._REGRESSION_PATHS", (3_000, 3_000))
+    monkeypatch.setattr("wired.scenario.conditioned_cells._REGRESSION_PATHS", (3_000, 3_000))
     weights = np.array([[1, *[0.04] * 8]])
 
     def simulate(draws, rng):
@@ -269,13 +268,13 @@ def test_many_ranges_have_the_probability_that_a_walk_stays_positive():
 
 def test_a_gap_in_a_total_is_shared_by_the_variances_of_its_parts(simulated):
     fit = simulated(lambda draws, rng: np.zeros((1, draws, 3)), None, np.array([[1.0, -1.0]]))
-    region = Region.of(fit._scenarios, 1).narrowed(*np.array([[0], [2], [10], [10]]))
+    region = fit._contents.scenarios.constraints.narrowed(*np.array([[0], [2], [10], [10]]))
     paths = np.zeros((1, 1, 3))
-    assert not settle(region, paths, np.array([[1.0, 9.0, 10.0]]), np.random.default_rng(0)).any()
+    assert not project(region, paths, np.array([[1.0, 9.0, 10.0]]), np.random.default_rng(0)).any()
     np.testing.assert_allclose(paths[0, 0], [1, -9, 10])
 
 
 def test_paths_that_do_not_settle_in_time_are_solved_for_or_replaced(counts, monkeypatch):
-    monkeypatch.setattr("wired.joint.settling._MOST_SWEEPS", 1)
+    monkeypatch.setattr("wired.scenario.projection._MOST_SWEEPS", 1)
     draws = counts.given({"g": {2: 14}, "e": {2: 9}, "f": {2: 12}}).sample(300, seed=1)
     np.testing.assert_array_equal(draws[:, :, 4:], draws[:, :, :4] @ TOTALS.T)

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from wired.data.panel import as_panel
-from wired.joint.identities import Identities
-from wired.joint.structure import find_structure
+from wired.scenario.identities import Identities
+from wired.structure.search import find_structure
 
 
 def parts(rows, count, seed=0):

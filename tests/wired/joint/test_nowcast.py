@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import wired
-from wired.joint import nowcast
+from wired.plus.dependence import nowcast
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:these series ended")
 ROWS = 400
@@ -38,7 +38,7 @@ def test_a_late_series_gets_the_exact_centre_and_spread_and_an_unrelated_one_not
     assert fit.correlation(1).loc["a", "b"] == pytest.approx(0.9 / 1.76**0.5, abs=0.07)
     assert wired.forecast(data, 2, align="ends").meta["nowcast"] == {}
 
-    monkeypatch.setattr(nowcast, "LONGEST_GAP", 3)
+    monkeypatch.setattr(nowcast, "_LONGEST_GAP", 3)
     bridged = wired.forecast(data, 2)
     assert centre_and_spread(bridged, "b") == pytest.approx((0, 5**0.5), abs=0.4)
     others = [x.quantiles().query("series != 'b'") for x in (fit, bridged)]
@@ -71,7 +71,7 @@ def test_news_fades_in_a_series_that_reverts():
 
 
 def test_a_source_in_another_chunk_is_found(monkeypatch):
-    monkeypatch.setattr("wired.plus.panel_fit.CHUNK_SERIES", 2)
+    monkeypatch.setattr("wired.plus.plan.CHUNK_SERIES", 2)
     steps = dict(zip("abcde", shocks(5), strict=True))
     data = walks_with({"f": 2}, **steps, f=steps["a"] - steps["c"])
     assert wired.forecast(data, 1).meta["nowcast"] == {"f": ["a", "c"]}
@@ -102,7 +102,7 @@ def test_news_from_far_out_narrows_less_since_the_slope_is_unsure():
     a, noise = shocks(2)[:, :30]
     own, sources = 0.8 * a + 0.6 * noise, a[None]
     own[-3:], sources[0, -3:] = np.nan, (0.0, 6.0, np.nan)
-    near, far, unknown = nowcast._expected(own, sources, np.ones(30), gap=2)[1]
+    near, far, unknown = nowcast._missing_shocks(own, sources, gap=2)[1]
     assert (1 - far) > 1.5 * (1 - near) and unknown == 0
 
 

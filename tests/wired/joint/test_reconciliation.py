@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from wired.distributions.support import Support
-from wired.joint.identities import Identities, Sum
-from wired.joint.reconciliation import Reconciler
+from wired.scenario.identities import Identities, Sum
+from wired.scenario.reconciliation import Reconciler
 
 TOTAL = {2: Sum({0: 1.0, 1: 1.0})}
 

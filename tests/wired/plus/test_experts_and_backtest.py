@@ -5,16 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from wired.plus.backtest import LONG, PHASE, RECENT, backtest
+from wired.data.history import History
+from wired.data.seasons import Seasons
+from wired.distributions.knots import KNOTS, MEDIAN
 from wired.plus.experts import BANK, fit_experts
 from wired.plus.experts.profiles import other_cycles
-from wired.plus.features.past_values import sample_quantiles, value_quantiles
-from wired.plus.history import History
+from wired.plus.experts.views import PooledSeason
+from wired.plus.linear.combination import fit_linear
 from wired.plus.parts import Parts
-from wired.plus.pooling import Pooling
-from wired.plus.seasons import Seasons, season_scores
-from wired.plus.settings import KNOTS, MEDIAN
-from wired.plus.stack.fit import fit_stack
+from wired.plus.seasons import season_scores
+from wired.plus.weighting.backtest import LONG, PHASE, RECENT, backtest
+from wired.plus.weighting.features.past_values import sample_quantiles, value_quantiles
 
 ROWS = np.arange(800)
 NOISE = 0.05 * np.random.default_rng(0).normal(size=len(ROWS))
@@ -29,12 +30,10 @@ def history_of(levels, seasons=None):
 
 
 def bank_of(history):
-    pooling, scores = (
-        Pooling(len(history.levels)),
-        season_scores(history.levels, history.seasons.whole),
-    )
-    stack, _ = fit_stack(history, np.zeros(history.levels.shape, bool), scores, pooling, Parts())
-    return fit_experts(history, stack, pooling)[0]
+    scores = season_scores(history.levels, history.seasons.whole)
+    alone = PooledSeason() if len(scores) == 1 else None
+    linear = fit_linear(history, np.zeros(history.levels.shape, bool), scores, None, Parts())[0]
+    return fit_experts(history, linear, alone)[0]
 
 
 def best_miss(history, truth, name):

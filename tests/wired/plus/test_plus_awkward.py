@@ -5,7 +5,7 @@ import pytest
 
 import wired
 from wired._types import Floats
-from wired.plus.settings import FEWEST_VALUES
+from wired.data.history import FEWEST_VALUES
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the last value is far")
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import wired
-from wired.plus import panel_fit
+from wired.plus import plan
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -119,7 +119,7 @@ def test_gaps_do_not_narrow_the_forecast(walks, pattern):
 
 @pytest.fixture
 def wide(walks, monkeypatch):
-    monkeypatch.setattr(panel_fit, "CHUNK_SERIES", 8)
+    monkeypatch.setattr(plan, "CHUNK_SERIES", 8)
     data = walks(150, 30)
     data.iloc[:60, 20] = data.iloc[-2:, 25] = np.nan
     return data
@@ -141,16 +141,3 @@ def test_a_series_does_not_depend_on_the_others_in_its_chunk(wide):
 def test_dependence_reaches_across_chunks(wide):
     correlation = wired.forecast(wide, 1).correlation().to_numpy()
     assert np.sort(correlation.mean(axis=0))[1] > 0.35
-
-
-def test_a_failure_in_the_first_chunk_leaves_no_thread_waiting(wide, monkeypatch):
-    real = panel_fit.forecast_chunk
-
-    def failing(history, pooling, without):
-        if pooling.writes:
-            raise MemoryError
-        return real(history, pooling, without)
-
-    monkeypatch.setattr(panel_fit, "forecast_chunk", failing)
-    with pytest.raises(MemoryError):
-        wired.forecast(wide, 2, threads=2)

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import stats
 
+from wired.distributions.moves import past_moves
 from wired.published.controls import Controls
-from wired.published.dependence import copula_uniforms, estimate_dependence
+from wired.published.dependence import chosen_copula, estimate_dependence
 from wired.published.dependence.metrics import kendall_tau
-from wired.transforms import past_moves
 
 pytestmark = pytest.mark.pins_numbers
 
@@ -19,7 +19,7 @@ ADAPTATIONS = ["static", "ewma", "rolling", "regime"]
 def uniforms(rho, draws, horizons=1, **controls):
     matrices = [np.array([[1, rho], [rho, 1]])] * horizons
     rng = np.random.default_rng(0)
-    return np.array(list(copula_uniforms(matrices, draws, Controls(**controls), rng)))
+    return np.array(list(chosen_copula(Controls(**controls)).uniforms(matrices, draws, rng)))
 
 
 def test_matrices_match_r(reference, reference_panels):

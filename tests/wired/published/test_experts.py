@@ -3,9 +3,9 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
+from wired.distributions.moves import past_moves, to_level, to_move
 from wired.published import experts
 from wired.published.quantile_regression import quantile_line
-from wired.transforms import past_moves, to_level, to_move
 
 pytestmark = pytest.mark.pins_numbers
 

@@ -1,16 +1,15 @@
 """The bank of experts. A change to it needs the weights trained again."""
 
 from wired._types import Floats
-from wired.plus.averages import carry_forward
+from wired.data.history import History
+from wired.numerics.averages import carry_forward
 from wired.plus.experts.analogues import AnalogueExpert
 from wired.plus.experts.base import Expert
+from wired.plus.experts.linear import LinearExpert
 from wired.plus.experts.naive import NaiveExpert
 from wired.plus.experts.smoothing import SmoothingExpert, smoothings
-from wired.plus.experts.stacked import StackExpert
-from wired.plus.experts.views import seasonal_views
-from wired.plus.history import History
-from wired.plus.pooling import Pooling
-from wired.plus.stack.fit import Stack
+from wired.plus.experts.views import PooledSeason, seasonal_views
+from wired.plus.linear.combination import LinearCombination
 
 # The name that is shown, the view, and the smoothings of it.
 _SMOOTHED = (
@@ -36,18 +35,21 @@ _SMOOTHED = (
 )
 # For each forecast of the bank, the name under which its weight is shown.
 BANK = (
-    *StackExpert.names,
+    *LinearExpert.names,
     *(name for name, _, kinds in _SMOOTHED for _ in kinds.split(", ")),
     *AnalogueExpert.names,
 )
 
 
 def fit_experts(
-    history: History, stack: Stack, pooling: Pooling, left_out: tuple[str, ...] = ()
-) -> tuple[list[Expert], Floats]:
+    history: History,
+    linear: LinearCombination,
+    pooled: PooledSeason | None,
+    left_out: tuple[str, ...] = (),
+) -> tuple[list[Expert], Floats, PooledSeason]:
     """The experts in the order of `BANK`, and series x feature strengths of the seasons."""
     recent = history.last(history.seasons.smoothed_rows)
-    views, strengths = seasonal_views(history, recent.levels.shape[1], pooling)
+    views, strengths, pooled = seasonal_views(history, recent.levels.shape[1], pooled)
     settings = smoothings(history.seasons.short)
     smoothers = (
         SmoothingExpert.on(
@@ -57,7 +59,6 @@ def fit_experts(
     )
     filled = carry_forward(recent.levels)
     analogues = AnalogueExpert(filled, recent.starts, history.seasons.short)
-    experts: list[Expert] = [StackExpert(**vars(stack)), *smoothers, analogues]
-    return [
-        NaiveExpert(filled, e.names) if e.names[0] in left_out else e for e in experts
-    ], strengths
+    experts: list[Expert] = [LinearExpert(**vars(linear)), *smoothers, analogues]
+    experts = [NaiveExpert(filled, e.names) if e.names[0] in left_out else e for e in experts]
+    return experts, strengths, pooled

@@ -1,13 +1,18 @@
-"""Experts that repeat what followed the past stretches most like the latest one."""
+"""Experts that repeat what followed the past stretches most like the latest one.
+
+This is the method of analogues (Lorenz, 1969), or of nearest neighbours.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats, Ints
-from wired.plus.settings import ANALOGUES
+from wired.numerics.compiled import kernel
+
+# This many earlier stretches are compared with the latest.
+_ANALOGUES = 22
 
 
 @kernel
@@ -70,7 +75,7 @@ class AnalogueExpert:
     names: ClassVar = ("analogues", "analogues")
 
     def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
-        cycles = np.arange(ANALOGUES) + (1 if self.period >= 2 else 3)
+        cycles = np.arange(_ANALOGUES) + (1 if self.period >= 2 else 3)
         lags, gain = np.rint(cycles * self.period).astype(np.int64), 1 / max(self.period / 2, 8)
         forecasts = np.empty((*origins.shape[:2], 2, origins.shape[2]), np.float32)
         _analogues(

@@ -4,10 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats, Ints, Mask
-from wired.plus.averages import weighted_mean
-from wired.plus.settings import LARGEST_FACTOR, PROFILE_PRIOR_ROWS, PROFILE_WINSOR, TINY
+from wired.numerics.averages import TINY, weighted_mean
+from wired.numerics.compiled import kernel
+
+# A profile's band starts with a slope of a half, with the weight of this many rows.
+_PROFILE_PRIOR_ROWS = 3.0
+# A row counts less in a profile beyond this many mean misses.
+_PROFILE_WINSOR = 3.0
+# A multiplicative season's factor stays between these.
+SMALLEST_FACTOR, LARGEST_FACTOR = 0.01, 20.0
 
 
 def cycle_lags(rows: int, period: float) -> Ints:
@@ -119,7 +125,7 @@ class Deviations:
         weighted = self.weights * past
         power = np.einsum("jt,jt->j", weighted, past)
         ridge = (
-            PROFILE_PRIOR_ROWS * power / np.maximum(np.count_nonzero(weighted, axis=1), 1) + 1e-12
+            _PROFILE_PRIOR_ROWS * power / np.maximum(np.count_nonzero(weighted, axis=1), 1) + 1e-12
         )
         return (np.einsum("jt,jt->j", weighted, self.values) + prior * ridge) / (power + ridge)
 
@@ -135,7 +141,7 @@ class Deviations:
         if period < 2 or rows <= period:
             return np.zeros((len(self.values), rows + ahead)), np.zeros(len(self.values))
         misses = np.abs(self.values - other_cycles(self.values, self.weights, period, cycles, 0))
-        limit = PROFILE_WINSOR * weighted_mean(misses, self.weights)[:, None] + TINY
+        limit = _PROFILE_WINSOR * weighted_mean(misses, self.weights)[:, None] + TINY
         weights = self.weights * limit / np.maximum(misses, limit)
         rest = other_cycles(self.values, weights, period, cycles, ahead)
         robust, effect = Deviations(self.values, weights, self.starts), np.zeros_like(rest)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats, Ints, Mask
+from wired.numerics.compiled import kernel
 from wired.plus.experts.views import View
 
 

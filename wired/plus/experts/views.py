@@ -4,14 +4,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wired._jit import kernel
 from wired._types import Floats, Ints, Mask
-from wired.plus.averages import weighted_mean
-from wired.plus.experts.profiles import Deviations, centred_mean, cycle_lags
+from wired.data.history import History
+from wired.numerics.averages import weighted_mean
+from wired.numerics.compiled import kernel
+from wired.plus.experts.profiles import (
+    SMALLEST_FACTOR,
+    Deviations,
+    centred_mean,
+    cycle_lags,
+)
 from wired.plus.gaps import bridged
-from wired.plus.history import History
-from wired.plus.pooling import Pooling
-from wired.plus.settings import ADAPTING_GAIN, CYCLES, SMALLEST_FACTOR
+
+# The cycles over which each view's seasonal profile fades.
+_CYCLES = {
+    "steady": 16,
+    "scaled": 6,
+    "panel": 20,
+    "long": 8,
+    "long scaled": 5,
+    "quick": 2.5,
+    "slow": 30,
+}
+# How fast the adapting view learns its season.
+_ADAPTING_GAIN = 0.35
 
 
 @dataclass(frozen=True)
@@ -27,24 +43,33 @@ class View:
     period: float = 0.0
 
 
+@dataclass(frozen=True)
+class PooledSeason:
+    """The panel's seasonal profile, to which a series adds by the number of its cycles."""
+
+    total: Floats | None = None  # phase: the weighted sum of the series' ratio profiles
+    weight: float = 0.0
+    slope: float = 0.0  # how strongly a typical series follows the others' profile
+
+
 @kernel
 def _latest_cycles(levels: Floats, lags: Ints, count: int, effect: Floats) -> None:
     """Fill `effect` with the median of the last `count` values in each row's phase."""
     rows, kept = levels.shape[1], np.zeros(count)
     for j in range(len(levels)):
         for t in range(rows):
-            found, back = 0, t
+            values, back = 0, t
             for _ in range(count):
                 if back >= 0 and not np.isnan(levels[j, back]):
-                    at = found
+                    at = values
                     while at > 0 and kept[at - 1] > levels[j, back]:
                         kept[at] = kept[at - 1]
                         at -= 1
                     kept[at] = levels[j, back]
-                    found += 1
+                    values += 1
                 back -= lags[max(back, 0)]
-            if found:
-                effect[j, t] = (kept[found // 2] + kept[(found - 1) // 2]) / 2
+            if values:
+                effect[j, t] = (kept[values // 2] + kept[(values - 1) // 2]) / 2
             elif t >= lags[t]:
                 effect[j, t] = effect[j, t - lags[t]]
 
@@ -80,37 +105,37 @@ def _bands(period: float) -> list[float]:
 
 
 def _panel_season(
-    history: History, own: Deviations, effect: Floats, ratio: Mask, pooling: Pooling
-) -> tuple[Floats, Floats]:
+    history: History, ratios: Deviations, effect: Floats, ratio: Mask, pooled: PooledSeason | None
+) -> tuple[Floats, Floats, PooledSeason]:
     """The other series' mean ratio profile, scaled to each series, and that scale."""
     (series, rows), period = history.levels.shape, history.seasons.short
-    bins, none = round(period), (np.zeros_like(effect), np.zeros(series))
-    if bins < 2:
-        return none
-    ends = history.ends[:, None]
+    bins, ends = round(period), history.ends[:, None]
+    if bins < 2 or (pooled is not None and pooled.total is None):
+        return np.zeros_like(effect), np.zeros(series), PooledSeason()
     upcoming = ((np.arange(bins) * period / bins - ends - 1) % period).round().astype(int)
-    credit = ratio * np.clip(history.seen.sum(axis=1) / period - 1.5, 0, 4)
-    tables = credit[:, None] * np.take_along_axis(effect, rows + upcoming, axis=1)
-    shared = pooling.share("profile", lambda: (tables.sum(axis=0), credit.sum()))
-    if shared is None:
-        return none
-    others = shared[1] - credit * pooling.writes
-    mean = (shared[0] - tables * pooling.writes) / np.maximum(others, 0.1)[:, None]
+    weights = ratio * np.clip(history.seen.sum(axis=1) / period - 1.5, 0, 4)
+    profiles = weights[:, None] * np.take_along_axis(effect, rows + upcoming, axis=1)
+    if pooled is None:
+        totals, others = profiles.sum(axis=0) - profiles, weights.sum() - weights
+    else:
+        totals, others = pooled.total, np.full(series, pooled.weight)
+    mean = totals / np.maximum(others, 0.1)[:, None]
     places = ends + np.arange(1 - rows, effect.shape[1] - rows + 1)
     phases = (places % period * bins / period).round().astype(int) % bins
     panel = np.take_along_axis(mean * ratio[:, None], phases, axis=1)
-    slopes = own.slope_on(panel)
-    usual = pooling.share(
-        "profile slope",
-        lambda: float(weighted_mean(slopes * (others > 0.1) + (others <= 0.1), credit)),
-    )
+    slopes = ratios.slope_on(panel)
+    if pooled is None:
+        usual = float(weighted_mean(np.where(others > 0.1, slopes, 1.0), weights))
+        pooled = PooledSeason(profiles.sum(axis=0), weights.sum(), usual)
     # Under a cycle or two, a series says little about its own season.
     trust = np.clip(history.lengths / period / 2, 0, 1)
-    slopes = np.clip(trust * slopes + (1 - trust) * np.clip(usual or 0.0, 0, 1), 0, 2)
-    return slopes[:, None] * panel, slopes
+    slopes = np.clip(trust * slopes + (1 - trust) * np.clip(pooled.slope, 0, 1), 0, 2)
+    return slopes[:, None] * panel, slopes, pooled
 
 
-def seasonal_views(whole: History, rows: int, pooling: Pooling) -> tuple[dict[str, View], Floats]:
+def seasonal_views(
+    whole: History, rows: int, pooled: PooledSeason | None
+) -> tuple[dict[str, View], Floats, PooledSeason]:
     """Views of the last `rows` rows, and series x feature measures of each season's strength."""
     history, seasons = whole.last(rows), whole.seasons
     short, long, smooth = seasons.short, seasons.long, seasons.smooth
@@ -137,40 +162,40 @@ def seasonal_views(whole: History, rows: int, pooling: Pooling) -> tuple[dict[st
         return View(effect, additive, period)
 
     sums, ratios = deviations(history, filled, short)
-    steady, strength = sums.profile(short, CYCLES["steady"], ahead, _bands(short))
-    scaled, _ = ratios.profile(short, CYCLES["scaled"], ahead, _bands(short))
-    panel, panel_slope = _panel_season(history, ratios, scaled, ratio, pooling)
-    panel += ratios.less(panel).profile(short, CYCLES["panel"], ahead, _bands(short))[0]
+    steady, strength = sums.profile(short, _CYCLES["steady"], ahead, _bands(short))
+    scaled, _ = ratios.profile(short, _CYCLES["scaled"], ahead, _bands(short))
+    panel, panel_slope, pooled = _panel_season(history, ratios, scaled, ratio, pooled)
+    panel += ratios.less(panel).profile(short, _CYCLES["panel"], ahead, _bands(short))[0]
 
     if long > short:
         long_sums, long_ratios = deviations(history, filled, long)
         weekly, long_strength = long_sums.less(steady).profile(
-            long, CYCLES["long"], ahead, _bands(long)[-2:]
+            long, _CYCLES["long"], ahead, _bands(long)[-2:]
         )
         long_sum = steady + weekly
         long_ratio = (
             scaled
             + long_ratios.less(scaled).profile(
-                long, CYCLES["long scaled"], ahead, _bands(long)[-2:]
+                long, _CYCLES["long scaled"], ahead, _bands(long)[-2:]
             )[0]
         )
     else:
         # Without a long season, these views try other memories of the short one.
-        long_sum, long_strength = sums.profile(short, CYCLES["quick"], ahead, _bands(short))
-        long_ratio = ratios.profile(short, CYCLES["slow"], ahead, [1.0])[0]
+        long_sum, long_strength = sums.profile(short, _CYCLES["quick"], ahead, _bands(short))
+        long_ratio = ratios.profile(short, _CYCLES["slow"], ahead, [1.0])[0]
 
     yearly, smooth_strength = [steady, scaled], strength
     if 4 <= smooth < whole.levels.shape[1]:
         # Windows of whole short cycles leave none of that season in the smooth one.
         step = short if smooth > 4 * short else 1
         windows = [max(round(smooth / part / step), 1) * step for part in (8, 24)]
-        found = [
-            d.profile(smooth, CYCLES["slow"], ahead, windows)
+        profiles = [
+            d.profile(smooth, _CYCLES["slow"], ahead, windows)
             for d in deviations(whole, all_filled, smooth)
         ]
-        cycles = [effect[:, -rows - ahead :] for effect, _ in found]
+        cycles = [effect[:, -rows - ahead :] for effect, _ in profiles]
         yearly = [cycles[0] + steady, combined(cycles[1], scaled)] if step > 1 else cycles
-        smooth_strength = found[0][1]
+        smooth_strength = profiles[0][1]
 
     def known(effect: Floats, kind: Mask) -> View:
         floor = np.where(kind, SMALLEST_FACTOR - 1, -np.inf)[:, None]
@@ -186,11 +211,11 @@ def seasonal_views(whole: History, rows: int, pooling: Pooling) -> tuple[dict[st
         "long scaled": known(long_ratio, ratio),
         "smooth": known(yearly[0], additive),
         "smooth scaled": known(yearly[1], ratio),
-        "adapting": causal("adapting", short, ADAPTING_GAIN),
+        "adapting": causal("adapting", short, _ADAPTING_GAIN),
         "last cycle": causal("median", short, 1),
         "three cycles": causal("median", short, 3),
         "seven cycles": causal("median", short, 7),
         "last long cycle": causal("median", longer, 1 if long > short else 2),
         "long cycles": causal("median", longer, 5 if long > short else 12),
     }
-    return views, np.column_stack([strength, long_strength, smooth_strength, panel_slope])
+    return views, np.column_stack([strength, long_strength, smooth_strength, panel_slope]), pooled

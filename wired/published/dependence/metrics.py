@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from wired._jit import kernel
 from wired._types import Floats
+from wired.numerics.compiled import kernel
 
 
 def unit_diagonal(moments: Floats) -> Floats:

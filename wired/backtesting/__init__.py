@@ -1,0 +1,1 @@
+"""Forecasting from past origins, as `wired.cross_validate` and the fev adapter do."""

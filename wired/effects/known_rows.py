@@ -1,0 +1,146 @@
+"""Dates and drivers on each series' own rows, and on the places up to its last step."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from wired._types import Floats, Ints, Mask
+from wired.data.calendar import format_date
+from wired.data.calendar.base import DAY, as_ticks
+from wired.data.drivers import Driver, Drivers
+from wired.data.grid import Grid
+from wired.data.panel import Panel
+from wired.errors import DataWarning, InputError, warn
+
+NO_CATEGORY = "none"
+
+
+def day_numbers(dates: pd.DatetimeIndex) -> Ints:
+    """From 1 January 1970, by the wall clock."""
+    return as_ticks(dates.tz_localize(None)) // DAY
+
+
+def _with_blank_category(driver: Driver, rows: int) -> Driver:
+    """In a mostly blank column of names, such as that of events, a blank means none."""
+    if not driver.categories or np.isnan(driver.values[:rows]).mean() <= 0.5:
+        return driver
+    values = np.nan_to_num(driver.values, nan=len(driver.categories))
+    return Driver(driver.name, values, (*driver.categories, NO_CATEGORY))
+
+
+def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
+    """Series x step: the drivers' row, or -1 where they have none."""
+    labels, horizon = drivers.labels, grid.leads.shape[1]
+    if grid.dates is None or not isinstance(labels, pd.DatetimeIndex):
+        # Without dates, the drivers' later rows follow the panel's one by one.
+        wanted = grid.ends[:, None] + grid.leads
+        later = len(grid.places) - 1 + np.cumsum(wanted > 0, axis=1)
+        rows = np.where(wanted > 0, later, grid.places.searchsorted(wanted))
+        return np.where(rows < len(labels), rows, -1)
+    rows = labels.get_indexer(grid.dates)
+    inside = (rows < 0) & (grid.dates < labels.max())
+    if inside.any() and (not grid.cycles or (np.diff(grid.places) > 1).any()):
+        # A history that skips dates, such as holidays, will skip some of the future ones.
+        order = labels.argsort(kind="stable")
+        rows[inside] = order[labels[order].get_indexer(grid.dates[inside], "nearest")]
+        warn(
+            f"the drivers skip {format_date(grid.dates[inside][0])}, as the history skips other "
+            "dates; each such step takes their nearest row",
+            DataWarning,
+        )
+    return np.broadcast_to(rows.reshape(-1, horizon), (len(panel.names), horizon))
+
+
+def _check_future(panel: Panel, grid: Grid, driver: Driver, ahead: Floats, by_series: bool) -> None:
+    dates, horizon = grid.dates, grid.leads.shape[1]
+    if (missing := np.isnan(ahead)).any():
+        step, series = np.argwhere(missing.T)[0]
+        when = f"step {step + 1}"
+        if dates is not None:
+            when = format_date(dates[(series * horizon + step) % len(dates)])
+        whose = f" of series {panel.names[series]!r}" * by_series
+        raise InputError(
+            f"driver {driver.name!r}{whose} has no value for {when}; give its values up "
+            f"to the last of the {horizon} steps, forecast fewer steps, or leave it out"
+        )
+
+
+def _check_past(observed: Mask, driver: Driver) -> None:
+    if missing := int((np.isnan(driver.values) & observed).any(axis=1).sum()):
+        warn(
+            f"driver {driver.name!r} has no value in {missing:,} past rows, where it is "
+            + ("taken to have no effect" if driver.categories else "interpolated"),
+            DataWarning,
+        )
+
+
+@dataclass(frozen=True)
+class KnownRows:
+    observed: Mask  # row x series
+    places: Ints  # row
+    ends: Ints  # series: the place of its last value
+    past_days: Ints | None  # row, where there are dates
+    future_days: Ints | None  # series x step
+    drivers: tuple[Driver, ...]  # each row x series
+    ahead: tuple[Floats, ...]  # for each driver, series x step
+
+    @classmethod
+    def of(cls, panel: Panel, grid: Grid) -> "KnownRows":
+        """Refuses drivers that lack a future value, and warns of missing past ones."""
+        given, (rows, series), observed = panel.known.drivers, panel.levels.shape, panel.observed
+        past_days = future_days = None
+        if panel.dates is not None and grid.dates is not None:
+            past_days, future_days = day_numbers(panel.dates), day_numbers(grid.dates)
+            future_days = np.broadcast_to(
+                future_days.reshape(-1, grid.leads.shape[1]), grid.leads.shape
+            )
+        drivers, ahead = [], []
+        if given is not None:
+            steps = _step_rows(panel, grid, given)
+            for driver in given.columns:
+                driver = _with_blank_category(driver, rows)
+                values = np.broadcast_to(driver.values, (len(driver.values), series))
+                ahead.append(np.where(steps < 0, np.nan, values[steps, np.arange(series)[:, None]]))
+                drivers.append(replace(driver, values=values[:rows]))
+                _check_future(panel, grid, driver, ahead[-1], given.series is not None)
+        for driver in drivers:
+            _check_past(observed, driver)
+        return cls(
+            observed, grid.places, grid.ends, past_days, future_days, tuple(drivers), tuple(ahead)
+        )
+
+    def select(self, series: Ints) -> "KnownRows":
+        return replace(
+            self,
+            observed=self.observed[:, series],
+            ends=self.ends[series],
+            future_days=None if self.future_days is None else self.future_days[series],
+            drivers=tuple(replace(d, values=d.values[:, series]) for d in self.drivers),
+            ahead=tuple(values[series] for values in self.ahead),
+        )
+
+    def history(self, number: int, series: int) -> Floats:
+        """One driver's values on all of the series' rows, however old."""
+        return self.drivers[number].values[self.observed[:, series], series]
+
+    def days(self, series: int, rows: int, leads: Ints) -> Ints:
+        """The day of the series' last `rows` places, and of those up to its last lead."""
+        assert self.past_days is not None and self.future_days is not None
+        observed, end = self.observed[:, series], self.ends[series]
+        places = np.append(self.places[observed], end + leads)
+        days = np.append(self.past_days[observed], self.future_days[series])
+        return np.interp(end + np.arange(1 - rows, leads[-1] + 1), places, days).round().astype(int)
+
+    def values(self, number: int, series: int, rows: int, leads: Ints) -> Floats:
+        """The same for one driver. Numbers are interpolated, and a missing category is NaN."""
+        driver, end = self.drivers[number], self.ends[series]
+        past = driver.values[:, series]
+        known = ~np.isnan(past) & (self.places < end + leads[0])
+        places = np.append(self.places[known] - end, leads)
+        values = np.append(past[known], self.ahead[number][series])
+        wanted = np.arange(1 - rows, leads[-1] + 1)
+        if driver.categories:
+            nearest = places.searchsorted(wanted)
+            return np.where(places[nearest] == wanted, values[nearest], np.nan)
+        return np.interp(wanted, places, values, left=values.mean())

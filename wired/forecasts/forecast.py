@@ -1,0 +1,337 @@
+"""The fitted forecast that every method returns, and the opening of a saved one."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wired._checks import check_choice, check_whole, check_within, generator
+from wired._types import Floats, Scale, Seed
+from wired.distributions import Distribution
+from wired.errors import InputError
+from wired.forecasts.aggregation import sum_series, sum_steps
+from wired.forecasts.contents import EFFECT_COLUMNS, Contents
+from wired.forecasts.given import condition
+from wired.forecasts.saving import Stored, from_bytes, read_file, to_bytes, write_file
+from wired.limits import MAX_SCENARIO_VALUES, check_limit, check_scenario_size
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SCALES = ("level", "move")
+
+
+class Forecast:
+    """A joint predictive distribution over horizons 1 to `horizon`.
+
+    Attributes
+    ----------
+    series : tuple of str
+        Names, in the order of the draws' last axis.
+    horizon : int
+        The number of steps.
+    dates : pandas.DatetimeIndex or None
+        The future dates, where the data had dates and all series share them.
+    weights : pandas.DataFrame
+        A row for each series and horizon, a column for each expert.
+    effects : pandas.DataFrame
+        A row for each series and driver, holiday or calendar pattern: its `effect` in the series'
+        units, with a 95% interval from `lower` to `upper`, and its `importance` to the forecast.
+    meta : dict
+        The method, its settings, and what was filled or dropped.
+    """
+
+    def __init__(self, contents: Contents, rng: np.random.Generator) -> None:
+        self._contents, self._rng = contents, rng
+        self.series, self.horizon = contents.series, contents.horizon
+        self.dates = contents.shared_dates
+        rows = len(contents.past.levels)
+        self.meta = contents.meta | {
+            "series": list(self.series),
+            "horizon": self.horizon,
+            "rows": rows,
+        }
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        experts, shares = self._contents.weights
+        rows = pd.MultiIndex.from_product(
+            [self.series, range(1, self.horizon + 1)], names=["series", "horizon"]
+        )
+        return pd.DataFrame(
+            shares.reshape(len(rows), -1).astype(float), rows, list(experts), copy=False
+        )
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        effects = self._contents.effects
+        return pd.DataFrame(columns=EFFECT_COLUMNS) if effects is None else effects
+
+    def _stored(self) -> Stored:
+        """With any notes that the user has added to `meta`."""
+        return replace(self._contents, meta=self.meta), self._rng
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the saved form, so the only name that it pins is `wired._unpickle`."""
+        ours = {"series", "horizon", "dates", "meta", "weights", "_contents", "_rng"}
+        added = {name: value for name, value in vars(self).items() if name not in ours}
+        return _unpickle, to_bytes(self._stored()), added
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole forecast to one file, which `wired.load` opens in any later release.
+
+        The file holds arrays and JSON, among them the history. It replaces a file of that name
+        only once it is complete.
+
+        Parameters
+        ----------
+        path : str or path
+            Such as "sales.wired".
+        """
+        write_file(self._stored(), path)
+
+    def __repr__(self) -> str:
+        method = self._contents.method
+        return f"Forecast(method={method!r}, series={len(self.series)}, horizon={self.horizon})"
+
+    def _sample(self, n: int, seed: Seed, *scales: Scale) -> list[Floats]:
+        draws = check_whole("the number of draws", n, 1)
+        check_scenario_size(self.horizon, draws, len(self.series))
+        return self._contents.scenarios.sample(
+            draws, self._rng if seed is None else generator(seed), scales
+        )
+
+    def sample(self, n: int = 1000, scale: Scale = "level", seed: Seed = None) -> Floats:
+        """Draw joint paths.
+
+        Parameters
+        ----------
+        n : int
+            The number of paths.
+        scale : {"level", "move"}
+            The series' own values, or their changes from the last ones, as `meta["mode"]` says.
+        seed : int or numpy.random.Generator, optional
+            Without it, each call gives new paths.
+
+        Returns
+        -------
+        numpy.ndarray
+            Horizon x draw x series.
+        """
+        check_choice("scale", scale, _SCALES)
+        return self._sample(n, seed, scale)[0]
+
+    def rfun_level(self, n: int, seed: Seed = None) -> Floats:
+        """`sample` on the scale "level", under the R package's name."""
+        return self.sample(n, "level", seed)
+
+    def rfun_trafo(self, n: int, seed: Seed = None) -> Floats:
+        """`sample` on the scale "move", under the R package's name."""
+        return self.sample(n, "move", seed)
+
+    def rfun_both(self, n: int, seed: Seed = None) -> dict[str, Floats]:
+        """The same paths on both scales, under the keys "trafo" and "level"."""
+        return dict(zip(("trafo", "level"), self._sample(n, seed, "move", "level"), strict=True))
+
+    def marginal(self, series: str | int, horizon: int, scale: Scale = "level") -> Distribution:
+        """The distribution of one series at one step.
+
+        Parameters
+        ----------
+        series : str or int
+            Its name.
+        horizon : int
+            The step, from 1.
+        scale : {"level", "move"}
+
+        Returns
+        -------
+        Distribution
+            With `pdf`, `cdf`, `ppf`, `rvs` and `crps`.
+        """
+        position = self._contents.position(series)
+        check_whole("horizon", horizon, 1, self.horizon)
+        check_choice("scale", scale, _SCALES)
+        return self._contents.scenarios.marginal(position, horizon, scale)
+
+    def correlation(self, horizon: int = 1) -> pd.DataFrame:
+        """The correlations between the series at one step.
+
+        Parameters
+        ----------
+        horizon : int
+            The step, from 1.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Series x series. It is the copula's matrix for a fit of the published method or the
+            bootstrap, and otherwise that of simulated levels.
+        """
+        remedy = "use `sample` for the series that matter"
+        check_limit("series x series", len(self.series) ** 2, MAX_SCENARIO_VALUES, remedy)
+        matrix = self._contents.scenarios.correlation(
+            check_whole("horizon", horizon, 1, self.horizon)
+        )
+        return pd.DataFrame(matrix, index=list(self.series), columns=list(self.series))
+
+    def quantiles(self, probs: ArrayLike = (0.1, 0.5, 0.9), scale: Scale = "level") -> pd.DataFrame:
+        """A table of quantiles, with a row for each series and step.
+
+        Parameters
+        ----------
+        probs : array_like
+            Probabilities between 0 and 1.
+        scale : {"level", "move"}
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns `series`, `horizon`, `date` (where known) and one a probability, as `q0.5`.
+            A sum over steps also has `steps`, how many a row sums, and `partial`, which is true
+            for a part period.
+        """
+        check_choice("scale", scale, _SCALES)
+        levels = [check_within("a probability", p, "(0, 1)") for p in np.ravel(probs).tolist()]
+        if not levels:
+            raise InputError("probs is empty; give probabilities such as [0.1, 0.5, 0.9]")
+        count = len(self.series)
+        size = self.horizon * len(levels) * count
+        remedy = "ask for fewer probabilities at a time"
+        check_limit("horizon x probabilities x series", size, MAX_SCENARIO_VALUES, remedy)
+        values = self._contents.scenarios.quantiles(
+            np.array(levels), range(count), self.horizon, scale
+        )
+        table: dict[str, Any] = {
+            "series": [name for name in self.series for _ in range(self.horizon)],
+            "horizon": np.tile(np.arange(1, self.horizon + 1), count),
+        }
+        if (dates := self._contents.dates_of(range(count))) is not None:
+            table["date"] = dates
+        if (periods := self._contents.periods) is not None:
+            table["steps"] = periods.steps.ravel()
+            table["partial"] = periods.partial.ravel()
+        return pd.DataFrame(table | {f"q{p}": values[..., i].ravel() for i, p in enumerate(levels)})
+
+    def aggregate(
+        self,
+        series: Mapping[Any, Any] | None = None,
+        steps: int | str | pd.DateOffset | None = None,
+    ) -> "Forecast":
+        """The forecast of sums over series, over steps, or over both.
+
+        Parameters
+        ----------
+        series : dict, optional
+            For each sum's name, a list of series or a dict of their weights, as in
+            `{"north": ["a", "b"], "spread": {"a": 1, "b": -1}}`. The result has only these.
+        steps : int or str, optional
+            Sums of this many steps, of "all", or over the periods of a pandas frequency such as
+            "MS". A period that the horizon covers only in part is named in
+            `meta["aggregate"]["part_periods"]`, in `quantiles` and in the chart.
+
+        Returns
+        -------
+        Forecast
+            Its paths are sums of this forecast's paths, and its history is summed likewise.
+
+        Warns
+        -----
+        wired.FitWarning
+            For sums over steps from the published method or the bootstrap.
+        """
+        if series is None and steps is None:
+            raise InputError('aggregate needs series, as {"total": ["a", "b"]}, or steps, as 7')
+        contents, rng = self._stored()
+        contents = contents if series is None else sum_series(contents, series)
+        return Forecast(contents if steps is None else sum_steps(contents, steps), rng)
+
+    def given(self, conditions: Mapping[Any, Any] | pd.DataFrame) -> "Forecast":
+        """The forecast if some series take certain values: by association, not by cause.
+
+        Parameters
+        ----------
+        conditions : dict
+            For each series, a dict from steps or dates to values, as in
+            `{"oil": {3: 90.0, 6: (80, 100)}}`. A value is a number, or a range with None for
+            no limit on a side.
+
+        Returns
+        -------
+        Forecast
+            Every path meets the conditions, and all series and steps are informed by them.
+            `meta["given"]["probability"]` says how likely they were. For an exact value of a
+            continuous series, that is the chance of one at least as far from the centre.
+
+        Raises
+        ------
+        wired.InputError
+            For an unknown series, a step outside the horizon, or conditions that contradict
+            each other, an identity, or what a series can be.
+
+        Warns
+        -----
+        wired.FitWarning
+            If the history says little about such a case.
+        """
+        contents, rng = self._stored()
+        return Forecast(condition(contents, conditions), rng)
+
+    def plot(self, series: Sequence[str] | None = None, history: int | None = None) -> "Figure":
+        """A fan chart, with a panel for each series.
+
+        Parameters
+        ----------
+        series : sequence of str, optional
+            By default the first twelve.
+        history : int, optional
+            How many past rows to show.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        # Importing matplotlib takes longer than most forecasts do.
+        from wired.forecasts.chart import chart
+
+        chosen = [series] if isinstance(series, str) else series or ()
+        positions = [self._contents.position(name) for name in chosen]
+        shown = max(6 * self.horizon, 48) if history is None else check_whole("history", history, 1)
+        return chart(self._contents, positions, min(shown, len(self._contents.past.levels)))
+
+
+def contents_of(fit: Forecast) -> Contents:
+    """For the command, which shows more of a forecast than its public attributes do."""
+    return fit._contents
+
+
+def load(path: str | os.PathLike[str]) -> Forecast:
+    """Open a forecast that `Forecast.save` wrote. No code from the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    Forecast
+        It gives the quantiles and the draws that the saved one would have given next.
+
+    Raises
+    ------
+    wired.InputError
+        If the file is absent, damaged, of another kind, from a newer release, or too large.
+    """
+    return Forecast(*read_file(path))
+
+
+def _unpickle(data: bytes, outside: Sequence[Any]) -> Forecast:
+    return Forecast(*from_bytes(data, outside))
+
+
+_unpickle.__module__ = "wired"

@@ -1,1 +1,0 @@
-"""Answers from joint paths: sums, conditions, nowcasts, and totals that add up."""

@@ -1,0 +1,56 @@
+"""Holding the linear algebra libraries to one thread, safely for any number of callers."""
+
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from threading import Lock
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _one_blas_thread() -> Any:
+    return _libraries().limit(limits=1, user_api="blas")
+
+
+class _SharedLimit:
+    """Keeps the process's linear algebra at one thread while any caller is inside.
+
+    The first caller sets the limit and the last one lifts it: a caller in between would take the
+    limit for the original setting, and restore that. threadpoolctl lets only the thread that set a
+    limit lift it, so a thread of its own does both.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._callers, self._limit = Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._keeper = ThreadPoolExecutor(1)
+                self._keeper.submit(lambda: self._limit.enter_context(_one_blas_thread())).result()
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._keeper.submit(self._limit.close)
+                self._keeper.shutdown()
+
+
+_SHARED_LIMIT = _SharedLimit()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Linear algebra rounds differently by its number of threads, so give it one meanwhile."""
+    # OpenBLAS has one limit for the whole process, and MKL one for each thread.
+    with _SHARED_LIMIT, _one_blas_thread():
+        yield

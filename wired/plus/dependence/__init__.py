@@ -1,0 +1,1 @@
+"""How shocks carry across series and steps: resampling, lead-lag effects and the nowcast."""

@@ -1,0 +1,217 @@
+"""The nowcast of a ragged edge: series that are published late learn from those that are not.
+
+A late series' missing shocks are regressed on the shocks that other series have shown for the same
+dates, as in a bridge equation. It pays on economic releases and on stores that report late.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from wired._types import Floats, Ints, Mask
+from wired.distributions.knots import KNOT_SCORES, MEDIAN
+from wired.numerics.averages import WINSOR, recency_weights
+from wired.numerics.ordering import ranking
+from wired.numerics.regression import (
+    association_scores,
+    passes_screening,
+    ridge_inverse,
+    ridge_slopes,
+)
+from wired.scenario.shocks import Dynamics
+
+# A series that ended more rows ago than this is only bridged.
+_LONGEST_GAP = 200
+_ROWS, _FEWEST_SHARED_ROWS = 600, 15
+# A shock is regressed on others' shocks from this many rows earlier to as many later.
+_LAGS = 1
+_MOST_CANDIDATES, _MOST_PREDICTORS, _ROWS_A_PREDICTOR = 1_000, 12, 24
+_SERIES_AT_A_TIME = 256
+_RIDGE_ROWS = 8.0
+# The other experts foresee a little of what is a shock to the linear models.
+_DAMPING = 0.9
+# The probability that a series which moves with no other gets a predictor.
+_FALSE_ALARMS = 0.01
+
+
+@dataclass(frozen=True)
+class RaggedEdge:
+    """What the nowcast needs of each series. Both have no columns if no series is late."""
+
+    shocks: np.ndarray  # series x date, standardised; the last `_LAGS` dates follow the origin
+    responses: Floats  # series x lag: to its own shock
+
+
+def _is_late(gaps: Ints) -> Mask:
+    return (gaps > 0) & (gaps <= _LONGEST_GAP)
+
+
+class EdgeWindow(NamedTuple):
+    """The columns of a panel's `RaggedEdge`."""
+
+    dates: int
+    lags: int
+
+    @classmethod
+    def of(cls, gaps: Ints, rows: int, horizon: int) -> "EdgeWindow":
+        """`gaps` are the rows from each series' end to the origin. None has more than `rows`."""
+        gap = int(gaps[_is_late(gaps)].max(initial=0))
+        return cls(min(rows, _ROWS) + gap + _LAGS, horizon + gap) if gap else cls(0, 0)
+
+    def edge(self, shocks: Floats, responses: Floats, gaps: Ints) -> RaggedEdge:
+        """From series x row `shocks` that end with each series' own last value."""
+        rows = shocks.shape[1]
+        columns = np.arange(rows - self.dates, rows) + _LAGS + gaps[:, None]
+        inside = (columns >= 0) & (columns < rows)
+        by_date = np.where(inside, np.take_along_axis(shocks, columns * inside, 1), np.nan)
+        responses = responses.take(np.arange(self.lags), axis=1, mode="clip")
+        return RaggedEdge(_standardised(by_date).astype(np.float32), responses)
+
+
+def _standardised(shocks: Floats) -> Floats:
+    """Series x row, with mean zero and variance one once clipped. NaN stays."""
+    weights = ~np.isnan(shocks) * recency_weights(shocks.shape[1])
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    clipped = np.nan_to_num(shocks)
+    for _ in range(2):
+        mean = (weights * clipped).sum(axis=1, keepdims=True)
+        size = np.sqrt((weights * (clipped - mean) ** 2).sum(axis=1, keepdims=True))
+        clipped = np.clip(clipped, mean - WINSOR * size, mean + WINSOR * size)
+    return (shocks - mean) / np.where(size > 1e-6, size, np.nan)
+
+
+def _for_fitting(shocks: np.ndarray) -> Floats:
+    return np.clip(np.nan_to_num(shocks), -WINSOR, WINSOR)
+
+
+class _Predictors(NamedTuple):
+    """The candidates: the most recent series, each at every lag."""
+
+    series: Ints
+    gaps: Ints
+    shocks: np.ndarray  # candidate x date
+
+    @classmethod
+    def among(cls, shocks: np.ndarray, gaps: Ints, longest_gap: int) -> "_Predictors":
+        series = np.flatnonzero(~np.isnan(shocks).all(axis=1) & (gaps < longest_gap))
+        series = series[np.argsort(gaps[series], kind="stable")[:_MOST_CANDIDATES]]
+        padded = np.pad(shocks[series], ((0, 0), (_LAGS, _LAGS)), constant_values=np.nan)
+        lagged = [padded[:, lag:][:, : shocks.shape[1]] for lag in range(2 * _LAGS + 1)]
+        series = np.tile(series, len(lagged))
+        return cls(series, gaps[series], np.vstack(lagged))
+
+    def screened(self, targets: np.ndarray, gaps: Ints) -> list[Ints]:
+        """For each late series, the best of the more recent candidates that it moves with."""
+        seen, known = ((~np.isnan(x)).astype(np.float32) for x in (targets, self.shocks))
+        counts, weights = seen @ known.T, recency_weights(targets.shape[1]).astype(np.float32)
+        weighted = _for_fitting(targets) * weights
+        scores = association_scores(weighted, _for_fitting(self.shocks), counts, robust=1.0)
+        usable = (counts >= _FEWEST_SHARED_ROWS) & (self.gaps < gaps[:, None])
+        usable &= passes_screening(scores, usable.sum(axis=1, keepdims=True), _FALSE_ALARMS)
+        chosen = []
+        for i, passed in enumerate(usable):
+            best = np.flatnonzero(passed)
+            best = best[ranking(-scores[i, best], tolerance=1e-3)]
+            most = int(np.clip(seen[i].sum() // _ROWS_A_PREDICTOR, 1, _MOST_PREDICTORS))
+            # Those that reach the origin inform rows that the best may not.
+            current = best[self.gaps[best] == 0]
+            chosen.append(np.union1d(best[:most], current[: most // 2]))
+        return chosen
+
+    def chosen(self, targets: np.ndarray, gaps: Ints) -> list[Ints]:
+        """Two rounds of screening, the second on the residuals of the first.
+
+        A part of a total may be uncorrelated with the other parts, and yet follow from them once
+        the total is known. Only the second round finds those.
+        """
+        first, residuals = self.screened(targets, gaps), targets.copy()
+        for residual, best in zip(residuals, first, strict=True):
+            past = _for_fitting(self.shocks[best]).astype(float) * ~np.isnan(residual)
+            residual -= ridge_slopes(past, _for_fitting(residual)) @ past
+        second = self.screened(residuals, gaps)
+        return [np.union1d(*rounds) for rounds in zip(first, second, strict=True)]
+
+
+def _missing_shocks(shocks: Floats, predictors: Floats, gap: int) -> tuple[Floats, Floats]:
+    """For each date from the `gap` on: the shock's mean, and the share of its variance explained.
+
+    Each date's regression uses those of the `predictors` that have a value then.
+    """
+    weights = recency_weights(len(shocks)) * ~np.isnan(shocks)
+    weights /= weights.sum()
+    rows, target, past = 1 / (weights @ weights), _for_fitting(shocks), _for_fitting(predictors)
+    gram, cross = past * weights @ past.T, past @ (weights * target)
+    variance = weights @ target**2
+    unexplained = max(1 - (cross**2 / gram.diagonal()).max() / variance, 1e-6)
+    # Shocks are clipped less for applying the slopes than for estimating them.
+    latest = np.clip(predictors[:, -gap - _LAGS :].T, -2 * WINSOR, 2 * WINSOR)
+    means, shares = np.zeros((2, len(latest)))
+    patterns, which = np.unique(~np.isnan(latest), axis=0, return_inverse=True)
+    for i in np.flatnonzero(patterns.any(axis=1)):
+        seen, dates = patterns[i], which.ravel() == i
+        values = latest[dates][:, seen]
+        inverse = ridge_inverse(gram[seen][:, seen], _RIDGE_ROWS * unexplained / rows)
+        slopes = inverse @ cross[seen]
+        means[dates] = values @ slopes
+        # The residual variance, widened for the slopes' error: more so the further out the values.
+        rest = (1 - slopes @ cross[seen] / variance) * rows / (rows - seen.sum())
+        shares[dates] = 1 - rest * (1 + (values @ inverse * values).sum(axis=1) / rows)
+    return means, shares
+
+
+def _deviations(knots: Floats) -> Floats:
+    """Step: the standard deviation of the distribution with step x knot quantiles."""
+    edges = np.concatenate([[-np.inf], (KNOT_SCORES[1:] + KNOT_SCORES[:-1]) / 2, [np.inf]])
+    masses = np.diff(ndtr(edges))
+    squares = (knots - (knots @ masses)[:, None]) ** 2
+    return np.sqrt(squares @ masses / (KNOT_SCORES**2 @ masses))
+
+
+def _revised(
+    knots: Floats, dynamics: Dynamics, j: int, response: Floats, means: Floats, shares: Floats
+) -> tuple[Floats, Floats]:
+    """Series j's step x knot quantiles, and the spread that it still carries from its gap.
+
+    Let w_i be the share of a forecast's standard deviation s that the shock of row i brings, and
+    let the other series give that shock the mean m_i and explain the share R_i of its variance.
+    The quantiles move by 0.9 s sum_i w_i m_i, and narrow by sqrt(1 - sum_i w_i^2 R_i).
+    """
+    gap, steps = len(means) - _LAGS, np.arange(len(knots))
+    sizes, carried = dynamics.sizes[j], dynamics.carried[j]
+    since = steps[:, None] + gap - np.arange(len(means))
+    effects = response.take(since, mode="clip") * (since >= 0)
+    in_gap = np.linalg.norm(effects[:, :gap], axis=1)
+    effects[:, :gap] *= (carried / np.maximum(in_gap, 1e-300))[:, None]
+    effects[:, gap:] *= sizes.take(np.arange(_LAGS), mode="clip")
+    later = np.convolve(dynamics.response[j] ** 2, sizes**2)[steps]
+    weights = effects / np.sqrt(carried**2 + later + 1e-300)[:, None]
+    medians, shifts = knots[:, [MEDIAN]], _DAMPING * _deviations(knots) * (weights @ means)
+    narrowing = np.sqrt(np.maximum(1 - weights**2 @ shares, 1e-4))
+    still_carried = np.sqrt(effects[:, :gap] ** 2 @ np.maximum(1 - shares[:gap], 0))
+    return medians + shifts[:, None] + narrowing[:, None] * (knots - medians), still_carried
+
+
+def nowcast(
+    knots: Floats, dynamics: Dynamics, edge: RaggedEdge, gaps: Ints, sources: int
+) -> tuple[Floats, Dynamics, dict[int, list[int]]]:
+    """The revised series x step x knot quantiles and dynamics, and which series informed each.
+
+    Only the first `sources` series inform others.
+    """
+    late = np.flatnonzero(_is_late(gaps) & ~np.isnan(edge.shocks).all(axis=1))
+    informants: dict[int, list[int]] = {}
+    if not len(late):
+        return knots, dynamics, informants
+    predictors = _Predictors.among(edge.shocks[:sources], gaps[:sources], gaps[late].max())
+    knots, carried = knots.copy(), dynamics.carried.copy()
+    for part in np.array_split(late, -(-len(late) // _SERIES_AT_A_TIME)):
+        chosen = predictors.chosen(edge.shocks[part], gaps[part])
+        for j, best in zip(part.tolist(), chosen, strict=True):
+            if len(best):
+                shocks = edge.shocks[j].astype(float), predictors.shocks[best].astype(float)
+                expected = _missing_shocks(*shocks, gaps[j])
+                knots[j], carried[j] = _revised(knots[j], dynamics, j, edge.responses[j], *expected)
+                informants[j] = np.unique(predictors.series[best]).tolist()
+    return knots, replace(dynamics, carried=carried), informants

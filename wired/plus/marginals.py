@@ -1,0 +1,185 @@
+"""The forecast of one chunk of series: quantiles for each step, and the shocks that join them.
+
+Everything here is a pure function, so a chunk gives the same result in any thread or process.
+
+A stage that pools over series takes the panel's statistics and returns them too. Given None, it
+measures them on the series at hand, and leaves each series out of what that series is told. Given
+empty statistics, it fits every series alone.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from wired._types import Floats, Ints
+from wired.data.history import History
+from wired.data.seasons import RECENT_ROWS
+from wired.distributions.support import Support
+from wired.effects.removal import PooledEffects, remove_effects
+from wired.plus.borrowing import Lenders, borrowed_knots
+from wired.plus.candidates import Candidates, PooledCandidates, fit_candidates
+from wired.plus.dependence.lead_lag import LeadLag, find_lead_lag, with_lead_lag
+from wired.plus.dependence.nowcast import RaggedEdge
+from wired.plus.dependence.resampling import ShockCalendar
+from wired.plus.linear.regimes import NARROW_PANEL, constant_regime
+from wired.plus.parts import Parts
+from wired.plus.plan import Chunk, Setup
+from wired.plus.repairs import blank_before_launch, with_jumps
+from wired.plus.support import closed_phases, find_support, knots_on_support
+from wired.plus.weighting.features import describe_candidates
+from wired.plus.weighting.features.panel import PooledRecords
+from wired.plus.weighting.quantiles import EXPERTS, weigh
+from wired.scenario.shocks import Dynamics
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """The panel's statistics. The default is empty, and leaves each series alone."""
+
+    effects: PooledEffects = field(default_factory=PooledEffects)
+    candidates: PooledCandidates = field(default_factory=PooledCandidates)
+    records: PooledRecords = field(default_factory=PooledRecords)
+
+
+@dataclass(frozen=True)
+class Shared:
+    """All that the other chunks learn from the reference chunk."""
+
+    setup: Setup
+    pooled: Pooled
+    shocks: ShockCalendar
+    lenders: Lenders
+    cross_responses: Floats | None = None  # as in `LeadLag`
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What `meta` and the warnings say of each series."""
+
+    powers: Floats  # of its transform
+    periods: Ints  # series x season: those that the linear models use, or 1
+    outliers: Ints  # how many were repaired
+    jumps: Floats  # as in `Repairs`
+
+
+@dataclass(frozen=True)
+class Marginals:
+    """Every array has the series as its first axis."""
+
+    knots: Floats  # step x knot: quantiles
+    support: Support
+    weights: np.ndarray  # step x expert
+    dynamics: Dynamics
+    shocks: np.ndarray  # its row of the `ShockPool`
+    edge: RaggedEdge
+    findings: Findings
+    effects: np.ndarray  # of `SeriesEffects` objects
+
+
+class _Fit(NamedTuple):
+    knots: Floats
+    weights: np.ndarray
+    candidates: Candidates
+    lead_lag: LeadLag | None
+    effects: np.ndarray
+    pooled: Pooled
+
+
+def _open_rows(history: History) -> History:
+    """Zeros before a launch, or in a phase that always is zero, say nothing of any effect."""
+    levels = blank_before_launch(history.levels)
+    past = np.broadcast_to(np.arange(1 - levels.shape[1], 1), levels.shape)
+    levels[closed_phases(history, past) & (levels == 0)] = np.nan
+    return replace(history, levels=levels)
+
+
+def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fit:
+    """The stages from a chunk's history to its quantiles."""
+    open_rows = _open_rows(chunk.history) if setup.regressors.in_use else chunk.history
+    removed = remove_effects(
+        chunk.history, open_rows, chunk.known, setup.regressors, pooled.effects if pooled else None
+    )
+    candidates = fit_candidates(removed.history, pooled.candidates if pooled else None, parts)
+    features = describe_candidates(candidates, pooled.records if pooled else None)
+    knots, weights = weigh(features, candidates, parts)
+
+    linear = candidates.linear
+    lead_lag = find_lead_lag(removed.history, linear.shocks) if parts.lead_lag else None
+    if lead_lag is not None:
+        knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
+    knots = with_jumps(knots, candidates.repairs.jumps, linear.lasting)
+    measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
+    return _Fit(removed.restored(knots), weights, candidates, lead_lag, removed.reports, measured)
+
+
+def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
+    support = find_support(chunk.history, chunk.bounds)
+    if chunk.role == "spreads":
+        support = Support.unlimited(support.last, knots.shape[1])
+    return knots_on_support(knots, support, chunk.history, chunk.bounds), support
+
+
+def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Marginals:
+    linear, repairs = fit.candidates.linear, fit.candidates.repairs
+    responses = np.einsum("jk,jkh->jh", linear.mixture, linear.responses)
+    return Marginals(
+        *_on_support(chunk, fit.knots),
+        fit.weights,
+        Dynamics(linear.sizes, linear.response, linear.carried),
+        shocks.astype(np.float32),
+        setup.window.edge(linear.shocks, responses, chunk.gaps),
+        Findings(linear.power, linear.periods, repairs.outliers.sum(axis=1), repairs.jumps),
+        fit.effects,
+    )
+
+
+def _borrowed(chunk: Chunk, shared: Shared) -> Marginals:
+    history, (series, steps) = chunk.history, chunk.history.leads.shape
+    knots = borrowed_knots(history.levels[:, -RECENT_ROWS:], history.leads, shared.lenders)
+    ones, no_shocks = np.ones((series, steps)), np.full((series, 1), np.nan)
+    zeros = np.zeros(series, dtype=int)
+    return Marginals(
+        *_on_support(chunk, knots),
+        np.zeros((series, steps, len(EXPERTS)), np.float32),
+        Dynamics(ones, ones, ones * np.sqrt(history.leads[:, :1])),
+        shared.shocks.rows(no_shocks, history.ends, chunk.series).astype(np.float32),
+        shared.setup.window.edge(no_shocks, ones, chunk.gaps),
+        Findings(np.ones(series), np.ones((series, 2), dtype=int), zeros, zeros.astype(float)),
+        np.full(series, None),
+    )
+
+
+def _apart(parts: Parts) -> Parts:
+    """Without the parts that need all series of a narrow panel side by side."""
+    return replace(parts, regimes=False, lead_lag=False)
+
+
+def forecast_reference(setup: Setup, chunk: Chunk | None) -> tuple[list[Marginals], Shared]:
+    """The reference chunk's marginals, unless there is no such chunk, and what others learn."""
+    parts = setup.parts
+    if chunk is None:
+        nothing = np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1)
+        calendar = ShockCalendar.of(*nothing, setup.width, parts)
+        return [], Shared(setup, Pooled(), calendar, Lenders.none())
+    history, series = chunk.history, len(chunk.series)
+    together = series <= (NARROW_PANEL if parts.pooling else 1)
+    alone = series == 1 or not parts.pooling
+    fit = _fit(chunk, setup, parts if together else _apart(parts), Pooled() if alone else None)
+
+    shocks = fit.lead_lag.shocks if fit.lead_lag else fit.candidates.linear.shocks
+    calendar = ShockCalendar.of(shocks, history.ends, fit.candidates.regimes, setup.width, parts)
+    lenders = Lenders.among(history.levels, fit.knots)
+    cross_responses = fit.lead_lag.cross_responses if fit.lead_lag else None
+    marginals = _marginals(chunk, setup, fit, calendar.reference_rows())
+    return [marginals], Shared(setup, fit.pooled, calendar, lenders, cross_responses)
+
+
+def forecast_chunk(shared: Shared, chunk: Chunk) -> Marginals:
+    """The marginals of any chunk but the reference."""
+    if chunk.role == "short":
+        return _borrowed(chunk, shared)
+    pooled = Pooled() if chunk.role == "spreads" else shared.pooled
+    fit = _fit(chunk, shared.setup, _apart(shared.setup.parts), pooled)
+    shocks = shared.shocks.rows(fit.candidates.linear.shocks, chunk.history.ends, chunk.series)
+    return _marginals(chunk, shared.setup, fit, shocks)

@@ -1,0 +1,104 @@
+"""WIRED+ from a checked panel to a finished forecast. docs/wired-plus.md describes the method.
+
+`forecast_plus` shows all of the stages. Each takes values and returns new ones, and the stages
+that run on each chunk of series are in `marginals`.
+"""
+
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from wired.data.history import gather
+from wired.data.panel import Panel
+from wired.distributions.knots import KNOT_SCORES
+from wired.effects.table import effects_table
+from wired.forecasts.contents import Contents, Past
+from wired.numerics.blas import single_threaded_blas
+from wired.numerics.parallel import map_chunks
+from wired.plus.dependence.nowcast import nowcast
+from wired.plus.marginals import Marginals, Shared, forecast_chunk, forecast_reference
+from wired.plus.plan import Options, Plan, plan_forecast
+from wired.plus.report import describe, expert_weights, warn_of_series
+from wired.scenario.coherent import CoherentPaths
+from wired.scenario.protocol import Scenarios
+from wired.scenario.ranked_paths import RankedPaths
+from wired.structure.search import Structure, find_structure
+
+
+def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> Contents:
+    """Run every stage of WIRED+."""
+    sought = options.parts.reconciliation, options.parts.cointegration
+    with single_threaded_blas():
+        # Find identities and cointegration, and widen the panel by their totals and spreads.
+        structure = find_structure(panel, options.align, options.totals, options.bounds, *sought)
+        # Place the rows in time, choose the seasons, and divide the series into chunks.
+        plan = plan_forecast(structure, options)
+        # Forecast the reference chunk, and keep what all series learn from it.
+        reference, shared = forecast_reference(plan.setup, plan.reference_chunk())
+        # Forecast each other chunk from its own history and that one value.
+        work, chunks = partial(forecast_chunk, shared), map(plan.cut, plan.others)
+        others = map_chunks(work, chunks, len(plan.others), options.workers, "fitting")
+        marginals = gather(plan.numbers, chain(reference, others))
+        # Revise the series that are published late by the latest values of the others.
+        marginals, informants = _with_nowcast(marginals, plan)
+    # Join the marginals into paths that keep the identities and the cointegration.
+    scenarios = _scenarios(marginals, shared, plan, structure, int(rng.integers(2**63)))
+
+    warn_of_series(plan, marginals)
+    meta = describe(plan, structure, marginals, informants, shared.shocks.regimes)
+    return _contents(plan, marginals, scenarios, meta)
+
+
+def _with_nowcast(marginals: Marginals, plan: Plan) -> tuple[Marginals, dict[int, list[int]]]:
+    knots, dynamics, informants = nowcast(
+        marginals.knots, marginals.dynamics, marginals.edge, plan.gaps, len(plan.names)
+    )
+    if informants:
+        rising = marginals.support.rising
+        knots[rising] = np.sort(knots[rising], axis=1)
+    return replace(marginals, knots=knots, dynamics=dynamics), informants
+
+
+def _scenarios(
+    marginals: Marginals, shared: Shared, plan: Plan, structure: Structure, seed: int
+) -> Scenarios:
+    dynamics, rows = marginals.dynamics, marginals.shocks
+    if shared.cross_responses is not None:
+        series = plan.reference.series
+        dynamics = dynamics.with_cross_responses(series, shared.cross_responses, rows[series])
+    paths = RankedPaths(
+        KNOT_SCORES,
+        marginals.knots,
+        replace(marginals.support, last=plan.panel.last_levels),
+        plan.options.mode,
+        shared.shocks.pool(rows),
+        dynamics,
+        seed,
+        plan.options.workers.threads,
+    )
+    if not (structure.sums or structure.cointegration.spreads):
+        return paths
+    ranks = np.unique(plan.names, return_inverse=True)[1]
+    return CoherentPaths(paths, structure.cointegration, structure.identities, ranks)
+
+
+def _contents(
+    plan: Plan, marginals: Marginals, scenarios: Scenarios, meta: dict[str, Any]
+) -> Contents:
+    panel, shown = plan.visible, len(plan.names)
+    own_ends = plan.options.align == "ends"
+    origins = panel.last_rows if own_ends else np.full(shown, len(panel.levels) - 1)
+    return Contents(
+        "plus",
+        plan.names,
+        Past(panel.levels, panel.dates, origins),
+        None if plan.grid.dates is None else plan.grid.dates[: shown * plan.options.horizon],
+        scenarios,
+        expert_weights(plan, marginals),
+        meta,
+        effects_table(plan.names, marginals.effects[:shown]),
+        dict(meta["holidays"]),
+    )

@@ -1,0 +1,102 @@
+"""What WIRED+ tells the user beside the forecast: `meta`, the experts' weights, and warnings."""
+
+from typing import Any
+
+import numpy as np
+
+from wired._types import Ints
+from wired.data.calendar import format_date
+from wired.data.history import FEWEST_VALUES, LONG_DEAD_ROWS
+from wired.data.panel import Panel
+from wired.data.ragged import list_names
+from wired.effects.holiday_dates import names_by_date
+from wired.effects.removal import warn_of_effects
+from wired.errors import DataWarning, warn
+from wired.forecasts.contents import ExpertWeights
+from wired.plus.linear.regimes import Regimes
+from wired.plus.linear.transforms import POWER_NAMES
+from wired.plus.marginals import Marginals
+from wired.plus.plan import Plan
+from wired.plus.support import describe_support
+from wired.plus.weighting.quantiles import EXPERTS
+from wired.structure.search import Structure
+
+BORROWED = "borrowed from the panel"
+
+
+def describe(
+    plan: Plan,
+    structure: Structure,
+    marginals: Marginals,
+    informants: dict[int, list[int]],
+    regimes: Regimes,
+) -> dict[str, Any]:
+    """The forecast's `meta`. `informants` has the series that informed each one's nowcast."""
+    names, findings, shown = plan.names, marginals.findings, len(plan.names)
+    nowcast = {
+        names[j]: [names[i] for i in others] for j, others in informants.items() if j < shown
+    }
+    for name, members in structure.implied.items():
+        nowcast[name] = list(dict.fromkeys(members + nowcast.get(name, [])))
+    sums = sorted(structure.sums.items())
+    return {
+        "method": "plus",
+        "mode": plan.options.mode,
+        "align": plan.options.align,
+        "rows_used": min(plan.seasons.recent_rows, plan.longest),
+        "seasons": [int(period) for period in findings.periods[:shown].max(axis=0) if period > 1],
+        "transforms": [POWER_NAMES[power] for power in findings.powers[:shown].tolist()],
+        "freaks": findings.outliers[:shown].tolist(),
+        "regimes": len(regimes.transition),
+        "filled": 0,
+        "nowcast": nowcast,
+        "support": describe_support(marginals.support, names),
+        "holidays": names_by_date(plan.setup.regressors.holidays, plan.panel, plan.grid),
+        "identities": [f"{names[j]} = {total.describe(names)}" for j, total in sums],
+        "ties": [spread.describe(names) for spread in structure.cointegration.spreads],
+    }
+
+
+def expert_weights(plan: Plan, marginals: Marginals) -> ExpertWeights:
+    """With a further column if any series borrowed its forecast."""
+    shares = marginals.weights[: len(plan.names)]
+    if not len(plan.short):
+        return ExpertWeights(EXPERTS, shares)
+    shares = np.pad(shares, ((0, 0), (0, 0), (0, 1)))
+    shares[plan.short, :, -1] = 1.0
+    return ExpertWeights((*EXPERTS, BORROWED), shares)
+
+
+def _warn(panel: Panel, series: Ints, message: str) -> None:
+    """`message` has a place for the series, each of which is named with its last row."""
+    if len(series):
+        rows = panel.last_rows[series]
+        labels = [f"row {row + 1}" for row in rows] if panel.dates is None else panel.dates[rows]
+        pairs = zip(series, labels, strict=True)
+        listed = list_names(f"{panel.names[j]} ({format_date(label)})" for j, label in pairs)
+        warn(message.format(listed), DataWarning)
+
+
+def warn_of_series(plan: Plan, marginals: Marginals) -> None:
+    """Name the series whose forecasts need a second look."""
+    panel, shown = plan.visible, len(plan.names)
+    gaps = -plan.grid.ends[:shown] * (plan.options.align == "dates")
+    usual_gap = max(plan.options.horizon, plan.seasons.short / 2, LONG_DEAD_ROWS)
+    _warn(
+        panel,
+        np.flatnonzero(gaps > usual_gap),
+        "these series ended long before the others, so their forecasts bridge a long gap: {}. "
+        "Leave them out, or forecast each from its own end with align='ends' (--align ends)",
+    )
+    _warn(
+        panel,
+        plan.short,
+        f"with under {FEWEST_VALUES} values, these get only a rough forecast: {{}}",
+    )
+    _warn(
+        panel,
+        np.flatnonzero(marginals.findings.jumps[:shown]),
+        "the last value is far from all before it in {}, so the forecast allows for both a return "
+        "and a lasting change. If that period is incomplete, leave its value out",
+    )
+    warn_of_effects(plan.names, marginals.effects[:shown], plan.setup.regressors)

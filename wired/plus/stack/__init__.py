@@ -1,1 +1,0 @@
-"""The stack: linear models of the next change, mixed by their errors, and its shocks."""

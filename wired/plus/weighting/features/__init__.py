@@ -1,0 +1,52 @@
+"""What the network sees for each series and step, free of the series' scale and location."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats
+from wired.data.history import select
+from wired.plus.candidates import Candidates
+from wired.plus.experts import BANK
+from wired.plus.weighting.backtest import SLOTS, backtest
+from wired.plus.weighting.features.layout import PANELS
+from wired.plus.weighting.features.panel import PooledRecords, panel_features
+from wired.plus.weighting.features.steps import step_features
+from wired.plus.weighting.features.traits import series_traits
+
+# Features are cut off here, in units of the consensus' error.
+LARGEST_FEATURE = 300.0
+# Backtests are held for about this many forecasts at a time.
+_BACKTEST_VALUES = 2_500_000
+
+
+@dataclass(frozen=True)
+class Features:
+    """A level is `centres` + `units` x a value on the features' scale; both are series x step."""
+
+    values: np.ndarray  # series x step x feature
+    centres: Floats
+    units: Floats
+    pooled: PooledRecords
+
+
+def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) -> Features:
+    """Backtest the experts, and set their records beside those of the series and the panel."""
+    whole, recent, linear = candidates.history, candidates.recent, candidates.linear
+    series, steps = whole.leads.shape
+    size, pieces = max(_BACKTEST_VALUES // (steps * SLOTS * len(BANK)), 1), []
+    for part in (slice(first, first + size) for first in range(0, series, size)):
+        history = select(recent, part)
+        records = backtest(history, [select(expert, part) for expert in candidates.experts])
+        pieces.append(step_features(history, select(whole, part), records, linear.quantiles[part]))
+    by_step, centres, units = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
+
+    traits = series_traits(recent, whole, linear, candidates.season_scores)
+    traits = np.column_stack([traits, 2 * np.clip(candidates.season_strengths, -1, 2)])
+    traits = np.broadcast_to(traits[:, None], (series, steps, traits.shape[1]))
+    panel, pooled = panel_features(by_step, recent, linear.shocks, pooled)
+    by_step[..., PANELS], panel = np.split(panel, [PANELS.stop - PANELS.start], axis=2)
+    values = np.concatenate([by_step, traits, panel], axis=2, dtype=np.float32)
+    np.clip(values, -LARGEST_FEATURE, LARGEST_FEATURE, out=values)
+    scales = candidates.scales[:, None]
+    return Features(values, candidates.last[:, None] + scales * centres, scales * units, pooled)

@@ -1,0 +1,58 @@
+"""Features that say what the rest of the panel shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wired._types import Floats
+from wired.data.history import History
+from wired.plus.experts import BANK
+from wired.plus.weighting.features.layout import LAST_VALUE, MISSES, POOLED
+from wired.plus.weighting.features.traits import last_columns
+
+
+@dataclass(frozen=True)
+class PooledRecords:
+    mean: np.ndarray | None = None  # step x feature: the panel's weighted mean
+    scatter: np.ndarray | float = 0.0  # step: the series' mean distance from it
+    weight: float = 0.0  # of all of the series
+
+
+def panel_features(
+    by_step: np.ndarray, history: History, shocks: Floats, pooled: PooledRecords | None
+) -> tuple[np.ndarray, PooledRecords]:
+    """How the panel's mean records differ from each series' own, and how alike its series are.
+
+    A series counts by its number of values, and less if its leads are not the panel's.
+    """
+    gaps = history.leads[:, 0] / history.leads[:, 0].min()
+    moving = history.ranges > 0
+    credit = (np.minimum(history.seen.sum(axis=1), 200) ** 2 * moving + 1.0).astype(np.float32)
+    # Beside the records: the errors' quantiles, the change that is expected, and the last shocks.
+    latest = np.repeat(last_columns(shocks, 2)[:, None], by_step.shape[1], axis=1)
+    columns = [
+        by_step[..., POOLED],
+        by_step[..., MISSES][..., 2::3],
+        by_step[..., LAST_VALUE, None],
+        latest,
+    ]
+    values = np.clip(np.concatenate(columns, axis=2, dtype=np.float32), -4, 4)
+
+    if pooled is None:
+        weights = (credit / gaps).astype(np.float32)
+        mean = np.tensordot(weights, values, 1) / weights.sum()
+        distance = np.abs(values - mean)[..., : len(BANK)].mean(axis=2)
+        pooled = PooledRecords(mean, weights @ distance / weights.sum(), weights.sum())
+        others = np.maximum(pooled.weight - credit / gaps, 0)
+    else:
+        others = np.full(len(credit), pooled.weight)
+    if pooled.mean is None:
+        return np.zeros((*by_step.shape[:2], values.shape[2] + 3), np.float32), pooled
+    relevance = (others / (others + credit))[:, None, None]
+    differences = (pooled.mean - values) * np.minimum(2 * relevance, 1)
+    extras = [
+        np.broadcast_to(np.log1p(np.minimum(others / credit, 64))[:, None] / 2, by_step.shape[:2]),
+        4 * pooled.scatter * relevance[..., 0],
+        4 * np.abs(differences[..., : len(BANK)]).mean(axis=2),
+    ]
+    return np.concatenate([differences, np.stack(extras, axis=2)], axis=2, dtype=np.float32), pooled

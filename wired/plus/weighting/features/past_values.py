@@ -1,0 +1,61 @@
+"""Quantiles of a series' own past values, which the network may blend into its forecast."""
+
+import numpy as np
+
+from wired._types import Floats, Ints
+from wired.data.history import History
+from wired.distributions.knots import KNOTS
+from wired.plus.seasons import lags_in_phase
+
+SOURCES = ("recent values", "recent values", "values in phase", "values in phase")
+
+
+def sample_quantiles(samples: np.ndarray) -> np.ndarray:
+    """At `KNOTS`, along the last axis, skipping NaN; NaN where nothing is left."""
+    ordered = np.sort(samples, axis=-1).reshape(-1, samples.shape[-1])
+    counts = (~np.isnan(ordered)).sum(axis=1, keepdims=True)
+    last = np.maximum(counts - 1, 0)
+    places = np.clip(KNOTS * counts - 0.5, 0, last)
+    below = places.astype(np.intp)
+    offsets = ordered.shape[1] * np.arange(len(ordered))[:, None]
+    low, high = ordered.take(offsets + below), ordered.take(offsets + np.minimum(below + 1, last))
+    found = low + (places - below).astype(samples.dtype) * (high - low)
+    return found.reshape(*samples.shape[:-1], len(KNOTS))
+
+
+def in_phase(
+    levels: np.ndarray, leads: Ints, period: float, cycles: int, offsets: Ints
+) -> np.ndarray:
+    """Series x step x value: those `offsets` from the target's phase in the latest cycles."""
+    back = lags_in_phase(leads, period, cycles)
+    rows = (
+        (leads[:, :, None] - np.rint(back).astype(int))[..., None] + offsets + levels.shape[1] - 1
+    )
+    padded = np.pad(levels, ((0, 0), (1, 1)), constant_values=np.nan)
+    rows = np.clip(rows.reshape(*leads.shape, -1) + 1, 0, levels.shape[1] + 1)
+    return padded[np.arange(len(levels))[:, None, None], rows]
+
+
+def value_quantiles(history: History) -> Floats:
+    """Series x step x source x knot, less the last level, in the order of `SOURCES`.
+
+    The sources are the latest rows, many more of them, the short season's phase, and the
+    neighbourhood of the phase in the week or the year.
+    """
+    levels = (history.levels - history.levels[:, -1:]).astype(np.float32)
+    seasons, leads = history.seasons, history.leads
+    short, around = seasons.short, np.arange(-2, 3)
+    latest = sample_quantiles(levels[:, -int(np.clip(2 * short, 12, 48)) :])
+    many = sample_quantiles(levels[:, -int(max(60, 8 * short)) :])
+    neighbours = around[1:-1] * round(short / 72)
+    phase = sample_quantiles(in_phase(levels, leads, short, 12, np.unique(neighbours)))
+    if short >= 24 and seasons.long > short:
+        wider = in_phase(
+            levels, leads, seasons.long, 6, np.unique(around[1:-1] * round(short / 36))
+        )
+    else:
+        period = max(seasons.smooth, short)
+        wider = in_phase(levels, leads, period, 20, np.unique(around * round(period / 52)))
+    latest, many = (np.broadcast_to(q[:, None], phase.shape) for q in (latest, many))
+    found = np.stack([latest, many, phase, sample_quantiles(wider)], axis=2)
+    return np.where(np.isnan(found), many[:, :, None], found)

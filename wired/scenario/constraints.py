@@ -1,0 +1,114 @@
+"""The paths that a forecast allows: limits, whole numbers and identities."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from wired._types import Floats, Ints, Mask
+from wired.distributions.support import Support
+from wired.limits import MAX_LINKED_SUMS, check_limit
+from wired.numerics.gaussian import independent, regression
+from wired.scenario.identities import Identities
+from wired.storage.kinds import stored
+
+# A value given for a count this large, such as last year's plus 5%, need not be whole.
+_MANY_TICKS = 100
+
+
+def limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> Floats:
+    """2 x step x sum, from limits that are step x series."""
+    # In SciPy 1.14 these share their indices with `weights`.
+    plus, minus = weights.maximum(0).copy(), weights.minimum(0).copy()
+    plus.eliminate_zeros()
+    minus.eliminate_zeros()
+    return np.array([(plus @ a.T + minus @ b.T).T for a, b in ((lower, upper), (upper, lower))])
+
+
+def _in_terms_of_each_other(sums: sparse.csr_array) -> sparse.csr_array:
+    """Sum x sum: each as a combination of an independent set, of those with the fewest parts."""
+    labels = connected_components(sparse.block_array([[None, sums], [sums.T, None]]), False)[1]
+    labels, sizes = labels[: sums.shape[0]], np.diff(sums.indptr)
+    found = sparse.eye_array(sums.shape[0], format="lil")
+    for label in np.flatnonzero(np.bincount(labels) > 1):
+        linked = np.flatnonzero(labels == label)
+        check_limit("sums that share series", len(linked), MAX_LINKED_SUMS, "aggregate fewer")
+        linked = linked[np.argsort(sizes[linked], kind="stable")]
+        gram = (sums[linked] @ sums[linked].T).toarray()
+        free = independent(gram)
+        slopes = regression(gram[free][:, free], gram[free][:, ~free])[0].T
+        slopes = np.where(np.abs(slopes - slopes.round()) < 1e-10, slopes.round(), slopes)
+        found[linked[~free], linked[~free]] = 0.0
+        found[np.ix_(linked[~free], linked[free])] = slopes
+    return found.tocsr()
+
+
+@stored("constraints")
+@dataclass(frozen=True)
+class Constraints:
+    """A path x, step x series, has lower <= x <= upper and x = x @ summing.T + offsets.
+
+    The row of `summing` for a total holds the weights of its parts. That of any other series
+    is the identity's.
+    """
+
+    lower: Floats  # step x series
+    upper: Floats
+    ticks: Floats  # series: the unit of counts, or zero
+    rising: Mask  # series
+    summing: sparse.csr_array
+    offsets: Floats  # step x series
+
+    @classmethod
+    def of(cls, support: Support, identities: Identities | None = None) -> "Constraints":
+        limits = support.floors, support.ceilings
+        lower, upper = (np.where(support.closed.T, 0.0, limit) for limit in limits)
+        summing = unit = sparse.eye_array(len(support.ticks), format="csr")
+        offsets = np.zeros(lower.shape)
+        if identities is not None:
+            totals, offsets[:, identities.derived] = unit[identities.derived], identities.offsets
+            weights = sparse.csr_array(identities.weights) @ unit[identities.free]
+            summing = sparse.csr_array(unit - totals.T @ totals + totals.T @ weights)
+            summing.eliminate_zeros()
+        return cls(lower, upper, support.ticks, support.rising, summing, offsets)
+
+    def over_series(self, weights: sparse.csr_array) -> "Constraints":
+        """That of weighted sums, sum x series."""
+        starts, members = weights.indptr[:-1], weights.indices
+        ticks = np.minimum.reduceat(self.ticks[members] * (weights.data % 1 == 0), starts)
+        ticks *= ticks == np.maximum.reduceat(self.ticks[members], starts)
+        rising = np.logical_and.reduceat(self.rising[members] & (weights.data > 0), starts)
+        summing = _in_terms_of_each_other(weights @ self.summing)
+        offsets = weights @ self.offsets.T
+        lower, upper = limits_of_sums(weights, self.lower, self.upper)
+        return Constraints(lower, upper, ticks, rising, summing, (offsets - summing @ offsets).T)
+
+    def narrowed(self, steps: Ints, series: Ints, lower: Floats, upper: Floats) -> "Constraints":
+        """With further limits for some cells. They may leave a lower limit above an upper one."""
+        ticks = self.ticks[series]
+        unit = np.where(ticks, ticks, 1.0)
+        floors, ceilings = self.lower.copy(), self.upper.copy()
+        lowest, highest = np.ceil(lower / unit - 1e-9) * unit, np.floor(upper / unit + 1e-9) * unit
+        between = (lower == upper) & (lowest > highest)
+        ticks = ticks * ~(between & (np.abs(lower) > _MANY_TICKS * unit) & ~self.rising[series])
+        np.maximum.at(floors, (steps, series), np.where(ticks, lowest + 0.0, lower))
+        np.minimum.at(ceilings, (steps, series), np.where(ticks, highest, upper))
+        floors[:, self.rising] = np.maximum.accumulate(floors[:, self.rising])
+        ceilings[::-1, self.rising] = np.minimum.accumulate(ceilings[::-1, self.rising])
+        return replace(self, lower=floors, upper=ceilings)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """For each series, a label that it shares with all that identities link it to."""
+        return connected_components(self.summing, directed=False)[1]
+
+    def linked(self, series: Ints) -> Ints:
+        return np.flatnonzero(np.isin(self.groups, self.groups[series]))
+
+    def __getitem__(self, series: Ints) -> "Constraints":
+        """`series` must hold all that are linked to them."""
+        lower, upper, offsets = (x[:, series] for x in (self.lower, self.upper, self.offsets))
+        summing = self.summing[series][:, series]
+        return Constraints(lower, upper, self.ticks[series], self.rising[series], summing, offsets)

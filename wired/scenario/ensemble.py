@@ -1,0 +1,109 @@
+"""Scenarios that can only be drawn from, and are summarised by an ensemble with a fixed seed."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from wired._types import Floats, Ints, Scale
+from wired.distributions import Distribution, Empirical
+from wired.distributions.moves import path_on_scale
+from wired.errors import InputError
+from wired.scenario.protocol import Scenarios, correlation_of_draws
+
+# No array that is simulated or kept is much larger than this.
+BATCH_VALUES = 20_000_000
+_BLOCK_SERIES = 128
+# Simulating one series takes working arrays that are several times its size.
+_LEAST_BREADTH = 8
+
+
+def batches(scenarios: Scenarios, draws: int, rng: Generator, series: Ints) -> Iterator[Floats]:
+    """`draws` paths of `series` in all, as step x draw x series arrays of bounded size."""
+    breadth = max(scenarios.breadth(series), _LEAST_BREADTH)
+    count = min(-(-draws * scenarios.horizon * breadth // BATCH_VALUES), draws)
+    for size in np.diff(np.linspace(0, draws, count + 1).round().astype(int)):
+        yield scenarios.paths(int(size), rng, series)
+
+
+def block_size(scenarios: Scenarios, count: int, draws: int) -> int:
+    """How many of `count` series to work on at a time: few, unless they cost as much as all."""
+    size = max(BATCH_VALUES // (scenarios.horizon * draws), 1)
+    few = np.arange(min(count, _BLOCK_SERIES))
+    if 2 * scenarios.breadth(few) <= scenarios.breadth(np.arange(count)):
+        return min(size, _BLOCK_SERIES)
+    return size
+
+
+class EnsembleScenarios(Scenarios):
+    """A subclass defines `paths`. Each block of series has an ensemble, and the latest is kept."""
+
+    # An ensemble aims at simulating this many values.
+    ensemble_values = 4_000_000
+
+    @property
+    def ensemble_sizes(self) -> tuple[int, int]:
+        """The fewest and the most paths in an ensemble."""
+        return 1_000, 20_000
+
+    @abstractmethod
+    def paths(self, draws: int, rng: Generator, series: Ints) -> Floats: ...
+
+    @property
+    def _all(self) -> Ints:
+        return np.arange(self.last.shape[-1])
+
+    @cached_property
+    def _block_size(self) -> int:
+        return block_size(self, len(self._all), self.ensemble_sizes[0])
+
+    @cached_property
+    def _latest(self) -> dict[int, Floats]:
+        return {}
+
+    def _ensemble(self, series: Ints) -> Iterator[Floats]:
+        affordable = self.ensemble_values // (self.horizon * self.breadth(series))
+        draws = int(np.clip(affordable, *self.ensemble_sizes))
+        return batches(self, draws, np.random.default_rng(0), series)
+
+    def _sorted(self, series: int) -> Floats:
+        """Step x draw: the series' ensemble, in ascending order at each step."""
+        block, position = divmod(series, self._block_size)
+        if (found := self._latest.get(block)) is None:
+            self._latest.clear()
+            members = self._all[block * self._block_size :][: self._block_size]
+            found = np.concatenate([x.transpose(2, 0, 1) for x in self._ensemble(members)], axis=2)
+            found = self._latest[block] = np.ascontiguousarray(found)
+            found.sort()
+        return found[position]
+
+    def _on_scale(self, levels: Floats, series: int | slice, scale: Scale) -> Floats:
+        """Levels are step x anything, with a further axis where `series` is a slice."""
+        last = np.atleast_2d(self.last)[: len(levels), None, series]
+        if scale == "move" and np.isnan(last).any():
+            raise InputError(
+                "the history has no whole period to measure a move from; use scale 'level'"
+            )
+        return path_on_scale(levels, last, self.mode, scale)
+
+    def sample(self, draws: int, rng: Generator, scales: Sequence[Scale]) -> list[Floats]:
+        parts = list(batches(self, draws, rng, self._all))
+        levels = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+        return [self._on_scale(levels, slice(None), scale) for scale in scales]
+
+    def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
+        return Empirical(self._on_scale(self._sorted(series)[:horizon], series, scale)[-1])
+
+    def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
+        found = np.empty((len(series), horizon, len(probs)))
+        for i in np.argsort(series, kind="stable"):
+            levels = self._sorted(series[i])
+            ranks = Empirical(np.arange(levels.shape[1])).ppf(probs).astype(int)
+            found[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)
+        return found
+
+    def correlation(self, horizon: int) -> Floats:
+        levels = np.concatenate([x[horizon - 1].copy() for x in self._ensemble(self._all)])
+        return correlation_of_draws(levels)

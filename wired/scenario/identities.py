@@ -1,0 +1,77 @@
+"""Series that are exact weighted sums of others."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from wired._types import Floats, Ints, Mask
+from wired.data.totals import as_rows
+from wired.errors import InputError
+from wired.storage.kinds import stored
+
+
+class Sum(NamedTuple):
+    """offset + sum_j weights[j] x_j, over the positions j of series."""
+
+    weights: dict[int, float]
+    offset: float = 0.0
+    informs: bool = True  # the sum's own forecast moves its parts
+
+    def describe(self, names: Sequence[str]) -> str:
+        terms = [(self.offset, f"{abs(self.offset):.6g}")] * bool(self.offset)
+        for j, weight in sorted(self.weights.items(), key=lambda item: (item[1] < 0, item[0])):
+            terms.append((weight, f"{abs(weight):.6g} * " * (abs(weight) != 1) + names[j]))
+        rest = "".join(f" {'-' if sign < 0 else '+'} {term}" for sign, term in terms[1:])
+        return "-" * (terms[0][0] < 0) + terms[0][1] + rest
+
+
+@stored("identities")
+@dataclass(frozen=True)
+class Identities:
+    """x[derived] = weights @ x[free] + offsets. Every series is either derived or free."""
+
+    derived: Ints
+    free: Ints
+    weights: sparse.csr_array  # derived x free
+    offsets: Floats
+    informs: Mask  # derived
+
+    @classmethod
+    def of(cls, sums: Mapping[int, Sum], names: Sequence[str]) -> "Identities":
+        """From each derived series' sum, whose parts may be derived in turn."""
+        graph = {j: [part for part in own.weights if part in sums] for j, own in sums.items()}
+        try:
+            order = list(TopologicalSorter(graph).static_order())
+        except CycleError as error:
+            circle = " in ".join(repr(names[j]) for j in error.args[1])
+            raise InputError(f"totals: a sum cannot be a part of itself, as in {circle}") from None
+        flat: dict[int, Sum] = {}
+        for j in order:
+            row: dict[int, float] = {}
+            offset = sums[j].offset
+            for part, weight in sums[j].weights.items():
+                inner = flat[part] if part in sums else Sum({part: 1.0})
+                offset += weight * inner.offset
+                for position, share in inner.weights.items():
+                    row[position] = row.get(position, 0.0) + weight * share
+            flat[j] = Sum(row, offset)
+        derived = np.array(sorted(sums), dtype=np.int64)
+        free = np.setdiff1d(np.arange(len(names)), derived)
+        weights = as_rows([flat[j].weights for j in derived], len(names))[:, free]
+        offsets = np.array([flat[j].offset for j in derived])
+        return cls(derived, free, weights, offsets, np.array([sums[j].informs for j in derived]))
+
+    @property
+    def members(self) -> Ints:
+        """The series that are in any identity."""
+        return np.union1d(self.derived, self.free[self.weights.indices])
+
+    def select(self, series: Ints) -> "Identities":
+        """Numbered within `series`, which ascend and include all `members`."""
+        kept = np.flatnonzero(np.isin(self.free, series))
+        derived, free = series.searchsorted(self.derived), series.searchsorted(self.free[kept])
+        return Identities(derived, free, self.weights[:, kept], self.offsets, self.informs)

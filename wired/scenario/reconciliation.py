@@ -1,0 +1,110 @@
+"""Move joint paths the least that makes them add up within their support."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from wired._types import Floats, Ints
+from wired.distributions.support import Support
+from wired.scenario.constraints import Constraints
+from wired.scenario.identities import Identities
+from wired.scenario.projection import project
+
+_PROJECTIONS = 8
+# No series is taken for surer than this share of its largest deviation.
+_SUREST = 1e-5
+# The ratio r of `_slack` for a sum whose own forecast must not count.
+_IGNORED = 100.0
+
+
+def _siblings_together(identities: Identities, ranks: Ints) -> Ints:
+    """The free series, sorted by the sums that hold them, largest sum first; then by `ranks`."""
+    weights = identities.weights
+    by_breadth = np.lexsort((ranks[identities.derived], -np.diff(weights.indptr)))
+    holders = weights[by_breadth].tocsc()
+    holders.sort_indices()
+    keys = [own.tolist() for own in np.split(holders.indices, holders.indptr[1:-1])]
+    own = ranks[identities.free]
+    return np.array(sorted(range(len(keys)), key=lambda j: (keys[j], own[j])), dtype=np.int64)
+
+
+def _slack(identities: Identities, deviations: Floats) -> Floats:
+    """Step x series: the share v of a miss that each series takes, from its deviation s.
+
+    A part has v = s. A sum has v = r^2 sum_j w_j^2 v_j, with r = s / sum_j |w_j| s_j. Its own
+    forecast thus counts half where the parts move as one, and more as their noise cancels, because
+    their biases do not. A part's v is divided by its largest weight, so that units drop out.
+    """
+    largest = deviations.max(axis=0)
+    least = _SUREST * np.where(largest, largest, largest[largest > 0].min(initial=1.0))
+    slack, sizes = np.maximum(deviations, least), abs(identities.weights)
+    if len(identities.derived):
+        parts, units = slack[:, identities.free], sizes.max(axis=0).toarray().ravel()
+        ratios = slack[:, identities.derived] / (parts @ sizes.T)
+        ratios = np.where(identities.informs, ratios, _IGNORED)
+        parts = slack[:, identities.free] = parts / np.where(units, units, 1.0)
+        slack[:, identities.derived] = np.maximum(ratios, _SUREST) ** 2 * (parts @ sizes.power(2).T)
+    return slack
+
+
+@dataclass(frozen=True)
+class Reconciler:
+    """Works step by step on series x draw arrays, within limits of that shape or one column."""
+
+    identities: Identities
+    deviations: Floats  # step x series: the forecasts' standard deviations
+    support: Support
+    ranks: Ints  # an order of the series that does not depend on the panel's
+
+    def __call__(self, paths: Floats, rng: Generator) -> Floats:
+        """Step x draw x series, changed in place."""
+        constraints, free = Constraints.of(self.support, self.identities), self.identities.free
+        counted = free[_siblings_together(self.identities, self.ranks)]
+        counted = counted[constraints.ticks[counted] > 0]
+        slack = _slack(self.identities, self.deviations)
+        for step, uniforms in enumerate(rng.random(paths.shape[:2])):
+            limits = constraints.lower[step, :, None], constraints.upper[step, :, None]
+            values = self._combine(np.ascontiguousarray(paths[step].T), slack[step], *limits)
+            ticks = constraints.ticks[counted]
+            values[counted] = _rounded_together(values[counted], ticks, uniforms)
+            paths[step] = values.T
+        failed = project(constraints, paths, slack, rng)
+        if failed.all():  # the limits leave no room, and the sums matter more
+            sums = constraints.summing @ paths.reshape(-1, paths.shape[2]).T
+            return sums.T.reshape(paths.shape) + constraints.offsets[:, None]
+        paths[:, failed] = paths[:, np.resize(np.flatnonzero(~failed), failed.sum())]
+        return paths
+
+    def _combine(self, values: Floats, slack: Floats, lower: Floats, upper: Floats) -> Floats:
+        """Minimise sum_j (x_j - y_j)^2 / v_j, with C x = c and x within its limits.
+
+        x = clip(y - V C' m), by ascent on the multipliers: m += (C V C')^-1 (C x - c).
+        Where no limit binds, the first step is exact, and is MinT with the diagonal matrix V.
+        """
+        own = self.identities
+        if not len(own.derived):
+            return np.clip(values, lower, upper)
+        from scipy.sparse.linalg import splu
+
+        columns = np.argsort(np.concatenate([own.derived, own.free]), kind="stable")
+        rows = sparse.hstack([sparse.eye_array(len(own.derived)), -own.weights], format="csr")
+        constraints = rows[:, columns]
+        gains = sparse.csr_array((constraints * slack).T)
+        solver = splu(sparse.csc_array(constraints @ gains), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+        kept = np.clip(values, lower, upper)
+        for _ in range(_PROJECTIONS):
+            values -= gains @ solver.solve(constraints @ kept - own.offsets[:, None])
+            np.clip(values, lower, upper, out=kept)
+            if np.array_equal(kept, values):
+                break
+        return kept
+
+
+def _rounded_together(values: Floats, ticks: Floats, uniforms: Floats) -> Floats:
+    """Systematic rounding of series x draw: unbiased, and a run's sum moves by under one tick."""
+    counts = values / ticks[:, None]
+    whole = np.floor(counts + 1e-9)
+    carried = np.floor(np.cumsum(counts - whole, axis=0) + uniforms)
+    return (whole + np.diff(carried, axis=0, prepend=0.0)) * ticks[:, None]

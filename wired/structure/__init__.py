@@ -1,0 +1,1 @@
+"""Finding the accounting identities and the cointegration among a panel's series."""

@@ -1,0 +1,109 @@
+"""Find a panel's identities and cointegration, and widen it by their totals and spreads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wired._types import Ints, Mask
+from wired.data.calendar import format_date
+from wired.data.history import LONG_DEAD_ROWS
+from wired.data.panel import Panel
+from wired.data.seasons import RECENT_ROWS
+from wired.data.totals import with_totals
+from wired.errors import InputError
+from wired.scenario.cointegration import Cointegration, with_spreads
+from wired.scenario.identities import Identities, Sum
+from wired.structure.cointegration_search import find_ties
+from wired.structure.identity_search import find_identities
+from wired.structure.identity_test import SumEvidence
+from wired.structure.implied import with_implied
+from wired.structure.neighbours import by_size
+
+# The squares of smaller values vanish.
+_TINY = 1e-140
+
+
+@dataclass(frozen=True)
+class Structure:
+    panel: Panel  # the data's series, then new totals, then the spreads of the `cointegration`
+    sums: dict[int, Sum]  # for each derived series
+    identities: Identities
+    cointegration: Cointegration
+    implied: dict[str, list[str]]  # for a series that identities continued, their other members
+
+
+def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str) -> None:
+    """The first `given` series are the data's, and a total among them must be its parts' sum."""
+    evidence, ends = SumEvidence(panel.levels[:, :given]), panel.last_rows
+    for j, total in sums.items():
+        name, parts = panel.names[j], np.array(list(total.weights))
+        if align == "ends" and np.ptp(ends[np.append(parts, j)]):
+            raise InputError(
+                f"totals: {name!r} and its parts end on different rows, so with align='ends' "
+                "their steps are different dates; use align='dates'"
+            )
+        if j < given:
+            misses, allowed = evidence.misses(j, parts, np.array(list(total.weights.values())))
+            if (wrong := np.abs(misses) > allowed).any() or np.isnan(misses).all():
+                row = len(wrong) - 1 - wrong[::-1].argmax()
+                where = f"row {row + 1}" if panel.dates is None else format_date(panel.dates[row])
+                fault = (
+                    f"misses it by {misses[row]:.6g} at {where}" if wrong.any() else "has no row"
+                )
+                raise InputError(
+                    f"totals: {name!r} is already a series, so it must be the sum of its parts, "
+                    f"but {fault}; give the total another name, or leave that series out"
+                )
+
+
+def _current(ends: Ints, align: str) -> Mask:
+    """Which series have steps on the same dates, and have not been discontinued."""
+    if align == "ends":
+        return ends == np.bincount(ends).argmax()
+    return ends >= ends.max() - max(LONG_DEAD_ROWS, min(ends.max(), RECENT_ROWS) // 20)
+
+
+def _search(
+    panel: Panel, stated: Mapping[int, Sum], align: str, cointegrated: bool
+) -> tuple[dict[int, Sum], Cointegration]:
+    """Cointegration is sought among the series that no identity derives."""
+    sums, ends = dict(stated), panel.last_rows
+    series = np.setdiff1d(np.flatnonzero(_current(ends, align)), list(sums)).astype(np.int64)
+    stop = ends[series].max(initial=0) + 1
+    levels = panel.levels[max(stop - RECENT_ROWS, 0) : stop]
+    levels = levels[~np.isnan(levels[:, series]).all(axis=1)]
+    series = by_size(levels, panel.names, series[(np.abs(levels[:, series]) > _TINY).any(axis=0)])
+    if len(series) > 1:
+        sums |= find_identities(levels, panel.names, series)
+    series = series[~np.isin(series, list(sums)) & cointegrated]
+    return sums, find_ties(levels, series, panel.known.drivers)
+
+
+def find_structure(
+    panel: Panel,
+    align: str,
+    totals: Any = None,
+    bounds: Any = None,
+    reconciled: bool = True,
+    cointegrated: bool = True,
+) -> Structure:
+    """The arguments are those of `wired.forecast`. Without `totals`, `panel` has its bounds."""
+    stated: dict[int, Sum] = {}
+    given = len(panel.names)
+    if totals is not None:
+        panel, weights = with_totals(panel, totals, bounds)
+        stated = {j: Sum(terms) for j, terms in weights.items()}
+        _check_stated(panel, stated, given, align)
+    sums, cointegration = _search(panel, stated, align, cointegrated)
+    if not reconciled:
+        sums = {}
+    panel, implied = with_implied(panel, sums if align == "dates" else {}, given)
+    ends = panel.last_rows
+    for j, total in sums.items():
+        # A further total has not seen the latest values of parts that end apart.
+        if j >= given and np.ptp(ends[list(total.weights)]):
+            sums[j] = total._replace(informs=False)
+    wider = with_spreads(panel, cointegration.spreads) if cointegration.spreads else panel
+    return Structure(wider, sums, Identities.of(sums, panel.names), cointegration, implied)
