@@ -47,6 +47,7 @@ register_former_modules()
 
 
 def __getattr__(name: str) -> Any:
+    # Importing on first use keeps `import wired` and `wired --help` quick.
     if name == "arima":
         return import_module("wired.arima")
     if name in _HOMES:

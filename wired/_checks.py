@@ -10,7 +10,7 @@ from wired.errors import InputError
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-# Here, so that the command can list them without loading the ARIMA code.
+# These are defined here so that the command can list them without loading the ARIMA code.
 ARIMA_ENGINES = ("native", "pmdarima")
 
 
@@ -43,6 +43,7 @@ def check_within(name: str, value: Any, interval: str) -> float:
 
 
 def generator(seed: Any) -> "Generator":
+    # Imported here so that `--help` starts without NumPy and pandas.
     import numpy as np
 
     if seed is not None and not isinstance(seed, np.random.Generator):

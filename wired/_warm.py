@@ -1,4 +1,4 @@
-"""Filling the compile cache, so that the many processes of a study do not each compile."""
+"""Fill Numba's compile cache once, so that the many processes of a study need not each compile."""
 
 import numpy as np
 

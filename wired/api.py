@@ -1,4 +1,4 @@
-"""The two entry points."""
+"""The functions that make a forecast: `forecast`, and `wired` with the R package's arguments."""
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -210,7 +210,7 @@ def forecast(
     experts = controls.pop("experts", None)
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
-    # Bounds may name totals, so they wait for those.
+    # Bounds may name totals, so with totals they are applied once those are in the panel.
     panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None, gaps)
     if method == "plus":
         # The published methods start faster without the compiler that WIRED+ imports.

@@ -24,7 +24,7 @@ class FitWarning(WiredWarning):
 
 
 def warn(message: str, category: type[WiredWarning]) -> None:
-    """The warning points at the line that called the library, however deep in it this is."""
+    """Issue a warning that points at the user's line, however deep in the library it arises."""
     frame, level = sys._getframe(), 1
     while frame.f_back and Path(frame.f_code.co_filename).is_relative_to(_LIBRARY):
         frame, level = frame.f_back, level + 1
@@ -32,5 +32,5 @@ def warn(message: str, category: type[WiredWarning]) -> None:
 
 
 def say(kind: str, message: object) -> None:
-    """On one line, because `wired bench` picks its jobs' errors out of their output by line."""
+    """Print a message on one line, since `wired bench` finds its jobs' errors line by line."""
     print(f"{kind}: {' '.join(str(message).splitlines())}", file=sys.stderr, flush=True)

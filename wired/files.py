@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and keeping names in them as text."""
+"""Write files whole or not at all, and keep spreadsheets from running names as formulas."""
 
 import os
 import re
@@ -45,7 +45,10 @@ def _hidden_beside(path: Path) -> Path:
 
 
 def _swap(new: dict[Path, Path], outdated: list[Path]) -> None:
-    """Windows will not move a file that Excel has open, so all old ones leave before a new comes.
+    """Move the new files into place, and undo every move if one fails.
+
+    Windows will not move a file that Excel has open, so all the old files are moved aside before
+    any new one is moved in.
 
     One file alone is replaced in a single step, and is never absent.
     """
@@ -78,7 +81,7 @@ def _naming_the_lock(path: Path) -> Iterator[None]:
 
 
 def check_replaceable(path: Path) -> None:
-    """Find a lock before the work is done. Moving a file onto itself changes nothing."""
+    """Raise an error if the file is locked. The test, moving it onto itself, changes nothing."""
     if path.is_file():
         with _naming_the_lock(path):
             path.replace(path)

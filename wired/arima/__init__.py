@@ -28,6 +28,7 @@ def auto_arima(x: ArrayLike, engine: str = "native") -> ArimaFit:
         raise InputError(f"x must be one series of at least {_FEWEST_POINTS} finite values")
     if is_constant(values):
         return ArimaFit((0, 0, 0), True, float(values[-1]), 0.0)
+    # Each engine is slow to import (pmdarima, Numba), so only the chosen one is loaded.
     if engine == "pmdarima":
         from wired.arima._pmdarima import search
     else:

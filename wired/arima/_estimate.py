@@ -1,4 +1,4 @@
-"""Estimation of one candidate ARMA model."""
+"""Fit one candidate ARMA model, by conditional sum of squares or by maximum likelihood."""
 
 import math
 

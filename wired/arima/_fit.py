@@ -1,4 +1,4 @@
-"""What every engine returns."""
+"""The result of an ARIMA search, whichever engine ran it."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The search through pmdarima, set as close to R's defaults as it allows."""
+"""The ARIMA order search of the pmdarima package, set as close to R's defaults as it allows."""
 
 import warnings
 

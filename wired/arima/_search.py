@@ -1,4 +1,7 @@
-"""The native engine: differencing by KPSS, then the stepwise search over orders."""
+"""Choose an ARIMA order by the stepwise search of Hyndman and Khandakar (2008).
+
+KPSS tests set the number of differences, and the AICc chooses among neighbouring orders.
+"""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A rolling backtest of `wired.forecast`, as one table."""
+"""Rolling-origin cross-validation of `wired.forecast`, with the results in one table."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -65,35 +65,37 @@ def cross_validate(
     check_choice("align", align, ALIGNMENTS)
     probabilities = _probabilities(_LABELS[method], level)
     frame, drivers = split_drivers(data, options.pop("drivers", None), options.pop("dates", None))
-    # Gaps are settled once, so that the zeros are outcomes too.
+    # Gaps are filled before the windows are cut, so that the zeros count as outcomes too.
     gaps, options["gaps"] = options.get("gaps"), "missing"
     frame = with_zeros(frame, drivers) if gaps == "zero" else frame
-    own = as_panel(frame, drivers=drivers, gaps=gaps)
-    totals = WindowTotals(own, options.pop("totals", None))
+    data_panel = as_panel(frame, drivers=drivers, gaps=gaps)
+    totals = WindowTotals(data_panel, options.pop("totals", None))
     panel, bounds = totals.outcomes(), options.pop("bounds", None)
     labels = frame.index if panel.dates is None else panel.dates
     if bounds is not None:
         # Names are checked here, since each window is given only those of its own series.
-        bounded = panel if isinstance(bounds, Mapping) else own
+        bounded = panel if isinstance(bounds, Mapping) else data_panel
         as_bounds(bounds, bounded.levels, bounded.names, labels)
-    rows = _latest_rows(own, offsets[0] + 1, align)[totals.leaders]
+    rows = _latest_rows(data_panel, offsets[0] + 1, align)[totals.leaders]
     parts = []
     with warnings_said_once():
         for offset in offsets:
             cutoffs, targets = rows[:, -offset - 1], rows[:, -offset:][:, :horizon]
-            begun = totals.begun(own.observed.argmax(axis=0) <= cutoffs[: len(own.names)])
+            begun = totals.begun(
+                data_panel.observed.argmax(axis=0) <= cutoffs[: len(data_panel.names)]
+            )
             series = _series_with_a_past(panel, begun, offset)
             cutoffs, targets = cutoffs[series], targets[series]
-            history = _history(own, series[series < len(own.names)], cutoffs)
+            history = _history(data_panel, series[series < len(data_panel.names)], cutoffs)
             known = {
-                "drivers": own.known.drivers,
+                "drivers": data_panel.known.drivers,
                 "totals": totals.among(begun),
                 "bounds": _bounds_among(bounds, {panel.names[j] for j in series}),
             }
             wanted = targets if panel.dates is None else _instants(panel.dates)[targets]
             leaders = series.searchsorted(totals.leaders[series])
             try:
-                found = _quantiles_at(
+                quantiles = _quantiles_at(
                     history, wanted, leaders, list(probabilities.values()), options | known
                 )
             except InputError as error:
@@ -105,14 +107,14 @@ def cross_validate(
                 "cutoff": labels[cutoffs.repeat(horizon)],
                 "y": panel.levels[targets, series[:, None]].ravel(),
             }
-            parts.append(pd.DataFrame(columns | dict(zip(probabilities, found.T, strict=True))))
+            parts.append(pd.DataFrame(columns | dict(zip(probabilities, quantiles.T, strict=True))))
     table = pd.concat(parts).dropna(subset="y")
     table = table.sort_values("unique_id", kind="stable", ignore_index=True)
     return table.assign(unique_id=_identifiers(data, frame, panel.names)[table["unique_id"]])
 
 
 def _probabilities(label: str, level: Any) -> dict[str, float]:
-    """By column, in statsforecast's order."""
+    """The probability of each output column, by its name and in statsforecast's order."""
     given = np.ravel(np.array([] if level is None else level, dtype=object))
     levels = sorted({check_within("level, in percent,", each, "[1, 100)") for each in given})
     lower = {f"{label}-lo-{each:g}": (100 - each) / 200 for each in reversed(levels)}
@@ -144,10 +146,10 @@ def _latest_rows(panel: Panel, count: int, align: str) -> Ints:
     rows = ends[:, None] + np.arange(1 - count, 1)
     if align == "ends" and panel.dates is not None:
         for latest, observed in zip(rows, panel.observed.T, strict=True):
-            own = np.flatnonzero(observed)[-max(count, 10) :]
+            filled_rows = np.flatnonzero(observed)[-max(count, 10) :]
             # The rows between belong to other series' calendars, such as weeks from another day.
-            if len(own) > 1 and np.median(np.diff(own)) > 1:
-                latest[:] = np.append(np.full(count, -1), own)[-count:]
+            if len(filled_rows) > 1 and np.median(np.diff(filled_rows)) > 1:
+                latest[:] = np.append(np.full(count, -1), filled_rows)[-count:]
     return rows
 
 
@@ -218,7 +220,7 @@ def _times_of_steps(history: pd.DataFrame, steps: int, options: dict[str, Any]) 
 
 def _nearest(offered: Ints, wanted: Ints) -> Ints:
     pairs = zip(offered, wanted, strict=True)
-    return np.array([((own[1:] + own[:-1]) // 2).searchsorted(at) for own, at in pairs])
+    return np.array([((times[1:] + times[:-1]) // 2).searchsorted(at) for times, at in pairs])
 
 
 def _instants(dates: Any) -> Ints:

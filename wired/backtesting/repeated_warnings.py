@@ -1,4 +1,4 @@
-"""Say once what every window of a backtest would say."""
+"""Show a warning once, even if every window of a backtest raises it."""
 
 import re
 import warnings

@@ -1,4 +1,4 @@
-"""The totals of a backtest, in whose early windows some parts may not have begun."""
+"""Work out which totals a backtest window can forecast, as some parts may not have begun yet."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from wired.data.totals import total_weights
 
 
 class WindowTotals:
-    """The stated totals. Those that the data lack follow its series.
+    """The user's totals. Those that the data lack are appended after the data's series.
 
     `leaders` has, for each series, the one whose rows it goes by: itself, or a total's first part.
     """
@@ -39,9 +39,9 @@ class WindowTotals:
     def _complete(self, begun: Mask) -> Mask:
         return abs(self._weights) @ ~begun[: len(self._panel.names)] == 0
 
-    def begun(self, own: Mask) -> Mask:
-        """A total begins when all its parts have."""
-        return np.append(own, self._complete(own)[self._added])
+    def begun(self, series_begun: Mask) -> Mask:
+        """Which series and totals have begun. A total begins when all its parts have."""
+        return np.append(series_begun, self._complete(series_begun)[self._added])
 
     def among(self, begun: Mask) -> dict[str, dict[str, float]] | None:
         """`totals` for a forecast of the series that have begun."""

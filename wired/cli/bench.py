@@ -56,6 +56,7 @@ def default_outdir(settings: dict[str, Any]) -> str:
 
 def _setting(text: str) -> Any:
     """A list or a mapping in YAML, or else the text as typed, less any quotes around it."""
+    # Imported here so that the other commands start faster.
     import yaml
 
     try:
@@ -87,6 +88,7 @@ def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Imported here so that `--help` starts without tqdm.
     from wired.cli.workflow import run_workflow
 
     if arguments.cores is not None and arguments.cores < 1:

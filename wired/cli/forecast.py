@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("method and output").add_argument
     add("--method", choices=METHODS, default="plus", help="plus, the default, is WIRED+")
-    add("--season", nargs="+", metavar="ROWS", help="periods, 1 for none (default: found)")
+    add("--season", nargs="+", metavar="ROWS", help="periods, 1 for none (default: detected)")
     add(
         "--align",
         choices=("dates", "ends"),
@@ -156,6 +156,7 @@ def run(arguments: argparse.Namespace) -> int:
     probabilities = sorted({check_within("each of --quantiles", p, "(0, 1)") for p in asked})
     steps = None if arguments.sum_steps is None else parse_sum_steps(arguments.sum_steps)
 
+    # Imported here so that `--help` starts without NumPy and pandas.
     from wired import forecast
     from wired.cli.forecast_outputs import check_destination, plan_draws, write_outputs
     from wired.cli.forecast_series import read_series, settle_ends, steps_with_drivers

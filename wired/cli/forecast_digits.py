@@ -1,4 +1,4 @@
-"""How many digits the files of `wired forecast` have: few, but all that carry information."""
+"""Round the numbers that `wired forecast` writes to the digits that carry information."""
 
 import numpy as np
 
@@ -67,9 +67,9 @@ class Rounding:
         is_round = np.isclose(rounded, values, rtol=1e-13, atol=0)
         moved = is_round & (_rounded(rounded @ summing.T + offsets, self._finest) != rounded)
         for total in np.flatnonzero(moved.any(axis=0) & (summing.diagonal() == 0)):
-            own, rows = summing[[total]], np.flatnonzero(moved[:, total])
-            cells = np.ix_(rows, own.indices)
-            gaps = rounded[rows, total] - offsets[rows, total] - rounded[cells] @ own.data
-            best = ((values[cells] - rounded[cells]) * own.data * gaps[:, None]).argmax(axis=1)
-            rounded[rows, own.indices[best]] += gaps / own.data[best]
+            weights, rows = summing[[total]], np.flatnonzero(moved[:, total])
+            cells = np.ix_(rows, weights.indices)
+            gaps = rounded[rows, total] - offsets[rows, total] - rounded[cells] @ weights.data
+            best = ((values[cells] - rounded[cells]) * weights.data * gaps[:, None]).argmax(axis=1)
+            rounded[rows, weights.indices[best]] += gaps / weights.data[best]
         return _rounded(rounded @ summing.T + offsets, self._finest)

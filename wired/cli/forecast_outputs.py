@@ -1,4 +1,4 @@
-"""The files of `wired forecast`, written all or none."""
+"""Check and write the output files of `wired forecast`. Either all are written or none is."""
 
 import os
 import warnings
@@ -80,7 +80,7 @@ def write_outputs(
 
 
 def _is_output(path: Path) -> bool:
-    """A file of the user's own may have the same name."""
+    """Whether an earlier run wrote this file, since a user's file may have the same name."""
     if not path.is_file():
         return False
     with path.open(encoding="utf-8-sig", errors="replace") as stream:

@@ -1,4 +1,4 @@
-"""The flags that ask a fitted forecast a joint question: `--given` and `--sum-steps`."""
+"""The flags for conditional forecasts (`--given`) and for sums over time (`--sum-steps`)."""
 
 import argparse
 import re
@@ -35,6 +35,7 @@ def parse_given(
     entries: list[str], series: Collection[str], horizon: int
 ) -> dict[str, dict[int | str, Any]]:
     """The argument of `Forecast.given`. Names in `series` may hold : and =."""
+    # Imported here so that `--help` starts without NumPy and pandas.
     from wired.data.ragged import list_names
     from wired.reading.words import clean_name
 
@@ -68,6 +69,7 @@ def _step(text: str, horizon: int) -> int | str:
 
 def parse_sum_steps(text: str) -> int | str:
     """`steps` for `Forecast.aggregate`."""
+    # Imported here so that `--help` starts without NumPy and pandas.
     from wired.forecasts.periods import as_period
 
     if _STEP.fullmatch(text):

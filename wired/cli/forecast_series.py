@@ -1,4 +1,4 @@
-"""The series that `wired forecast` takes from a file, and what it says of their unequal ends."""
+"""Read the series for `wired forecast`, and deal with those that end on different dates."""
 
 import argparse
 import shlex
@@ -65,7 +65,7 @@ def _note(message: str) -> None:
 
 
 def _flag(flag: str, names: list[str]) -> str:
-    """To be pasted into a command, where a name that starts with a dash would be a flag."""
+    """A flag with its names, written so that a name with a leading dash is not taken for a flag."""
     if any(name.startswith("-") for name in names):
         return shlex.join(f"{flag}={name}" for name in names)
     return shlex.join([flag, *names])
@@ -74,7 +74,7 @@ def _flag(flag: str, names: list[str]) -> str:
 def _without_discontinued(
     panel: pd.DataFrame, horizon: int, named: Collection[str]
 ) -> pd.DataFrame:
-    """Where a third or more have ended, unequal ends are the file's nature, and all stay."""
+    """Drop discontinued series, unless a third or more have ended, which is then normal."""
     _, last = first_and_last(panel.notna().to_numpy())
     usual_end = int(np.median(last))
     ended = (usual_end - last > max(_DISCONTINUED_ROWS, horizon)) & ~panel.columns.isin(named)

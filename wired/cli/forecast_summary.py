@@ -1,4 +1,4 @@
-"""What `wired forecast` prints."""
+"""The text summary that `wired forecast` prints after it has written its files."""
 
 import math
 import re
@@ -73,8 +73,8 @@ def _given(fit: Forecast) -> list[str]:
         for each in given["conditions"]
     ]
     exact = any(each.lower == each.upper for each in conditions)
-    chance = given["probability"]
-    percent = "under 0.01%" if chance < 1e-4 else f"{float(f'{100 * chance:.2g}'):g}%"
+    probability = given["probability"]
+    percent = "under 0.01%" if probability < 1e-4 else f"{float(f'{100 * probability:.2g}'):g}%"
     return [
         f"Given {list_names(conditions, _MOST_LINES)}.",
         f"Beforehand, the chance of {'a case at least as unusual' if exact else 'this'} was "
@@ -83,7 +83,7 @@ def _given(fit: Forecast) -> list[str]:
 
 
 def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[list[str]]:
-    """Dates get columns where they differ between the series."""
+    """The table of the last step's forecasts, with date columns if the series' dates differ."""
     past = contents_of(fit).past
     levels, labels = past.levels[:, :_MOST_SERIES], past.dates
     if labels is None:
@@ -123,7 +123,7 @@ def _part_periods(quantiles: pd.DataFrame) -> list[str]:
 
 
 def _structure(fit: Forecast) -> list[str]:
-    """What links the series, and what every path keeps to."""
+    """The summary's lines on nowcasts, identities, cointegration and the series' supports."""
     alike = defaultdict(list)
     for name, facts in fit.meta.get("support", {}).items():
         alike[", ".join(facts)].append(name)
@@ -174,7 +174,7 @@ def _span(dates: pd.DatetimeIndex) -> str:
 
 
 def _alike(values: list[float], digits: int = 5) -> list[str]:
-    """So many significant digits of the largest, or two of the range; the same decimals for all."""
+    """Format numbers with the same decimals: `digits` of the largest, or two of their range."""
     known = np.array([value for value in values if np.isfinite(value)] or [0.0])
     largest, gaps = np.abs(known).max() or 1.0, np.ptp(known)
     power = math.floor(math.log10(largest))

@@ -30,7 +30,7 @@ def add_known_options(parser: argparse.ArgumentParser) -> None:
 
 
 def known_flags(arguments: argparse.Namespace) -> list[str]:
-    """Those that were given."""
+    """The flags of this group that the user gave."""
     return [f"--{name}" for name in _FLAGS if getattr(arguments, name) is not None]
 
 
@@ -41,6 +41,7 @@ def names_file(entry: str) -> bool:
 
 def parse_holidays(entries: list[str], date_format: str | None = None) -> list[Any]:
     """`holidays` for `wired.forecast`: codes, and for each file its ISO dates by name."""
+    # Imported here so that `--help` starts without NumPy and pandas.
     from wired.reading.events import read_events
 
     holidays: list[Any] = []
@@ -101,6 +102,7 @@ def parse_totals(
 
     A part that is no series or total may be one of the `labels`, and stands for all its series.
     """
+    # Imported here so that `--help` starts without NumPy and pandas.
     from wired.reading.options import split_names
     from wired.reading.words import clean_name
 
@@ -113,9 +115,9 @@ def parse_totals(
         return covered(name) is not None
 
     def weighted(term: str) -> tuple[str, float]:
-        if is_name(term) or not (found := _WEIGHTED.fullmatch(term)):
+        if is_name(term) or not (match := _WEIGHTED.fullmatch(term)):
             return term, 1.0
-        sign, weight, name = found.groups()
+        sign, weight, name = match.groups()
         return name, float(sign + (weight or "1"))
 
     def terms(text: str) -> list[tuple[str, float]]:
@@ -127,7 +129,7 @@ def parse_totals(
         readings = [(name.strip(), terms(rest)) for name, rest in cuts if terms(rest)]
         if not readings:
             raise InputError(f"--total takes NAME=A,B with no spaces, or in quotes; got {entry!r}")
-        name, parts = max(readings, key=lambda found: all(is_name(part) for part, _ in found[1]))
+        name, parts = max(readings, key=lambda split: all(is_name(part) for part, _ in split[1]))
         if name in totals:
             raise InputError(f"--total has two called {name!r}; rename one")
         parts = [(one, weight) for part, weight in parts for one in covered(part) or [part]]

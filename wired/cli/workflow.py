@@ -1,4 +1,4 @@
-"""Snakemake as a quiet subprocess: a progress bar, the jobs' notes, and one line on failure."""
+"""Run Snakemake as a subprocess, showing only a progress bar, the jobs' notes and any error."""
 
 import json
 import os
@@ -99,7 +99,7 @@ def run_workflow(config: dict[str, Any], flags: list[str], unlock: str) -> int:
 
 
 def _let_stop(process: "subprocess.Popen[str]") -> None:
-    """A terminal signals Snakemake too, and a second signal would stop it releasing its lock."""
+    """Let Snakemake stop. It has had the terminal's signal, and a second would leave its lock."""
     try:
         process.communicate(timeout=3)
     except subprocess.TimeoutExpired:

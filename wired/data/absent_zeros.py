@@ -1,4 +1,4 @@
-"""Data such as sales, in which a date without a sale has no row: noticing them, and the zeros."""
+"""Detect and fill in the zeros that sales data omit by having no row for a day without a sale."""
 
 from collections.abc import Sequence
 
@@ -26,7 +26,7 @@ _ABSENT_AMONG_LUMPS = 0.4
 
 
 def _full_index(index: pd.Index) -> pd.Index | None:
-    """With the dates or numbered steps that it lacks. None if its dates lie on no grid."""
+    """The index with the dates or steps that it lacks, or None if its dates lie on no grid."""
     if isinstance(index, pd.DatetimeIndex):
         return full_dates(index)
     ordered = index.is_monotonic_increasing and index.is_unique
@@ -81,18 +81,22 @@ def _telling_share(values: Floats) -> float | None:
 
 
 def _lacks_zeros(values: Floats, index: pd.Index) -> bool:
-    """On the series' own calendar, so that weekends and the days between weeks are no gaps."""
+    """Whether a series' gaps look like omitted zeros.
+
+    Gaps are counted on the series' own calendar, so weekends and the days between weekly values do
+    not count.
+    """
     rows = np.flatnonzero(~np.isnan(values))[-_VALUES_CHECKED:]
     if (share := _telling_share(values[rows])) is None:
         return False
-    own = index[rows] if index.dtype.kind in "Miu" and index.is_unique else pd.Index(rows)
-    if (full := _full_index(own)) is None:
+    present = index[rows] if index.dtype.kind in "Miu" and index.is_unique else pd.Index(rows)
+    if (full := _full_index(present)) is None:
         return False
-    gaps = np.diff(full.get_indexer(own)) - 1
+    gaps = np.diff(full.get_indexer(present)) - 1
     gaps = np.sort(gaps[gaps > 0])
     # The longest few may be closures, whatever the others are.
     absent = gaps[: len(gaps) - _FEWEST_GAPS // 2].sum()
-    return len(gaps) >= _FEWEST_GAPS and absent >= share * (absent + len(own))
+    return len(gaps) >= _FEWEST_GAPS and absent >= share * (absent + len(present))
 
 
 def warn_of_absent_zeros(levels: Floats, index: pd.Index, names: Sequence[str]) -> None:

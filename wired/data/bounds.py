@@ -1,4 +1,4 @@
-"""The limits that a user states for the series."""
+"""Check the lower and upper bounds that a user states for the series."""
 
 from collections.abc import Mapping, Sequence
 from numbers import Real

@@ -1,4 +1,4 @@
-"""Dates from a column of any library or type, with their local clock time kept."""
+"""Convert a column of any library or type to pandas dates, keeping their local clock time."""
 
 from collections import defaultdict
 from datetime import timezone
@@ -105,8 +105,8 @@ def in_zone_of(dates: pd.Index, others: pd.Index) -> pd.Index:
 
     Drivers can run past a change of the clocks that the history has not yet seen.
     """
-    own, zone = getattr(dates, "tz", None), getattr(others, "tz", None)
-    if zone is None or not isinstance(own, timezone) or not own.utcoffset(None):
+    offset, zone = getattr(dates, "tz", None), getattr(others, "tz", None)
+    if zone is None or not isinstance(offset, timezone) or not offset.utcoffset(None):
         return dates
     zoned = dates.tz_convert(zone)
     return zoned if zoned.tz_localize(None).equals(dates.tz_localize(None)) else dates

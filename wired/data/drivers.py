@@ -1,4 +1,4 @@
-"""Drivers: outside values that are known for the past and the horizon."""
+"""Check and align drivers: covariates (exogenous regressors) known for the past and the horizon."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -60,30 +60,41 @@ class Drivers:
 
         Rows are matched by date where both have dates, else by label, else by position.
         """
-        own, dated = self.labels, isinstance(labels, pd.DatetimeIndex)
-        if dated and isinstance(own, pd.DatetimeIndex):
-            if (own.tz is None) != (labels.tz is None):
+        driver_labels, dated = self.labels, isinstance(labels, pd.DatetimeIndex)
+        if dated and isinstance(driver_labels, pd.DatetimeIndex):
+            if (driver_labels.tz is None) != (labels.tz is None):
                 raise InputError("only one of the data and the drivers has a time zone; give both")
-            own = own if own.tz is None else own.tz_convert(labels.tz)
-            past, first = own.get_indexer(labels[:origin]), 0
-        elif isinstance(own, pd.DatetimeIndex):
+            driver_labels = (
+                driver_labels if driver_labels.tz is None else driver_labels.tz_convert(labels.tz)
+            )
+            past, first = driver_labels.get_indexer(labels[:origin]), 0
+        elif isinstance(driver_labels, pd.DatetimeIndex):
             raise InputError("the drivers have dates and the data have none; give the data dates")
-        elif not dated and own.is_unique and (past := own.get_indexer(labels[:origin]))[-1] >= 0:
+        elif (
+            not dated
+            and driver_labels.is_unique
+            and (past := driver_labels.get_indexer(labels[:origin]))[-1] >= 0
+        ):
             first = past[-1] + 1
         else:
-            past, first = np.where(np.arange(origin) < len(own), np.arange(origin), -1), origin
+            past, first = (
+                np.where(np.arange(origin) < len(driver_labels), np.arange(origin), -1),
+                origin,
+            )
         if (past < 0).all():
             raise InputError("the drivers have none of the data's dates; they must cover the past")
-        further = np.arange(first, len(own))
-        if isinstance(own, pd.DatetimeIndex):
+        further = np.arange(first, len(driver_labels))
+        if isinstance(driver_labels, pd.DatetimeIndex):
             # A series that ended early has its future between the others' dates.
-            further = np.setdiff1d(np.arange(own.searchsorted(labels[0]), len(own)), past)
+            further = np.setdiff1d(
+                np.arange(driver_labels.searchsorted(labels[0]), len(driver_labels)), past
+            )
         rows = np.append(past, further)
         columns = self._taken(rows)
         for driver in columns:
             driver.values[rows < 0] = np.nan
-        if isinstance(own, pd.DatetimeIndex):
-            return Drivers(columns, labels[:origin].append(own[further]), self.series)
+        if isinstance(driver_labels, pd.DatetimeIndex):
+            return Drivers(columns, labels[:origin].append(driver_labels[further]), self.series)
         return Drivers(columns, pd.RangeIndex(len(rows)), self.series)
 
 
@@ -108,7 +119,7 @@ def _encoded(name: str, column: pd.Series) -> tuple[Floats, tuple[str, ...]]:
 
 
 def _refuse_stray_text(name: str, column: pd.Series) -> None:
-    """One "n/a" must not turn a column of temperatures into categories."""
+    """Refuse stray text among numbers: one "n/a" must not turn temperatures into categories."""
     distinct = pd.Series(column.dropna().astype(str).unique())
     text = distinct[pd.to_numeric(distinct, errors="coerce").isna()]
     if 0 < 5 * len(text) < len(distinct):
@@ -134,7 +145,7 @@ def _shared(frame: pd.DataFrame) -> Drivers:
 
 
 def _by_series(frame: pd.DataFrame, dates: Any = None) -> Drivers:
-    """From a frame that is indexed by series and date."""
+    """The drivers of a frame that is indexed by series and date."""
     names = _names(frame)
     # Widening the row numbers lays out every driver at once.
     rows = index_by_dates(
@@ -149,7 +160,7 @@ def _by_series(frame: pd.DataFrame, dates: Any = None) -> Drivers:
 
 
 def _keyed(frame: pd.DataFrame) -> pd.DataFrame:
-    """With the series and dates of a long frame as its index."""
+    """A long frame with its series and dates as the index."""
     keys = [name for name in ("unique_id", "ds") if name in frame]
     if len(keys) == 2 or (keys and {"unique_id", "ds"} <= {*keys, *frame.index.names}):
         return frame.set_index(keys, append=len(keys) == 1)
@@ -194,14 +205,14 @@ def split_drivers(
         return targets, drivers if isinstance(drivers, Drivers) else None
     try:
         frame = _keyed(as_pandas(drivers))
-        found = _by_series(frame) if has_series_keys(frame) else _shared(index_by_dates(frame))
+        parsed = _by_series(frame) if has_series_keys(frame) else _shared(index_by_dates(frame))
     except InputError as error:
         if isinstance(drivers, pd.DataFrame | pd.Series | Mapping) or np.ndim(drivers):
             raise InputError(f"in the drivers: {error}") from None
         raise InputError(f"drivers must be column names or a frame; got {drivers!r}") from None
     named = {label for label in targets.columns if isinstance(label, str)}
-    if both := named & {driver.name for driver in found.columns}:
+    if both := named & {driver.name for driver in parsed.columns}:
         raise InputError(f"{min(both)!r} is both a series and a driver; drop it from one of them")
     targets = targets.copy(deep=False)
-    targets.index = in_zone_of(targets.index, found.labels)
-    return targets, found
+    targets.index = in_zone_of(targets.index, parsed.labels)
+    return targets, parsed

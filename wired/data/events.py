@@ -20,6 +20,7 @@ _FORMS = 'a code such as "DE" or "US-CA", dates, or a dict of dates by name'
 
 
 def _calendar(code: str) -> Any:
+    # Imported here because it is slow to load, and only a country's calendar needs it.
     import holidays
 
     country, _, region = code.replace("_", "-").partition("-")
@@ -38,7 +39,7 @@ def _calendar(code: str) -> Any:
 @dataclass(frozen=True)
 class Events:
     regions: tuple[str, ...]  # the codes that were given
-    own: dict[str, np.ndarray]  # days by name
+    user_events: dict[str, np.ndarray]  # the days of the events that the user listed, by name
     calendars: tuple[HolidayCalendar, ...]  # of the regions, and of calendar objects
 
     def days(self, first_year: int, last_year: int, in_lieu: bool = False) -> dict[str, np.ndarray]:
@@ -46,7 +47,9 @@ class Events:
 
         With `in_lieu`, the further days off that make up for a holiday instead, under its name.
         """
-        proper: dict[str, set[date]] = {name: set(days.tolist()) for name, days in self.own.items()}
+        proper: dict[str, set[date]] = {
+            name: set(days.tolist()) for name, days in self.user_events.items()
+        }
         further: dict[str, set[date]] = {}
         for calendar in self.calendars:
             for holiday in calendar.holidays(first_year, last_year):
@@ -59,15 +62,15 @@ class Events:
 
 def _as_days(name: str, dates: Any) -> np.ndarray:
     listed = [dates] if isinstance(dates, str) or not isinstance(dates, Iterable) else list(dates)
-    found = as_dates(listed)
-    if found is None:
+    parsed = as_dates(listed)
+    if parsed is None:
         mixed = all(isinstance(day, str | date | np.datetime64) for day in listed)
-        found = as_dates([str(day) for day in listed]) if mixed else None
-    if found is None or found.hasnans or found.empty:
+        parsed = as_dates([str(day) for day in listed]) if mixed else None
+    if parsed is None or parsed.hasnans or parsed.empty:
         raise InputError(
             f"the dates of {name!r} in holidays must be dates or ISO 8601 text; got {listed[:3]}"
         )
-    return np.unique(found.tz_localize(None).to_numpy().astype("M8[D]"))
+    return np.unique(parsed.tz_localize(None).to_numpy().astype("M8[D]"))
 
 
 def _is_date(value: Any) -> bool:
@@ -82,7 +85,7 @@ def _is_calendar(value: Any) -> bool:
 
 
 def _from_table(table: pd.DataFrame) -> dict[str, Any]:
-    """A column of dates, and at most one of names."""
+    """Dates by name, from a table with a column of dates and at most one of names."""
     table = table.reset_index(drop=as_dates(table.index) is None)
     dated = [label for label in table if as_dates(table[label]) is not None]
     if len(dated) != 1 or table.shape[1] > 2:
@@ -115,21 +118,21 @@ def as_events(holidays: Any) -> Events:
     """From a code, a calendar object, dates, dates by name, names by date, a frame, or a list."""
     if isinstance(holidays, Events):
         return holidays
-    regions, own = dict[str, None](), dict[str, list[np.ndarray]]()
+    regions, user_events = dict[str, None](), dict[str, list[np.ndarray]]()
     calendars: list[HolidayCalendar] = []
     for name, value in _parts(holidays):
         if name is not None:
-            own.setdefault(name, []).append(_as_days(name, value))
+            user_events.setdefault(name, []).append(_as_days(name, value))
         elif not isinstance(value, str):
             calendars += HolidayCalendar.parts_of(value)
         elif value not in regions:
             calendars += HolidayCalendar.parts_of(_calendar(value))
             regions[value] = None
         check_limit("regions", len(calendars), MAX_REGIONS, "keep those that matter most")
-        check_limit("named events", len(own), MAX_EVENTS, _FEWER_EVENTS)
+        check_limit("named events", len(user_events), MAX_EVENTS, _FEWER_EVENTS)
     added = {name for each in calendars for names in each.edits.values() for name in names}
-    check_limit("named events", len(added | set(own)), MAX_EVENTS, _FEWER_EVENTS)
-    if not calendars and not own:
+    check_limit("named events", len(added | set(user_events)), MAX_EVENTS, _FEWER_EVENTS)
+    if not calendars and not user_events:
         raise InputError(f"holidays is empty; give {_FORMS}, or None")
-    days = {name: np.unique(np.concatenate(dates)) for name, dates in own.items()}
+    days = {name: np.unique(np.concatenate(dates)) for name, dates in user_events.items()}
     return Events(tuple(regions), days, tuple(calendars))

@@ -1,4 +1,4 @@
-"""Tables and columns of polars, Arrow and the other libraries that narwhals knows, in pandas."""
+"""Convert tables and columns of polars, Arrow and similar libraries to pandas, through narwhals."""
 
 from typing import Any
 
@@ -9,23 +9,24 @@ _NATIVE = (pd.Series, pd.Index, pd.api.extensions.ExtensionArray, np.ndarray, li
 
 
 def foreign_frame(data: Any) -> pd.DataFrame | None:
-    """None if `data` is no such table or column."""
+    """Another library's table or column as a pandas frame, or None if `data` is neither."""
+    # Imported here so that a forecast of pandas or NumPy data starts without them.
     import narwhals
     import pyarrow
 
     data = pyarrow.chunked_array([data]) if isinstance(data, pyarrow.Array) else data
-    found = narwhals.from_native(data, pass_through=True, allow_series=True)
-    if isinstance(found, narwhals.LazyFrame):
-        found = found.collect()
-    if isinstance(found, narwhals.Series):
-        found = found.alias(found.name or "0").to_frame()
-    if not isinstance(found, narwhals.DataFrame):
+    table = narwhals.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(table, narwhals.LazyFrame):
+        table = table.collect()
+    if isinstance(table, narwhals.Series):
+        table = table.alias(table.name or "0").to_frame()
+    if not isinstance(table, narwhals.DataFrame):
         return None
     # Neither Arrow nor pandas has 128-bit integers, so they travel as text.
-    wide = [n for n, kind in found.schema.items() if kind in (narwhals.Int128, narwhals.UInt128)]
+    wide = [n for n, kind in table.schema.items() if kind in (narwhals.Int128, narwhals.UInt128)]
     if wide:
-        found = found.with_columns(found[name].cast(narwhals.String) for name in wide)
-    frame = found.to_pandas()
+        table = table.with_columns(table[name].cast(narwhals.String) for name in wide)
+    frame = table.to_pandas()
     for name in wide:
         numbers = [int(text) if isinstance(text, str) else None for text in frame[name]]
         frame[name] = pd.Series(numbers, frame.index)

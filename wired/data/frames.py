@@ -1,4 +1,4 @@
-"""From any data frame, array or dict, wide or long, to a wide pandas frame."""
+"""Convert any data frame, array or dict, wide or long, to a pandas frame with a column a series."""
 
 from collections.abc import Hashable, Mapping
 from typing import Any
@@ -38,30 +38,30 @@ def holds_numbers(frame: pd.DataFrame) -> Mask:
 
 
 def index_by_dates(frame: pd.DataFrame, dates: Any = None) -> pd.DataFrame:
-    """Oldest first, where the index, a column or `dates` has dates."""
+    """Index and sort the frame by its dates, if the index, a column or `dates` has any."""
     check_panel_size(len(frame), max(frame.shape[1] - 1, 0))
-    found = as_dates(frame.index)
+    times = as_dates(frame.index)
     for position in np.flatnonzero(~holds_numbers(frame)):
-        if (own := as_dates(frame.iloc[:, position])) is not None:
-            found, frame = own, frame.iloc[:, np.arange(frame.shape[1]) != position]
+        if (column_dates := as_dates(frame.iloc[:, position])) is not None:
+            times, frame = column_dates, frame.iloc[:, np.arange(frame.shape[1]) != position]
             break
     if dates is not None:
         dates = as_pandas_column(dates)
-        found = as_dates(dates) if np.ndim(dates) == 1 else None
-        if found is None or len(found) != len(frame):
+        times = as_dates(dates) if np.ndim(dates) == 1 else None
+        if times is None or len(times) != len(frame):
             raise InputError(f"dates must be {len(frame)} dates or ISO 8601 strings, one a row")
-    if found is None:
+    if times is None:
         return frame
-    if found.hasnans:
-        raise InputError(f"row {found.isna().argmax() + 1} has no date; give it one or drop it")
-    if found.has_duplicates:
+    if times.hasnans:
+        raise InputError(f"row {times.isna().argmax() + 1} has no date; give it one or drop it")
+    if times.has_duplicates:
         raise InputError(
-            f"the date {found[found.duplicated()][0]} comes twice; keep one row, or if the data "
+            f"the date {times[times.duplicated()][0]} comes twice; keep one row, or if the data "
             "are long, call their columns unique_id, ds and y"
         )
     frame = frame.copy(deep=False)
-    frame.index = found
-    return frame if found.is_monotonic_increasing else frame.sort_index()
+    frame.index = times
+    return frame if times.is_monotonic_increasing else frame.sort_index()
 
 
 def has_series_keys(frame: pd.DataFrame) -> bool:
@@ -102,7 +102,7 @@ def as_pandas(data: Any) -> pd.DataFrame:
 
 
 def _value_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """Of long data: `y` where there is one, else every column."""
+    """The columns of long data that hold values: `y` if there is one, or else every column."""
     if "y" not in frame:
         return frame
     if others := [name for name in frame.columns if name != "y"]:

@@ -1,4 +1,4 @@
-"""Where series have no value, and filling it in."""
+"""Find where each series starts and ends, and fill its gaps by linear interpolation."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""A panel's rows and future dates as places on its calendar's regular grid."""
+"""Number a panel's past and future dates on an evenly spaced time axis.
+
+A date's number is called its place. A date that the data skip keeps its place, so that seasonal
+lags stay aligned across gaps.
+"""
 
 from dataclasses import dataclass
 
@@ -70,7 +74,7 @@ def _spacing(dates: pd.DatetimeIndex) -> float:
 
 
 def _calendar_dates(panel: Panel, dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """The dates that show the calendar."""
+    """The dates from which the panel's calendar is inferred."""
     if dates.freq is not None:
         return dates
     observed = panel.observed
@@ -133,7 +137,10 @@ def _own_futures(
 def _shared_future(
     dates: pd.DatetimeIndex, shown: pd.DatetimeIndex, calendar: Calendar, horizon: int
 ) -> pd.DatetimeIndex:
-    """The last row may belong to a series on another weekday than the calendar's."""
+    """The future dates that all series share.
+
+    The last row may belong to a series on another weekday than the calendar's.
+    """
     unshown = len(dates) - dates.get_loc(shown[-1]) - 1
     later = future_dates(shown, horizon + unshown)
     later = later[later > dates[-1]]

@@ -41,7 +41,7 @@ class History:
 
     @property
     def negative(self) -> Mask:
-        """For each series, whether it ever was."""
+        """For each series, whether it has ever been negative."""
         return np.nanmin(self.levels, axis=1) < 0
 
     @property

@@ -167,7 +167,7 @@ class HolidayCalendar:
         return "-".join(filter(None, (code or type(self.rules).__name__, self.rules.subdiv)))
 
     def holidays(self, first_year: int, last_year: int) -> list[Holiday]:
-        """Those of these years. A holiday that was moved, and left its own date, is not in lieu."""
+        """The holidays of these years. One that was moved off its own date is not in lieu."""
         years = [year for year in range(first_year, last_year + 1) if year in self.years]
         listed = list(_identified(self.rules, years, self.edits))
         proper: dict[str, list[date]] = {}
@@ -176,7 +176,9 @@ class HolidayCalendar:
                 proper.setdefault(name, []).append(day)
 
         def is_kept(day: date, name: str) -> bool:
-            return any(abs((day - own).days) <= _IN_LIEU_REACH for own in proper.get(name, ()))
+            return any(
+                abs((day - actual).days) <= _IN_LIEU_REACH for actual in proper.get(name, ())
+            )
 
         return [
             Holiday(day, name, in_lieu and is_kept(day, name))

@@ -1,4 +1,4 @@
-"""What is known of a panel beyond its history."""
+"""The inputs that a user gives besides the history, such as drivers, holidays and bounds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -45,7 +45,7 @@ class Known:
     schedule: Schedule | None = None
 
     def with_sums(self, names: Sequence[str], weights: sparse.csr_array, sizes: Floats) -> "Known":
-        """For further series, `weights` (sum x series) times those of typical `sizes`."""
+        """Extend these inputs to the sums `weights` (sum x series) of series of typical `sizes`."""
         drivers, bounds = self.drivers, self.bounds
         if drivers is not None and drivers.series is not None:
             shares = sparse.csr_array(abs(weights).multiply(sizes + np.finfo(float).tiny))

@@ -1,4 +1,4 @@
-"""Series of unequal spans: cut to the span that they share or kept whole, saying what went."""
+"""Trim series of unequal spans to the span that they share, or keep them whole, and report it."""
 
 from collections.abc import Callable, Iterable
 

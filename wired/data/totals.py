@@ -1,4 +1,4 @@
-"""Sums of series that a user names, and the panel with their histories."""
+"""Turn the user's `totals` into the summing matrix of a hierarchy, and add their histories."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -79,9 +79,9 @@ def sum_weights(
         if (name := series_name(label)) in members:
             raise InputError(f"{argument} has two sums called {name!r}; rename one")
         members[name] = _members(f"{argument}: {name!r}", given)
-    nested = {name: [m for m in own if m not in positions] for name, own in members.items()}
-    for name, own in nested.items():
-        if unknown := [member for member in own if member not in members]:
+    nested = {name: [m for m in terms if m not in positions] for name, terms in members.items()}
+    for name, terms in nested.items():
+        if unknown := [member for member in terms if member not in members]:
             raise InputError(
                 f"{argument}: {name!r} has the part {unknown[0]!r}, "
                 f"but the series are {list_names(names)}"
@@ -121,12 +121,12 @@ def total_weights(panel: Panel, totals: Any) -> tuple[tuple[str, ...], sparse.cs
 
 
 def _histories(panel: Panel, names: Sequence[str], weights: sparse.csr_array) -> np.ndarray:
-    """Row x total. One gap among many parts must not cost a total its history."""
+    """The totals' past values, row x total. A gap in a small part leaves no gap in its total."""
     shares = abs(weights) * np.nanmean(np.abs(panel.levels), axis=0)
     missing = shares @ ~panel.observed.T
     usable = (missing <= _MOST_FILLED * shares.sum(axis=1)[:, None]).T
     usable &= (abs(weights) @ panel.observed.T > 0).T
-    # A part's last value repeated would pass for news, so a total ends with its first part to end.
+    # A total ends when its first part does: a value carried forward would look like new data.
     ends = np.minimum.reduceat(panel.last_rows[weights.indices], weights.indptr[:-1])
     published = usable & (np.arange(len(usable))[:, None] <= ends)
     usable = np.where(published.any(axis=0), published, usable)
@@ -166,6 +166,6 @@ def with_totals(
     parts = np.split(weights.indices, weights.indptr[1:-1])
     values = np.split(weights.data, weights.indptr[1:-1])
     return panel, {
-        positions[name]: dict(zip(own.tolist(), value.tolist(), strict=True))
-        for name, own, value in zip(names, parts, values, strict=True)
+        positions[name]: dict(zip(columns.tolist(), value.tolist(), strict=True))
+        for name, columns, value in zip(names, parts, values, strict=True)
     }

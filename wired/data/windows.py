@@ -1,4 +1,4 @@
-"""Where the windows of a backtest start."""
+"""Work out the forecast origins of a rolling backtest."""
 
 from wired._checks import check_whole
 from wired.limits import MAX_ROWS

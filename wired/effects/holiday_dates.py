@@ -86,13 +86,13 @@ def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
     every = HolidayDays(proper, in_lieu)
     spanned = {name: every.with_in_lieu(name) for name in proper}
     used = [name for name, days in spanned.items() if ((days >= first) & (days <= last)).any()]
-    if unused := [name for name in events.own if name not in used]:
+    if unused := [name for name in events.user_events if name not in used]:
         message = f"no date of {list_names(unused)} in holidays lies in the history or the horizon"
         warn(message, DataWarning)
     return HolidayDays(
         {name: proper[name] for name in used},
         {name: in_lieu[name] for name in used if name in in_lieu},
-        frozenset(events.own),
+        frozenset(events.user_events),
         unknown,
     )
 

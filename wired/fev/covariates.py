@@ -1,4 +1,4 @@
-"""The known covariates of a fev window, as drivers that `wired.forecast` will not refuse."""
+"""Convert the known covariates of a fev window into drivers for `wired.forecast`, filling gaps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Covariates:
         lengths = [
             part[time].combine_chunks().value_lengths().to_numpy() for part in (past, future)
         ]
-        items = np.concatenate([np.repeat(np.arange(len(own)), own) for own in lengths])
+        items = np.concatenate([np.repeat(np.arange(len(sizes)), sizes) for sizes in lengths])
         order = np.argsort(items, kind="stable")
         items, ahead = items[order], order >= lengths[0].sum()
 
@@ -44,7 +44,7 @@ class Covariates:
             return pd.concat(parts).iloc[order].reset_index(drop=True)
 
         usable = {name: _completed(name, joined(name), items, ahead) for name in columns}
-        table = pd.DataFrame({name: own for name, own in usable.items() if own is not None})
+        table = pd.DataFrame({name: cells for name, cells in usable.items() if cells is not None})
         counts = table.select_dtypes("category").nunique().sort_values(kind="stable")
         if surplus := list(counts.index[counts.cumsum() > MAX_CATEGORIES]):
             warn_unused(surplus, f"covariates beyond {MAX_CATEGORIES} categories in all")
@@ -60,13 +60,13 @@ class Covariates:
             return self.table.iloc[self.edges[items[0]] : self.edges[items[0] + 1]]
         rows = [np.arange(self.edges[item], self.edges[item + 1]) for item in items]
         table = self.table.iloc[np.concatenate(rows)]
-        owners = pd.Categorical(names).repeat([len(own) for own in rows])
+        owners = pd.Categorical(names).repeat([len(item_rows) for item_rows in rows])
         index = pd.MultiIndex.from_arrays([owners, table.index], names=["unique_id", "ds"])
         return table.set_axis(index)
 
 
 def _completed(name: str, values: pd.Series, items: Ints, ahead: np.ndarray) -> pd.Series | None:
-    """With a value at each future row, since a benchmark must get a forecast for every window."""
+    """Fill every future row of a covariate, since a benchmark needs a forecast for each window."""
     if values.dtype.kind in "biuf":
         values = values.astype(float).replace([np.inf, -np.inf], np.nan)
     elif values.dtype.kind in "mM":

@@ -1,4 +1,4 @@
-"""The adapter: each window of a fev task as calls of `wired.forecast`."""
+"""The fev adapter, which forecasts each window of a task by calling `wired.forecast`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -121,9 +121,9 @@ class WiredModel(fev.ForecastingModel):
                 seed=self._seed,
                 threads=self._threads,
             )
-            found = fit.quantiles(probabilities).iloc[:, -len(probabilities) :].to_numpy()
-            found = found.reshape(len(batch), fit.horizon, -1)
-            quantiles[[each.position for each in batch]] = found[:, skipped:]
+            predicted = fit.quantiles(probabilities).iloc[:, -len(probabilities) :].to_numpy()
+            predicted = predicted.reshape(len(batch), fit.horizon, -1)
+            quantiles[[each.position for each in batch]] = predicted[:, skipped:]
         targets = task.target_columns
         return datasets.DatasetDict(
             {
@@ -164,7 +164,7 @@ def _all_series(task: fev.Task, past: pa.Table, future: pa.Table) -> Iterator[_S
         lists = table[column].combine_chunks()
         ends = np.cumsum(lists.value_lengths().to_numpy())
         flat = lists.flatten().to_numpy(zero_copy_only=False)
-        return [own[-MAX_ROWS:] for own in np.split(flat, ends[:-1])]
+        return [piece[-MAX_ROWS:] for piece in np.split(flat, ends[:-1])]
 
     times, future_times = (by_item(table, task.timestamp_column) for table in (past, future))
     targets = {target: by_item(past, target) for target in task.target_columns}
@@ -208,7 +208,7 @@ def _batches(series: list[_Series], horizon: int, layers: int) -> Iterator[list[
 
 
 def _within_limits(batch: list[_Series], horizon: int, layers: int) -> Iterator[list[_Series]]:
-    """Each past cell has `layers` values: the target's and the covariates'."""
+    """Split a batch to fit in memory. A past cell has `layers` values: target and covariates."""
     rows, count = len(_all_times(batch)), len(batch)
     small = rows * count * layers <= _MOST_PAST_CELLS and horizon * count <= _MOST_FUTURE_CELLS
     if count == 1 or (small and count <= MAX_SERIES and rows <= MAX_ROWS):
@@ -224,11 +224,11 @@ def _all_times(batch: list[_Series]) -> np.ndarray:
 
 
 def _wide(batch: list[_Series], zone: str | None) -> pd.DataFrame:
-    """Up to the last row that has a value."""
+    """The batch as a wide frame, up to the last row that has a value."""
     times = _all_times(batch)
     levels = np.full((len(batch), len(times)), np.nan)
-    for own, each in zip(levels, batch, strict=True):
-        own[times.searchsorted(each.times)] = each.values
+    for column, each in zip(levels, batch, strict=True):
+        column[times.searchsorted(each.times)] = each.values
     names = [each.name for each in batch]
     frame = pd.DataFrame(levels.T, _as_dates(times, zone), names, copy=False)
     return frame.iloc[: times.searchsorted(max(map(_last_time, batch))) + 1]
@@ -254,7 +254,7 @@ def _schedule(batch: list[_Series], zone: str | None) -> Schedule:
 
 
 def _rows_late(batch: list[_Series]) -> int:
-    """Of the series whose dates `_schedule` gives for the batch's last value."""
+    """How many rows the batch's last value lies before the cutoff that `_schedule` gives it."""
     return max(reversed(batch), key=_last_time).late or 0
 
 

@@ -73,7 +73,7 @@ class Forecast:
         return pd.DataFrame(columns=EFFECT_COLUMNS) if effects is None else effects
 
     def _stored(self) -> Stored:
-        """With any notes that the user has added to `meta`."""
+        """The values to save, with any notes that the user has added to `meta`."""
         return replace(self._contents, meta=self.meta), self._rng
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -266,7 +266,7 @@ class Forecast:
         Forecast
             Every path meets the conditions, and all series and steps are informed by them.
             `meta["given"]["probability"]` says how likely they were. For an exact value of a
-            continuous series, that is the chance of one at least as far from the centre.
+            continuous series, that is the probability of one at least as far from the centre.
 
         Raises
         ------

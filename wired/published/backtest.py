@@ -1,4 +1,4 @@
-"""Fitting the experts to one series at one horizon, now and at earlier origins."""
+"""Fit the experts to one series at one horizon, and score them by CRPS at earlier origins."""
 
 import math
 import zlib

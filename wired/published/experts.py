@@ -1,4 +1,7 @@
-"""The eight experts. Each maps past moves, oldest first, to the next move's distribution."""
+"""The eight simple forecasters, called experts, that the published method combines.
+
+Each maps past moves (changes of a series), oldest first, to the distribution of the next move.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Mapping

@@ -1,4 +1,4 @@
-"""The published method needs a full rectangle: the span that all series share, without gaps."""
+"""Cut a panel to the span that all its series share, as the published method needs."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""From a backtest to the experts' weights and their combined forecast."""
+"""Forecast combination: weight the experts by their backtest CRPS, and combine their forecasts."""
 
 import numpy as np
 
@@ -44,6 +44,7 @@ def _crps_quadratic_form(forecasts: list[Distribution], outcome: float) -> Float
 
 def stacking_weights(backtest: Backtest, prior: float) -> Floats:
     """Minimise total CRPS, in units of equal weights' mean CRPS, plus prior |w - equal|^2."""
+    # Imported here because it is slow to load, and only stacking needs it.
     from scipy.optimize import nnls
 
     count = len(backtest.records)

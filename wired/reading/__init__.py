@@ -1,4 +1,4 @@
-"""From a file as people download or save it to a panel of series."""
+"""Read a panel of series from a file, in the layouts in which people download or save data."""
 
 from wired.reading.reader import read_panel, read_with_drivers, read_with_labels
 

@@ -1,4 +1,4 @@
-"""Tables with a row a series and a column a date or step, turned so that time runs down."""
+"""Transpose tables that have a row a series and a column a date or step, so that time runs down."""
 
 import re
 from dataclasses import replace
@@ -23,16 +23,20 @@ def find_across(grid: CellGrid, options: Options) -> ReadTable | None:
         return None
     order = _labels_first(grid)
     grid = replace(grid, cells=grid.cells[:, order]) if order[0] else grid
-    found, time = _find_dates(grid), "date"
-    if found is None and options.date_column is None and (steps := find_steps(grid)) is not None:
-        grid, found, time = *steps, "step"
+    time_header, time = _find_dates(grid), "date"
+    if (
+        time_header is None
+        and options.date_column is None
+        and (steps := find_steps(grid)) is not None
+    ):
+        grid, time_header, time = *steps, "step"
         options.note(
             "took each row as a series and its columns as steps, oldest first; if each row is a "
             f"step, set {option('date_column', 'none')}"
         )
-    if found is None:
+    if time_header is None:
         return None
-    top, dated = found
+    top, dated = time_header
     date_rows = [top]
     if (periods := _periods(grid, top + 1)).sum() >= dated.sum():
         date_rows, dated = [top, top + 1], periods
@@ -105,7 +109,7 @@ def _heads_numbers(grid: CellGrid, row: int, dated: Mask, numeric: Mask) -> bool
 
 
 def _dates_run_down(grid: CellGrid) -> bool:
-    """Futures, say, have dates both ways, and those down the side are the time."""
+    """Whether dates also run down the side, as for futures contracts. Those are then the time."""
     first = int((grid.kinds != EMPTY).any(axis=0).argmax())
     kind = grid.column_kinds[first]
     numbered = kind == NUMBER and calendar_part(grid.text(0, first)) not in (None, "year")

@@ -1,4 +1,4 @@
-"""What stands around a number's digits: bounds, signs, brackets, currencies, units and flags."""
+"""Interpret the marks around a number: bounds, signs, brackets, currencies, units and flags."""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The columns that are no series: text, codes, row numbers and further spellings of the date."""
+"""Find the columns that are not series, such as text, codes, row numbers and copies of the date."""
 
 import re
 
@@ -47,9 +47,11 @@ def find_asides(table: ReadTable, timeline: Timeline, columns: list[int]) -> dic
 
 
 def _holds_codes(table: ReadTable, column: int) -> bool:
-    """0, a and b are codes, whereas a stray word stands among many different numbers."""
+    """Whether a column holds codes, such as 0, a and b, and not numbers with a stray word."""
     texts, kinds = table.body.column(column), table.body.kinds[:, column]
-    numbers, words = (len(texts.filter(own).unique()) for own in (kinds == NUMBER, kinds > NUMBER))
+    numbers, words = (
+        len(texts.filter(mask).unique()) for mask in (kinds == NUMBER, kinds > NUMBER)
+    )
     return numbers <= min(words + 1, (kinds == NUMBER).sum() / 4)
 
 
@@ -121,8 +123,8 @@ def find_identifiers(table: ReadTable, timeline: Timeline, columns: list[int]) -
         certain = names[j].endswith((" id", " code"))
         return bool((values % 1 == 0).all() and (certain or (serial and not counts)))
 
-    found = [j for j in columns if identifies(j)]
-    return found if len(found) < len(columns) else []
+    identifiers = [j for j in columns if identifies(j)]
+    return identifiers if len(identifiers) < len(columns) else []
 
 
 def _counts_rows(table: ReadTable, column: int, *, first: bool) -> bool:

@@ -48,12 +48,14 @@ def assemble(
     for column, positions in by_column.items():
         position_of = np.full(groups.max() + 1, -1)
         position_of[list(positions)] = list(positions.values())
-        own = rows[position_of[groups[rows]] >= 0]
+        chosen_rows = rows[position_of[groups[rows]] >= 0]
         if column in offer.categorical:
-            values, categories[column] = read_categories(table, column, own, times[own], options)
+            values, categories[column] = read_categories(
+                table, column, chosen_rows, times[chosen_rows], options
+            )
         else:
-            values = numbers.read(column, own, groups[own])
-        slots = position_of[groups[own]] * len(index) + places[own]
+            values = numbers.read(column, chosen_rows, groups[chosen_rows])
+        slots = position_of[groups[chosen_rows]] * len(index) + places[chosen_rows]
         if rule is not None:
             driving = slots >= len(targets) * len(index)
             slots, values = _merged(slots, values, driving, rule, column in categories)
@@ -79,7 +81,7 @@ def assemble(
 def _merged(
     slots: Positions, values: Floats, driving: Mask, rule: str, is_category: bool
 ) -> tuple[Positions, Floats]:
-    """Orders add up, but their prices do not, and categories have no mean."""
+    """Merge repeated rows. Orders add up, but their prices do not, and categories have no mean."""
     grouped = pd.Series(values).groupby(slots)
     merged = grouped.agg("first" if is_category and rule != "last" else rule.replace("sum", "mean"))
     if rule == "sum":
@@ -131,7 +133,7 @@ def _duplicate_rule(
 
 
 def _is_clock_change(times: pd.Index, repeated: pd.Index) -> bool:
-    """One small hour a year comes twice on local clocks, on a Sunday in spring or autumn."""
+    """Whether the repeated times are the night hour that comes twice when summer time ends."""
     if not isinstance(times, pd.DatetimeIndex) or times.tz is not None or times.hour.nunique() < 20:
         return False
     twice = pd.DatetimeIndex(repeated.unique())

@@ -1,4 +1,4 @@
-"""A driver's column of text as categories."""
+"""Read a driver's column of text as a categorical variable."""
 
 import re
 

@@ -1,4 +1,7 @@
-"""What a cell looks like. What it means is decided later, for its whole column."""
+"""Classify each cell by its look, as a number, a date, text or empty.
+
+What a cell means is decided later, for its whole column.
+"""
 
 from collections.abc import Sequence
 

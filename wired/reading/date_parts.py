@@ -1,4 +1,4 @@
-"""Dates that a table spreads over several columns, joined into one text."""
+"""Join dates that a table spreads over several columns, such as year and month, into one text."""
 
 import numpy as np
 import pyarrow as pa
@@ -69,7 +69,7 @@ def _counts_days(table: ReadTable, year: int, column: int) -> bool:
 
 def _parts_by_position(table: ReadTable, year: int) -> dict[str, int]:
     """Without a header, a month and a day follow the year for as long as rows need them."""
-    found: dict[str, int] = {}
+    part_columns: dict[str, int] = {}
     tried: dict[str, int] = {}
     so_far = table.body.column(year)
     for column, (part, pattern) in enumerate(_BY_POSITION.items(), year + 1):
@@ -80,8 +80,8 @@ def _parts_by_position(table: ReadTable, year: int) -> dict[str, int]:
             break
         tried[part], so_far = column, _join([so_far, texts], " ")
         if len(texts.unique()) >= 5:
-            found = dict(tried)
-    return found
+            part_columns = dict(tried)
+    return part_columns
 
 
 def join_parts(table: ReadTable, parts: dict[str, int]) -> pa.Array:
@@ -128,7 +128,7 @@ def is_dotted_clock(table: ReadTable, column: int) -> bool:
 
 
 def _find_clock(table: ReadTable, taken: list[int]) -> dict[str, int]:
-    found: dict[str, int] = {}
+    clock_columns: dict[str, int] = {}
     for column in np.flatnonzero(table.body.column_kinds != EMPTY).tolist():
         header = table.headers[column]
         part, timed = calendar_part(header), fold(header) in _CLOCK_HEADERS
@@ -138,10 +138,10 @@ def _find_clock(table: ReadTable, taken: list[int]) -> dict[str, int]:
         if _all(table, column, _CLOCK, share=0.9) or is_dotted_clock(table, column):
             return {"clock": column}
         if part in ("hour", "minute") or (timed and _all(table, column, r"^\d\d?$")):
-            found.setdefault(part or "hour", column)
+            clock_columns.setdefault(part or "hour", column)
         elif timed and _all(table, column, r"^\d{1,6}$"):
             return {"digits": column}
-    return found if "hour" in found else {}
+    return clock_columns if "hour" in clock_columns else {}
 
 
 def _add_clock(table: ReadTable, days: pa.Array, parts: dict[str, int]) -> pa.Array:

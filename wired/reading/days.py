@@ -1,4 +1,4 @@
-"""Calendar days from their spellings, with one spelling for a whole column."""
+"""Parse dates from text, choosing one format for the whole column."""
 
 import re
 from calendar import isleap
@@ -119,7 +119,7 @@ def _spell(text: str, order: str | None) -> _Spelling:
 
 
 def _with_weeks(spellings: list[_Spelling]) -> list[_Spelling]:
-    """Years whose periods run up to 52 have weeks, as in 2024-52, 2025-01."""
+    """Read periods that run up to 52 as weeks, as in 2024-52, 2025-01."""
     weekly = {"Yn": "YWn", "nY": "WnY", "QnY": "WnY", "YQn": "YWn"}
     pairs = [sorted(one.numbers) for one in spellings if one.shape in weekly]
     periods, years = ({pair[i] for pair in pairs} for i in (0, 1))
@@ -129,7 +129,7 @@ def _with_weeks(spellings: list[_Spelling]) -> list[_Spelling]:
 
 
 def _leading_shape(shapes: Counter[str]) -> str:
-    """Statistical offices list years, quarters and months in one column; the finest is the data."""
+    """The date format of the data: the finest, if a column mixes years, quarters and months."""
     commonest = max(shapes, key=lambda shape: shapes[shape])
     if commonest in ("Y", *_QUARTERLY):
         for shape in (*_MONTHLY, *_QUARTERLY):
@@ -194,7 +194,7 @@ def _readers(
 
 
 def _lacks_years(numbers: list[int], months: list[int]) -> bool:
-    """In "Jan 05, Jan 06" the number is a day, and in "Jan-05, Feb-05" a year."""
+    """Whether dates have no year: "Jan 05, Jan 06" are days, but "Jan-05, Feb-05" have years."""
     same_month = np.mean(np.diff(months) == 0) if len(months) > 1 else 0
     return bool(same_month > 0.5 and len(set(months)) > 1 and max(numbers) <= 31)
 
@@ -207,13 +207,13 @@ def _days_in_order(columns: list[list[int]], order: str) -> Days:
 def _days(
     years: list[int], months: list[int], days: list[int], make: Callable[..., date] = date
 ) -> Days:
-    found = []
+    dates = []
     for position, parts in enumerate(zip(_full_years(years), months, days, strict=True)):
         try:
-            found.append(make(*parts))
+            dates.append(make(*parts))
         except ValueError:
             raise BadDateError(position) from None
-    return np.array(found, dtype="datetime64[D]")
+    return np.array(dates, dtype="datetime64[D]")
 
 
 def _complete(days: Days) -> Days:

@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""Detect a file's character encoding, and decode its bytes to text."""
 
 import codecs
 import locale
@@ -69,6 +69,7 @@ def _as_western(stray: re.Match[str]) -> str:
 
 
 def _guess_code_page(data: bytes) -> str:
+    # Imported here to start faster: few files need their encoding guessed.
     from charset_normalizer import from_bytes
 
     # A short name fits several of these, and the file was likely saved on a computer like this.

@@ -1,4 +1,4 @@
-"""CSV, TSV and other separated text as a grid."""
+"""Split CSV, TSV and other delimited text into a grid of cells, detecting the separator."""
 
 import csv
 import re
@@ -68,7 +68,7 @@ def _lines(text: str, separator: str) -> Iterator[str]:
 
 
 def _is_wide(text: str, separator: str) -> bool:
-    """A long file may have more lines than a panel has rows, and repeats its dates or names."""
+    """Whether the file is wide. A long one repeats its dates or names, and may have more lines."""
     lines = islice(_lines(text, separator), _SPARE_LINES, 2 * _SPARE_LINES)
     columns = list(zip(*(line.split(separator) for line in lines), strict=False))
     return all(4 * len(set(column)) > len(column) for column in columns)

@@ -1,4 +1,4 @@
-"""Which of a file's drivers belongs to which series."""
+"""Match the drivers (covariates) in a file to the series that they belong to."""
 
 import numpy as np
 import pandas as pd
@@ -17,21 +17,21 @@ def match_drivers(
     which a target names, are so many shared drivers.
     """
     matched = {}
-    for name, found in drivers.items():
-        levels = _telling_levels(found)
-        by_labels = {tuple(one.labels[i] for i in levels): one for one in found}
-        owns = [by_labels.get(tuple(one.labels[i] for i in levels)) for one in targets]
-        if len(found) == 1:
-            matched[name] = found
-        elif len(by_labels) < len(found) or not any(owns):
-            matched |= {one.name: [one] for one in found}
-        elif None in owns:
+    for name, candidates in drivers.items():
+        levels = _telling_levels(candidates)
+        by_labels = {tuple(one.labels[i] for i in levels): one for one in candidates}
+        picks = [by_labels.get(tuple(one.labels[i] for i in levels)) for one in targets]
+        if len(candidates) == 1:
+            matched[name] = candidates
+        elif len(by_labels) < len(candidates) or not any(picks):
+            matched |= {one.name: [one] for one in candidates}
+        elif None in picks:
             raise InputError(
-                f"series {quote(targets[owns.index(None)].name)} has no {quote(name)} of its own, "
+                f"series {quote(targets[picks.index(None)].name)} has no {quote(name)} of its own, "
                 f"as others do; leave it out with {option('columns')}"
             )
         else:
-            matched[name] = [own for own in owns if own]
+            matched[name] = [one for one in picks if one]
     return matched
 
 
@@ -53,14 +53,14 @@ def driver_frame(
 
     `values` has a column for each series in `matched`.
     """
-    if all(len(own) == 1 for own in matched.values()):
+    if all(len(sources) == 1 for sources in matched.values()):
         return pd.DataFrame({name: values[one.name] for name, (one,) in matched.items()})
     index = pd.MultiIndex.from_product(
         [[one.name for one in targets], values.index], names=["unique_id", "ds"]
     )
     shape = len(targets), len(values)
     columns = {
-        name: np.broadcast_to(values[[one.name for one in own]].to_numpy().T, shape).ravel()
-        for name, own in matched.items()
+        name: np.broadcast_to(values[[one.name for one in sources]].to_numpy().T, shape).ravel()
+        for name, sources in matched.items()
     }
     return pd.DataFrame(columns, index)

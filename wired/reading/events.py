@@ -1,4 +1,4 @@
-"""A file of the user's dated events, such as sales or closures."""
+"""Read a file of the user's dated events, such as sales or closures."""
 
 import os
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Numbers that stand for a missing value."""
+"""Detect numbers that stand for a missing value, such as -9999."""
 
 import re
 from collections import defaultdict
@@ -54,7 +54,7 @@ def note_suspects(frame: pd.DataFrame, options: Options) -> None:
 def _suspects(values: Floats) -> list[str]:
     """The round extremes that recur and stand apart. Zero is a true value too often to be one."""
     distinct, counts = np.unique(values, return_counts=True)
-    found: list[str] = []
+    suspects: list[str] = []
     for inward in (1, -1) if len(distinct) >= 6 else ():
         # A file may have two codes, as -9 for "not measured" and -8 for "withheld".
         for number in (2, 1):
@@ -63,9 +63,9 @@ def _suspects(values: Floats) -> list[str]:
             if all(code and code == round(code, 3) for code in codes) and _stand_apart(
                 texts, distinct[::inward], counts[::inward]
             ):
-                found += texts
+                suspects += texts
                 break
-    return found
+    return suspects
 
 
 def _stand_apart(codes: list[str], distinct: Floats, counts: Positions) -> bool:

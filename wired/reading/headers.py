@@ -51,9 +51,11 @@ def read_header(above: CellGrid, body: CellGrid, options: Options) -> ReadTable:
     headers = [" ".join(filter(None, (levels[i][j] for i in chosen))) for j in range(width)]
     last = rows.get(len(above.lines) - 1) or [clean_name(cell) for cell in above.row(-1)]
     for j in set(used.tolist()) - set(values):
-        own = [rows[i][j] for i in (main, *reversed(rows))]
+        stacked_names = [rows[i][j] for i in (main, *reversed(rows))]
         corner = [last[j]]
-        headers[j] = next(filter(names_time, corner + own), None) or rows[main][j] or corner[0]
+        headers[j] = (
+            next(filter(names_time, corner + stacked_names), None) or rows[main][j] or corner[0]
+        )
     unused = [i for i in range(len(above.lines)) if i not in chosen and not _is_corner(above, i)]
     note_rows(above, np.array(unused, dtype=np.intp), "of titles or details", options)
     return ReadTable(body, headers, list(zip(*levels.values(), strict=True)))
@@ -132,7 +134,7 @@ def _stacked_rows(
 
 
 def _spread(row: Sequence[str]) -> list[str]:
-    """A merged cell over a group of columns is stored in the first of them."""
+    """Repeat a merged cell over its group of columns, since only the first of them stores it."""
     filled: list[str] = []
     for cell in row:
         filled.append(cell or (filled[-1] if filled else ""))
@@ -140,13 +142,13 @@ def _spread(row: Sequence[str]) -> list[str]:
 
 
 def _is_corner(above: CellGrid, row: int) -> bool:
-    """pandas puts the name of the index on a row of its own."""
+    """Whether a row holds only the name of the index, as pandas writes it."""
     cells = [cell for cell in above.row(row) if cell]
     return row == len(above.lines) - 1 and len(cells) == 1 and names_time(cells[0])
 
 
 def _lacks_corner(fields: int, header: list[str], body: CellGrid) -> bool:
-    """R writes no header over its row names."""
+    """Whether the header has no cell over the row names, as R writes it."""
     if body.separator is None or (body.fields != fields + 1).any():
         return False
     if (body.kinds[:, fields] == EMPTY).all():
@@ -169,7 +171,7 @@ def _lacks_corner(fields: int, header: list[str], body: CellGrid) -> bool:
 
 
 def _check_fields(body: CellGrid, fields: int, options: Options) -> None:
-    """A row of another length may have its values under the wrong headers."""
+    """Refuse rows of another length, whose values may stand under the wrong headers."""
     if body.separator is None:
         return
     beyond = (body.kinds[:, fields:] != EMPTY) & (body.column_kinds[fields:] != TEXT)

@@ -1,4 +1,4 @@
-"""In a long table, the columns that say which series a row belongs to."""
+"""Find the columns of a long table that say which series a row belongs to."""
 
 import unicodedata
 from collections import defaultdict

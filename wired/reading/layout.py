@@ -101,21 +101,23 @@ def _header_rows(grid: CellGrid, is_data: Mask, numeric: Mask) -> Mask:
     is_header = np.zeros_like(is_data)
     if not len(data):
         return is_header
-    own, below = grid.take(others), grid.take(data[np.searchsorted(data[:-1], others)])
+    candidates, below = grid.take(others), grid.take(data[np.searchsorted(data[:-1], others)])
 
     def lettered(rows: CellGrid) -> Mask:
         return matches(rows.texts.take(rows.cells.ravel()), r"\pL\pL").reshape(rows.cells.shape)
 
     # "14 days" is a name over plain numbers, and a number among others like it.
-    named = (own.kinds == TEXT) | ((own.kinds == NUMBER) & lettered(own) & ~lettered(below))
-    words, numbers = (
-        cells[:, numeric].sum(axis=1) for cells in (named, (own.kinds == NUMBER) & ~named)
+    named = (candidates.kinds == TEXT) | (
+        (candidates.kinds == NUMBER) & lettered(candidates) & ~lettered(below)
     )
-    whole = (own.kinds != EMPTY).sum(axis=1) >= (below.kinds != EMPTY).sum(axis=1)
+    words, numbers = (
+        cells[:, numeric].sum(axis=1) for cells in (named, (candidates.kinds == NUMBER) & ~named)
+    )
+    whole = (candidates.kinds != EMPTY).sum(axis=1) >= (below.kinds != EMPTY).sum(axis=1)
     is_header[others] = (words > numbers) & ((2 * words > numeric.sum()) | whole)
     # Whatever its other cells, a row that starts as the first header does is a header too.
     if data[0] and grid.kinds[data[0] - 1, 0] == TEXT and grid.kinds[data[0], 0] in (NUMBER, DATE):
-        corners = np.array(own.column(0).to_pylist(), dtype=object)
+        corners = np.array(candidates.column(0).to_pylist(), dtype=object)
         is_header[others] |= corners == grid.text(data[0] - 1, 0)
     return is_header
 
@@ -127,7 +129,7 @@ def _date_column(grid: CellGrid) -> int | None:
 
 
 def _is_misspelled_date(grid: CellGrid, column: int) -> Mask:
-    """Such rows are refused later, instead of passing for a title or a footer."""
+    """Whether a row has a mistyped date. It is refused later, not taken for a title or footer."""
     return matches(grid.column(column), r"^\d[-\d/.: ]{4,}$")
 
 

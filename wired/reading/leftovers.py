@@ -1,4 +1,4 @@
-"""Say which rows of a file were not read."""
+"""Tell the user which rows of a file were not read."""
 
 from wired.reading.cells import Positions
 from wired.reading.grid import CellGrid

@@ -1,4 +1,4 @@
-"""A row a year and a column a month is one monthly series."""
+"""Unfold a table with a row a year and a column a month into one monthly series."""
 
 import numpy as np
 import pandas as pd

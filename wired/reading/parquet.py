@@ -1,4 +1,4 @@
-"""A Parquet file as a grid."""
+"""Read a Parquet file into a grid of cells."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""The first days of numbered weeks and four-week periods, whose calendar files rarely state."""
+"""Convert numbered weeks and four-week periods to dates, inferring the calendar that they use."""
 
 from datetime import date
 

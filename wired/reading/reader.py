@@ -134,9 +134,9 @@ def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | No
         timeline = replace(timeline, times=timeline.times[~coarser])
     offer = list_series(table, timeline, options)
     named = select_drivers(offer, options)
-    targets = select(offer, {one for found in named.values() for one in found}, options)
+    targets = select(offer, {one for group in named.values() for one in group}, options)
     matched = match_drivers(named, targets)
-    drivers = list(dict.fromkeys(one for own in matched.values() for one in own))
+    drivers = list(dict.fromkeys(one for group in matched.values() for one in group))
     frame, known = assemble(table, timeline.times, offer, targets, drivers, options)
     frame = unfold_months(frame, options)
     for each in (frame, known):

@@ -1,4 +1,4 @@
-"""From the names that the user gives to series."""
+"""Select the series and drivers that the user asks for by name or by label."""
 
 import difflib
 from collections import defaultdict
@@ -28,8 +28,8 @@ def select_drivers(offer: Offer, options: Options) -> dict[str, list[Series]]:
     drivers = {}
     for name in _names(options.drivers, "drivers", index, choices):
         level = min(index[name])
-        found = index[name][level]
-        drivers[found[0].name if level == _NAME else found[0].labels[level]] = found
+        matches = index[name][level]
+        drivers[matches[0].name if level == _NAME else matches[0].labels[level]] = matches
     return drivers
 
 
@@ -43,14 +43,14 @@ def select(offer: Offer, drivers: Collection[Series], options: Options) -> list[
     order = []
     for name in _names(options.columns, "columns", index, choices):
         level = min(index[name])
-        found = [one for one in index[name][level] if one not in drivers]
-        if not found:
+        matches = [one for one in index[name][level] if one not in drivers]
+        if not matches:
             raise InputError(
                 f"{quote(name)} is in both {option('columns')} and {option('drivers')}; "
                 "a driver is known ahead and is not forecast, so leave it out of one"
             )
-        levels[level] += found
-        order += found
+        levels[level] += matches
+        order += matches
     named = set(levels.pop(_NAME, []))
     # "Close" with "AAPL" means the series that are both; "France" with "JPN" means either.
     groups = [set(group) for group in levels.values()]

@@ -1,4 +1,4 @@
-"""The series that a table offers, wide or long."""
+"""List the series that a wide or long table holds."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
@@ -111,7 +111,7 @@ def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer
 
 
 def _driver_columns(table: ReadTable, free: list[int], options: Options) -> set[int]:
-    """Known before the rest, so that they pass neither for values nor for names of series."""
+    """Find the drivers' columns first, so that they are not taken for values or series names."""
     exact, folded, bare = defaultdict(set), defaultdict(set), defaultdict(set)
     for j in free if options.drivers else ():
         for label in (table.name(j), *table.labels[j]):

@@ -1,4 +1,4 @@
-"""Open a file by what it holds, whatever its name ends in."""
+"""Open a file, detecting its format from its content and not from its name."""
 
 import gzip
 import io
@@ -53,6 +53,7 @@ def load_grid(path: Path, options: Options) -> CellGrid:
     if data.startswith(b"%PDF"):
         raise InputError("this is a PDF; save the table as xlsx or CSV")
     if data.startswith(_PARQUET) and (data.endswith(_PARQUET) or b"\0" in data[:1000]):
+        # Imported here so that other files are read without loading Arrow's Parquet code.
         from wired.reading.parquet import read_parquet
 
         return read_parquet(data, options)
@@ -70,7 +71,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def _read_within_limit(stream: io.BufferedIOBase) -> bytes:
-    """Pipes and archives do not say truly how much they hold."""
+    """Read no more than the limit, since pipes and archives do not report their true size."""
     pieces, size = [], 0
     while piece := stream.read(2**22):
         pieces.append(piece)

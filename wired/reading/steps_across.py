@@ -1,4 +1,4 @@
-"""Tell a table with a row a series and no dates from one with a row a step."""
+"""Detect whether the series of a table without dates run across its rows or down its columns."""
 
 import re
 from dataclasses import replace
@@ -51,8 +51,8 @@ def find_steps(grid: CellGrid) -> tuple[CellGrid, tuple[int, Mask]] | None:
 
 def _numbered_run(header: list[str]) -> tuple[str, int, int]:
     """The prefix, start and end of the header's longest run such as V1, V2, V3."""
-    found = (_NUMBERED.fullmatch(cell) for cell in header)
-    runs = groupby(enumerate(found), lambda at: at[1] and (at[1][1], int(at[1][2]) - at[0]))
+    matches = (_NUMBERED.fullmatch(cell) for cell in header)
+    runs = groupby(enumerate(matches), lambda at: at[1] and (at[1][1], int(at[1][2]) - at[0]))
     spans = [(key[0], [j for j, _ in run]) for key, run in runs if key]
     prefix, columns = max(spans, key=lambda span: len(span[1]), default=("", [0]))
     return prefix, columns[0], columns[-1] + 1

@@ -1,4 +1,4 @@
-"""Which columns of a table give the time, and the time of each row."""
+"""Find the columns of a table that give the time, and work out the time of each row."""
 
 import re
 from dataclasses import dataclass, replace
@@ -75,8 +75,8 @@ def find_timeline(table: ReadTable, options: Options) -> Timeline:
     if options.date_format is not None and filled:
         return _from_text(table, (timed or filled)[0], options)
     for column in dict.fromkeys([*timed, *filled[:3]]):
-        if (found := _from_numbers(table, column, column in timed, options)) is not None:
-            return found
+        if (numeric := _from_numbers(table, column, column in timed, options)) is not None:
+            return numeric
     for column in timed:
         header = table.headers[column]
         worded = column == 0 and table.body.column_kinds[0] == TEXT
@@ -115,8 +115,8 @@ def _named(table: ReadTable, column: int, options: Options) -> Timeline:
     if options.date_format is None and table.body.column_kinds[column] != DATE:
         if column in parts.values():
             return _from_parts(table, parts, options)
-        if (found := _from_numbers(table, column, True, options, chosen=True)) is not None:
-            return found
+        if (numeric := _from_numbers(table, column, True, options, chosen=True)) is not None:
+            return numeric
     return _from_spelled(table, column, options)
 
 

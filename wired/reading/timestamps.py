@@ -1,4 +1,4 @@
-"""Dates with their times of day and time zones, from text."""
+"""Parse dates that have times of day and time zones from text."""
 
 import re
 
@@ -35,7 +35,7 @@ _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(\d\d?):?(\d\d)?(?: utc| ?[(\[].*)?")
 
 
 def parse_timestamps(texts: pa.Array, order: str | None, options: Options) -> pd.DatetimeIndex:
-    """Raises BadDateError with the position of the first text that does not fit."""
+    """Parse the texts, or raise BadDateError with the position of the first that does not fit."""
     encoded = texts.dictionary_encode()
     codes = encoded.indices.to_numpy()
     try:

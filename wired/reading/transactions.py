@@ -1,4 +1,4 @@
-"""Files with a row an order or an event, in which a date without rows means zero."""
+"""Recognise files with a row for each order or event, in which a date without rows means zero."""
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ def is_scattered(times: Positions, groups: Positions) -> bool:
 
 
 def repeats_often(rows: int, distinct: int) -> bool:
-    """A few repeats, as when clocks go back, do not make readings into transactions."""
+    """Whether times repeat as orders do, and not just a few times, as when clocks go back."""
     return rows - distinct >= max(2, rows / 10)
 
 

@@ -1,4 +1,4 @@
-"""The Monash forecasting archive's tsf format as a grid, with a row a series."""
+"""Read the Monash forecasting archive's tsf format into a grid of cells, with a row a series."""
 
 import re
 
@@ -57,7 +57,7 @@ def read_tsf(text: str, options: Options) -> CellGrid:
 
 
 def _dates(start: str, frequency: str, size: int, line: int) -> NDArray[np.datetime64]:
-    if not (found := _FREQUENCY.fullmatch(frequency.replace("daily", "day"))):
+    if not (match := _FREQUENCY.fullmatch(frequency.replace("daily", "day"))):
         raise InputError(
             f"the frequency {quote(frequency)} is not known; write one such as monthly or "
             "10_minutes, or remove its line to take the values as steps"
@@ -69,9 +69,9 @@ def _dates(start: str, frequency: str, size: int, line: int) -> NDArray[np.datet
         raise InputError(
             f"row {line} starts at {quote(start)}; write it like 2024-01-31 00-00-00"
         ) from None
-    steps = np.arange(size) * (0.5 if found[1] == "half" else int(found[1] or 1))
-    if found[2] in _SECONDS:
-        return first + (steps * _SECONDS[found[2]]).astype("timedelta64[s]")
+    steps = np.arange(size) * (0.5 if match[1] == "half" else int(match[1] or 1))
+    if match[2] in _SECONDS:
+        return first + (steps * _SECONDS[match[2]]).astype("timedelta64[s]")
     # As elsewhere, a period stands for its first day.
-    months = first.astype("datetime64[M]") + (steps * _MONTHS[found[2]]).astype("timedelta64[M]")
+    months = first.astype("datetime64[M]") + (steps * _MONTHS[match[2]]).astype("timedelta64[M]")
     return months.astype("datetime64[s]")

@@ -1,4 +1,4 @@
-"""Numbers from their spellings, with one decimal mark for a whole column."""
+"""Parse numbers from text, choosing one decimal mark for the whole column."""
 
 from functools import cached_property
 
@@ -58,12 +58,12 @@ class NumberReader:
         if self._plain[cells].all() and (
             decimal or not len(pointed) or self._mark(column, texts, rows) == "."
         ):
-            found = pc.cast(texts, pa.float64()).to_numpy()
+            parsed = pc.cast(texts, pa.float64()).to_numpy()
         else:
-            found = self._dressed(column, texts, rows, series[present])
-        if (infinite := ~np.isfinite(found)).any():
+            parsed = self._dressed(column, texts, rows, series[present])
+        if (infinite := ~np.isfinite(parsed)).any():
             raise self._stray(int(rows[infinite.argmax()]), column)
-        values[present] = found
+        values[present] = parsed
         for code in self._gap_codes:
             values[values == code] = np.nan
         if self._detects_codes and (usual := usual_code(values)) is not None:

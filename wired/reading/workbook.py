@@ -1,4 +1,4 @@
-"""The sheet of an xlsx, xls or ods workbook that holds the data, as a grid."""
+"""Find the sheet of an xlsx, xls or ods workbook that holds the data, and read its cells."""
 
 import datetime
 import io
@@ -48,6 +48,7 @@ def read_workbook(data: bytes, kind: str, options: Options) -> CellGrid:
 
 def _xlsx_sheets(data: bytes) -> list[_Sheet]:
     """openpyxl streams the rows. calamine would allocate all cells up to the furthest one first."""
+    # Imported here because it is slow to load, and only xlsx files need it.
     import openpyxl
 
     sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
@@ -61,6 +62,7 @@ def _xlsx_sheets(data: bytes) -> list[_Sheet]:
 
 
 def _xls_or_ods_sheets(data: bytes) -> list[_Sheet]:
+    # Imported here to start faster: only xls and ods files need it.
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))

@@ -1,4 +1,4 @@
-"""The calendar behind a run of dates: its grid, the dates it skips, and the dates that follow."""
+"""Infer the calendar of a series from its dates: its frequency, its gaps and its future dates."""
 
 import numpy as np
 import pandas as pd
@@ -72,7 +72,7 @@ def skipped_dates(dates: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
 
 
 def dates_in_use(dates: pd.DatetimeIndex, filled: Mask) -> pd.DatetimeIndex:
-    """Those of the rows that are `filled`, since empty rows such as weekends are off the calendar.
+    """The dates of the `filled` rows. Empty rows, such as weekends, are off the calendar.
 
     A few empty rows that recur in some other pattern are missing values, and stay.
     """
@@ -102,7 +102,7 @@ def full_dates(dates: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
 
 
 def _absent_times(calendar: Calendar) -> pd.DatetimeIndex | None:
-    """On the coarsest even grid that holds all of the calendar's dates."""
+    """The times that are missing from the coarsest even grid that holds all the dates."""
     ticks = np.unique(calendar.ticks)
     step = int(np.gcd.reduce(np.diff(ticks))) or DAY
     if step < DAY and len(ticks) * step < _SPARSEST_CLOCK * np.ptp(ticks):
@@ -125,7 +125,7 @@ def format_date(label: object) -> str:
 
 
 def infer_calendar(dates: pd.DatetimeIndex) -> Calendar:
-    """Of sorted, unique dates."""
+    """The calendar that best explains `dates`, which must be sorted and unique."""
     ticks = as_ticks(dates.tz_localize(None))
     if len(ticks) == 1:
         return Days(dates, np.array([ticks[0] - DAY, ticks[0]]))

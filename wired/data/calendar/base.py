@@ -1,4 +1,4 @@
-"""What every kind of calendar has. Dates are ticks: microseconds on the wall clock."""
+"""The base class of all calendars. They hold dates as ticks: microseconds of local clock time."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

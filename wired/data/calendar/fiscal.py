@@ -33,7 +33,7 @@ class Fiscal(Calendar):
         if len(weeks) < _FEWEST_GAPS or rest.any() or weeks.min() < 4 or not np.ptp(weeks):
             return None
         tried = (cls._following_pattern(dates, ticks, weeks, each) for each in _PATTERNS)
-        best = min(filter(None, tried), key=lambda own: len(own.long_periods), default=None)
+        best = min(filter(None, tried), key=lambda fiscal: len(fiscal.long_periods), default=None)
         # Equal periods with no 53rd week are only evenly spaced days.
         return best if best and (best.long_periods or len(best.pattern) > 1) else None
 
@@ -53,9 +53,9 @@ class Fiscal(Calendar):
                 lengths[-1] += 1
                 long_periods.append(len(lengths) - 1)
         grid = ticks[0] + WEEK * np.cumsum([0, *lengths])
-        found = cls(dates, ticks, grid, pattern, long_periods)
-        too_often = np.diff(long_periods) < _FEWEST_YEARS_BETWEEN_LONG_ONES * found._per_year
-        return None if too_often.any() or len(gaps) < (1 - _MOST_ABSENT) * len(lengths) else found
+        fiscal = cls(dates, ticks, grid, pattern, long_periods)
+        too_often = np.diff(long_periods) < _FEWEST_YEARS_BETWEEN_LONG_ONES * fiscal._per_year
+        return None if too_often.any() or len(gaps) < (1 - _MOST_ABSENT) * len(lengths) else fiscal
 
     @property
     def _per_year(self) -> int:

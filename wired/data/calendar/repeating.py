@@ -36,14 +36,14 @@ class Pattern:
 
     @classmethod
     def of_length(cls, positions: Ticks, length: int) -> "Pattern":
-        """With the phases that have a position in most of the cycles."""
+        """The pattern of this length, with the phases that occur in most of its cycles."""
         phases, counts = np.unique(positions % length, return_counts=True)
         offered = (positions[-1] - phases) // length - (positions[0] - 1 - phases) // length
         usual = (2 * counts > offered) & (counts > 1)
         return cls(length, phases[usual], int(np.where(usual, offered - counts, counts).sum()))
 
     def numbers(self, positions: Ticks) -> Ticks:
-        """Of the pattern's last position at or before each of these."""
+        """The running number of the pattern's last position at or before each given position."""
         cycles, phases = np.divmod(positions, self.length)
         return cycles * len(self.phases) + self.phases.searchsorted(phases, "right") - 1
 
@@ -69,11 +69,11 @@ def find_pattern(positions: Ticks) -> Pattern | None:
         length = int(np.sort(spans)[len(spans) // 2])
         if 3 * np.count_nonzero(spans == length) < len(spans):
             continue
-        found = Pattern.of_length(positions, length)
+        pattern = Pattern.of_length(positions, length)
         # The fewer the cycles, the less can be told from chance: two must agree exactly.
         limit = allowed if count == 1 else min(allowed, 2 * (len(positions) / count - 2), holes / 5)
-        if 0 < len(found.phases) <= most and found.misses <= limit:
-            best, allowed = found, (found.misses - 2) / 3
+        if 0 < len(pattern.phases) <= most and pattern.misses <= limit:
+            best, allowed = pattern, (pattern.misses - 2) / 3
             if allowed < 0:
                 break
     return best
@@ -95,19 +95,19 @@ class Repeating(Calendar):
             # Months of unequal lengths are a pattern of ticks too, but for the leap years.
             steady = len(months) > 12 and not np.ptp(np.diff(months))
             if steady or plain.share_on_rule() > 0.75:
-                found = find_pattern(months)
-                uneven = found is not None and len(found.phases) > 1
-                return cls(dates, ticks, plain, found, True) if found and uneven else None
-        if (found := find_pattern(ticks)) is None:
+                pattern = find_pattern(months)
+                uneven = pattern is not None and len(pattern.phases) > 1
+                return cls(dates, ticks, plain, pattern, True) if pattern and uneven else None
+        if (pattern := find_pattern(ticks)) is None:
             return None
-        repeating, count = cls(dates, ticks, plain, found, False), len(found.phases)
+        repeating, count = cls(dates, ticks, plain, pattern, False), len(pattern.phases)
         if count == 1:
             # Of even steps, only those such as 36 hours are beyond the plain calendars.
-            return repeating if found.length % DAY and found.length > DAY else None
-        if WEEK % found.length:
+            return repeating if pattern.length % DAY and pattern.length > DAY else None
+        if WEEK % pattern.length:
             return repeating
         # The plain calendars know opening hours and weekdays better, once they have seen enough.
-        certain = not found.misses and len(ticks) <= _DATES_SEARCHED
+        certain = not pattern.misses and len(ticks) <= _DATES_SEARCHED
         missed = certain and not plain.following(2 * count).equals(repeating.following(2 * count))
         return repeating if missed else None
 

@@ -1,4 +1,7 @@
-"""Correlation of columns on the latent elliptical scale. A constant column is uncorrelated."""
+"""Estimate a copula's correlations from Kendall's tau, Spearman's rho or Pearson's r.
+
+A constant column counts as uncorrelated with the others.
+"""
 
 from typing import Literal
 
