@@ -26,7 +26,7 @@ def library(fit):
     yield from (f"wired.arima.{name}" for name in wired.arima.__all__)
     yield from (f"expert {name}" for name in wired.EXPERTS)
     entry_points = wired.wired, wired.forecast, wired.cross_validate, wired.read_panel
-    for function in (*entry_points, wired.arima.auto_arima, WiredModel):
+    for function in (*entry_points, wired.load, wired.arima.auto_arima, WiredModel):
         yield from parameters(function.__name__, function)
     yield from (f"ArimaFit.{name}" for name in wired.arima.ArimaFit.__dataclass_fields__)
     for name in (name for name in dir(fit) if not name.startswith("_")):

@@ -247,3 +247,44 @@ def test_the_summary_writes_numbers_out():
     assert _alike([16_492_000_000.0, 0.0]) == ["16,492,000,000", "0"]
     assert _alike([0.0, 0.00025]) == ["0.00000000", "0.00025000"]
     assert _alike([0.0, 2.5e-12]) == ["0", "2.5000e-12"]
+
+
+def test_save_writes_the_forecast_with_its_conditions_and_sums(run, pair):
+    flags = f"--total both=a,b --given a:2={pair['a'].iloc[-1]} --sum-steps 3"
+    printed = run(pair, f"{flags} --save kept/pair.wired")
+    assert f"saved the forecast as {Path('kept/pair.wired')}" in printed
+    fit = wired.load("kept/pair.wired")
+    assert (fit.series, fit.horizon) == (("a", "b", "both"), 2)
+    assert "given" in fit.meta
+    np.testing.assert_allclose(fit.quantiles([0.5])["q0.5"], written("quantiles")["q0.5"], 1e-5)
+    paths = fit.sample(40).swapaxes(0, 1).reshape(-1, 3)
+    np.testing.assert_allclose(paths, written("scenarios")[list(fit.series)], 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"),
+    [
+        ("data.csv", "would replace the input"),
+        ("missing/../data.csv", "would replace the input"),
+        ("data.csv/pair.wired", "is not a folder"),
+        (".", "is a folder"),
+        ("missing/..", "is a folder"),
+        ("forecast", "clashes"),
+        ("forecast/quantiles.csv", "clashes"),
+    ],
+)
+def test_a_bad_path_to_save_to_is_refused_before_the_file_is_read(run, path, cause):
+    printed = run(pd.DataFrame(), f"--save {path}", status=2)
+    assert re.search(f"{cause}.*choose another --save", printed)
+    assert [each.name for each in Path().iterdir()] == ["data.csv"]
+
+
+def test_a_failure_after_saving_leaves_the_earlier_saved_file(run, pair, monkeypatch):
+    def full_disk(fit, path):
+        raise OSError("no space left")
+
+    monkeypatch.setattr(forecast_outputs, "_write_chart", full_disk)
+    Path("pair.wired").write_text("earlier")
+    run(pair, "--method bootstrap --save pair.wired", status=1)
+    assert Path("pair.wired").read_text() == "earlier"
+    assert {each.name for each in Path().rglob("*.*")} == {"data.csv", "pair.wired"}

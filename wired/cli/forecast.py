@@ -72,6 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help=f"probabilities (default: {' '.join(_QUANTILES)})",
     )
+    add("--save", metavar="PATH", help="also write the whole forecast to a file, for wired.load")
     add("--seed", type=int, default=123, metavar="N", help="seed of the draws (default: 123)")
     add("--threads", type=int, metavar="N", help="the most threads to use (default: one a core)")
     add("--help-paper", action=_ControlsHelp, nargs=0, help="describe the controls listed below")
@@ -158,12 +159,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     # Imported here so that `--help` starts without NumPy and pandas.
     from wired import forecast
-    from wired.cli.forecast_outputs import check_destination, plan_draws, write_outputs
+    from wired.cli.forecast_outputs import check_destination, plan_draws, with_home, write_outputs
     from wired.cli.forecast_series import read_series, settle_ends, steps_with_drivers
     from wired.cli.forecast_summary import summarise
 
     folder = Path(arguments.out)
-    check_destination(folder, [arguments.file, *filter(names_file, arguments.holidays or ())])
+    save = None if arguments.save is None else with_home(arguments.save)
+    sources = [arguments.file, *filter(names_file, arguments.holidays or ())]
+    check_destination(folder, save, sources)
     panel, drivers, labels = read_series(arguments)
     reach = 0 if drivers is None else steps_with_drivers(panel, drivers, arguments.align)
     horizon = settings.setdefault("horizon", min(reach, MAX_HORIZON) or _USUAL_HORIZON)
@@ -184,9 +187,11 @@ def run(arguments: argparse.Namespace) -> int:
         draws = plan_draws(arguments.draws, fit.horizon * len(fit.series), len(probabilities))
     quantiles = fit.quantiles(probabilities)
     effects = bool(arguments.drivers or arguments.holidays or len(fit.effects))
-    written = write_outputs(fit, quantiles, draws, folder, effects=effects)
+    written = write_outputs(fit, quantiles, draws, folder, save, effects=effects)
     summary = summarise(fit, panel, drivers, quantiles)
     summary += f"\n\nWrote {', '.join(written)} in {folder}"
+    if save is not None:
+        summary += f", and saved the forecast as {save}"
     encoding = sys.stdout.encoding or "utf-8"
     print(summary.encode(encoding, "backslashreplace").decode(encoding))
     return 0

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,19 +25,36 @@ _EFFECT_DIGITS = 6
 _LARGE_FILE_VALUES = 25_000_000
 
 
-def check_destination(folder: Path, sources: list[str]) -> None:
-    """Refuse, before the work is done, a folder that cannot or must not be written."""
+def with_home(path: str) -> Path:
+    """Expand a leading ~. Unlike `Path.expanduser`, this accepts a name such as ~old.csv."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def check_destination(folder: Path, save: Path | None, sources: list[str]) -> None:
+    """Refuse, before the work is done, files that cannot or must not be written."""
+    inputs = [with_home(source) for source in sources]
+    outputs = _check_files(folder, OUTPUTS, inputs, "--out")
+    if save is not None:
+        (saved,) = _check_files(save.parent, [save.name], inputs, "--save")
+        # The output folder may not exist yet, so paths are compared and not files.
+        if any(saved.is_relative_to(path) or path.is_relative_to(saved) for path in outputs):
+            raise InputError(f"{save} clashes with the outputs in {folder}; choose another --save")
+
+
+def _check_files(folder: Path, names: Sequence[str], inputs: list[Path], flag: str) -> list[Path]:
+    """Check that these files can be written in `folder`, and return their full paths."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
-        raise InputError(f"{nearest} is not a folder that can be written; choose another --out")
-    inputs = [Path(os.path.expanduser(source)) for source in sources]  # noqa: PTH111  (as when read)
+        raise InputError(f"{nearest} is not a folder that can be written; choose another {flag}")
     # Resolving first sees through "missing/..", which creating the folder would make real.
-    for target in (folder.resolve() / name for name in OUTPUTS):
-        if target.is_dir():
-            raise InputError(f"{target} is a folder; choose another --out")
+    targets = [folder.resolve() / name for name in names]
+    for target in targets:
+        if target.is_dir() or target.name == "..":
+            raise InputError(f"{target} is a folder; choose another {flag}")
         if target.exists() and any(read.exists() and target.samefile(read) for read in inputs):
-            raise InputError(f"writing {target} would replace the input; choose another --out")
+            raise InputError(f"writing {target} would replace the input; choose another {flag}")
         check_replaceable(target)
+    return targets
 
 
 def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
@@ -59,15 +77,28 @@ def plan_draws(asked: int | None, cells: int, probabilities: int) -> int:
 
 
 def write_outputs(
-    fit: Forecast, quantiles: pd.DataFrame, draws: int, folder: Path, *, effects: bool
+    fit: Forecast,
+    quantiles: pd.DataFrame,
+    draws: int,
+    folder: Path,
+    save: Path | None,
+    *,
+    effects: bool,
 ) -> list[str]:
-    """Returns the files' names. An earlier run's files that this one does not write are removed."""
+    """Write the files in `folder` and return their names, and save the forecast if `save` is given.
+
+    An earlier run's files that this one does not write are removed.
+    """
     skipped = ["scenarios.csv"] * (not draws) + ["effects.csv"] * (not effects)
     names = [name for name in OUTPUTS if name not in skipped]
     outdated = [folder / name for name in skipped if _is_output(folder / name)]
     rounding = Rounding(fit)
-    with replace_together([folder / name for name in names], outdated) as temporaries:
-        paths = dict(zip(names, temporaries, strict=True))
+    targets = {name: folder / name for name in names} | ({} if save is None else {"saved": save})
+    with replace_together(targets.values(), outdated) as temporaries:
+        paths = dict(zip(targets, temporaries, strict=True))
+        if save is not None:
+            # Saved before the scenarios are drawn, so that the loaded forecast draws the same ones.
+            fit.save(paths["saved"])
         values = quantiles.filter(regex="^q")
         rounded = dict(zip(values, rounding.quantiles(values.to_numpy()).T, strict=True))
         write_csv(quantiles.assign(**rounded), paths["quantiles.csv"], as_text)
