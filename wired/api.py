@@ -96,6 +96,14 @@ def wired(
     ------
     wired.InputError
         A ValueError that names the argument or series at fault.
+
+    Examples
+    --------
+    >>> import numpy as np, wired
+    >>> levels = 100 + np.random.default_rng(0).normal(size=(60, 3)).cumsum(axis=0)
+    >>> fit = wired.wired(levels, future=2, n_testing=3, copula="t")
+    >>> fit.rfun_level(500).shape  # horizon x draw x series
+    (2, 500, 3)
     """
     arguments = locals()
     controls = Controls(**{name: arguments[name] for name in _CONTROL_NAMES})
@@ -153,18 +161,20 @@ def forecast(
     align : {"dates", "ends"}
         WIRED+ forecasts all series from the panel's last date, or each from its own last value.
     drivers : list of str or data frame, optional
-        Numbers or categories that are known for the past and the horizon. Either columns of
-        `data`, whose rows then run past the last value, or a frame of their own. All series share
-        those of a wide frame, and each has its own in a long one.
+        Covariates (exogenous regressors): numbers or categories that are known for the past and
+        the horizon. They are either columns of `data`, whose rows then run past the last value,
+        or a frame of their own. All series share those of a wide frame, and each has its own in
+        a long one.
     holidays : str, dates or dict, optional
         A country or region, as "DE" or "US-CA"; dates; dates by name, as {"sale": dates}; or a
         list of these.
     bounds : (lower, upper) or dict, optional
         Limits of all series, or of each by name. None is no limit.
     totals : dict, optional
-        Further series that are sums of others, as {"north": ["a", "b"]}, or with weights as
-        {"net": {"a": 1, "b": -1}}. A part may be another total. They are forecast too, inform
-        their parts, and are their sum in every draw, as is any sum that the history shows.
+        A hierarchy: further series that are sums of others, as {"north": ["a", "b"]}, or with
+        weights as {"net": {"a": 1, "b": -1}}. A part may be another total. Totals are forecast
+        too, and reconciliation makes each the sum of its parts in every draw. The same holds for
+        any sum that the history shows.
     threads : int, optional
         The most threads to use; by default one a core. The result does not depend on it.
     gaps : {"missing", "zero"}, optional
@@ -188,6 +198,21 @@ def forecast(
     ------
     wired.InputError
         A ValueError that names the argument or series at fault.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, wired
+    >>> days = pd.date_range("2025-01-01", periods=90)
+    >>> values = np.random.default_rng(0).normal(100, 5, size=(90, 2))
+    >>> data = pd.DataFrame(values, index=days, columns=["north", "south"])
+    >>> wired.forecast(data, horizon=7)
+    Forecast(method='plus', series=2, horizon=7)
+
+    With a total, and with no value below zero:
+
+    >>> fit = wired.forecast(data, 7, totals={"all": ["north", "south"]}, bounds=(0, None))
+    >>> fit.series
+    ('north', 'south', 'all')
     """
     method, parts = ("plus", method) if isinstance(method, Parts) else (method, ALL_PARTS)
     check_choice("method", method, METHODS)

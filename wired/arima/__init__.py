@@ -21,6 +21,20 @@ def auto_arima(x: ArrayLike, engine: str = "native") -> ArimaFit:
         One series of at least six finite values, oldest first.
     engine : {"native", "pmdarima"}
         The compiled search, or pmdarima's as a cross-check.
+
+    Returns
+    -------
+    ArimaFit
+
+    Examples
+    --------
+    A random walk with drift needs one difference:
+
+    >>> import numpy as np, wired
+    >>> walk = np.random.default_rng(0).normal(1, 1, size=100).cumsum()
+    >>> p, d, q = wired.arima.auto_arima(walk).order
+    >>> d
+    1
     """
     check_choice("engine", engine, ARIMA_ENGINES)
     values = np.array(x, dtype=float)

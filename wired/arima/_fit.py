@@ -15,6 +15,12 @@ class ArimaFit:
     """The chosen (p, d, q), whether it has a mean or drift, and its one-step forecast.
 
     `sd` squared is the residual sum of squares over the observations less the coefficients.
+
+    Examples
+    --------
+    >>> import wired
+    >>> wired.arima.auto_arima([5.0] * 10)
+    ArimaFit(order=(0, 0, 0), constant=True, mean=5.0, sd=0.0)
     """
 
     order: tuple[int, int, int]

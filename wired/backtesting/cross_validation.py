@@ -50,7 +50,8 @@ def cross_validate(
         Central intervals, in percent.
     **options
         Passed to `wired.forecast`, which is called for each window on the rows up to its cutoff.
-        Of later rows it sees only the `drivers`. The `totals` get rows in the result.
+        Of later rows it sees only the `drivers` (covariates). The `totals` (the sums of a
+        hierarchy) get rows in the result.
 
     Returns
     -------
@@ -58,6 +59,18 @@ def cross_validate(
         A row for each series, cutoff and date that has a value: `unique_id`, `ds`, `cutoff`,
         `y`, the median `WIRED+`, and bounds such as `WIRED+-lo-80` and `WIRED+-hi-80`.
         `unique_id` has the type of the data's own ids or column labels.
+
+    Examples
+    --------
+    >>> import numpy as np, pandas as pd, wired
+    >>> days = pd.date_range("2025-01-01", periods=90)
+    >>> values = np.random.default_rng(0).normal(100, 5, size=(90, 2))
+    >>> data = pd.DataFrame(values, index=days, columns=["north", "south"])
+    >>> table = wired.cross_validate(data, horizon=7, windows=2)
+    >>> table.columns.tolist()
+    ['unique_id', 'ds', 'cutoff', 'y', 'WIRED+', 'WIRED+-lo-80', 'WIRED+-hi-80']
+    >>> len(table)  # 2 series x 2 windows x 7 steps
+    28
     """
     offsets = window_offsets(horizon, windows, horizon if step is None else step)
     method, align = options.setdefault("method", "plus"), options.setdefault("align", "dates")

@@ -21,7 +21,18 @@ def _elementwise(function: Callable[[Floats], Floats], values: ArrayLike) -> Flo
 
 
 class Distribution(ABC):
-    """Public methods take scalars or arrays, as in scipy.stats; subclasses get flat arrays."""
+    """Public methods take scalars or arrays, as in scipy.stats; subclasses get flat arrays.
+
+    Examples
+    --------
+    >>> import numpy as np, wired
+    >>> sales = np.random.default_rng(0).normal(100, 5, size=90)
+    >>> tomorrow = wired.forecast({"sales": sales}, horizon=1).marginal("sales", 1)
+    >>> print(f"{tomorrow.cdf(tomorrow.ppf(0.9)):.2f}")
+    0.90
+    >>> tomorrow.pdf([95, 100]).shape, tomorrow.crps([95, 100]).shape, tomorrow.rvs(500).shape
+    ((2,), (2,), (500,))
+    """
 
     def pdf(self, x: ArrayLike) -> Floats:
         """The density at x."""

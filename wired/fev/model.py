@@ -46,6 +46,19 @@ class WiredModel(fev.ForecastingModel):
     training_time, inference_time : float
         Seconds spent on the last task. WIRED+ is fitted anew in each window, and all of that
         counts as inference.
+
+    Examples
+    --------
+    >>> import fev, numpy as np, pandas as pd
+    >>> from wired.fev import WiredModel
+    >>> days = pd.date_range("2025-01-01", periods=90)
+    >>> sales = np.random.default_rng(0).normal(100, 5, size=90)
+    >>> table = pd.DataFrame({"id": "north", "timestamp": days, "target": sales})
+    >>> table.to_parquet("sales.parquet")
+    >>> task = fev.Task(dataset_path="sales.parquet", horizon=7, quantile_levels=[0.1, 0.9])
+    >>> (window,) = WiredModel().fit_predict(task)
+    >>> window["target"].column_names
+    ['predictions', '0.1', '0.9']
     """
 
     def __init__(

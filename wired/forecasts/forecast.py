@@ -43,7 +43,27 @@ class Forecast:
         A row for each series and driver, holiday or calendar pattern: its `effect` in the series'
         units, with a 95% interval from `lower` to `upper`, and its `importance` to the forecast.
     meta : dict
-        The method, its settings, and what was filled or dropped.
+        The method, its settings, and what was filled or dropped. For WIRED+, `meta["ties"]` lists
+        the cointegration relations between the series, and `meta["freaks"]` counts each series'
+        outliers.
+
+    Examples
+    --------
+    The examples of the methods go on from this one.
+
+    >>> import numpy as np, pandas as pd, wired
+    >>> days = pd.date_range("2025-01-01", periods=90)
+    >>> values = np.random.default_rng(0).normal(100, 5, size=(90, 2))
+    >>> data = pd.DataFrame(values, index=days, columns=["north", "south"])
+    >>> fit = wired.forecast(data, horizon=7)
+    >>> fit.series, fit.horizon
+    (('north', 'south'), 7)
+    >>> print(fit.dates[0].date())
+    2025-04-01
+    >>> fit.weights.loc["north"].index.tolist()
+    [1, 2, 3, 4, 5, 6, 7]
+    >>> fit.effects.columns.tolist()
+    ['series', 'name', 'kind', 'effect', 'lower', 'upper', 'importance']
     """
 
     def __init__(self, contents: Contents, rng: np.random.Generator) -> None:
@@ -92,6 +112,12 @@ class Forecast:
         ----------
         path : str or path
             Such as "sales.wired".
+
+        Examples
+        --------
+        >>> fit.save("sales.wired")
+        >>> wired.load("sales.wired").quantiles().equals(fit.quantiles())
+        True
         """
         write_file(self._stored(), path)
 
@@ -122,20 +148,44 @@ class Forecast:
         -------
         numpy.ndarray
             Horizon x draw x series.
+
+        Examples
+        --------
+        >>> paths = fit.sample(500, seed=1)
+        >>> paths.shape
+        (7, 500, 2)
         """
         check_choice("scale", scale, _SCALES)
         return self._sample(n, seed, scale)[0]
 
     def rfun_level(self, n: int, seed: Seed = None) -> Floats:
-        """`sample` on the scale "level", under the R package's name."""
+        """`sample` on the scale "level", under the R package's name.
+
+        Examples
+        --------
+        >>> fit.rfun_level(500).shape
+        (7, 500, 2)
+        """
         return self.sample(n, "level", seed)
 
     def rfun_trafo(self, n: int, seed: Seed = None) -> Floats:
-        """`sample` on the scale "move", under the R package's name."""
+        """`sample` on the scale "move", under the R package's name.
+
+        Examples
+        --------
+        >>> fit.rfun_trafo(500).shape
+        (7, 500, 2)
+        """
         return self.sample(n, "move", seed)
 
     def rfun_both(self, n: int, seed: Seed = None) -> dict[str, Floats]:
-        """The same paths on both scales, under the keys "trafo" and "level"."""
+        """The same paths on both scales, under the keys "trafo" and "level".
+
+        Examples
+        --------
+        >>> {scale: paths.shape for scale, paths in fit.rfun_both(500).items()}
+        {'trafo': (7, 500, 2), 'level': (7, 500, 2)}
+        """
         return dict(zip(("trafo", "level"), self._sample(n, seed, "move", "level"), strict=True))
 
     def marginal(self, series: str | int, horizon: int, scale: Scale = "level") -> Distribution:
@@ -153,6 +203,13 @@ class Forecast:
         -------
         Distribution
             With `pdf`, `cdf`, `ppf`, `rvs` and `crps`.
+
+        Examples
+        --------
+        >>> tomorrow = fit.marginal("north", horizon=1)
+        >>> low, high = tomorrow.ppf([0.05, 0.95])  # a 90% interval
+        >>> print(f"{tomorrow.cdf(high) - tomorrow.cdf(low):.2f}")
+        0.90
         """
         position = self._contents.position(series)
         check_whole("horizon", horizon, 1, self.horizon)
@@ -172,6 +229,11 @@ class Forecast:
         pandas.DataFrame
             Series x series. It is the copula's matrix for a fit of the published method or the
             bootstrap, and otherwise that of simulated levels.
+
+        Examples
+        --------
+        >>> fit.correlation(horizon=7).columns.tolist()
+        ['north', 'south']
         """
         remedy = "use `sample` for the series that matter"
         check_limit("series x series", len(self.series) ** 2, MAX_SCENARIO_VALUES, remedy)
@@ -195,6 +257,14 @@ class Forecast:
             Columns `series`, `horizon`, `date` (where known) and one a probability, as `q0.5`.
             A sum over steps also has `steps`, how many a row sums, and `partial`, which is true
             for a part period.
+
+        Examples
+        --------
+        >>> table = fit.quantiles([0.05, 0.5, 0.95])
+        >>> table.columns.tolist()
+        ['series', 'horizon', 'date', 'q0.05', 'q0.5', 'q0.95']
+        >>> len(table)
+        14
         """
         check_choice("scale", scale, _SCALES)
         levels = [check_within("a probability", p, "(0, 1)") for p in np.ravel(probs).tolist()]
@@ -244,6 +314,14 @@ class Forecast:
         -----
         wired.FitWarning
             For sums over steps from the published method or the bootstrap.
+
+        Examples
+        --------
+        The sum of both series over the whole week:
+
+        >>> week = fit.aggregate({"both": ["north", "south"]}, steps="all")
+        >>> week.series, week.horizon
+        (('both',), 1)
         """
         if series is None and steps is None:
             raise InputError('aggregate needs series, as {"total": ["a", "b"]}, or steps, as 7')
@@ -278,6 +356,15 @@ class Forecast:
         -----
         wired.FitWarning
             If the history says little about such a case.
+
+        Examples
+        --------
+        What if "north" lies between 100 and 105 at the third step?
+
+        >>> what_if = fit.given({"north": {3: (100, 105)}})
+        >>> north = what_if.sample(500)[2, :, 0]
+        >>> print(north.min() >= 100, north.max() <= 105)
+        True True
         """
         contents, rng = self._stored()
         return Forecast(condition(contents, conditions), rng)
@@ -295,6 +382,11 @@ class Forecast:
         Returns
         -------
         matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> figure = fit.plot(["north"], history=28)
+        >>> figure.savefig("north.png")
         """
         # Importing matplotlib takes longer than most forecasts do.
         from wired.forecasts.chart import chart
@@ -326,6 +418,14 @@ def load(path: str | os.PathLike[str]) -> Forecast:
     ------
     wired.InputError
         If the file is absent, damaged, of another kind, from a newer release, or too large.
+
+    Examples
+    --------
+    >>> import numpy as np, wired
+    >>> levels = np.random.default_rng(0).normal(100, 5, size=(90, 2))
+    >>> wired.forecast(levels, horizon=7).save("sales.wired")
+    >>> wired.load("sales.wired")
+    Forecast(method='plus', series=2, horizon=7)
     """
     return Forecast(*read_file(path))
 

@@ -83,6 +83,16 @@ def read_panel(
     -----
     wired.DataWarning
         For whatever was left out, filled or inferred.
+
+    Examples
+    --------
+    >>> import pandas as pd, wired
+    >>> months = pd.date_range("2023-01-01", periods=24, freq="MS", name="month")
+    >>> sales = pd.DataFrame({"north": range(100, 148, 2), "south": range(50, 122, 3)}, months)
+    >>> sales.to_csv("sales.csv", sep=";", date_format="%b %Y")
+    >>> panel = wired.read_panel("sales.csv")
+    >>> panel.columns.tolist(), len(panel), str(panel.index[-1].date())
+    (['north', 'south'], 24, '2024-12-01')
     """
     options = Options.checked(
         columns=columns,
