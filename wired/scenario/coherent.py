@@ -1,4 +1,4 @@
-"""WIRED+'s paths, made to keep the ties and identities of their series."""
+"""WIRED+'s paths, adjusted to keep the cointegration and the identities of their series."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -18,6 +18,7 @@ from wired.scenario.ranked_paths import FEWEST_PATHS, RankedPaths
 from wired.scenario.reconciliation import Reconciler
 from wired.storage.kinds import stored
 
+# A forecast's standard deviation is estimated from its quantiles at these probabilities.
 _DEVIATION_PROBABILITIES = (np.arange(40) + 0.5) / 40
 
 
@@ -105,9 +106,8 @@ class CoherentPaths(_OnRankedPaths):
         paths = np.empty((self.horizon, draws, len(series)))
         # From the same state of the generator, all series pick the same rows of shocks.
         plain = self.base.select(series[~moved])
-        paths[:, :, ~moved] = plain.sample(draws, deepcopy(rng) if moved.any() else rng, ["level"])[
-            0
-        ]
+        plain_rng = deepcopy(rng) if moved.any() else rng
+        paths[:, :, ~moved] = plain.sample(draws, plain_rng, ["level"])[0]
         if moved.any():
             paths[:, :, moved] = self._core.paths(draws, rng, places)
         return paths
@@ -118,8 +118,8 @@ class CoherentPaths(_OnRankedPaths):
         return self.base.marginal(series, horizon, scale)
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
-        found = self.base.quantiles(probs, series, horizon, scale)
+        quantiles = self.base.quantiles(probs, series, horizon, scale)
         if (moved := np.isin(series, self.involved)).any():
             places = self.involved.searchsorted(np.array(series)[moved]).tolist()
-            found[moved] = self._core.quantiles(probs, places, horizon, scale)
-        return found
+            quantiles[moved] = self._core.quantiles(probs, places, horizon, scale)
+        return quantiles

@@ -1,4 +1,8 @@
-"""Cointegration: trees of series, each of which is its parent plus a forecast spread."""
+"""Impose cointegration on drawn paths, so that series which move together do not drift apart.
+
+Cointegrated series form trees, in which each series is its parent plus a spread that is forecast as
+a series of its own. This pays on yield curves, and on the prices of close substitutes.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +18,7 @@ from wired.storage.kinds import stored
 
 # Drawn log ratios are cut off here, which only keeps them finite.
 _LARGEST_LOG = 50.0
+# Two samples are matched at these quantiles, which reach beyond any sample's extremes.
 _MATCHED_PROBABILITIES = ndtr(np.linspace(-6, 6, 49))
 
 

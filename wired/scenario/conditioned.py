@@ -1,4 +1,4 @@
-"""Scenarios given conditions: paths that meet them are kept, and others are moved onto them."""
+"""Scenarios given conditions: rejection sampling, and Matheron's rule for the paths that miss."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from wired.storage.kinds import stored
 # for each path that is kept.
 _LEAST_ACCEPTED = 0.04
 _MOST_REJECTED_VALUES = 20_000
-# The chance that the regression's noise alone moves an unrelated series.
+# The probability that the regression's noise alone moves an unrelated series.
 _FALSE_ALARMS = 1e-4
 # A path that cannot be brought onto the identities is replaced by one of this many others.
 _FEWEST_PATHS = 100
@@ -56,7 +56,9 @@ class _Regression(NamedTuple):
 
     scales: NormalScores  # step * series
     slopes: Floats  # step x series x condition
-    evidence: Floats  # series: the largest of its steps' score statistics, over the critical value
+    significance: (
+        Floats  # series: the largest of its steps' score statistics, over the critical value
+    )
 
 
 @stored("conditioned")
@@ -112,8 +114,12 @@ class Conditioned(EnsembleScenarios):
         cells = count + len(scales.medians)
         sums, squares, products = np.zeros(cells), np.zeros(cells), np.zeros((count, cells))
         for paths in batches(self.base, draws, rng, series):
-            own = paths.swapaxes(1, 2)[:, series.searchsorted(members)].reshape(cells - count, -1)
-            values = np.vstack([self.cells.working(paths, series, rng), scales.working(own, rng)])
+            levels = paths.swapaxes(1, 2)[:, series.searchsorted(members)].reshape(
+                cells - count, -1
+            )
+            values = np.vstack(
+                [self.cells.working(paths, series, rng), scales.working(levels, rng)]
+            )
             sums += values.sum(axis=1)
             squares += np.einsum("ij,ij->i", values, values)
             products += values[:count] @ values.T
@@ -121,9 +127,9 @@ class Conditioned(EnsembleScenarios):
         slopes, explained = regression(products[:, :count], products[:, count:])
         statistics = draws * explained / np.maximum(squares - sums**2 / draws, 1e-9)[count:]
         critical = chdtri(max(count, 1), _FALSE_ALARMS / self.horizon)
-        evidence = statistics.reshape(self.horizon, -1).max(axis=0) / critical
+        significance = statistics.reshape(self.horizon, -1).max(axis=0) / critical
         slopes = slopes.T.reshape(self.horizon, len(members), count)
-        self._regressions[block] = _Regression(scales, slopes, evidence)
+        self._regressions[block] = _Regression(scales, slopes, significance)
         return self._regressions[block]
 
     def _candidates(self, draws: int, rng: Generator, series: Ints) -> Floats:
@@ -143,21 +149,28 @@ class Conditioned(EnsembleScenarios):
         """
         blocks, positions = np.divmod(series, self._regression_size)
         fits = {block: self._regression(block) for block in np.unique(blocks).tolist()}
-        evidence = np.array([fits[b].evidence[i] for b, i in zip(blocks, positions, strict=True)])
-        # A total shows what is too weak to see in any one of its many parts.
+        significance = np.array(
+            [fits[b].significance[i] for b, i in zip(blocks, positions, strict=True)]
+        )
+        # An effect may be too weak to detect in each of many parts, so they inherit their total's.
         links = self.constraints[series].summing.tocoo()
-        np.maximum.at(evidence, links.col, evidence[links.row])
-        kept, variances = np.clip(2 * (evidence - 1), 0, 1), np.empty((self.horizon, len(series)))
+        np.maximum.at(significance, links.col, significance[links.row])
+        kept, variances = (
+            np.clip(2 * (significance - 1), 0, 1),
+            np.empty((self.horizon, len(series))),
+        )
         for block, fit in fits.items():
-            own = np.flatnonzero(blocks == block)
-            cells = np.arange(len(fit.scales.medians)).reshape(self.horizon, -1)[:, positions[own]]
-            scales, slopes = fit.scales[cells.ravel()], fit.slopes[:, positions[own]]
-            shifts = (slopes * kept[own, None]).reshape(cells.size, len(gaps)) @ gaps
-            levels = paths.swapaxes(1, 2)[:, own].reshape(shifts.shape)
+            in_block = np.flatnonzero(blocks == block)
+            cells = np.arange(len(fit.scales.medians)).reshape(self.horizon, -1)[
+                :, positions[in_block]
+            ]
+            scales, slopes = fit.scales[cells.ravel()], fit.slopes[:, positions[in_block]]
+            shifts = (slopes * kept[in_block, None]).reshape(cells.size, len(gaps)) @ gaps
+            levels = paths.swapaxes(1, 2)[:, in_block].reshape(shifts.shape)
             levels = scales.shifted(levels, shifts, rng)
-            paths.swapaxes(1, 2)[:, own] = levels.reshape(*cells.shape, -1)
+            paths.swapaxes(1, 2)[:, in_block] = levels.reshape(*cells.shape, -1)
             spreads = np.where(scales.certain, 1e-100, scales.spreads)
-            variances[:, own] = spreads.reshape(cells.shape) ** 2
+            variances[:, in_block] = spreads.reshape(cells.shape) ** 2
         return variances
 
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:

@@ -17,9 +17,11 @@ from wired.storage.kinds import stored
 # A regression on the conditions has between these many paths, aiming at this many values.
 _REGRESSION_PATHS = (2_000, 40_000)
 _REGRESSION_VALUES = 4_000_000
+# It also has at least this many paths for each condition, or it would overfit.
 _PATHS_A_CONDITION = 20
 # The share of paths that meet the conditions is their probability, once this many do.
 _ENOUGH_HITS = 200
+# `NormalInBox.draw` resamples its draws, which takes this many to be accurate.
 _FEWEST_PARTICLES = 4_000
 # A count has a probability for each value while its spread is under this many ticks.
 _FEW_TICKS = 25
@@ -31,8 +33,10 @@ def regression_paths(values_a_path: int, conditions: int) -> int:
 
 
 def _informative(levels: Floats, lower: Floats, upper: Floats, certain: Mask) -> tuple[Mask, Mask]:
-    """Of cell x draw `levels`, exact cells first: those that tell something, and those that
-    the forecast rules out. A cell tells nothing if it is certain once the exact ones are known.
+    """Which cells are informative, and which the forecast rules out.
+
+    `levels` is cell x draw, with the exactly given cells first. A cell is uninformative if the
+    exact ones determine it, and is ruled out if they put it outside its limits.
     """
     means = levels.mean(axis=1)
     centred = (levels - means[:, None]) * ~certain[:, None]
@@ -110,9 +114,11 @@ class ConditionedCells:
         # Many ordinary conditions must not hide one that is far out: Bonferroni's bound.
         alone = 2 * count * ndtr(np.minimum(box.upper, -box.lower)).min(initial=1.0)
         tail = max(min(chdtrc(count, box.least_distance()), alone), probability)
-        chances = (0.0, 0.0) if ruled_out.any() and not hits else (float(probability), float(tail))
+        probabilities = (
+            (0.0, 0.0) if ruled_out.any() and not hits else (float(probability), float(tail))
+        )
         limits = lower, upper, kept, ruled_out & (hits == 0)
-        return cls(steps, series, *limits, scales, box, float(hits / draws), *chances)
+        return cls(steps, series, *limits, scales, box, float(hits / draws), *probabilities)
 
     def levels(self, paths: Floats, series: Ints) -> Floats:
         """Cell x draw, from the paths of the sorted `series`."""

@@ -1,4 +1,4 @@
-"""The paths that a forecast allows: limits, whole numbers and identities."""
+"""The constraints on a forecast's paths: bounds, whole numbers and accounting identities."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,10 +28,13 @@ def limits_of_sums(weights: sparse.csr_array, lower: Floats, upper: Floats) -> F
 
 
 def _in_terms_of_each_other(sums: sparse.csr_array) -> sparse.csr_array:
-    """Sum x sum: each as a combination of an independent set, of those with the fewest parts."""
+    """Sum x sum weights that write each sum in terms of a linearly independent subset.
+
+    The subset prefers the sums with the fewest parts.
+    """
     labels = connected_components(sparse.block_array([[None, sums], [sums.T, None]]), False)[1]
     labels, sizes = labels[: sums.shape[0]], np.diff(sums.indptr)
-    found = sparse.eye_array(sums.shape[0], format="lil")
+    combinations = sparse.eye_array(sums.shape[0], format="lil")
     for label in np.flatnonzero(np.bincount(labels) > 1):
         linked = np.flatnonzero(labels == label)
         check_limit("sums that share series", len(linked), MAX_LINKED_SUMS, "aggregate fewer")
@@ -40,9 +43,9 @@ def _in_terms_of_each_other(sums: sparse.csr_array) -> sparse.csr_array:
         free = independent(gram)
         slopes = regression(gram[free][:, free], gram[free][:, ~free])[0].T
         slopes = np.where(np.abs(slopes - slopes.round()) < 1e-10, slopes.round(), slopes)
-        found[linked[~free], linked[~free]] = 0.0
-        found[np.ix_(linked[~free], linked[free])] = slopes
-    return found.tocsr()
+        combinations[linked[~free], linked[~free]] = 0.0
+        combinations[np.ix_(linked[~free], linked[free])] = slopes
+    return combinations.tocsr()
 
 
 @stored("constraints")
@@ -50,8 +53,8 @@ def _in_terms_of_each_other(sums: sparse.csr_array) -> sparse.csr_array:
 class Constraints:
     """A path x, step x series, has lower <= x <= upper and x = x @ summing.T + offsets.
 
-    The row of `summing` for a total holds the weights of its parts. That of any other series
-    is the identity's.
+    The row of `summing` for a total holds the weights of its parts. Any other series has its row
+    of the identity matrix.
     """
 
     lower: Floats  # step x series
@@ -75,7 +78,7 @@ class Constraints:
         return cls(lower, upper, support.ticks, support.rising, summing, offsets)
 
     def over_series(self, weights: sparse.csr_array) -> "Constraints":
-        """That of weighted sums, sum x series."""
+        """The constraints on weighted sums, for `weights` that are sum x series."""
         starts, members = weights.indptr[:-1], weights.indices
         ticks = np.minimum.reduceat(self.ticks[members] * (weights.data % 1 == 0), starts)
         ticks *= ticks == np.maximum.reduceat(self.ticks[members], starts)
@@ -108,7 +111,7 @@ class Constraints:
         return np.flatnonzero(np.isin(self.groups, self.groups[series]))
 
     def __getitem__(self, series: Ints) -> "Constraints":
-        """`series` must hold all that are linked to them."""
+        """The constraints on `series`, which must include every series linked to them."""
         lower, upper, offsets = (x[:, series] for x in (self.lower, self.upper, self.offsets))
         summing = self.summing[series][:, series]
         return Constraints(lower, upper, self.ticks[series], self.rising[series], summing, offsets)

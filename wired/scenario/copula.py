@@ -1,4 +1,4 @@
-"""Marginals joined by a Gaussian or t copula, as the published method and the bootstrap have."""
+"""Marginals joined by a Gaussian or t copula, for the published method and the bootstrap."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -15,6 +15,7 @@ from wired.scenario.protocol import Scenarios, correlation_of_draws
 
 # No array that is simulated or kept is much larger than this.
 BATCH_VALUES = 20_000_000
+# A question about one series simulates a block of at most this many, if that costs less than all.
 _BLOCK_SERIES = 128
 # Simulating one series takes working arrays that are several times its size.
 _LEAST_BREADTH = 8
@@ -71,13 +72,15 @@ class EnsembleScenarios(Scenarios):
     def _sorted(self, series: int) -> Floats:
         """Step x draw: the series' ensemble, in ascending order at each step."""
         block, position = divmod(series, self._block_size)
-        if (found := self._latest.get(block)) is None:
+        if (ensemble := self._latest.get(block)) is None:
             self._latest.clear()
             members = self._all[block * self._block_size :][: self._block_size]
-            found = np.concatenate([x.transpose(2, 0, 1) for x in self._ensemble(members)], axis=2)
-            found = self._latest[block] = np.ascontiguousarray(found)
-            found.sort()
-        return found[position]
+            ensemble = np.concatenate(
+                [x.transpose(2, 0, 1) for x in self._ensemble(members)], axis=2
+            )
+            ensemble = self._latest[block] = np.ascontiguousarray(ensemble)
+            ensemble.sort()
+        return ensemble[position]
 
     def _on_scale(self, levels: Floats, series: int | slice, scale: Scale) -> Floats:
         """Levels are step x anything, with a further axis where `series` is a slice."""
@@ -97,12 +100,12 @@ class EnsembleScenarios(Scenarios):
         return Empirical(self._on_scale(self._sorted(series)[:horizon], series, scale)[-1])
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
-        found = np.empty((len(series), horizon, len(probs)))
+        quantiles = np.empty((len(series), horizon, len(probs)))
         for i in np.argsort(series, kind="stable"):
             levels = self._sorted(series[i])
             ranks = Empirical(np.arange(levels.shape[1])).ppf(probs).astype(int)
-            found[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)
-        return found
+            quantiles[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)
+        return quantiles
 
     def correlation(self, horizon: int) -> Floats:
         levels = np.concatenate([x[horizon - 1].copy() for x in self._ensemble(self._all)])

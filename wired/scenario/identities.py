@@ -1,4 +1,4 @@
-"""Series that are exact weighted sums of others."""
+"""Accounting identities: series that are exact weighted sums of others."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Sum(NamedTuple):
 
     weights: dict[int, float]
     offset: float = 0.0
-    informs: bool = True  # the sum's own forecast moves its parts
+    informs: bool = True  # whether reconciliation lets the sum's own forecast move its parts
 
     def describe(self, names: Sequence[str]) -> str:
         terms = [(self.offset, f"{abs(self.offset):.6g}")] * bool(self.offset)
@@ -43,7 +43,7 @@ class Identities:
     @classmethod
     def of(cls, sums: Mapping[int, Sum], names: Sequence[str]) -> "Identities":
         """From each derived series' sum, whose parts may be derived in turn."""
-        graph = {j: [part for part in own.weights if part in sums] for j, own in sums.items()}
+        graph = {j: [part for part in total.weights if part in sums] for j, total in sums.items()}
         try:
             order = list(TopologicalSorter(graph).static_order())
         except CycleError as error:

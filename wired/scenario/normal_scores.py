@@ -1,4 +1,7 @@
-"""The scales on which the cells of a forecast, each a series at a step, are about normal."""
+"""Transforms that make each cell of a forecast, a series at a step, about normal.
+
+Conditioning regresses cells on each other, which is exact only for normal values.
+"""
 
 from dataclasses import dataclass
 
@@ -13,11 +16,13 @@ from wired.storage.kinds import stored
 
 # Quantiles are read at the inner scores. The outermost two knots set the slope of the tails.
 SCORES = np.concatenate([[-4.0], np.linspace(-3, 3, 31), [4.0]])
+# The position of the score 0, and the number of positions in one unit of score.
 _MEDIAN, _ONE_SCORE = len(SCORES) // 2, 5
 # From the first value to the second, a cell's working scale turns from levels to normal scores.
 _SKEW = (0.08, 0.24)  # (q_1 + q_-1 - 2 q_0) / (q_1 - q_-1), for quantiles at scores of 1, -1, 0
 _TAILS = (8.0, 16.0)  # (q_3 - q_-3) / (q_1 - q_-1)
 _EDGE_MASS = (0.02, 0.1)  # the probability of the lowest or the highest value
+# Scores are cut off here, so that an extreme condition stays finite.
 _FARTHEST_SCORE = 1e4
 
 
@@ -93,28 +98,28 @@ class NormalScores:
 
     def scores(self, levels: Floats, rng: Generator) -> Floats:
         """Cell x draw normal scores. Equal levels get theirs at random."""
-        found = [self._scores(cell, x, rng) for cell, x in enumerate(levels)]
-        return np.reshape(found, levels.shape)
+        scores = [self._scores(cell, x, rng) for cell, x in enumerate(levels)]
+        return np.reshape(scores, levels.shape)
 
     def levels(self, scores: Floats) -> Floats:
-        found = [_extended(z, SCORES, knots) for z, knots in zip(scores, self.knots, strict=True)]
-        return self.medians[:, None] + np.reshape(found, scores.shape)
+        centred = [_extended(z, SCORES, knots) for z, knots in zip(scores, self.knots, strict=True)]
+        return self.medians[:, None] + np.reshape(centred, scores.shape)
 
     def working(self, levels: Floats, rng: Generator, scores: Floats | None = None) -> Floats:
         """Cell x draw working values, for `levels` whose `scores` may be known."""
         slopes = ~self.certain * (1 - self.shares) / self.spreads
         values = (levels - self.medians[:, None]) * slopes[:, None]
         for cell in np.flatnonzero(self.shares).tolist():
-            own = self._scores(cell, levels[cell], rng) if scores is None else scores[cell]
-            values[cell] += self.shares[cell] * own
+            cell_scores = self._scores(cell, levels[cell], rng) if scores is None else scores[cell]
+            values[cell] += self.shares[cell] * cell_scores
         return values
 
     def shifted(self, levels: Floats, shifts: Floats, rng: Generator) -> Floats:
         """Cell x draw `levels`, with their working values moved by `shifts`."""
-        found = levels + shifts * self.spreads[:, None]
+        moved = levels + shifts * self.spreads[:, None]
         for cell in np.flatnonzero((self.shares > 0) & shifts.any(axis=1)):
-            share, knots, own = self.shares[cell], self.knots[cell], slice(cell, cell + 1)
-            values = self[np.array([cell])].working(levels[own], rng)[0] + shifts[cell]
+            share, knots, row = self.shares[cell], self.knots[cell], slice(cell, cell + 1)
+            values = self[np.array([cell])].working(levels[row], rng)[0] + shifts[cell]
             table = (1 - share) * knots / self.spreads[cell] + share * SCORES
-            found[cell] = self.medians[cell] + _extended(values, table, knots)
-        return found
+            moved[cell] = self.medians[cell] + _extended(values, table, knots)
+        return moved

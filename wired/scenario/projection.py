@@ -1,4 +1,8 @@
-"""Bring paths that were moved back into the constraints that their forecast allows."""
+"""Project paths onto their constraints, after conditioning or reconciliation has moved them.
+
+Each total that is out of its bounds moves its parts, one total after another (cyclic projection).
+Where that does not converge, a mixed-integer linear program finds the nearest valid values.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -13,12 +17,15 @@ from wired.scenario.constraints import Constraints, limits_of_sums
 _TOLERANCE = 1e-11
 # In the first sweeps the parts share a gap by their variances; after them, equally.
 _WEIGHTED_SWEEPS, _MOST_SWEEPS = 10, 100
-_SPOKEN_FOR = 1e-9
-# If the sweeps settle fewer draws, this many are solved for, with this much branching.
-_FEWEST_SETTLED, _MOST_NODES = 30, 1_000
+# Once a total has had its turn, its parts' priorities are multiplied by this. Later totals then
+# move other parts and leave it met. It is not zero, so these parts still move if no others can.
+_ALREADY_MOVED = 1e-9
+# If the sweeps bring fewer draws within the constraints, up to this many go to the integer program,
+# which may visit this many nodes for each.
+_FEWEST_PROJECTED, _MOST_NODES = 30, 1_000
 
 
-def _spread(
+def _share_gaps(
     gaps: Floats, weights: Floats, priorities: Floats, ticks: Floats, rng: Generator
 ) -> Floats:
     """Draw x part moves whose weighted sum is the draw's gap, as nearly as whole ticks allow."""
@@ -31,7 +38,7 @@ def _spread(
     if counted.any() and not counted.all():
         rest = gaps - moves[:, counted] @ weights[counted]
         free = ~counted
-        moves[:, free] = _spread(rest, weights[free], priorities[:, free], ticks[free], rng)
+        moves[:, free] = _share_gaps(rest, weights[free], priorities[:, free], ticks[free], rng)
     return moves
 
 
@@ -74,8 +81,8 @@ def _meet_totals(
         return gap * (np.abs(gap) > _TOLERANCE * sizes)
 
     for sweep in range(_MOST_SWEEPS):
-        own = values[draws].T
-        missed = gaps(slice(None), (rows @ own).T, (abs(rows) @ np.abs(own)).T) != 0
+        current = values[draws].T
+        missed = gaps(slice(None), (rows @ current).T, (abs(rows) @ np.abs(current)).T) != 0
         if not len(draws := draws[missed.any(axis=1)]):
             break
         spared = np.ones(values.shape[1])
@@ -83,13 +90,15 @@ def _meet_totals(
             row = slice(*rows.indptr[i : i + 2])
             parts, weights = rows.indices[row], rows.data[row]
             cells = np.ix_(draws, parts)
-            own, low, high = values[cells], floors[cells], ceilings[parts]
-            gap = gaps(i, own @ weights, np.abs(own) @ np.abs(weights))
-            priorities = np.where(gap[:, None] * weights > 0, own < high, own > low) * weights**2
+            current, low, high = values[cells], floors[cells], ceilings[parts]
+            gap = gaps(i, current @ weights, np.abs(current) @ np.abs(weights))
+            priorities = (
+                np.where(gap[:, None] * weights > 0, current < high, current > low) * weights**2
+            )
             if sweep < _WEIGHTED_SWEEPS:
                 priorities *= variances[parts] * spared[parts]
-            moves = _spread(gap, weights, priorities, constraints.ticks[parts], rng)
-            values[cells], spared[parts] = np.clip(own + moves, low, high), _SPOKEN_FOR
+            moves = _share_gaps(gap, weights, priorities, constraints.ticks[parts], rng)
+            values[cells], spared[parts] = np.clip(current + moves, low, high), _ALREADY_MOVED
     return np.isin(np.arange(len(values)), draws)
 
 
@@ -109,7 +118,7 @@ def _solve(
         np.array([floors, constraints.upper[step]])[:, totals] - constraints.offsets[step, totals]
     ) / size
     endless, zeros = np.full(len(parts), np.inf), np.zeros(len(parts))
-    found = milp(
+    solution = milp(
         np.append(zeros, units / size),
         integrality=np.append(ticks > 0, zeros),
         bounds=(
@@ -123,17 +132,18 @@ def _solve(
         ),
         options={"node_limit": _MOST_NODES},
     )
-    if found.x is None:
+    if solution.x is None:
         return False
-    solved = found.x[: len(parts)]
+    solved = solution.x[: len(parts)]
     solved = np.where(ticks, np.rint(solved), solved) * units
     values[parts] = np.clip(solved, floors[parts], constraints.upper[step, parts])
     return True
 
 
 def project(constraints: Constraints, paths: Floats, variances: Floats, rng: Generator) -> Mask:
-    """Bring step x draw x series `paths` into the constraints, in place. Returns the draws that
-    could not be. A total that is out of its limits moves its parts by their `variances`.
+    """Project step x draw x series `paths` in place, and return which draws failed.
+
+    A total that is out of its bounds moves its parts in proportion to their `variances`.
     """
     _onto_limits(constraints, paths, rng)
     failed = np.zeros(paths.shape[1], dtype=bool)
@@ -157,8 +167,8 @@ def project(constraints: Constraints, paths: Floats, variances: Floats, rng: Gen
         if len(limited := totals[binding[step]]):
             missed = _meet_totals(constraints, values, floors, step, limited, variances[step], rng)
             # Turns converge slowly where crossing totals leave their parts little room.
-            if (~failed & ~missed).sum() < _FEWEST_SETTLED:
-                for draw in np.flatnonzero(~failed & missed)[:_FEWEST_SETTLED]:
+            if (~failed & ~missed).sum() < _FEWEST_PROJECTED:
+                for draw in np.flatnonzero(~failed & missed)[:_FEWEST_PROJECTED]:
                     missed[draw] = not _solve(
                         constraints, values[draw], floors[draw], step, limited
                     )

@@ -1,4 +1,7 @@
-"""Quantiles for each series and step, joined by the ranks of simulated paths."""
+"""Joint paths: the quantiles of each series and step, ordered by the ranks of simulated paths.
+
+This is ensemble copula coupling (Schefzik, Thorarinsdottir and Gneiting, 2013).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -25,6 +28,7 @@ _PART_VALUES = 1_000_000
 # `correlation` simulates between these many paths, aiming at this many values.
 _CORRELATION_PATHS = (1_000, 10_000)
 _CORRELATION_VALUES = 10_000_000
+# Sorting paths in time disturbs their marginals, so the two are restored in turns, this often.
 _SORTING_ROUNDS = 3
 # Noise of this relative size breaks ties between paths. It is far above the rounding of the shocks,
 # which are kept in single precision, and far too small to weaken their dependence.
@@ -32,7 +36,7 @@ _JITTER = 1e-4
 
 
 def _never_falling(paths: Floats, quantiles: Floats, order: Ints) -> Floats:
-    """Series x step x path: sorted in time, and given their `quantiles` again, in turns.
+    """Make series x step x path `paths` rise, by sorting in time and restoring `quantiles`.
 
     Paths with equal values, as counts have, keep the `order` in which they were simulated.
     """
@@ -51,7 +55,7 @@ class RankedPaths(Scenarios):
     So every draw has exactly the stated marginals, and the draws of one call are stratified.
     """
 
-    scores: Floats  # knot: its normal score
+    scores: Floats  # the normal score of each knot
     knots: Floats  # series x step x knot
     support: Support
     mode: str
@@ -105,8 +109,8 @@ class RankedPaths(Scenarios):
             order = np.argsort(departures, kind="quicksort")  # the jitter leaves no ties
             np.put_along_axis(departures, order, quantiles, axis=2)
             if (rising := self.support.rising[series]).any():
-                own = departures[rising], quantiles[rising], order[rising]
-                departures[rising] = _never_falling(*own)
+                cumulative = departures[rising], quantiles[rising], order[rising]
+                departures[rising] = _never_falling(*cumulative)
             return departures[:, steps, :draws].transpose(1, 2, 0)
 
         size = max(_PART_VALUES // (steps.stop * paths), 1)
@@ -134,13 +138,13 @@ class RankedPaths(Scenarios):
 
     def quantiles(self, probs: Floats, series: Sequence[int], horizon: int, scale: Scale) -> Floats:
         weights = interpolation_weights(self.scores, np.tile(probs, (horizon, 1)))
-        found = np.empty((len(series), horizon, len(probs)))
+        quantiles = np.empty((len(series), horizon, len(probs)))
         size = max(_PART_VALUES // (horizon * max(len(probs), len(self.scores))), 1)
         for first in range(0, len(series), size):
             part = list(series[first : first + size])
             levels, last = self._levels(part, *weights), self.last[part, None, None]
-            found[first : first + size] = path_on_scale(levels, last, self.mode, scale)
-        return found
+            quantiles[first : first + size] = path_on_scale(levels, last, self.mode, scale)
+        return quantiles
 
     def correlation(self, horizon: int) -> Floats:
         paths = int(np.clip(_CORRELATION_VALUES // (horizon * len(self.last)), *_CORRELATION_PATHS))

@@ -1,4 +1,8 @@
-"""Move joint paths the least that makes them add up within their support."""
+"""Forecast reconciliation: move each path as little as possible to make its totals add up.
+
+This is MinT with a diagonal matrix (Wickramasuriya, Athanasopoulos and Hyndman, 2019), applied to
+each draw and within the series' bounds. It pays on hierarchies, such as sales by store and region.
+"""
 
 from dataclasses import dataclass
 
@@ -12,8 +16,10 @@ from wired.scenario.constraints import Constraints
 from wired.scenario.identities import Identities
 from wired.scenario.projection import project
 
+# At most this many steps of ascent. What bounds still leave unmet goes to `project`.
 _PROJECTIONS = 8
-# No series is taken for surer than this share of its largest deviation.
+# A standard deviation counts as at least this share of the series' largest, lest a system be
+# singular.
 _SUREST = 1e-5
 # The ratio r of `_slack` for a sum whose own forecast must not count.
 _IGNORED = 100.0
@@ -25,9 +31,11 @@ def _siblings_together(identities: Identities, ranks: Ints) -> Ints:
     by_breadth = np.lexsort((ranks[identities.derived], -np.diff(weights.indptr)))
     holders = weights[by_breadth].tocsc()
     holders.sort_indices()
-    keys = [own.tolist() for own in np.split(holders.indices, holders.indptr[1:-1])]
-    own = ranks[identities.free]
-    return np.array(sorted(range(len(keys)), key=lambda j: (keys[j], own[j])), dtype=np.int64)
+    keys = [sums.tolist() for sums in np.split(holders.indices, holders.indptr[1:-1])]
+    free_ranks = ranks[identities.free]
+    return np.array(
+        sorted(range(len(keys)), key=lambda j: (keys[j], free_ranks[j])), dtype=np.int64
+    )
 
 
 def _slack(identities: Identities, deviations: Floats) -> Floats:
@@ -83,19 +91,21 @@ class Reconciler:
         x = clip(y - V C' m), by ascent on the multipliers: m += (C V C')^-1 (C x - c).
         Where no limit binds, the first step is exact, and is MinT with the diagonal matrix V.
         """
-        own = self.identities
-        if not len(own.derived):
+        identities = self.identities
+        if not len(identities.derived):
             return np.clip(values, lower, upper)
         from scipy.sparse.linalg import splu
 
-        columns = np.argsort(np.concatenate([own.derived, own.free]), kind="stable")
-        rows = sparse.hstack([sparse.eye_array(len(own.derived)), -own.weights], format="csr")
+        columns = np.argsort(np.concatenate([identities.derived, identities.free]), kind="stable")
+        rows = sparse.hstack(
+            [sparse.eye_array(len(identities.derived)), -identities.weights], format="csr"
+        )
         constraints = rows[:, columns]
         gains = sparse.csr_array((constraints * slack).T)
         solver = splu(sparse.csc_array(constraints @ gains), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
         kept = np.clip(values, lower, upper)
         for _ in range(_PROJECTIONS):
-            values -= gains @ solver.solve(constraints @ kept - own.offsets[:, None])
+            values -= gains @ solver.solve(constraints @ kept - identities.offsets[:, None])
             np.clip(values, lower, upper, out=kept)
             if np.array_equal(kept, values):
                 break

@@ -8,6 +8,7 @@ from numpy.random import Generator
 from wired._types import Floats, Ints
 from wired.storage.kinds import stored
 
+# Beyond this many steps, convolution uses the FFT, since a matrix grows with their square.
 _LONGEST_DIRECT = 256
 
 
@@ -25,7 +26,9 @@ def accumulate(response: Floats, shocks: Floats) -> Floats:
 @stored("shock pool")
 @dataclass(frozen=True)
 class ShockPool:
-    """One uniform picks a path's next state and a row of shocks in it.
+    """The rows of past shocks that paths resample, for each state of a Markov chain.
+
+    One uniform number picks both a path's next state and a row of shocks in that state.
 
     Rung s of the `ladder` of cumulative probabilities spans s to s + 1, for paths in state s.
     An extra rung serves the first step, whose state is unsure.

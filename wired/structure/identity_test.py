@@ -1,4 +1,10 @@
-"""Whether a history keeps to a proposed sum, and whether that could be chance."""
+"""Test whether a series is an exact weighted sum of others, up to rounding.
+
+The model is y_t = c + sum_j w_j x_jt + e_t, where e_t is no larger than rounding explains. The null
+hypothesis is that y is unrelated to the x_j and matches by chance, as short, sparse or smooth
+series can. It is rejected if the identity shortens the description of y by clearly more than it
+takes to state the identity (minimum description length; Rissanen, 1978).
+"""
 
 from functools import cached_property
 
@@ -8,6 +14,7 @@ from scipy.special import gammaln
 from wired._types import Floats, Ints
 from wired.scenario.identities import Sum
 
+# On fewer rows, too many sums match by chance.
 FEWEST_ROWS = 8
 # An identity must save this many nats beyond those that it takes to state: odds of a million.
 _MARGIN = 14.0
@@ -15,6 +22,7 @@ _MARGIN = 14.0
 _EXACT, _SINGLE = 1e-13, 2e-7
 # Rounding explains a miss only in a series whose changes are this many times as large.
 CLEAR_OF_ROUNDING = 4.0
+# A series' last decimal place is read from this many of its largest values.
 _LARGEST_VALUES = 16
 
 
@@ -36,7 +44,7 @@ def _surprise(values: Floats, unit: float, unexplained: int) -> float:
     return float(np.sort(np.log(odds)[which])[::-1][unexplained:].sum())
 
 
-class SumEvidence:
+class IdentityTest:
     """Row x series levels, with NaN for no value, that sums are checked against."""
 
     def __init__(self, levels: Floats) -> None:
@@ -63,12 +71,12 @@ class SumEvidence:
         The proposal was one of at most `choices`; without that, any weights could have been tried.
         """
         values, signed = self._shared(series, parts), np.append(-weights, 1.0)
-        own, count = values[:, -1], len(parts)
-        changes = np.diff(own)
+        total, count = values[:, -1], len(parts)
+        changes = np.diff(total)
         if not count or np.count_nonzero(changes) < FEWEST_ROWS - 1:
             return None
         # A smooth series is surprising only in the changes of its changes.
-        views, misses = (own, changes, np.diff(changes)), values @ signed
+        views, misses = (total, changes, np.diff(changes)), values @ signed
         tolerance = _EXACT * np.sqrt(count) * np.abs(signed) @ np.abs(values).max(axis=0)
         scatter, movement = misses.std(), min(x.std() for x in views)
         if scatter > movement / CLEAR_OF_ROUNDING:

@@ -12,21 +12,21 @@ from wired.scenario.identities import Sum
 
 
 def _like_the_past(values: Floats, past: Floats) -> Floats:
-    """An identity holds only up to rounding, which must not cost a count its sign or its unit."""
+    """Keep `values` whole or non-negative where the `past` was, despite rounding."""
     values = np.where(((past % 1 == 0) | np.isnan(past)).all(axis=0), np.rint(values), values)
     return np.where((past < 0).any(axis=0), values, np.maximum(values, 0.0))
 
 
 def with_implied(
-    panel: Panel, sums: Mapping[int, Sum], own: int
+    panel: Panel, sums: Mapping[int, Sum], given: int
 ) -> tuple[Panel, dict[str, list[str]]]:
     """Continue each series past its last value, in rows where an identity lacks only that value.
 
-    The first `own` series are the data's. The further totals imply nothing, since their histories
+    The first `given` series are the data's. The further totals imply nothing, since their histories
     are interpolated, but they follow their parts. Also returns the series that informed each.
     """
     ends, names = panel.last_rows, panel.names
-    first = ends[:own].min() + 1
+    first = ends[:given].min() + 1
     if not sums or first == len(panel.levels):
         return panel, {}
     # Each row of `terms`, times the levels, is its identity's offset.
@@ -34,9 +34,9 @@ def with_implied(
     terms = as_rows([{j: 1.0} | parts for j, parts in zip(sums, negated, strict=True)], len(names))
     offsets, members = np.array([total.offset for total in sums.values()]), (terms != 0) * 1
     latest = panel.levels[first:].T.copy()  # series x row
-    latest[own:] = np.nan
+    latest[given:] = np.nan
     wanted = np.arange(first, len(panel.levels)) > ends[:, None]
-    wanted[own:] = True
+    wanted[given:] = True
     sources: dict[int, set[int]] = {}
     while True:
         missing = np.isnan(latest)
@@ -47,7 +47,7 @@ def with_implied(
             break
         rest = offsets[identity] - (terms @ np.nan_to_num(latest))[identity, row]
         latest[series, row] = rest / terms[identity, series]
-        for j, k in np.unique(np.c_[series, identity][series < own], axis=0).tolist():
+        for j, k in np.unique(np.c_[series, identity][series < given], axis=0).tolist():
             sources.setdefault(j, set()).update(set(terms[[k]].indices.tolist()) - {j})
     if not sources:
         return panel, {}

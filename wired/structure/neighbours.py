@@ -1,4 +1,4 @@
-"""The series that are most like each other, at a cost that is linear in their number."""
+"""Find each series' most correlated neighbours, at a cost linear in the number of series."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from wired.numerics.ordering import first_largest
 
 # A series is compared with at least this many on each side of it, in the order of their sizes.
 _REACH = 768
+# Correlations are computed for this many series at a time, which bounds the memory.
 _BLOCK = 256
 
 
@@ -42,7 +43,7 @@ def most_alike(
             products[:, first - start :] *= rows[:, None] > rows
         products[rows, rows + first - start] = 0
         for rank in range(count):
-            found = first_largest(products)
-            best[block, rank], sizes[block, rank] = start + found, products[rows, found]
-            products[rows, found] = 0
+            nearest = first_largest(products)
+            best[block, rank], sizes[block, rank] = start + nearest, products[rows, nearest]
+            products[rows, nearest] = 0
     return best, sizes

@@ -15,9 +15,9 @@ from wired.data.totals import with_totals
 from wired.errors import InputError
 from wired.scenario.cointegration import Cointegration, with_spreads
 from wired.scenario.identities import Identities, Sum
-from wired.structure.cointegration_search import find_ties
+from wired.structure.cointegration_search import find_cointegration
 from wired.structure.identity_search import find_identities
-from wired.structure.identity_test import SumEvidence
+from wired.structure.identity_test import IdentityTest
 from wired.structure.implied import with_implied
 from wired.structure.neighbours import by_size
 
@@ -36,7 +36,7 @@ class Structure:
 
 def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str) -> None:
     """The first `given` series are the data's, and a total among them must be its parts' sum."""
-    evidence, ends = SumEvidence(panel.levels[:, :given]), panel.last_rows
+    test, ends = IdentityTest(panel.levels[:, :given]), panel.last_rows
     for j, total in sums.items():
         name, parts = panel.names[j], np.array(list(total.weights))
         if align == "ends" and np.ptp(ends[np.append(parts, j)]):
@@ -45,7 +45,7 @@ def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str)
                 "their steps are different dates; use align='dates'"
             )
         if j < given:
-            misses, allowed = evidence.misses(j, parts, np.array(list(total.weights.values())))
+            misses, allowed = test.misses(j, parts, np.array(list(total.weights.values())))
             if (wrong := np.abs(misses) > allowed).any() or np.isnan(misses).all():
                 row = len(wrong) - 1 - wrong[::-1].argmax()
                 where = f"row {row + 1}" if panel.dates is None else format_date(panel.dates[row])
@@ -78,7 +78,7 @@ def _search(
     if len(series) > 1:
         sums |= find_identities(levels, panel.names, series)
     series = series[~np.isin(series, list(sums)) & cointegrated]
-    return sums, find_ties(levels, series, panel.known.drivers)
+    return sums, find_cointegration(levels, series, panel.known.drivers)
 
 
 def find_structure(
