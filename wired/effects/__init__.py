@@ -1,1 +1,1 @@
-"""Effects of drivers, holidays and the calendar: a regression that the experts never see."""
+"""Regression on drivers (covariates), holidays and calendar days, apart from the experts."""

@@ -11,7 +11,7 @@ from wired.effects.link import Link
 from wired.effects.noise import Noise
 
 # The surprises of past event days were fitted, so future ones have this many times the variance.
-_OCCASION_WIDENING = 1.3
+_EVENT_DAY_WIDENING = 1.3
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,14 @@ class Adjustment:
         return medians + np.sign(KNOT_SCORES) * np.hypot(distances, (high - low) / 2 * KNOT_SCORES)
 
 
-def _occasions(design: DesignMatrix, coefficients: Floats) -> list[Mask]:
-    """Disjoint kinds of rows that vary more than others: holidays, and peaks that were kept."""
+def _event_days(design: DesignMatrix, coefficients: Floats) -> list[Mask]:
+    """Disjoint masks of the kinds of event days: holidays, and the yearly peaks that were kept."""
     kept, kinds = np.bincount(design.groups, np.abs(coefficients)) > 0, []
     taken = np.zeros(design.columns.shape[1], dtype=bool)
     for block, used in zip(design.blocks, kept, strict=True):
-        if block.occasions is not None and (used or block.kind == "holiday"):
-            kinds.append(block.occasions & ~taken)
-            taken |= block.occasions
+        if block.event_days is not None and (used or block.kind == "holiday"):
+            kinds.append(block.event_days & ~taken)
+            taken |= block.event_days
     return kinds
 
 
@@ -48,24 +48,24 @@ def _excess(
 ) -> tuple[Floats, Floats]:
     """What to take off the fitted rows, and the further variance of every row.
 
-    On each kind of occasion, surprises are cut to the size that they have `shift` rows earlier.
+    On each kind of event day, surprises are cut to the size that they have `shift` rows earlier.
     Closed rows say nothing of the level, and lose all of theirs.
     """
     cut, variances = np.zeros(len(rest)), np.zeros(len(closed))
     special = np.any([closed, *kinds], axis=0)[fitted] & noise.seen
     if not special.any():
         return cut, variances
-    found = noise.surprises(rest, special)
+    surprises = noise.surprises(rest, special)
     ordinary = np.roll(special, -shift) & ~special & noise.seen
-    usual = noise.surprises(rest - found, ordinary) if kinds and ordinary.any() else cut
+    usual = noise.surprises(rest - surprises, ordinary) if kinds and ordinary.any() else cut
     for kind in kinds:
-        own = kind[fitted] & noise.seen & ~closed[fitted]
+        event_rows = kind[fitted] & noise.seen & ~closed[fitted]
         like = np.roll(kind[fitted], -shift) & ordinary
-        if own.any() and like.any():
-            wide, plain = np.mean(found[own] ** 2) + 1e-300, np.mean(usual[like] ** 2)
-            cut[own] = found[own] * max(1 - np.sqrt(plain / wide), 0.0)
-            variances[kind] = max(_OCCASION_WIDENING * wide - plain, 0.0)
-    return np.where(closed[fitted], found, cut), variances
+        if event_rows.any() and like.any():
+            wide, plain = np.mean(surprises[event_rows] ** 2) + 1e-300, np.mean(usual[like] ** 2)
+            cut[event_rows] = surprises[event_rows] * max(1 - np.sqrt(plain / wide), 0.0)
+            variances[kind] = max(_EVENT_DAY_WIDENING * wide - plain, 0.0)
+    return np.where(closed[fitted], surprises, cut), variances
 
 
 def adjust(
@@ -84,7 +84,7 @@ def adjust(
     rest = link.forward(levels) - effects[:rows]
     recent = rest[~np.isnan(rest)][-max(shift, len(noise.seen) // 10) :]
     base = float(link.for_experts(recent).mean()) or link.unit
-    closed, kinds = link.closed(effects, base), _occasions(design, coefficients)
+    closed, kinds = link.closed(effects, base), _event_days(design, coefficients)
     cut, further = _excess(np.nan_to_num(rest[fitted]), noise, kinds, closed, fitted, shift)
     history = link.without(levels, effects[:rows], base)
     rest[fitted] -= cut

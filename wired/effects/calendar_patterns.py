@@ -1,4 +1,7 @@
-"""Days of the month and of the year that stand out: a quick search, and columns for the finds."""
+"""Search for days of the month and of the year that stand out, and make regressors of them.
+
+This pays on daily data with paydays, month ends, or yearly peaks that the user has not named.
+"""
 
 from dataclasses import dataclass
 
@@ -20,8 +23,9 @@ _YEAR_EVIDENCE = 8.0
 _MONTH_SCORE = 4.0
 _YEAR_SCORE = 5.0
 _SLOPE_SCORE = 2.0
-# The chance that values as large as a peak's meet on its date must be below this.
-_YEAR_CHANCE = 1e-4
+# The probability that values as large as a peak's meet on its date must be below this.
+_YEAR_FALSE_ALARMS = 1e-4
+# A day of the month must have been seen this often before it can stand out.
 FEWEST_SEARCHED_MONTHS = 4
 _MONTH_DAYS = (
     *(f"day {day} of the month" for day in range(1, 32)),
@@ -73,7 +77,7 @@ def _deviations(values: Floats, seen: Mask, width: int) -> Floats:
 
 @dataclass(frozen=True)
 class Patterns:
-    """What the search found in one series. The regression has the last word."""
+    """The days that stand out in one series. The regression decides which of them have effects."""
 
     month_days: Mask  # by `_MONTH_DAYS`
     year_scores: Floats  # day of the year: a normal score where it stands out, else zero
@@ -101,8 +105,8 @@ class Patterns:
 
     def _year_blocks(self, dates: Ints, holidays: Mask) -> list[Block]:
         taken = 2 * np.bincount(dates, holidays, 366) > np.bincount(dates, minlength=366)
-        found, blocks = np.flatnonzero(self.year_scores), []
-        for run in np.split(found, np.flatnonzero(np.diff(found) > 1) + 1):
+        peak_days, blocks = np.flatnonzero(self.year_scores), []
+        for run in np.split(peak_days, np.flatnonzero(np.diff(peak_days) > 1) + 1):
             if len(run := run[~taken[run]]):
                 columns, peak = run[:, None] == dates, np.abs(self.year_scores[run]).argmax()
                 name = f"{_LEAP_YEAR[run[peak]].day} {_LEAP_YEAR[run[peak]].month_name()}"
@@ -130,9 +134,9 @@ def _month_search(values: Floats, seen: Mask, days: Ints) -> Mask:
     together = ((scores[:, :, :31] ** 2).sum(axis=2) - 31) / np.sqrt(62)
     # A deviation of the level is shared by neighbouring days, and needs more.
     monthly = (together > np.array([[2], [1]]) * _MONTH_SCORE).any(axis=0)
-    days_found = scores.max(axis=0) > _MONTH_SCORE
-    days_found[np.arange(len(values)), scores[0].argmax(axis=1)] |= monthly
-    return days_found
+    standing_out = scores.max(axis=0) > _MONTH_SCORE
+    standing_out[np.arange(len(values)), scores[0].argmax(axis=1)] |= monthly
+    return standing_out
 
 
 def _year_search(values: Floats, seen: Mask, days: Ints) -> Floats:
@@ -149,9 +153,11 @@ def _year_search(values: Floats, seen: Mask, days: Ints) -> Floats:
     peaks = agreeing & (np.abs(scores) > _YEAR_SCORE)
     for j in np.flatnonzero(peaks.any(axis=1)):
         # Where large values are common, as with rare sales, they also meet on a date by chance.
-        sizes, found = np.sort(np.abs(deviations[j, seen[j]])), np.abs(table[:, j, peaks[j]])
-        chances = 1 - sizes.searchsorted(0.8 * found) / len(sizes)
-        peaks[j, peaks[j]] = np.prod(chances, axis=0, where=~np.isnan(found)) < _YEAR_CHANCE
+        sizes, peak_sizes = np.sort(np.abs(deviations[j, seen[j]])), np.abs(table[:, j, peaks[j]])
+        probabilities = 1 - sizes.searchsorted(0.8 * peak_sizes) / len(sizes)
+        peaks[j, peaks[j]] = (
+            np.prod(probabilities, axis=0, where=~np.isnan(peak_sizes)) < _YEAR_FALSE_ALARMS
+        )
         peaks[j] = binary_propagation(peaks[j], mask=np.abs(scores[j]) > _SLOPE_SCORE)
     return scores * peaks
 

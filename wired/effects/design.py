@@ -1,4 +1,4 @@
-"""The columns of a regression, in blocks that share a prior variance."""
+"""The design matrix of the effects, in blocks of columns that share a prior variance."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -42,8 +42,8 @@ class Block:
     contrasts: dict[str, Floats] = field(default_factory=dict)
     # Intervals take such a block in whatever its evidence, or they would be too narrow.
     reported: bool = False
-    # Rows that differ from one occurrence to the next by more than ordinary ones do.
-    occasions: Mask | None = None
+    # The rows of its events, such as holidays, which vary more than ordinary rows do.
+    event_days: Mask | None = None
     # The driver that it is made from.
     source: str | None = None
     # A numeric driver's effect is the slope between these two values, counted from its centre.
@@ -88,14 +88,14 @@ class DesignMatrix:
 
     def contrasts(self) -> dict[tuple[str, str], Floats]:
         """For each effect's kind and name, the weights of all coefficients in it."""
-        found: dict[tuple[str, str], Floats] = {}
+        by_effect: dict[tuple[str, str], Floats] = {}
         first = 0
         for block in self.blocks:
             for name, weights in block.contrasts.items():
-                whole = found.setdefault((block.kind, name), np.zeros(len(self.groups)))
+                whole = by_effect.setdefault((block.kind, name), np.zeros(len(self.groups)))
                 whole[first : first + len(weights)] = weights
             first += len(block.columns)
-        return found
+        return by_effect
 
 
 def harmonics(places: Floats | Ints, period: float, count: int) -> Floats:

@@ -1,4 +1,7 @@
-"""A driver's columns: its line, curve and lags, and how these vary by season and over time."""
+"""The regressors made from a driver: a line, a spline, lags, and seasonal or drifting slopes.
+
+The line pays on prices and promotions, and the rest on loads that follow the weather.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,6 +24,7 @@ _DRIFT_PARTS = (9, 50)
 _MAIN_EVIDENCE = 1.5
 # A driver's effect goes on beyond its past range for at most this share of that range.
 _EXTRAPOLATION = 0.5
+# A driver's typical spread and range are measured on at most this many series.
 _SAMPLED_SERIES = 128
 
 
@@ -34,9 +38,8 @@ def _shifted(values: Floats, lag: int) -> Floats:
 
 def _fading_mean(values: Floats, half_life: float) -> Floats:
     every_row = np.ones((1, len(values)), dtype=bool)
-    return running_mean(values[None].copy(), every_row, values[:1].copy(), 0.5 ** (1 / half_life))[
-        0, 1:
-    ]
+    decay = 0.5 ** (1 / half_life)
+    return running_mean(values[None].copy(), every_row, values[:1].copy(), decay)[0, 1:]
 
 
 def _within_reach(values: Floats, past: Floats, span: float) -> Floats:
@@ -59,11 +62,11 @@ class DriverShape:
     @classmethod
     def of(cls, driver: Driver) -> "DriverShape":
         sample = driver.values[:, :: -(-driver.values.shape[1] // _SAMPLED_SERIES)]
-        columns = [own for column in sample.T if len(own := column[~np.isnan(column)])]
+        columns = [seen for column in sample.T if len(seen := column[~np.isnan(column)])]
         distinct = np.unique(sample[~np.isnan(sample)])
         switch = (distinct[0], distinct[1]) if len(distinct) == 2 else None
         relative = not switch and not (driver.values <= 0).any()
-        moving = [own / (own.mean() if relative else 1) for own in columns if np.ptp(own) > 0]
+        moving = [past / (past.mean() if relative else 1) for past in columns if np.ptp(past) > 0]
         unit, span = np.median([(x.std(), np.ptp(x)) for x in moving] or [(1.0, 1.0)], axis=0)
         return cls(driver.name, driver.categories, switch, unit, span, relative)
 

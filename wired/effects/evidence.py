@@ -1,4 +1,8 @@
-"""Ridge regression whose prior variances, one a block, maximise the evidence (MacKay, 1992)."""
+"""Bayesian ridge regression whose prior variances, one a block, maximise the evidence.
+
+The evidence is the marginal likelihood (MacKay, 1992). Blocks that add too little to it are
+dropped, so that a useless driver costs next to nothing.
+"""
 
 from dataclasses import dataclass
 
@@ -10,6 +14,7 @@ from wired.effects.design import DesignMatrix
 
 # Weights that were fitted to the errors understate the coefficients' variance by about this.
 _NOISE_INFLATION = 1.4
+# MacKay's update of the prior variances runs this often before any block is dropped.
 _ROUNDS = 8
 # A prior is at most this many times wider, in variance, than what the data leave.
 _WIDEST = 1e9
@@ -30,7 +35,7 @@ class Moments:
 
     def plus(self, other: "Moments", times: float = 1.0) -> "Moments":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Moments(*(own + times * added for own, added in pairs))
+        return Moments(*(moment + times * added for moment, added in pairs))
 
     def leading(self, count: int) -> "Moments":
         """Those of the first `count` columns."""
@@ -56,14 +61,14 @@ class Posterior:
     @property
     def parameters(self) -> Floats:
         """For each column, how far the data have determined its coefficient, from 0 to 1."""
-        found = np.zeros(len(self.mean))
-        found[self.active] = 1 - self.covariance.diagonal() / self.priors[self.active]
-        return found
+        determined = np.zeros(len(self.mean))
+        determined[self.active] = 1 - self.covariance.diagonal() / self.priors[self.active]
+        return determined
 
     def variance(self, columns: Floats) -> Floats:
         """Of the fit at each row of column x row."""
-        own = columns[self.active]
-        return np.maximum((self.covariance @ own * own).sum(axis=0), 0.0)
+        used = columns[self.active]
+        return np.maximum((self.covariance @ used * used).sum(axis=0), 0.0)
 
 
 def posterior(moments: Moments, priors: Floats, noise: float) -> Posterior:
@@ -98,11 +103,11 @@ def _refined(moments: Moments, groups: Ints, fit: Posterior) -> Posterior:
 
 
 def _log_bayes_factors(fit: Posterior, groups: Ints) -> Floats:
-    """Of each block, given the others: the prior's density at zero over the posterior's."""
-    factors, own = np.full(groups.max() + 1, np.inf), groups[fit.active]
+    """Each block's log Bayes factor given the others, by the Savage-Dickey density ratio."""
+    factors, active_groups = np.full(groups.max() + 1, np.inf), groups[fit.active]
     scales = np.sqrt(fit.priors[fit.active])
     mean, covariance = fit.mean[fit.active] / scales, fit.covariance / np.outer(scales, scales)
-    numbers, firsts, sizes = np.unique(own, return_index=True, return_counts=True)
+    numbers, firsts, sizes = np.unique(active_groups, return_index=True, return_counts=True)
     for size in np.unique(sizes):
         parts = firsts[sizes == size, None] + np.arange(size)
         values, vectors = np.linalg.eigh(covariance[parts[:, :, None], parts[:, None]])

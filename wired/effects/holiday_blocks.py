@@ -1,4 +1,7 @@
-"""Columns for holidays: what all of them share, and how each differs, on its day and around it."""
+"""Regressors for holidays: an effect that all share, and each one's own, on and around its day.
+
+They pay on daily or finer data of human activity, such as sales, traffic and electricity load.
+"""
 
 from dataclasses import dataclass
 
@@ -15,7 +18,7 @@ from wired.effects.holiday_dates import HolidayDays
 _HOLIDAY_EVIDENCE = 1.5
 # Days after a holiday, or before it if negative, that have an effect in common.
 _NEIGHBOURS = ((-1,), (1,), (-2, -3), (2, 3), (-4, -5, -6, -7), (4, 5, 6, 7))
-# The share of what is a holiday's own that a day in lieu has, until the history says otherwise.
+# A day in lieu is taken to have this share of its holiday's own effect, until the data differ.
 _IN_LIEU_SHARE = 0.5
 _TUESDAY, _THURSDAY, _FRIDAY, _SUNDAY = 1, 3, 4, 6
 
@@ -56,7 +59,7 @@ class HolidayColumns:
     """Each array ends with the rows, and holds the share of a row's days that are such days."""
 
     names: tuple[str, ...]
-    own: Floats  # holiday x (the day itself, then each of its neighbours)
+    each: Floats  # holiday x (the day itself, then each of its neighbours)
     in_lieu: Floats  # holiday: the days that make up for it, which `shared` counts as holidays
     shared: Floats  # public holidays or the user's events x (the same, then bridge days)
     has_in_lieu: Mask  # holiday only; the same for all series, so that their columns correspond
@@ -77,15 +80,18 @@ class HolidayColumns:
 
         names = tuple(holidays.proper)
         off = {name: holidays.with_in_lieu(name) for name in names}
-        kinds = [[off[n] for n in names if (n in holidays.events) == own] for own in (False, True)]
+        kinds = [
+            [off[n] for n in names if (n in holidays.events) == is_event]
+            for is_event in (False, True)
+        ]
         pools = [np.unique(np.concatenate(kind)) for kind in kinds if kind]
-        own = np.array([around(holidays.proper[name], off[name]) for name in names])
-        in_lieu = np.array([shares(off[name]) for name in names]) - own[:, 0]
+        each = np.array([around(holidays.proper[name], off[name]) for name in names])
+        in_lieu = np.array([shares(off[name]) for name in names]) - each[:, 0]
         shared = np.array([[*around(pool, pool), shares(_bridges(pool))] for pool in pools])
         daily = bool((ends - starts == 1).all())
         has_in_lieu = np.array([name in holidays.in_lieu for name in names])
         return cls(
-            names, own[..., rows], in_lieu[:, rows], shared[..., rows], has_in_lieu, days, daily
+            names, each[..., rows], in_lieu[:, rows], shared[..., rows], has_in_lieu, days, daily
         )
 
     def _rest_day_gap(self, values: Floats, seasons: Seasons) -> Floats:
@@ -106,34 +112,34 @@ class HolidayColumns:
     def blocks(self, values: Floats, layout: Layout) -> list[Block]:
         """The first rows are the past, where the series has `values`."""
         seasons, end = layout.seasons, layout.end
-        on_day, main, further = self.own[:, 0] > 0, 0.0, _HOLIDAY_EVIDENCE
+        on_day, main, further = self.each[:, 0] > 0, 0.0, _HOLIDAY_EVIDENCE
         weights = on_day / np.maximum(on_day.sum(axis=1, keepdims=True), 1)
         listed = [(name, k) for k, name in enumerate(self.names) if on_day[k].any()]
 
         def block(
-            columns: Floats, evidence: float, reported: bool = False, occasions: Mask | None = None
+            columns: Floats, evidence: float, reported: bool = False, event_days: Mask | None = None
         ) -> Block:
             means = weights @ columns.T
             contrasts = {name: means[k] for name, k in listed}
-            occasions = occasions if self.daily else None
-            return Block("holiday", columns, evidence, contrasts, reported, occasions)
+            event_days = event_days if self.daily else None
+            return Block("holiday", columns, evidence, contrasts, reported, event_days)
 
-        any_day, own_days = self.shared[:, 0], self.own[:, 0] + _IN_LIEU_SHARE * self.in_lieu
-        days_off = own_days.max(axis=0) > 0
-        blocks = [block(any_day, main, True, days_off), block(own_days, main, True)]
+        any_day, holiday_days = self.shared[:, 0], self.each[:, 0] + _IN_LIEU_SHARE * self.in_lieu
+        days_off = holiday_days.max(axis=0) > 0
+        blocks = [block(any_day, main, True, days_off), block(holiday_days, main, True)]
         if self.has_in_lieu.any():
             # Days in lieu may differ from their holidays, all alike or each in its own way.
             blocks.append(block(self.in_lieu.max(axis=0, keepdims=True), main))
             blocks.append(block(self.in_lieu[self.has_in_lieu], main))
         next_to = self.shared[:, [1, 2, -1]].max(axis=(0, 1)) > 0
-        blocks.append(block(stacked(self.shared[:, [1, 2, -1]]), main, occasions=next_to))
+        blocks.append(block(stacked(self.shared[:, [1, 2, -1]]), main, event_days=next_to))
         blocks.append(block(stacked(self.shared[:, 3:-1]), further))
         if self.daily:
             gap = self._rest_day_gap(values, seasons)
             by_weekday = np.eye(7)[:, weekdays(self.days)] * any_day.max(axis=0)
             blocks += [block(any_day * gap, main), block(by_weekday, further)]
             blocks.append(block(stacked(self.shared[:, [1, 2, -1]]) * gap, further))
-            blocks.append(block(own_days * gap, further))
+            blocks.append(block(holiday_days * gap, further))
         if self._sub_daily and seasons.short >= 2:
             waves = harmonics(np.arange(len(self.days)) - len(values) + end, seasons.short, 4)
             blocks += [block(stacked(any_day[:, None] * waves), further)]
@@ -142,7 +148,7 @@ class HolidayColumns:
             ]
         # One holiday's eve may matter greatly and no other's at all, so each is judged alone.
         reach = max(MOST_COLUMNS // 2 // len(self.names), 2)
-        for nearby in self.own[:, 1 : 1 + reach]:
+        for nearby in self.each[:, 1 : 1 + reach]:
             blocks += [
                 block(part, FURTHER_EVIDENCE) for part in (nearby[:2], nearby[2:]) if len(part)
             ]

@@ -12,7 +12,7 @@ from wired.data.ragged import list_names
 from wired.effects.known_rows import day_numbers
 from wired.errors import DataWarning, warn
 
-# From the first to the last of twelve monthly rows.
+# A year of history: the days from the first to the last of twelve monthly rows.
 _FEWEST_DAYS = 334
 
 
@@ -68,7 +68,7 @@ def _unknown_years(calendar: HolidayCalendar, first: int, last: int) -> tuple[in
 
 
 def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
-    """Those with a day in the history or the horizon, and their days a year beyond both."""
+    """The holidays that fall in the history or the horizon, with their days a year beyond both."""
     events = panel.known.events
     if events is None or panel.dates is None or grid.dates is None:
         return HolidayDays()
@@ -98,7 +98,7 @@ def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
 
 
 def names_by_date(holidays: HolidayDays, panel: Panel, grid: Grid) -> dict[str, str]:
-    """By ISO date, from the first row to the last step."""
+    """The holidays' names by ISO date, from the first row to the last step."""
     if panel.dates is None or grid.dates is None or not holidays:
         return {}
     first, last = day_numbers(panel.dates[:1])[0], day_numbers(grid.dates).max()

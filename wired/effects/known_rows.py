@@ -1,4 +1,4 @@
-"""Dates and drivers on each series' own rows, and on the places up to its last step."""
+"""Align the dates and the drivers with each series' past rows and future steps."""
 
 from dataclasses import dataclass, replace
 
@@ -13,6 +13,7 @@ from wired.data.grid import Grid
 from wired.data.panel import Panel
 from wired.errors import DataWarning, InputError, warn
 
+# The category that blanks stand for in a mostly blank driver.
 NO_CATEGORY = "none"
 
 

@@ -1,5 +1,8 @@
-"""The scales z on which effects may add up. All have slope 1 / `unit` at a typical level, so that
-the coefficients of different series compare.
+"""Link functions: the scales z on which effects add up, as in a generalised linear model.
+
+The log link pays on sales, whose effects are factors, and the asinh link on prices with spikes,
+such as those of electricity. All have the slope 1 / `unit` at a typical level, so that the
+coefficients of different series are comparable.
 """
 
 from dataclasses import dataclass
@@ -8,18 +11,19 @@ import numpy as np
 
 from wired._types import Floats, Mask
 
-# From this many rows on, the drivers' combined effect may be reshaped, and spikes be tamed.
+# From this many rows on, the drivers' combined effect may be reshaped, and the asinh link is tried.
 MODULATION_ROWS = 200
-# Spikes are tamed beyond this many median deviations.
-_SPIKY_WIDTH = 2.2
+# The asinh link is nearly linear within this many median absolute deviations of the median.
+_ASINH_WIDTH = 2.2
 # A row is closed if effects leave it less than this share of its usual level.
 _CLOSED_SHARE = 0.2
+# An effect multiplies the level by about a thousand at most, so that forecasts stay finite.
 _LARGEST_LOG_EFFECT = 7.0
 
 
 @dataclass(frozen=True)
 class Link:
-    """z = y / unit. `base` is the series' level without effects, as the experts see it."""
+    """The identity link z = y / unit. `base` is the series' level without effects."""
 
     unit: float
 
@@ -78,10 +82,11 @@ class LogLink(Link):
 
 
 @dataclass(frozen=True)
-class SpikyLink(Link):
+class AsinhLink(Link):
     """z = width asinh((y - centre) / width) / unit, for series that react most at their extremes.
 
-    The experts see the tamed series. Beyond its past range, `reach`, the way back is a line.
+    The experts see the asinh-transformed series. Beyond the past range `reach`, the inverse
+    continues as a straight line.
     """
 
     centre: float
@@ -98,13 +103,17 @@ class SpikyLink(Link):
         return self.centre + rest * self.unit
 
     def restored(self, values: Floats | float, effects: Floats | float, base: float) -> Floats:
-        tamed = (values - self.centre + effects * self.unit) / self.width
-        inside = np.clip(tamed, *np.arcsinh((np.array(self.reach) - self.centre) / self.width))
-        return self.centre + self.width * (np.sinh(inside) + np.cosh(inside) * (tamed - inside))
+        transformed = (values - self.centre + effects * self.unit) / self.width
+        inside = np.clip(
+            transformed, *np.arcsinh((np.array(self.reach) - self.centre) / self.width)
+        )
+        return self.centre + self.width * (
+            np.sinh(inside) + np.cosh(inside) * (transformed - inside)
+        )
 
 
 def plain_links(levels: Floats) -> list[Link]:
-    """The level, and for a series that never was negative, then its logarithm."""
+    """The identity link, and then the log link if the series never was negative."""
     seen = levels[~np.isnan(levels)]
     if seen.min() < 0 or not seen.any():
         return [Link(float(seen.std()) or 1.0)]
@@ -116,13 +125,13 @@ def plain_links(levels: Floats) -> list[Link]:
     return [Link(seen.mean()), LogLink(seen.mean(), shift / seen.mean())]
 
 
-def spiky_links(levels: Floats) -> list[Link]:
-    """One, unless the series is short or has many equal values, which would all count as sharp."""
+def asinh_links(levels: Floats) -> list[Link]:
+    """The asinh link, unless the series is short or has too many equal values to set its width."""
     seen = levels[~np.isnan(levels)]
     recent = seen[-max(len(seen) // 8, MODULATION_ROWS) :]
     commonest = np.unique(recent, return_counts=True)[1].max()
     if len(seen) < MODULATION_ROWS or commonest > len(recent) / 10:
         return []
     centre = float(np.median(recent))
-    width = _SPIKY_WIDTH * float(np.median(np.abs(recent - centre)))
-    return [SpikyLink(plain_links(seen)[0].unit, centre, width, (seen.min(), seen.max()))]
+    width = _ASINH_WIDTH * float(np.median(np.abs(recent - centre)))
+    return [AsinhLink(plain_links(seen)[0].unit, centre, width, (seen.min(), seen.max()))]

@@ -1,4 +1,8 @@
-"""What a series does apart from its effects: a season, and an autoregression with a unit root."""
+"""The errors of the effects' regression: seasonal means and an autoregression with a unit root.
+
+Filtering both sides by this model (prewhitening) keeps a trend or a season that a series shares
+with a driver from being taken for an effect.
+"""
 
 from dataclasses import dataclass
 
@@ -12,6 +16,7 @@ from wired.numerics.averages import local_spread, phase_means
 
 # Errors beyond this many local mean sizes count in proportion, not squared.
 _EFFECT_HUBER = 1.25
+# The filter assumes zeros before the first row, so the mean of this many first rows is taken off.
 _START_ROWS = 4
 
 

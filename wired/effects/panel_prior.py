@@ -1,4 +1,8 @@
-"""What the panel says of one series' coefficients."""
+"""A prior mean for each series' effects, from one regression on all series of the panel.
+
+This is partial pooling by empirical Bayes. It pays on many short or noisy series that react alike,
+such as a shop's products under promotion.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,18 +13,18 @@ import numpy as np
 from wired._types import Floats
 from wired.effects.design import DesignMatrix
 from wired.effects.evidence import Moments, Posterior, fit_by_evidence, posterior
-from wired.effects.regression import Pilot
+from wired.effects.regression import InitialFit
 
 # The panel's effects are used once the series that they were not fitted on give this t statistic.
 _EFFECT_POOLING_SCORE = 3.0
 
 
-def _correlation_factor(pilots: Sequence[Pilot]) -> float:
+def _correlation_factor(initial_fits: Sequence[InitialFit]) -> float:
     """The variance of the series' summed errors over what independent ones would give."""
-    total = np.zeros(max(len(pilot.errors) for pilot in pilots))
-    for pilot in pilots:
-        total[-len(pilot.errors) :] += pilot.errors
-    apart = sum(pilot.errors @ pilot.errors for pilot in pilots)
+    total = np.zeros(max(len(initial.errors) for initial in initial_fits))
+    for initial in initial_fits:
+        total[-len(initial.errors) :] += initial.errors
+    apart = sum(initial.errors @ initial.errors for initial in initial_fits)
     return max(float(total @ total / (apart + 1e-300)), 1.0)
 
 
@@ -33,18 +37,18 @@ class PanelPrior:
     share: float = 1.0
 
     @classmethod
-    def of(cls, pilots: Sequence[Pilot], design: DesignMatrix) -> "PanelPrior | None":
+    def of(cls, initial_fits: Sequence[InitialFit], design: DesignMatrix) -> "PanelPrior | None":
         """`design` has the leading blocks, which all series have."""
-        if len(pilots) < 2:
+        if len(initial_fits) < 2:
             return None
-        own = [pilot.moments.leading(len(design.groups)) for pilot in pilots]
-        factor, whole = _correlation_factor(pilots), reduce(Moments.plus, own)
+        by_series = [initial.moments.leading(len(design.groups)) for initial in initial_fits]
+        factor, whole = _correlation_factor(initial_fits), reduce(Moments.plus, by_series)
         independent = Moments(whole.gram, whole.cross, whole.square, whole.freedom / factor)
         prior = cls(whole, fit_by_evidence(independent, design))
-        guesses = [prior.coefficients(without=moments) for moments in own]
-        agreement = np.array([m.cross @ g for m, g in zip(own, guesses, strict=True)])
-        information = np.array([g @ m.gram @ g for m, g in zip(own, guesses, strict=True)])
-        # No series counts for more than a clear case, or the calmest would decide for all.
+        guesses = [prior.coefficients(without=moments) for moments in by_series]
+        agreement = np.array([m.cross @ g for m, g in zip(by_series, guesses, strict=True)])
+        information = np.array([g @ m.gram @ g for m, g in zip(by_series, guesses, strict=True)])
+        # No series counts for more than a clear case, or the least noisy would decide for all.
         weights = 1 / (1 + information / 25)
         total = weights @ information + 1e-300
         score = weights @ agreement / np.sqrt(factor * (weights**2 @ information) + 1e-300)

@@ -1,4 +1,4 @@
-"""One series' regression on its design, with autoregressive errors."""
+"""One series' regression with autoregressive errors, fitted in turns as by Cochrane and Orcutt."""
 
 from dataclasses import dataclass, replace
 from operator import attrgetter
@@ -38,8 +38,8 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Pilot:
-    """The link, the law of the errors, and the moments under it, whose errors have variance 1."""
+class InitialFit:
+    """A series' fit without the panel: its link, its error model, and the whitened moments."""
 
     link: Link
     noise: Noise
@@ -55,9 +55,9 @@ class _Trial(NamedTuple):
     parameters: float
 
 
-def pilot_fit(
+def initial_fit(
     levels: Floats, links: list[Link], columns: Floats, design: DesignMatrix, seasons: Seasons
-) -> Pilot:
+) -> InitialFit:
     """Fit coefficients and errors in turns. The link with the highest Laplace likelihood wins."""
     start = Noise.random_walk(~np.isnan(levels), seasons)
     usable = start.weights > 0
@@ -89,19 +89,22 @@ def pilot_fit(
     variance = max(errors @ errors / max(noise.freedom - parameters, 1.0), 1e-6)
     noise = replace(noise, weights=noise.weights / variance)
     moments = Rows(target(link), columns).whitened(noise).moments(noise.freedom)
-    return Pilot(link, noise, moments, errors / np.sqrt(variance))
+    return InitialFit(link, noise, moments, errors / np.sqrt(variance))
 
 
 @dataclass(frozen=True)
-class PooledFit:
-    """Coefficients (1 + s) `pooled` + b, where `fit` is the posterior of b and then s."""
+class ShrunkFit:
+    """A series' fit, shrunk towards the panel's coefficients `pooled`.
+
+    Its coefficients are (1 + s) `pooled` + b, and `fit` is the posterior of b and then s.
+    """
 
     pooled: Floats
     moments: Moments
     fit: Posterior
 
     @classmethod
-    def of(cls, moments: Moments, design: DesignMatrix, pooled: Floats) -> "PooledFit":
+    def of(cls, moments: Moments, design: DesignMatrix, pooled: Floats) -> "ShrunkFit":
         rest = moments.around(pooled)
         shared = rest.gram @ pooled
         gram = np.block([[rest.gram, shared[:, None]], [shared, pooled @ shared]])
@@ -117,15 +120,15 @@ class PooledFit:
         """Of the effect, for each row of column x row."""
         return self.fit.variance(np.vstack([columns, self.pooled @ columns]))
 
-    def for_intervals(self, design: DesignMatrix) -> "PooledFit":
+    def for_intervals(self, design: DesignMatrix) -> "ShrunkFit":
         """With the `reported` blocks back in: a lone column freely, several still shrunk."""
         priors, information = self.fit.priors.copy(), self.moments.gram.diagonal() / self.fit.noise
         for number, block in enumerate(design.blocks):
-            own = np.flatnonzero(design.groups == number)
-            known = information[own][information[own] > 1e-12 * information.max()]
+            columns = np.flatnonzero(design.groups == number)
+            known = information[columns][information[columns] > 1e-12 * information.max()]
             if block.reported and len(known):
                 least = (
-                    _WIDE_PRIOR if len(own) == 1 and not self.pooled[own[0]] else 1.0
+                    _WIDE_PRIOR if len(columns) == 1 and not self.pooled[columns[0]] else 1.0
                 ) / np.median(known)
-                priors[own] = np.maximum(priors[own], least)
+                priors[columns] = np.maximum(priors[columns], least)
         return replace(self, fit=posterior(self.moments, priors, self.fit.noise))

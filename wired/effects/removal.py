@@ -25,12 +25,13 @@ from wired.effects.holiday_dates import HolidayDays, holiday_days
 from wired.effects.known_rows import KnownRows
 from wired.effects.link import plain_links
 from wired.effects.panel_prior import PanelPrior
-from wired.effects.regression import Pilot
+from wired.effects.regression import InitialFit
 from wired.effects.series_fit import SeriesFit
 from wired.effects.table import SeriesEffects
 from wired.effects.trading_days import trading_day_factors
 from wired.errors import DataWarning, FitWarning, warn
 
+# A series with fewer values gets no regression.
 _FEWEST_VALUES = 10
 # Drivers are fitted on this many rows at most, or in data finer than daily this many weeks.
 _DRIVER_ROWS = 2_000
@@ -76,6 +77,8 @@ class Regressors:
 
 @dataclass(frozen=True)
 class PooledEffects:
+    """What the panel says of each series' effects, if anything."""
+
     prior: PanelPrior | None = None
 
 
@@ -170,16 +173,19 @@ class _Designer:
         return SeriesFit(levels, leads, design, layout, week, has_numbers, unknown), novelties
 
 
-def _fit_panel(designer: _Designer, series: list[int]) -> tuple[PooledEffects, dict[int, Pilot]]:
+def _fit_panel(
+    designer: _Designer, series: list[int]
+) -> tuple[PooledEffects, dict[int, InitialFit]]:
     """One regression for all of the `series`, and the first fits of those that are in it."""
-    pilots, shared = dict[int, Pilot](), list[Block]()
+    initial_fits, shared = dict[int, InitialFit](), list[Block]()
     for j in series:
         regression = designer(j)[0]
         shared = [block for block in regression.design.blocks if block.kind != "calendar"]
-        pilots[j] = regression.pilot()
-        if len(pilots) * pilots[j].moments.gram.size > _POOLED_VALUES:
+        initial_fits[j] = regression.fit_alone()
+        if len(initial_fits) * initial_fits[j].moments.gram.size > _POOLED_VALUES:
             break
-    return PooledEffects(PanelPrior.of(list(pilots.values()), DesignMatrix(shared))), pilots
+    prior = PanelPrior.of(list(initial_fits.values()), DesignMatrix(shared))
+    return PooledEffects(prior), initial_fits
 
 
 def remove_effects(
@@ -196,28 +202,29 @@ def remove_effects(
         levels /= factors
         informative = replace(informative, levels=informative.levels / factors)
 
-    designer, pilots = _Designer(informative, known, regressors), dict[int, Pilot]()
+    designer, initial_fits = _Designer(informative, known, regressors), dict[int, InitialFit]()
     counts = informative.seen[:, -_driver_rows(history.seasons) :].sum(axis=1)
     enough = np.flatnonzero(counts >= _FEWEST_VALUES).tolist()
     chosen = [j for j in enough if regressors.given or designer.patterns[j]]
     if pooled is None:
-        pooled, pilots = _fit_panel(designer, chosen if regressors.given else [])
+        pooled, initial_fits = _fit_panel(designer, chosen if regressors.given else [])
 
     adjustments, reports = {}, np.full(len(levels), None)
     for j in chosen:
         regression, novelties = designer(j)
-        pilot, prior = pilots.get(j) or regression.pilot(), np.zeros(len(regression.design.groups))
+        initial = initial_fits.get(j) or regression.fit_alone()
+        prior = np.zeros(len(regression.design.groups))
         if pooled.prior is not None:
-            without = pilot.moments if j in pilots else None
+            without = initial.moments if j in initial_fits else None
             prior[~regression.design.of_kind("calendar")] = pooled.prior.coefficients(without)
-        adjustments[j], rows = regression.finish(pilot, prior)
+        adjustments[j], rows = regression.finish(initial, prior)
         reports[j] = SeriesEffects(rows, novelties)
         levels[j, informative.seen[j]] = adjustments[j].history[~np.isnan(regression.levels)]
     return Removed(replace(history, levels=levels), adjustments, trading_days, reports, pooled)
 
 
 def warn_of_effects(names: Sequence[str], reports: np.ndarray, regressors: Regressors) -> None:
-    """Of drivers whose future is unlike their past, and of series too short for any effect."""
+    """Warn of drivers whose future is unlike their past, and of series too short for effects."""
     named = list(zip(names, reports, strict=True))
     for shape in regressors.shapes:
         affected: dict[str, list[str]] = {}

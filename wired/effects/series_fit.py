@@ -1,4 +1,4 @@
-"""The steps from one series' design to its adjustment."""
+"""Fit one series' effects: first alone, then with the panel's prior, then checked out of sample."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +8,8 @@ from wired._types import Floats, Ints, Mask
 from wired.effects.adjustment import Adjustment, adjust
 from wired.effects.design import DesignMatrix, Layout
 from wired.effects.driver_blocks import modulations
-from wired.effects.link import MODULATION_ROWS, Link, plain_links, spiky_links
-from wired.effects.regression import Pilot, PooledFit, Rows, pilot_fit
+from wired.effects.link import MODULATION_ROWS, Link, asinh_links, plain_links
+from wired.effects.regression import InitialFit, Rows, ShrunkFit, initial_fit
 from wired.effects.table import EffectRow, effect_rows
 from wired.effects.validation import FEWEST_LEADS, validated
 
@@ -40,27 +40,29 @@ class SeriesFit:
         first = max(rows - self.layout.rows, 0) if self.design.of_kind("driver").all() else 0
         return slice(first + int(np.isnan(self._known_levels[first:]).argmin()), rows)
 
-    def pilot(self) -> Pilot:
+    def fit_alone(self) -> InitialFit:
         levels, columns = self._known_levels[self._fitted], self.design.columns[:, self._fitted]
-        links = [*(spiky_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
-        return pilot_fit(levels, links, columns, self.design, self.layout.seasons)
+        links = [*(asinh_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
+        return initial_fit(levels, links, columns, self.design, self.layout.seasons)
 
-    def _rows(self, pilot: Pilot, design: DesignMatrix) -> Rows:
-        target = np.nan_to_num(pilot.link.forward(self._known_levels[self._fitted]))
+    def _rows(self, initial: InitialFit, design: DesignMatrix) -> Rows:
+        target = np.nan_to_num(initial.link.forward(self._known_levels[self._fitted]))
         return Rows(target, design.columns[:, self._fitted])
 
-    def _modulated(self, pilot: Pilot, estimate: PooledFit) -> tuple[DesignMatrix, PooledFit]:
+    def _modulated(
+        self, initial: InitialFit, estimate: ShrunkFit
+    ) -> tuple[DesignMatrix, ShrunkFit]:
         """Where drivers have an effect and rows are many, columns are added that reshape it."""
-        design, noise = self.design, pilot.noise
+        design, noise = self.design, initial.noise
         effect = estimate.coefficients * design.of_kind("driver") @ design.columns
         if not effect.any() or noise.freedom < MODULATION_ROWS:
             return design, estimate
         design = DesignMatrix(
             [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
         )
-        moments = self._rows(pilot, design).whitened(noise).moments(noise.freedom)
+        moments = self._rows(initial, design).whitened(noise).moments(noise.freedom)
         pooled = np.pad(estimate.pooled, (0, len(design.groups) - len(estimate.pooled)))
-        return design, PooledFit.of(moments, design, pooled)
+        return design, ShrunkFit.of(moments, design, pooled)
 
     def _credited(self, design: DesignMatrix, used: Floats, plain: Floats) -> Floats:
         """The `used` coefficients of the plain columns, plus each driver's part in the modulations.
@@ -79,23 +81,25 @@ class SeriesFit:
         slopes = np.linalg.lstsq(effects.T, used[count:] @ past[count:], rcond=None)[0]
         return used[:count] + slopes * effects.any(axis=1) @ parts
 
-    def finish(self, pilot: Pilot, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
+    def finish(self, initial: InitialFit, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
         """`pooled` is the prior mean of the coefficients."""
-        plain = PooledFit.of(pilot.moments, self.design, pooled)
-        (design, estimate), seasons = self._modulated(pilot, plain), self.layout.seasons
-        period, rows = self.layout.period, self._rows(pilot, design)
+        plain = ShrunkFit.of(initial.moments, self.design, pooled)
+        (design, estimate), seasons = self._modulated(initial, plain), self.layout.seasons
+        period, rows = self.layout.period, self._rows(initial, design)
         lead = min(len(self.leads), period, len(rows.target) // FEWEST_LEADS)
         lead = max(lead, 1) if self.has_numbers else 1
-        used = validated(rows, design, estimate, pilot.noise, seasons, lead)
+        used = validated(rows, design, estimate, initial.noise, seasons, lead)
 
         past, steps = design.columns[:, : len(self.levels)], len(self.levels) - 1 + self.leads
         # An error in a coefficient cancels as far as the future resembles the latest rows.
         latest = past[:, -period:].mean(axis=1, keepdims=True)
         variances = estimate.variance(design.columns[:, steps] - latest)
         shift = round(_ORDINARY_WEEKS * self.week)
-        found = adjust(self.levels, design, used, variances, pilot.link, pilot.noise, steps, shift)
+        adjustment = adjust(
+            self.levels, design, used, variances, initial.link, initial.noise, steps, shift
+        )
         if not used.any():
-            found = replace(found, history=self.levels, link=Link(pilot.link.unit))
+            adjustment = replace(adjustment, history=self.levels, link=Link(initial.link.unit))
         # A modulation belongs to no one driver, so effects are reported as they are without.
         credited = self._credited(design, used, plain.coefficients)
-        return found, list(effect_rows(self.design, plain, credited, found, self.levels))
+        return adjustment, list(effect_rows(self.design, plain, credited, adjustment, self.levels))

@@ -1,4 +1,4 @@
-"""The rows of `fit.effects`."""
+"""The table `fit.effects`: each effect's estimate, 95% interval and importance."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from wired._types import Floats
 from wired.effects.adjustment import Adjustment
 from wired.effects.design import DesignMatrix
-from wired.effects.regression import PooledFit
+from wired.effects.regression import ShrunkFit
 from wired.forecasts.contents import EFFECT_COLUMNS
 
 # The scale, the errors' law and the blocks were fitted too: with n degrees of freedom, an effect's
@@ -36,7 +36,7 @@ def effects_table(
 
 
 def effect_rows(
-    design: DesignMatrix, estimate: PooledFit, used: Floats, adjustment: Adjustment, levels: Floats
+    design: DesignMatrix, estimate: ShrunkFit, used: Floats, adjustment: Adjustment, levels: Floats
 ) -> Iterator[EffectRow]:
     """Name, kind, effect, its 95% interval, and importance, at the series' mean level.
 
@@ -59,8 +59,10 @@ def effect_rows(
     for (kind, name), interval, applied in zip(contrasts, intervals.T, weights @ used, strict=True):
         (low, high), size = (0.0, 1.0), abs(link.change(np.array([applied]), base)[0])
         if kind == "driver" and name in lines:
-            own, (low, high) = sources == name, lines[name].between
-            size = link.change(used[own] @ design.columns[own, : len(levels)], base).std()
+            of_driver, (low, high) = sources == name, lines[name].between
+            size = link.change(
+                used[of_driver] @ design.columns[of_driver, : len(levels)], base
+            ).std()
         if kind != "calendar" or size:
             slopes = (link.change(interval * high, base) - link.change(interval * low, base)) / (
                 high - low

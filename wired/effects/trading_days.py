@@ -17,7 +17,7 @@ from wired.numerics.averages import (
 )
 from wired.numerics.regression import ridge_inverse
 
-# Trading-day effects need this many months, and are shrunk by this squared t statistic.
+# Trading-day effects need this many months, and vanish below this squared t statistic.
 _FEWEST_MONTHS = 48
 _TRADING_DAY_THRESHOLD = 3.0
 # Rows that differencing takes from the start.

@@ -12,8 +12,9 @@ from wired.data.seasons import Seasons
 from wired.effects.design import DesignMatrix
 from wired.effects.evidence import fit_by_evidence, posterior
 from wired.effects.noise import Noise
-from wired.effects.regression import PooledFit, Rows
+from wired.effects.regression import Rows, ShrunkFit
 
+# The folds of the cross-validation, which take blocks of consecutive rows in turns.
 _FOLDS = 5
 # The prior standard deviation of the weights that the folds give the two fits of the drivers.
 _FOLD_WEIGHT_SPREAD = 0.5
@@ -23,13 +24,13 @@ FEWEST_LEADS = 40
 
 def _held_out(white: Rows, priors: Floats, noise: float, folds: Ints) -> Floats:
     """Fold x column: the coefficients that the other folds give."""
-    active, found = priors > 0, np.zeros((_FOLDS, len(priors)))
+    active, coefficients = priors > 0, np.zeros((_FOLDS, len(priors)))
     white = Rows(white.target, white.columns[active])
     whole = white.moments(1.0)
     for fold in range(_FOLDS):
         others = whole.plus(white.moments(1.0, folds == fold), -1.0)
-        found[fold, active] = posterior(others, priors[active], noise).mean
-    return found
+        coefficients[fold, active] = posterior(others, priors[active], noise).mean
+    return coefficients
 
 
 def _overlap(errors: Floats, lead: int) -> float:
@@ -55,7 +56,7 @@ def _fit_at_lead(
 
 
 def validated(
-    rows: Rows, design: DesignMatrix, estimate: PooledFit, noise: Noise, seasons: Seasons, lead: int
+    rows: Rows, design: DesignMatrix, estimate: ShrunkFit, noise: Noise, seasons: Seasons, lead: int
 ) -> Floats:
     """The coefficients, with the drivers' own replaced by a mix of the two fits.
 
@@ -66,7 +67,7 @@ def validated(
     short, priors = estimate.fit.mean[:-1][drivers], estimate.fit.priors[:-1][drivers]
     if not priors.any():
         return coefficients
-    own = DesignMatrix([block for block in design.blocks if block.kind == "driver"])
+    driver_design = DesignMatrix([block for block in design.blocks if block.kind == "driver"])
     fixed = coefficients - estimate.fit.mean[:-1] * drivers
     rows, count = Rows(rows.rest(fixed), rows.columns[drivers]), len(rows.target)
     folds = np.arange(count) // max(4 * lead, count // (10 * _FOLDS)) % _FOLDS
@@ -76,7 +77,9 @@ def validated(
         noise = noise.fitted_to(rows.rest(fits[-1]), seasons, lead)
         white = rows.whitened(noise)
         overlap = _overlap(white.rest(fits[-1]), lead)
-        long, long_held_out = _fit_at_lead(white, own, noise.freedom / overlap, lead, folds)
+        long, long_held_out = _fit_at_lead(
+            white, driver_design, noise.freedom / overlap, lead, folds
+        )
         fits[1:], held_out[1:] = [long], [long_held_out]
     judged = slice(-max(count // 2, FEWEST_LEADS * 4), None)
     white, folds = Rows(white.target[judged], white.columns[:, judged]), folds[judged]

@@ -15,7 +15,7 @@ from wired.effects.holiday_blocks import HolidayColumns
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows, day_numbers
 from wired.effects.panel_prior import PanelPrior
-from wired.effects.regression import Pilot
+from wired.effects.regression import InitialFit
 from wired.effects.removal import PooledEffects, Regressors, remove_effects
 from wired.effects.series_fit import SeriesFit
 from wired.plus.seasons import calendar_seasons
@@ -56,7 +56,7 @@ def test_a_roughly_measured_driver_counts_for_more_at_a_longer_lead():
         fit = SeriesFit(
             levels[:1200], np.arange(1, horizon + 1), DesignMatrix([line]), layout, 1, True
         )
-        rest = fit.finish(fit.pilot(), np.zeros(1))[0].history
+        rest = fit.finish(fit.fit_alone(), np.zeros(1))[0].history
         left.append(np.std(rest[24:] - rest[:-24]))
     assert left[1] < 0.75 * left[0]
 
@@ -65,7 +65,7 @@ def test_a_roughly_measured_driver_counts_for_more_at_a_longer_lead():
 def test_a_week_ends_on_its_date_from_friday_on_and_otherwise_starts_on_it(weekday, week):
     days = day_numbers(pd.date_range("2024-01-01", periods=4, freq="7D")) + weekday
     feasts = HolidayDays({"on the date": days[[2]], "a day later": days[[0]] + 1})
-    shares = HolidayColumns.of(feasts, days).own[:, 0]
+    shares = HolidayColumns.of(feasts, days).each[:, 0]
     assert shares == pytest.approx(np.eye(4)[[2, week]] / 7)
 
 
@@ -90,12 +90,14 @@ def test_a_driver_needs_more_evidence_among_idle_ones_and_without_its_line():
 
 @pytest.mark.parametrize(("slopes", "pooled"), [([0.2] * 10, True), ([3] + [0] * 9, False)])
 def test_the_panel_pools_only_what_holds_for_series_left_out(slopes, pooled):
-    rng, pilots = np.random.default_rng(0), []
+    rng, initial_fits = np.random.default_rng(0), []
     for slope in slopes:
         x, errors = rng.standard_normal((2, 100))
-        pilots.append(Pilot(None, None, Moments.of(x[None], slope * x + errors, 100), errors))
+        initial_fits.append(
+            InitialFit(None, None, Moments.of(x[None], slope * x + errors, 100), errors)
+        )
     prior = PanelPrior.of(
-        pilots, DesignMatrix([Block("driver", np.zeros((1, 1)), 1.5, source="x")])
+        initial_fits, DesignMatrix([Block("driver", np.zeros((1, 1)), 1.5, source="x")])
     )
     assert (prior is not None) == pooled
 
