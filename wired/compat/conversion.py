@@ -1,4 +1,4 @@
-"""From the attributes that an old pickle holds to the contents of a forecast of today."""
+"""Convert the attributes in a pickle of release 0.1.0 or 0.2.0 into today's `Contents`."""
 
 from dataclasses import fields, replace
 from typing import Any

@@ -8,7 +8,9 @@ import numpy as np
 
 from wired._types import Floats
 
+# An explosive regression was damped only after this many steps.
 _UNDAMPED_STEPS = 8
+# Whether it explodes was judged over at least this many steps.
 _PROBE = 1000
 
 
@@ -52,8 +54,8 @@ def smoother(
     values: Floats, parameters: Floats, periods: tuple[int, int], series: int, horizon: int
 ) -> Floats:
     model = values[series].tolist(), parameters[series].tolist(), periods
-    calm, shocked = (_smoothed(*model, size * np.eye(1, horizon)[0]) for size in (0, 1))
-    return np.array([calm, shocked - calm])
+    unshocked, shocked = (_smoothed(*model, size * np.eye(1, horizon)[0]) for size in (0, 1))
+    return np.array([unshocked, shocked - unshocked])
 
 
 def _regressed(y: Floats, slopes: Floats, seasons: tuple[int, ...], dampings: Floats) -> Floats:
@@ -91,8 +93,8 @@ def regression(
     def project(damping: float, steps: int) -> Floats:
         dampings = np.where(np.arange(steps) < _UNDAMPED_STEPS, 1.0, damping)
         with np.errstate(over="ignore", invalid="ignore"):
-            calm, shocked = _regressed(values[series], slopes[series], seasons, dampings)
-            return np.array([calm, shocked - calm])
+            unshocked, shocked = _regressed(values[series], slopes[series], seasons, dampings)
+            return np.array([unshocked, shocked - unshocked])
 
     if horizon <= _UNDAMPED_STEPS:
         return project(1.0, horizon)

@@ -18,7 +18,9 @@ from wired.scenario.protocol import Scenarios
 from wired.scenario.shocks import accumulate
 from wired.storage.kinds import stored
 
+# The member that clipped its errors, and so responds differently to outliers.
 _ROBUST = "robust ARIMA"
+# Release 0.1.0 predicted the shocks' means, and judged how long a jump lasts, this far ahead.
 _JUDGED_LEADS = 8
 
 
@@ -31,7 +33,7 @@ def _day_counts(months: Ints) -> Floats:
     return np.column_stack([weekdays, shopping, (days < 30) * (days - 28.25)])
 
 
-def _settled(centre: Floats, drift: float, period: int) -> Floats:
+def _with_fading_slope(centre: Floats, drift: float, period: int) -> Floats:
     """Far ahead, the centre's slope fades to within the series' long-run drift."""
     trusted = 24 + 2 * period
     if len(centre) <= trusted:
@@ -71,7 +73,7 @@ class _Series(NamedTuple):
         centre, response = np.sum(list(members.values()), axis=0)
         robust = _ROBUST in members
         unmoved = np.append(1.0, (response - members[_ROBUST][1])[1:]) if robust else response
-        centre = _settled(centre, model.long_range.drifts[j], model.long_range.period)
+        centre = _with_fading_slope(centre, model.long_range.drifts[j], model.long_range.period)
         if days := model.trading_days:
             effects = _day_counts(days.next_month + np.arange(-1, horizon)) @ days.slopes[j]
             centre = centre + effects[1:] - effects[0]

@@ -1,4 +1,4 @@
-"""What the names in an old pickle stand for today."""
+"""Stand-ins for the classes and functions that old pickles name, and that no longer exist."""
 
 from functools import cache
 from types import SimpleNamespace

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from wired._types import Floats, Seed
 
+# Gauss-Legendre quadrature between neighbouring breaks, where the cdf is smooth.
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)
 # Evenly spaced normal scores, out to about 1e-12 in each tail.
 SPANNING_PROBABILITIES = ndtr(np.linspace(-7, 7, 113))

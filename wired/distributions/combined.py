@@ -11,8 +11,11 @@ from wired.distributions.base import Distribution
 from wired.distributions.empirical import LinearQuantiles
 from wired.storage.kinds import stored
 
+# The grid of a `Mixture` spans its components' quantiles at these probabilities.
 _GRID_TAILS = np.array([0.0001, 0.9999])
+# Quantiles are averaged at evenly spaced normal scores, which resolves the tails.
 _AVERAGED_PROBABILITIES = ndtr(np.linspace(-5, 5, 1001))
+# The search for a mixture's quantile stops once the cdf is this close.
 _TOLERANCE = 1e-13
 
 

@@ -16,6 +16,7 @@ KNOT_SCORES = ndtri(KNOTS)
 MEDIAN = len(_LOWER)
 # The tails end here, so that the quantiles at 0 and 1 are finite.
 _LAST_SCORE = 8.0
+# The CRPS of a count is summed value by value up to this many values, and integrated beyond.
 _MOST_ATOMS = 100_000
 
 
@@ -31,7 +32,7 @@ def interpolation_weights(scores: Floats, probabilities: Floats) -> tuple[np.nda
 
 @dataclass(frozen=True)
 class Knots(Distribution):
-    """Quantiles `knots` at the normal `scores`, put `on_support`.
+    """Quantiles `knots` at the normal `scores`, clipped to the bounds and rounded to the tick.
 
     `pdf` is the density before rounding, and leaves out the mass on the floor and the ceiling.
     """

@@ -1,4 +1,4 @@
-"""Moves: a level measured against an earlier one."""
+"""Convert between levels and moves: differences, growth rates or log ratios from a base."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Views of other distributions: on another scale, or from a user's expert."""
+"""Wrappers that put a distribution on another scale, or adapt one from a user's expert."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +14,7 @@ from wired.distributions.moves import path_on_scale, to_level, to_move
 from wired.errors import InputError
 from wired.storage.kinds import stored
 
+# A distribution that cannot be saved by name is saved as its quantiles at these probabilities.
 _TABLE_PROBABILITIES = ndtr(np.linspace(-6, 6, 2001))
 
 
@@ -116,7 +117,7 @@ class _FromScipy(_Views):
 
 
 def wrap_frozen(frozen: Any) -> Distribution:
-    """By name where that can be done, so that a saved forecast holds the very distribution."""
+    """Wrap a frozen scipy.stats distribution, by its name if possible, so that it can be saved."""
     from scipy import stats
 
     family = getattr(frozen, "dist", None)

@@ -33,7 +33,9 @@ def _starts(fit: Contents) -> Ints:
 
 def _part_periods(periods: Periods, names: tuple[str, ...]) -> dict[str, list[int]]:
     pairs = zip(names, periods.partial, strict=True)
-    return {name: (np.flatnonzero(own) + 1).tolist() for name, own in pairs if own.any()}
+    return {
+        name: (np.flatnonzero(partial) + 1).tolist() for name, partial in pairs if partial.any()
+    }
 
 
 def _check_same_times(fit: Contents, names: tuple[str, ...], weights: sparse.csr_array) -> None:
@@ -50,7 +52,7 @@ def _check_same_times(fit: Contents, names: tuple[str, ...], weights: sparse.csr
 def _summed_effects(
     fit: Contents, names: tuple[str, ...], weights: sparse.csr_array
 ) -> pd.DataFrame | None:
-    """The intervals' ends are summed too, which is on the wide side."""
+    """The effects on the sums. Interval ends are summed too, which errs on the wide side."""
     if fit.effects is None or fit.effects.empty:
         return None
     links = weights.tocoo()
@@ -77,8 +79,8 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
     _check_same_times(fit, names, weights)
     firsts = weights.indices[weights.indptr[:-1]]
     stated = {
-        name: {fit.series[j]: w for j, w in zip(parts.tolist(), own.tolist(), strict=True)}
-        for name, parts, own in zip(
+        name: {fit.series[j]: w for j, w in zip(parts.tolist(), part_weights.tolist(), strict=True)}
+        for name, parts, part_weights in zip(
             names,
             *(np.split(x, weights.indptr[1:-1]) for x in (weights.indices, weights.data)),
             strict=True,
@@ -100,7 +102,7 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
         fit,
         series=names,
         past=Past((weights @ history.levels.T).T, history.dates, history.origins[firsts]),
-        dates=_shared_or_own(fit.dates_of(firsts), count)
+        dates=_shared_or_by_series(fit.dates_of(firsts), count)
         if fit.shared_dates is None
         else fit.dates,
         scenarios=SeriesSums(base, weights, fit.horizon, (weights @ base.last.T).T, mode),
@@ -111,7 +113,7 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
     )
 
 
-def _shared_or_own(dates: pd.DatetimeIndex | None, count: int) -> pd.DatetimeIndex | None:
+def _shared_or_by_series(dates: pd.DatetimeIndex | None, count: int) -> pd.DatetimeIndex | None:
     """The dates of `count` series, one after the other, or once if they are all the same."""
     if dates is None:
         return None
@@ -178,7 +180,7 @@ def sum_steps(fit: Contents, steps: Any) -> Contents:
     _warn_of_sums(fit, edges)
 
     history = pd.concat(histories, axis=1, sort=False).sort_index()[everything]
-    origins = history.index.get_indexer([own.index[-1] for own in histories])[groups]
+    origins = history.index.get_indexer([sums.index[-1] for sums in histories])[groups]
     partial = np.array([parts.partial[:horizon] for parts in splits])[groups]
     counts = np.diff(edges)
     rows = counts.astype(float)
@@ -192,7 +194,7 @@ def sum_steps(fit: Contents, steps: Any) -> Contents:
     dates = past = None
     if runs := [p.future_dates[:horizon] for p in splits if p.future_dates is not None]:
         cells = horizon * groups[:, None] + np.arange(horizon)
-        dates = _shared_or_own(runs[0].append(runs[1:])[cells.ravel()], len(starts))
+        dates = _shared_or_by_series(runs[0].append(runs[1:])[cells.ravel()], len(starts))
         past = history.index
     shares = sum_periods(fit.weights.shares.transpose(1, 2, 0), edges)
     shares = shares.transpose(2, 0, 1) / np.diff(edges)[:, :, None]

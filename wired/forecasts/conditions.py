@@ -1,4 +1,4 @@
-"""What a user takes as given: values or ranges of series at steps, checked and named."""
+"""Parse and check the conditions of `Forecast.given`: values or ranges of series at steps."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -50,21 +50,21 @@ def _step(name: str, key: Any, horizon: int, dates: pd.DatetimeIndex | None) -> 
     if dates is None:
         raise InputError(f"the data had no dates, so give {name!r} a step, not {key!r}: {steps}")
     try:
-        found = _matching(dates, str(key) if isinstance(key, pd.Period) else key)
+        matches = _matching(dates, str(key) if isinstance(key, pd.Period) else key)
     except (ValueError, OverflowError, AttributeError) as error:
         raise unusable from error
-    if len(found) > 1:
+    if len(matches) > 1:
         raise InputError(
-            f"{key!r} matches {len(found)} steps of {name!r}; give a step, or a full time with "
+            f"{key!r} matches {len(matches)} steps of {name!r}; give a step, or a full time with "
             "its UTC offset. A period's sum can be given after `aggregate`"
         )
-    if not len(found):
+    if not len(matches):
         zone = "no time zone" if dates.tz is None else dates.tz
         raise InputError(
             f"{key!r} is not a date in the horizon of {name!r}, whose steps run from "
             f"{format_date(dates[0])} to {format_date(dates[-1])} ({zone})"
         )
-    return int(found[0]) + 1
+    return int(matches[0]) + 1
 
 
 def _limits(where: str, value: Any) -> tuple[float, float]:

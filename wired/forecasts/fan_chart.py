@@ -1,4 +1,4 @@
-"""The fan chart."""
+"""Draw a fan chart: each series' history, its median forecast and its prediction intervals."""
 
 import io
 import math
@@ -16,11 +16,14 @@ from wired._types import Floats
 from wired.forecasts.short_names import short_names
 
 FAN_PROBABILITIES = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
+# More panels than this would be too small to read.
 MOST_PANELS = 12
 _BANDS = (("95%", "#d3e5f3"), ("80%", "#a1c8e6"), ("50%", "#5fa2d1"))
 _LONGEST_TITLE = 44
+# Users' names are shown as typed, never read as TeX.
 _AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _DAY = np.timedelta64(24, "h")
+# The holidays' colour, the most that are shaded, and the most characters of a name.
 _HOLIDAY, _MOST_HOLIDAYS, _LONGEST_HOLIDAY = "#e69f00", 30, 24
 _HOLIDAY_NAME: dict[str, Any] = {
     "rotation": 90,

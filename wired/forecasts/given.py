@@ -33,17 +33,17 @@ def _check_size(conditions: int, cells: int) -> None:
 def _conditions(fit: Contents, given: Any) -> list[Condition]:
     if not isinstance(given, Mapping | pd.DataFrame) or not len(given):
         raise InputError(f"given takes conditions by series, such as {EXAMPLE}; got {given!r}")
-    found = []
+    conditions = []
     for label, values in given.items():
         if (name := series_name(label)) not in fit.positions:
             raise InputError(f"unknown series {name!r}; the series are {list_names(fit.series)}")
         dates = fit.dates_of([fit.position(name)])
-        found += series_conditions(name, values, fit.horizon, dates)
-    return found
+        conditions += series_conditions(name, values, fit.horizon, dates)
+    return conditions
 
 
 def _contradiction(condition: Condition, constraints: Constraints, series: int) -> str:
-    """Why `condition` cannot hold in a `constraints` that the others have narrowed."""
+    """Why `condition` cannot hold within `constraints`, which the others have narrowed."""
     lower, upper = (x[condition.step - 1, series] for x in (constraints.lower, constraints.upper))
     if condition.lower <= upper and condition.upper >= lower:
         tick = constraints.ticks[series]
@@ -63,8 +63,8 @@ def _narrowed(
         return constraints.narrowed(steps[:count] - 1, series[:count], lower[:count], upper[:count])
 
     def is_empty(count: int) -> bool:
-        found = by_first(count)
-        return bool((found.lower > found.upper).any())
+        narrowed = by_first(count)
+        return bool((narrowed.lower > narrowed.upper).any())
 
     if is_empty(len(steps)):
         first = bisect_left(range(len(steps) + 1), True, key=is_empty) - 1
@@ -73,18 +73,18 @@ def _narrowed(
     return by_first(len(steps))
 
 
-def _warn(fit: Contents, event: ConditionedCells) -> None:
+def _warn(fit: Contents, cells: ConditionedCells) -> None:
     reasons = []
-    if event.ruled_out.any():
-        cells = zip(event.series[event.ruled_out], event.steps[event.ruled_out], strict=True)
-        listed = list_names(f"{fit.series[j]!r} at step {step + 1}" for j, step in cells)
+    if cells.ruled_out.any():
+        impossible = zip(cells.series[cells.ruled_out], cells.steps[cells.ruled_out], strict=True)
+        listed = list_names(f"{fit.series[j]!r} at step {step + 1}" for j, step in impossible)
         reasons.append(f"the forecast had no chance for {listed}, so nothing else follows it")
-    elif event.tail_probability < _RARE:
+    elif cells.tail_probability < _RARE:
         reasons.append(
             f"a case as far out has a probability under {_RARE:.0%}, so the answer extrapolates "
             "from ordinary times"
         )
-    series = np.unique(event.series)
+    series = np.unique(cells.series)
     counts = (~np.isnan(fit.past.levels[:, series])).sum(axis=0)
     if fit.periods is None and len(short := series[counts < _FEW_VALUES]):
         listed = list_names(repr(fit.series[j]) for j in short)
@@ -101,21 +101,21 @@ def condition(fit: Contents, given: Any) -> Contents:
     _check_size(len(conditions), fit.horizon * len(fit.series))
     series = np.array([fit.position(c.series) for c in conditions])
     constraints = _narrowed(base.constraints, conditions, series)
-    cells = np.unique([[c.step - 1 for c in conditions], series], axis=1)
-    event = ConditionedCells.of(base, constraints, *cells)
+    positions = np.unique([[c.step - 1 for c in conditions], series], axis=1)
+    cells = ConditionedCells.of(base, constraints, *positions)
     scenarios = Conditioned(
-        base, tuple(conditions), event, constraints, fit.horizon, base.last, base.mode
+        base, tuple(conditions), cells, constraints, fit.horizon, base.last, base.mode
     )
     if len(constraints.linked(series)) > len(np.unique(constraints.groups[series])):
         # Conditions that contradict an identity are refused now, not at the first draw.
         scenarios.paths(1, np.random.default_rng(0), np.unique(series))
-    _warn(fit, event)
+    _warn(fit, cells)
     stated = {
         "conditions": [
             {name: None if x in (-np.inf, np.inf) else x for name, x in c._asdict().items()}
             for c in conditions
         ],
-        "probability": event.probability,
-        "tail_probability": event.tail_probability,
+        "probability": cells.probability,
+        "tail_probability": cells.tail_probability,
     }
     return replace(fit, scenarios=scenarios, meta=fit.meta | {"given": stated})

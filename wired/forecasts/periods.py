@@ -122,8 +122,8 @@ def split(
     def dated(firsts: Ints) -> pd.DatetimeIndex | None:
         if dates is None:
             return None
-        found = dates[firsts] if labels is None else labels[periods[firsts + 1]]
-        return found.rename(dates.name)
+        period_dates = dates[firsts] if labels is None else labels[periods[firsts + 1]]
+        return period_dates.rename(dates.name)
 
     named = dated(before_origin[:-1]), dated(edges[:-1])
     return Split(before_origin, edges - rows, partial[:-1] | partial[1:], *named)

@@ -1,4 +1,4 @@
-"""A forecast's contents and random stream to the stored form, and back."""
+"""Save and load a forecast's contents and random stream, as a file or as bytes for a pickle."""
 
 import io
 import os

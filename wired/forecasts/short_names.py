@@ -1,4 +1,4 @@
-"""Long names, cut for a table or a chart so that they still differ."""
+"""Shorten long names for a table or a chart, so that they can still be told apart."""
 
 import re
 from collections.abc import Iterable

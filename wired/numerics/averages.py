@@ -1,4 +1,4 @@
-"""Means and robust sizes along the last axis, which runs over rows."""
+"""Weighted means, running means and robust measures of spread, along the last axis (time)."""
 
 import numpy as np
 

@@ -54,6 +54,6 @@ def kernel(function: Function) -> Function:
     # No kernel is passed as a function pointer, and the wrapper for that takes long to compile.
     options["no_cfunc_wrapper"] = True
     compiled = numba.njit(**options)(function)
-    # This is what `cache=True` does, with a cache of our own.
+    # This is what `cache=True` does, but with the cache of `compile_cache`.
     compiled._cache = cache_for(function)
     return cast(Function, compiled)

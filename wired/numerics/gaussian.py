@@ -11,8 +11,9 @@ from wired.storage.kinds import stored
 
 # A coordinate is implied by others if they leave less than this share of its variance.
 _IMPLIED = 1e-10
-# Added to a correlation matrix's diagonal, so that tied coordinates have a density.
+# Added to a correlation matrix's diagonal, so that collinear coordinates have a density.
 _RIDGE = 1e-8
+# Resampling leaves copies among the draws, and this many Gibbs sweeps separate them.
 _GIBBS_SWEEPS = 4
 
 
@@ -98,9 +99,9 @@ class NormalInBox:
             size = precision[i, i] ** -0.5
             limits = (lower[i] - centre) / size, (upper[i] - centre) / size
             values[:, i] = centre + size * truncated_normal(*limits, rng.random(draws))[0]
-        found = np.tile(self.lower, (draws, 1))
-        found[:, ranged] = mean + values
-        return found, float(np.exp(log_probability))
+        points = np.tile(self.lower, (draws, 1))
+        points[:, ranged] = mean + values
+        return points, float(np.exp(log_probability))
 
     def exact_distance(self) -> float:
         """The squared Mahalanobis distance of the exact coordinates from zero."""
@@ -108,7 +109,10 @@ class NormalInBox:
         return float(values @ np.linalg.solve(self.covariance[self.exact][:, self.exact], values))
 
     def least_distance(self) -> float:
-        """That of the box's nearest point: min |u|^2 with G u >= h, by Lawson and Hanson's dual."""
+        """The squared Mahalanobis distance from zero to the box's nearest point.
+
+        This is min |u|^2 with G u >= h, solved through its dual (Lawson and Hanson, 1974).
+        """
         ranged, mean, covariance = self._ranged()
         root = np.linalg.cholesky(covariance)
         limits = np.append(self.lower[ranged] - mean, mean - self.upper[ranged])

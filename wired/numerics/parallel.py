@@ -13,6 +13,7 @@ from wired.numerics.blas import single_threaded_blas
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
+# Work that ends sooner than this shows no progress bar.
 _SECONDS_BEFORE_PROGRESS = 2
 # An executor does not say how many workers it has. This many chunks keep a large cluster busy.
 _MOST_WAITING = 256

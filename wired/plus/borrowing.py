@@ -1,4 +1,7 @@
-"""Forecasts for series with too few values to fit, which borrow from the panel."""
+"""Forecasts for series with too few values to fit, which borrow the panel's growth and spread.
+
+This pays on new products and newly opened sites.
+"""
 
 from dataclasses import dataclass
 
@@ -9,10 +12,12 @@ from wired._types import Floats, Ints
 from wired.data.history import FEWEST_VALUES
 from wired.distributions.knots import KNOTS, MEDIAN
 
-# Their one-step spread, as a multiple of the panel's, or without a panel as a share of the level.
+# Such a series' spread, as a multiple of the panel's, or without a panel as a share of its level.
 _BORROWED_WIDENING = 2.0
 _LONE_SPREAD = 0.2
+# Heavy tails, since the spread itself is only a guess.
 _SHAPE = stdtrit(4, KNOTS)
+# The knots at 10% and 90%, between which the panel's spread is measured.
 _DECILES = np.abs(np.abs(KNOTS - 0.5) - 0.4) < 1e-9
 
 

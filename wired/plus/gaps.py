@@ -1,10 +1,14 @@
-"""Recursions and moving averages need a value in every row. A bridged value is never scored."""
+"""Fill the gaps in a history, for the recursions and moving averages that need every row.
+
+A filled value never counts as an error of a model.
+"""
 
 import numpy as np
 
 from wired._types import Floats, Ints, Mask
 from wired.data.history import History
 
+# The seasonal shape within a gap is taken from these cycles before and after it.
 _NEARBY_CYCLES = (-3, -2, -1, 1, 2, 3)
 
 

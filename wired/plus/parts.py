@@ -1,7 +1,7 @@
 """The parts of WIRED+ that an ablation can switch off or swap.
 
 `wired.forecast(data, method=Parts(regimes=False))` is WIRED+ without that part. This serves the
-study and the tests. It is no public interface, since parts come and go with the evidence.
+study and the tests. It is no public interface, since parts come and go.
 """
 
 from dataclasses import dataclass

@@ -18,6 +18,7 @@ from wired.numerics.averages import TINY, carry_forward
 # Up to this many changes are outliers when each is this many times the largest of the others.
 _MOST_OUTLIERS = 4
 _OUTLIER_RATIO = 8.0
+# It takes this many ordinary changes to call another one an outlier.
 _FEWEST_ORDINARY = 10
 # The last value is an outlier at these multiples of the upper decile and third largest surprise.
 _LAST_OUTLIER_RATIOS = (5.0, 2.0)
@@ -25,6 +26,7 @@ _LAST_OUTLIER_RATIOS = (5.0, 2.0)
 _LAUNCH_PROBABILITY = 1e-4
 # The probability that an outlier in the last row lasts lies between these.
 _LASTING = (0.25, 0.75)
+# The mixture of a return and a lasting jump is tabulated at these probabilities.
 _MIXING_PROBABILITIES = ndtr(np.linspace(-4, 4, 81))
 
 
@@ -90,7 +92,7 @@ def _replace_last_outlier(levels: Floats, period: int) -> Floats:
         expected = np.zeros(len(levels))
         if 1 < period < changes.shape[1] - _FEWEST_ORDINARY:
             seasonal, lower = _stands_out(changes[:, period:] - changes[:, :-period])
-            # A surprise that only repeats last season's outlier is none.
+            # A surprise that is due to last season's outlier does not count.
             repeated = np.abs(changes[:, -1]) < np.abs(changes[:, -1 - period])
             outlying = np.where(lower < limit, seasonal & ~repeated, outlying)
             outlying &= ~(

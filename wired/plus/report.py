@@ -21,6 +21,7 @@ from wired.plus.support import describe_support
 from wired.plus.weighting.quantiles import EXPERTS
 from wired.structure.search import Structure
 
+# The column of `fit.weights` for series that are too short to fit.
 BORROWED = "borrowed from the panel"
 
 

@@ -14,13 +14,16 @@ from wired.numerics.ordering import first_largest
 
 # A day of more rows than this gives way to the hour as the short season.
 _LONGEST_DAY = 1_440
+# The longest period that is searched for, in rows. It covers a year of days.
 _LONGEST_SEARCHED = 400
-# Margins, in normal scores, by which a period's F test must beat the best of as many noises.
+# Margins, in normal scores, by which an F test must beat the best of as many tests on noise: for a
+# period of the calendar, a searched one, and a divisor of a searched one.
 _CALENDAR_MARGIN = 1.0
 _SEARCH_MARGIN = 1.5
 _DIVISOR_MARGIN = 3.0
 # The t statistic by which a searched period's pattern must carry over between halves of the rows.
 _CARRY_OVER = 2.5
+# `Seasons` has room for a short, a long and a smooth period.
 MOST_SEASONS = 3
 
 

@@ -1,4 +1,7 @@
-"""Find the values that each series can take, and keep its quantiles to them."""
+"""Find the values that each series can take, and keep its quantiles to them.
+
+This pays on counts, shares, cumulative totals, and series that are zero at fixed times.
+"""
 
 from collections.abc import Sequence
 
@@ -77,7 +80,7 @@ def closed_phases(history: History, leads: Ints) -> Mask:
 
 
 def find_support(history: History, bounds: Floats | None) -> Support:
-    """`bounds` is series x (lower, upper). A stated limit replaces the one that was found."""
+    """`bounds` is series x (lower, upper). A stated limit replaces the inferred one."""
     levels, seasons = history.levels, history.seasons
     floors = np.where(history.negative, -np.inf, 0.0)
     ceilings, rising = _ceilings(levels, seasons.recent_rows), _rising(history)
@@ -121,7 +124,7 @@ def knots_on_support(
 
 
 def describe_support(support: Support, names: Sequence[str]) -> dict[str, list[str]]:
-    """For each series that keeps to anything, what."""
+    """The constraints in words, for each series that has any."""
     described = {}
     for j, name in enumerate(names):
         floor, ceiling, tick = support.floors[j], support.ceilings[j], support.ticks[j]

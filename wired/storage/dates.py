@@ -1,4 +1,4 @@
-"""An index of dates as whole numbers and JSON, with its time zone and its frequency."""
+"""Store an index of dates as whole numbers and JSON, with its time zone and its frequency."""
 
 from contextlib import suppress
 from datetime import time, timedelta, timezone

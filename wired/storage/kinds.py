@@ -1,4 +1,4 @@
-"""The classes that a saved forecast may hold, each under a name that outlives the class's own.
+"""The registry of the classes that a saved forecast may hold, each under a permanent name.
 
 A file names a kind and its fields, never a module or a class, so code can move freely. Renaming or
 adding a field changes the format: see `archive.FORMAT_VERSION`.

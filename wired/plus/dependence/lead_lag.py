@@ -6,7 +6,7 @@ follow from the others'. With s_t the fading sums of every series' z up to row t
     z_t = B s_{t-1} + u_t,    s_t = decays s_{t-1} + z_t.
 
 This is a sparse vector autoregression, whose terms are found by forward selection. B is zero
-without clear evidence. It moves and narrows the quantiles, and carries a path's shocks u on to
+unless a term is significant. It moves and narrows the quantiles, and carries a path's shocks u to
 other series. It pays where one series leads another, as orders lead sales.
 """
 
@@ -26,6 +26,7 @@ from wired.scenario.shocks import accumulate
 # A series' shocks reach another's through sums that fade by these, for this many steps.
 _DECAYS = (0.0, 0.5, 0.75, 0.9)
 _LEADS = 24
+# A series needs this many shocks to take part, and gets at most this many terms, lest it overfit.
 _FEWEST_ROWS = 60
 _MOST_TERMS = 6
 # The probability that a panel without lead-lag effects gets any, and then that a series does.

@@ -22,15 +22,19 @@ from wired.numerics.regression import (
 )
 from wired.scenario.shocks import Dynamics
 
-# A series that ended more rows ago than this is only bridged.
+# A series that ended more rows ago than this gets no nowcast.
 _LONGEST_GAP = 200
+# The regressions use at most this many recent rows, and a pair of series must share this many.
 _ROWS, _FEWEST_SHARED_ROWS = 600, 15
 # A shock is regressed on others' shocks from this many rows earlier to as many later.
 _LAGS = 1
+# The most series that are screened, the most predictors kept, and the rows that each one needs.
 _MOST_CANDIDATES, _MOST_PREDICTORS, _ROWS_A_PREDICTOR = 1_000, 12, 24
+# Late series are screened this many at a time, which bounds the memory.
 _SERIES_AT_A_TIME = 256
+# The ridge penalty weighs as much as this many rows.
 _RIDGE_ROWS = 8.0
-# The other experts foresee a little of what is a shock to the linear models.
+# Revisions are damped, since other experts foresee a little of what surprises the linear models.
 _DAMPING = 0.9
 # The probability that a series which moves with no other gets a predictor.
 _FALSE_ALARMS = 0.01

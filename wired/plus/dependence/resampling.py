@@ -1,5 +1,7 @@
-"""The rows of shocks that paths resample, as in filtered historical simulation (Barone-Adesi and
-others, 1999).
+"""The past shocks that paths resample: filtered historical simulation.
+
+The method is that of Barone-Adesi, Giannopoulos and Vosper (1999). It pays wherever series move
+together and their sums or joint extremes matter.
 
 A row has all series' shocks on one date, so it carries their dependence. Missing shocks are
 completed, each row is joined by its mirror image, and a narrow panel's correlations are shrunk.
@@ -70,7 +72,7 @@ def _completed(
 
 
 def _mirrored(shocks: Floats) -> Floats:
-    """The rows, then again with every series' ranks reversed, skewed as far as it evidently is."""
+    """The shocks, and then their antithetic copies, which keep only significant skewness."""
     order = ranking(shocks)
     opposite = np.empty_like(shocks)
     np.put_along_axis(opposite, order, np.take_along_axis(shocks, order, axis=1)[:, ::-1], axis=1)

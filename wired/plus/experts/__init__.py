@@ -1,4 +1,4 @@
-"""The bank of experts. A change to it needs the weights trained again."""
+"""The bank of point forecasters that the network weighs. Changing it needs new training."""
 
 from wired._types import Floats
 from wired.data.history import History

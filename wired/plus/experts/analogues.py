@@ -1,6 +1,7 @@
 """Experts that repeat what followed the past stretches most like the latest one.
 
-This is the method of analogues (Lorenz, 1969), or of nearest neighbours.
+This is the method of analogues (Lorenz, 1969), or of nearest neighbours. It pays on series whose
+cycles come in a few recurring shapes, such as working days and days off.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What every expert offers."""
+"""The interface of an expert: a point forecaster that can be backtested from any origin."""
 
 from typing import Protocol
 

@@ -16,5 +16,5 @@ class NaiveExpert:
 
     def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
         levels = (self.filled - self.filled[:, -1:]).astype(np.float32)
-        found = levels[np.arange(len(levels))[:, None, None], origins - 1]
-        return np.repeat(found[:, :, None], len(self.names), axis=2)
+        at_origin = levels[np.arange(len(levels))[:, None, None], origins - 1]
+        return np.repeat(at_origin[:, :, None], len(self.names), axis=2)

@@ -1,4 +1,7 @@
-"""Seasonal profiles. Each row's effect comes from other cycles, so backtests stay fair."""
+"""Seasonal profiles by classical decomposition: mean deviations from a moving average, by phase.
+
+Each row's effect is estimated from the other cycles, so that no backtest sees its own target.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""Experts that smooth the level and slope of a seasonally adjusted view."""
+"""Experts that apply exponential smoothing (Holt, 1957) to a seasonally adjusted series.
+
+Their settings are fixed, not fitted, which pays on short and noisy series.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple

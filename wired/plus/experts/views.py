@@ -1,4 +1,8 @@
-"""Views of a history with a seasonal effect taken out, which the smoothing experts put back."""
+"""Seasonal adjustments of a history, called views, for the smoothing experts to work on.
+
+They differ in period and memory, and in being additive or multiplicative. The view that uses the
+panel's profile pays on series with only a cycle or two of their own.
+"""
 
 from dataclasses import dataclass
 

@@ -1,1 +1,1 @@
-"""The linear: linear models of the next change, mixed by their errors, and its shocks."""
+"""Linear models of the next change, their forecast combination, and its shocks."""

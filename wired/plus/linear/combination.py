@@ -1,7 +1,8 @@
 """A forecast combination of linear models: their transform, weights and distribution of errors.
 
 It is the strongest single candidate, and its standardised errors are the shocks that paths
-resample. `fit.weights` shows it as "stack".
+resample. `fit.weights` shows it as "stack". Combining forecasts (Bates and Granger, 1969) pays
+where no one model is clearly right, as on most economic and business series.
 """
 
 from dataclasses import dataclass, field, fields, replace
@@ -19,7 +20,7 @@ from wired.plus.linear.regimes import NARROW_PANEL, Regimes, constant_regime
 from wired.plus.linear.regressions import random_walk, regression_members
 from wired.plus.linear.shocks import fit_shocks
 from wired.plus.linear.smoothers import smoothing_members
-from wired.plus.linear.transforms import Transform, choose_transform, pilot_errors
+from wired.plus.linear.transforms import Transform, choose_transform, naive_errors
 from wired.plus.linear.volatility import PooledVolatility
 from wired.plus.linear.weights import JUDGED_LEADS, UNSTABLE, PooledErrors, member_weights
 from wired.plus.parts import Parts
@@ -149,7 +150,7 @@ def _fit_group(
     values, transform = choose_transform(
         bridged(history, period), live, usable, seasons, parts.power_transform
     )
-    spread = local_spread(pilot_errors(values, live, seasons), usable)
+    spread = local_spread(naive_errors(values, live, seasons), usable)
     working = WorkingSeries(values, history.starts, usable, spread, seasons, horizon)
     names, members = _fit_members(working)
     mixture, pooled_errors = member_weights(members, working, pooled_errors)

@@ -1,4 +1,4 @@
-"""What the linear models, the combination's members, are fitted to and hand back.
+"""The input and the output of each linear model, a member of the linear combination.
 
 Arrays are series x row.
 """

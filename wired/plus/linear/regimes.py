@@ -13,6 +13,7 @@ from wired.numerics.compiled import kernel
 
 # Covariance matrices are estimated only for panels of this many series or fewer.
 NARROW_PANEL = 20
+# The errors' degrees of freedom. Heavy tails keep one outlier from becoming a regime.
 TAIL_DF = 8.0
 # EM stops after this many rounds, or when the log-likelihood gains less than the tolerance.
 ROUNDS = 12

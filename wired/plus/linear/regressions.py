@@ -1,4 +1,7 @@
-"""Linear models that regress the next change on summaries of past changes, with a ridge."""
+"""Ridge autoregressions of the next change on lags and fading sums of past changes.
+
+They pay on series with momentum, mean reversion or a season that the smoothers do not capture.
+"""
 
 import numpy as np
 
@@ -8,9 +11,11 @@ from wired.numerics.compiled import kernel
 from wired.numerics.regression import ridge_inverse
 from wired.plus.linear.members import Member, WorkingSeries
 
+# The positions of the constant, the level, and the first channel among the features.
 CONSTANT, LEVEL, RECENT = 0, 1, 2
 # A channel gives its value now, three lags and three fading sums.
 WIDTH = 7
+# The decays of those sums, for memories of a few rows, ten rows and fifty.
 _FADES = (0.6, 0.9, 0.98)
 # Each season has a slow and a fast channel.
 GAINS = (0.1, 0.5)
@@ -160,16 +165,16 @@ def _regress(
     return np.stack(slopes, axis=1), np.stack(complexity, axis=1)
 
 
-def regression_members(working: WorkingSeries, pilot_errors: Floats) -> dict[str, Member]:
-    """Rows with large `pilot_errors` weigh less, as under a Huber loss."""
+def regression_members(working: WorkingSeries, initial_errors: Floats) -> dict[str, Member]:
+    """Rows with large `initial_errors` weigh less, as under a Huber loss."""
     values, starts, seasons = working.values, working.starts, working.seasons
     series, rows = values.shape
     periods, gains = _channels(seasons)
     width, names = RECENT + WIDTH * len(periods), list(_menu(seasons))
     weights = working.usable * working.recency / working.spread**2
-    weights /= np.sqrt(1 + (pilot_errors / (REGRESSION_HUBER * working.spread)) ** 2)
+    weights /= np.sqrt(1 + (initial_errors / (REGRESSION_HUBER * working.spread)) ** 2)
     weights /= np.maximum(weights.sum(axis=1, keepdims=True), TINY)
-    noise = weighted_mean(pilot_errors**2, weights) / working.effective_rows
+    noise = weighted_mean(initial_errors**2, weights) / working.effective_rows
     changes = np.diff(values, prepend=values[:, :1])
 
     slopes, complexity = np.empty((series, len(names), width)), np.empty((series, len(names)))

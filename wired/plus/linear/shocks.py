@@ -25,6 +25,7 @@ _FEWEST_REGIME_ROWS = 10
 _SKEW_THRESHOLD = 4.0
 # A tail quantile of the shocks is shrunk to Student's by as much as this many further rows.
 _TAIL_PRIOR_ROWS = 2.0
+# The degrees of freedom of that Student's t, whose tails are moderately heavy.
 _TAIL_PRIOR_DF = 6.0
 # Student's quantiles, for a mean absolute value of 1.
 _STUDENT = stdtrit(_TAIL_PRIOR_DF, KNOTS) / (
@@ -51,7 +52,7 @@ def asymmetry(shocks: Floats, usable: Mask) -> Floats:
 
 
 def centred(shocks: Floats, probabilities: Floats) -> Floats:
-    """Less their winsorised mean, or a drift that the weights rejected would come back."""
+    """Shocks less their winsorised mean, which would otherwise add a drift to the paths."""
     limit = WINSOR * weighted_mean(np.abs(shocks), probabilities)[:, None]
     return shocks - weighted_mean(np.clip(shocks, -limit, limit), probabilities)[:, None]
 

@@ -1,6 +1,7 @@
 """Linear models of exponential smoothing: a damped trend, seasons, and ARMA(1,1) errors.
 
 They are the additive models of Hyndman and others (2008), written for the changes of a series.
+They pay on series whose level, trend or season changes slowly.
 """
 
 import numpy as np

@@ -19,9 +19,9 @@ from wired.numerics.averages import (
 from wired.numerics.compiled import kernel
 from wired.numerics.ordering import first_largest
 
-# Log-likelihood handed to each power transform before the data speak.
+# The log prior odds of each power against the level itself.
 _POWER_PRIORS = {1.0: 0.0, 0.5: 1.0, 0.0: 2.0}
-# Above this multiple of its record a transformed series grows linearly.
+# Above this multiple of the series' maximum, the inverse is linear, so that it cannot explode.
 _LINEAR_ABOVE = 3.0
 POWER_NAMES = {1.0: "level", 0.5: "sqrt", 0.0: "log"}
 
@@ -71,14 +71,14 @@ def _bend(levels: Floats, power: float) -> Floats:
     return np.log(levels) if power == 0 else levels**power / power
 
 
-def pilot_errors(values: Floats, live: Mask, seasons: tuple[int, ...]) -> Floats:
+def naive_errors(values: Floats, live: Mask, seasons: tuple[int, ...]) -> Floats:
     """Changes less their mean over the `live` rows in the first season's phase."""
     changes = np.diff(values, axis=1, prepend=values[:, :1])
     return changes - phase_means(changes, live, seasons[0]) * live if seasons else changes
 
 
 def _choose_powers(levels: Floats, live: Mask, usable: Mask, seasons: tuple[int, ...]) -> Floats:
-    """Highest Laplace likelihood of the pilot errors, Jacobian included."""
+    """The powers with the highest Laplace likelihood of the naive errors, Jacobian included."""
     positive = levels.min(axis=1) > 0
     powers = np.ones(len(levels))
     if not positive.any():
@@ -88,7 +88,7 @@ def _choose_powers(levels: Floats, live: Mask, usable: Mask, seasons: tuple[int,
     midway = (log_levels + np.roll(log_levels, 1, axis=1)) / 2
     scores = []
     for power, prior in _POWER_PRIORS.items():
-        errors = pilot_errors(_bend(levels, power), live, seasons)
+        errors = naive_errors(_bend(levels, power), live, seasons)
         errors -= masked_median(errors, live)[:, None]
         sizes, mean = capped_sizes(errors, usable)
         spread = 0.9 * running_mean(sizes, usable, mean, 0.98)[:, :-1] + 0.1 * mean[:, None]

@@ -13,10 +13,12 @@ import numpy as np
 from wired._types import Floats, Mask
 from wired.numerics.averages import TINY, capped_sizes, phase_means, running_mean, weighted_mean
 
+# The decay of the slow mean, which remembers about a hundred rows.
 _SLOW_DECAY = 0.99
 # One filter follows spells that the panel shares, and the other a series' own bursts. For each: the
 # decay of its fading mean, that mean's share beside the slow one, and the panel's share in it.
 _DECAYS, _SHARES, _PANEL_SHARES = np.array([(0.9, 0.6, 0.5), (0.7, 0.9, 0.0)]).T
+# The share of each filter's excess volatility that is left a step later, as alpha + beta in GARCH.
 _PERSISTENCE = _DECAYS + (1 - _DECAYS) * _SHARES
 # How much the other series' likelihoods count, over the root of their number.
 _POOLING = 0.5
@@ -36,7 +38,7 @@ class PooledVolatility:
 @dataclass(frozen=True)
 class Volatility:
     fitted: Floats  # series x row, each from earlier rows
-    resting: Floats  # for each series, where the forecast settles
+    resting: Floats  # for each series, the long-run level of the forecast
     excess: Floats  # series x filter: how far above that it is now
     profile: Floats  # series x phase, the first being that of the next row
 

@@ -1,4 +1,4 @@
-"""Weights for the linear models, from their errors one to several steps ahead."""
+"""Combination weights for the linear models, from their errors one to several steps ahead."""
 
 from dataclasses import dataclass
 

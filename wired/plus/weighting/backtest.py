@@ -1,4 +1,4 @@
-"""Each expert's record at the lead for which it is used."""
+"""Rolling-origin backtests of every expert, at each lead for which it is used."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,10 @@ _PHASE_TARGETS = 13
 _TARGET_WINSOR = 5.0
 # The consensus weights each expert by its mean error to the minus this power.
 _CONSENSUS_POWER = 6.0
+# An expert's summary: its mean absolute error in the long run, recently and in the target's phase,
+# and then its bias, its gain and its weight in the consensus.
 LONG, RECENT, PHASE, _BIAS, _GAIN, _CONSENSUS = range(6)
+# A slot holds one forecast of an expert. The last is the real one, and the others are backtests.
 SLOTS = _BACKTEST_TARGETS + _PHASE_TARGETS + 1
 
 
@@ -32,9 +35,7 @@ class Records:
     forecasts: np.ndarray  # expert
     sizes: np.ndarray  # expert x (LONG, RECENT, PHASE): mean absolute errors
     biases: np.ndarray  # expert: mean errors
-    gains: (
-        np.ndarray
-    )  # expert: the correlation of its departure from the consensus with that's error
+    gains: np.ndarray  # expert: how its departure from the consensus correlates with `misses`
     consensus: np.ndarray  # expert: weights by the LONG record alone
     misses: np.ndarray  # target: the consensus' errors, NaN where they count for little
     tested: Ints  # the lead that was tested, which is shorter where the history is
@@ -111,7 +112,7 @@ def _summarise(
     """
     cases, experts, slots = errors.shape
     for i in range(cases):
-        error, weight, found, missed = errors[i], weights[i], columns[i], misses[i]
+        error, weight, summary, missed = errors[i], weights[i], columns[i], misses[i]
         for n in range(slots):
             overall[n] = missed[n] = 0
         for k in range(experts):
@@ -136,15 +137,15 @@ def _summarise(
             for n in range(slots):
                 work[n] = abs(error[k, n])
             for record in range(3):
-                found[record, k] = _weighted_sum(work, weight[record]) + untested
-            found[_BIAS, k] = -_weighted_sum(error[k], weight[LONG])
-            best = min(best, found[LONG, k] + 1e-3)
+                summary[record, k] = _weighted_sum(work, weight[record]) + untested
+            summary[_BIAS, k] = -_weighted_sum(error[k], weight[LONG])
+            best = min(best, summary[LONG, k] + 1e-3)
         for k in range(experts):
-            found[_CONSENSUS, k] = (best / (found[LONG, k] + 1e-3)) ** power
-            total += found[_CONSENSUS, k]
+            summary[_CONSENSUS, k] = (best / (summary[LONG, k] + 1e-3)) ** power
+            total += summary[_CONSENSUS, k]
         for k in range(experts):
-            found[_CONSENSUS, k] /= total
-            share = found[_CONSENSUS, k]
+            summary[_CONSENSUS, k] /= total
+            share = summary[_CONSENSUS, k]
             for n in range(slots):
                 missed[n] -= share * error[k, n]
         for n in range(slots):
@@ -156,7 +157,7 @@ def _summarise(
                 departure = error[k, n] + missed[n]
                 covariance += departure * overall[n]
                 spread += departure * departure * weight[LONG, n]
-            found[_GAIN, k] = covariance / (np.sqrt(1.0 * spread * variance) + 1e-2 * best * best)
+            summary[_GAIN, k] = covariance / (np.sqrt(1.0 * spread * variance) + 1e-2 * best * best)
 
 
 def backtest(history: History, experts: list[Expert]) -> Records:

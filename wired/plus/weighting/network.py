@@ -1,4 +1,8 @@
-"""The network that turns features into quantiles. Training runs this same code with JAX."""
+"""The network that turns features into quantiles. Training runs this same code with JAX.
+
+As in FFORMA (Montero-Manso and others, 2020), the weights of a forecast combination are learned
+from the features of many series. Here they also set the spread and the shape.
+"""
 
 from collections.abc import Mapping
 from functools import cache
@@ -43,9 +47,7 @@ class Output(NamedTuple):
 
     knots: Array  # quantiles, on the features' scale
     weights: Array  # of the experts, within the first of the gates
-    gates: (
-        Array  # of the weighted experts, the linear combination's distribution, and the past values
-    )
+    gates: Array  # of the weighted experts, the linear combination, and the past values
 
 
 def _softmax(logits: Array, xp: ModuleType) -> Array:
@@ -87,15 +89,17 @@ def run_network(parameters: Mapping[str, Array], features: Array, xp: ModuleType
     scales = xp.exp(xp.clip(scales * _SCALE_RATES + _SCALE_PRIORS, -9, 5))
     linear, misses = features[:, LINEAR], features[:, MISSES]
     linear_middle = linear[:, MEDIAN, None]
-    own = (weights * features[:, FORECASTS]).sum(axis=1, keepdims=True) + 0.2 * shift
-    own = own + scales[:, :1] * ((_GAPS * xp.exp(xp.clip(gaps, -9, 5))) @ _OUTWARD)
-    own = (
-        own
+    blend = (weights * features[:, FORECASTS]).sum(axis=1, keepdims=True) + 0.2 * shift
+    blend = blend + scales[:, :1] * ((_GAPS * xp.exp(xp.clip(gaps, -9, 5))) @ _OUTWARD)
+    blend = (
+        blend
         + scales[:, 1:2] * (linear - linear_middle)
         + scales[:, 2:3] * (misses - misses[:, MEDIAN, None])
     )
     linear = linear_middle + scales[:, 3:] * (linear - linear_middle)
-    knots = gates[:, :1] * own + gates[:, 1:2] * linear + (gates[:, 2:, None] * values).sum(axis=1)
+    knots = (
+        gates[:, :1] * blend + gates[:, 1:2] * linear + (gates[:, 2:, None] * values).sum(axis=1)
+    )
     return Output(knots, weights, gates)
 
 

@@ -1,7 +1,7 @@
-"""From features to quantiles: the network, and three safeguards where its training says too little.
+"""Turn features into quantiles: run the network, and apply three safeguards to its output.
 
-They widen long leads in short histories, bound the far tails, and leave alone a series that
-follows an exact rule.
+The safeguards widen long leads in short histories, bound the far tails, and leave alone a series
+that follows an exact rule.
 """
 
 import numpy as np
@@ -22,11 +22,12 @@ _WEIGHED = (*BANK, BANK[0], *SOURCES)
 # The columns of `fit.weights`. Each adds up the weights of all that go by its name.
 EXPERTS = tuple(dict.fromkeys(_WEIGHED))
 _GROUPING = np.array([[weighed == name for name in EXPERTS] for weighed in _WEIGHED], np.float32)
+# The network runs on this many rows at a time, which bounds the memory.
 _ROWS_AT_A_TIME = 1_024
 
 # The variance grows by this share at a lead as long as the history.
 _DRIFT_WIDENING = 0.5
-# A series is fitted exactly if no error is this share of its typical change.
+# A series is fitted exactly if no error reaches this share of its typical change.
 _EXACT_FIT = 0.01
 # The growth of the tail's slope from knot to knot in Student's t with 4 degrees of freedom.
 _TAIL_GROWTH = 1.6

@@ -1,4 +1,4 @@
-"""What the network sees for each series and step, free of the series' scale and location."""
+"""The network's inputs for each series and step, free of the series' scale and location."""
 
 from dataclasses import dataclass
 

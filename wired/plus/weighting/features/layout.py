@@ -1,4 +1,4 @@
-"""Where the network finds the features that it also computes with."""
+"""The positions of the features that the network's output formula uses directly."""
 
 from wired.distributions.knots import KNOTS
 from wired.plus.experts import BANK

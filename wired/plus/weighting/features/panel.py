@@ -1,4 +1,4 @@
-"""Features that say what the rest of the panel shows."""
+"""Features that compare a series' backtests with those of the rest of the panel."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""Quantiles of a series' own past values, which the network may blend into its forecast."""
+"""Quantiles of a series' own past values, which the network may blend into its forecast.
+
+They pay on intermittent sales and other series without a trend, whose values are far from normal.
+"""
 
 import numpy as np
 
@@ -7,6 +10,7 @@ from wired.data.history import History
 from wired.distributions.knots import KNOTS
 from wired.plus.seasons import lags_in_phase
 
+# The name in `fit.weights` of each sample of past values. See `value_quantiles`.
 SOURCES = ("recent values", "recent values", "values in phase", "values in phase")
 
 
@@ -19,8 +23,8 @@ def sample_quantiles(samples: np.ndarray) -> np.ndarray:
     below = places.astype(np.intp)
     offsets = ordered.shape[1] * np.arange(len(ordered))[:, None]
     low, high = ordered.take(offsets + below), ordered.take(offsets + np.minimum(below + 1, last))
-    found = low + (places - below).astype(samples.dtype) * (high - low)
-    return found.reshape(*samples.shape[:-1], len(KNOTS))
+    quantiles = low + (places - below).astype(samples.dtype) * (high - low)
+    return quantiles.reshape(*samples.shape[:-1], len(KNOTS))
 
 
 def in_phase(
@@ -57,5 +61,5 @@ def value_quantiles(history: History) -> Floats:
         period = max(seasons.smooth, short)
         wider = in_phase(levels, leads, period, 20, np.unique(around * round(period / 52)))
     latest, many = (np.broadcast_to(q[:, None], phase.shape) for q in (latest, many))
-    found = np.stack([latest, many, phase, sample_quantiles(wider)], axis=2)
-    return np.where(np.isnan(found), many[:, :, None], found)
+    quantiles = np.stack([latest, many, phase, sample_quantiles(wider)], axis=2)
+    return np.where(np.isnan(quantiles), many[:, :, None], quantiles)

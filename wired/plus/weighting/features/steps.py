@@ -9,6 +9,7 @@ from wired.plus.weighting.backtest import LONG, PHASE, RECENT, Records
 from wired.plus.weighting.features.layout import PANELS
 from wired.plus.weighting.features.past_values import in_phase, sample_quantiles, value_quantiles
 
+# Past levels are averaged in blocks that double in length, and end this many rows back.
 _BLOCK_ENDS = 2 ** np.arange(3, 11)
 
 
