@@ -5,6 +5,7 @@ import json
 import pickle
 import pickletools
 import zipfile
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -13,9 +14,11 @@ import pytest
 from scipy import stats
 
 import wired
+from wired.storage import kinds
 
 pytestmark = pytest.mark.filterwarnings("ignore::wired.WiredWarning")
-PICKLES = sorted((Path(__file__).parents[1] / "data").glob("release-*/*.pickle"))
+DATA = Path(__file__).parents[1] / "data"
+PICKLES, SAVED = sorted(DATA.glob("release-*/*.pickle")), sorted(DATA.glob("saved-*/*.wired"))
 
 
 def assert_same(fit, other):
@@ -66,6 +69,19 @@ def test_an_old_pickle_can_be_saved(old, file):
     opened = pickle.loads(old.read_bytes())
     opened.save(file)
     np.testing.assert_array_equal(opened.sample(5, seed=1), wired.load(file).sample(5, seed=1))
+
+
+@pytest.mark.parametrize("saved", SAVED, ids=lambda f: f"{f.parent.name}/{f.stem}")
+def test_a_file_of_each_format_says_what_it_said(saved):
+    """Each was saved from the pickle of its name, whose numbers another test pins."""
+    original = (DATA / "release-0.2.0" / f"{saved.stem}.pickle").read_bytes()
+    assert_same(pickle.loads(original), wired.load(saved))
+
+
+def test_those_files_hold_every_kind_so_that_a_changed_field_is_noticed():
+    import_module("wired.compat.first_release")
+    indexes = b"".join(zipfile.Path(file, "forecast.json").read_bytes() for file in SAVED).decode()
+    assert [name for name in kinds._KINDS if f'"kind":"{name}"' not in indexes] == []
 
 
 def test_dates_keep_their_zone_and_the_users_notes_are_kept(fit, file):

@@ -1,4 +1,4 @@
-"""What is settled before any series is fitted: the seasons, the regressors and the chunks.
+"""What is decided before any series is fitted: the seasons, the regressors and the chunks.
 
 Series are fitted in chunks, which bounds the memory and lets workers share the load. The first is
 the reference chunk. It holds a narrow panel whole, or an even sample of a wide one, and what the

@@ -50,12 +50,12 @@ class _Involved(_OnRankedPaths):
     """Series that are all cointegrated or in an identity."""
 
     # Every plain forecast of such series pays for this ensemble, so it is a small one.
-    ensemble_values = 1_000_000
+    ensemble_values, most_paths = 1_000_000, 4_000
 
     @property
-    def ensemble_sizes(self) -> tuple[int, int]:
+    def fewest_paths(self) -> int:
         fitting = BATCH_VALUES // (self.horizon * len(self.base.last))
-        return int(np.clip(fitting, FEWEST_PATHS, 4 * FEWEST_PATHS)), 4_000
+        return int(np.clip(fitting, FEWEST_PATHS, 4 * FEWEST_PATHS))
 
     @cached_property
     def _reconciler(self) -> Reconciler:

@@ -102,7 +102,7 @@ class Conditioned(EnsembleScenarios):
 
     @cached_property
     def _regression_size(self) -> int:
-        return block_size(self.base, len(self._all), self.ensemble_sizes[0])
+        return block_size(self.base, len(self._all), self.fewest_paths)
 
     def _regression(self, block: int) -> _Regression:
         if block in self._regressions:

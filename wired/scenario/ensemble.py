@@ -41,13 +41,12 @@ def block_size(scenarios: Scenarios, count: int, draws: int) -> int:
 class EnsembleScenarios(Scenarios):
     """A subclass defines `paths`. Each block of series has an ensemble, and the latest is kept."""
 
-    # An ensemble aims at simulating this many values.
-    ensemble_values = 4_000_000
+    # An ensemble aims at simulating this many values, in no more than this many paths.
+    ensemble_values, most_paths = 4_000_000, 20_000
 
     @property
-    def ensemble_sizes(self) -> tuple[int, int]:
-        """The fewest and the most paths in an ensemble."""
-        return 1_000, 20_000
+    def fewest_paths(self) -> int:
+        return 1_000
 
     @abstractmethod
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats: ...
@@ -58,7 +57,7 @@ class EnsembleScenarios(Scenarios):
 
     @cached_property
     def _block_size(self) -> int:
-        return block_size(self, len(self._all), self.ensemble_sizes[0])
+        return block_size(self, len(self._all), self.fewest_paths)
 
     @cached_property
     def _latest(self) -> dict[int, Floats]:
@@ -66,7 +65,7 @@ class EnsembleScenarios(Scenarios):
 
     def _ensemble(self, series: Ints) -> Iterator[Floats]:
         affordable = self.ensemble_values // (self.horizon * self.breadth(series))
-        draws = int(np.clip(affordable, *self.ensemble_sizes))
+        draws = int(np.clip(affordable, self.fewest_paths, self.most_paths))
         return batches(self, draws, np.random.default_rng(0), series)
 
     def _sorted(self, series: int) -> Floats:

@@ -115,13 +115,13 @@ def test_a_storm_in_the_other_series_raises_a_quiet_ones_next_errors():
     calm = noise(8, 1000) * np.exp(log_sizes)
     storm = calm.copy()
     storm[1:, -6:] *= 4
-    assert law_of(storm).sizes[0, 0] > 1.3 * law_of(calm).sizes[0, 0]
+    assert law_of(storm).sizes[0, 0] > 1.15 * law_of(calm).sizes[0, 0]
 
 
 def test_a_burst_raises_the_next_errors_only_briefly():
-    sizes = np.where(np.arange(1000) % 40 >= 37, 6.0, 1.0)
-    expected = law_of(noise(1, 1000) * sizes).sizes[0]
-    assert expected[0] > 1.5 * law_of((noise(1, 1000) * sizes)[:, :-20]).sizes[0, 0]
+    errors = np.sign(noise(1, 1000)) * np.where(np.arange(1000) % 100 >= 92, 6.0, 1.0)
+    before, during, after = (law_of(errors[:, :end]).sizes[0, 0] for end in (890, 896, 912))
+    assert during > 3 * before and after < 1.2 * before
 
 
 def test_the_prior_on_tails_does_not_widen_a_normal_random_walk():

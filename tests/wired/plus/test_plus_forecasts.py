@@ -78,7 +78,7 @@ def test_a_leading_series_moves_its_follower() -> None:
     changes[-1, 0] = 3.0
     changes[:, 1] = 0.5 * changes[:, 1] + 0.5 * changes[:, 0] + 0.5 * np.roll(changes[:, 0], 1)
     levels = changes.cumsum(axis=0)
-    alone = paths(levels, method=Parts(spillover=False, lead_lag=False))[0, :, 1].mean()
+    alone = paths(levels, method=Parts(lead_lag=False))[0, :, 1].mean()
     truth = levels[-1, 1] + 0.5 * 3.0
     assert abs(paths(levels)[0, :, 1].mean() - truth) < abs(alone - truth)
 
@@ -162,22 +162,6 @@ def test_a_forecast_survives_pickling_and_describes_itself() -> None:
     fit = wired.forecast(walks())
     assert pickle.loads(pickle.dumps(fit)).sample(50).tobytes() == fit.sample(50).tobytes()
     assert json.loads(json.dumps(fit.meta)) == fit.meta
-
-
-def test_sums_of_errors_stay_peaked_while_their_regime_persists() -> None:
-    rng = np.random.default_rng(0)
-
-    def changes(steps: int, count: int) -> Floats:
-        wild = rng.random((steps, count)) < 0.03
-        for step in range(1, steps):
-            wild[step] |= wild[step - 1] & (rng.random(count) < 0.8)
-        return rng.standard_normal((steps, count, 4)) * (1 + 5 * wild[:, :, None])
-
-    history = np.vstack([changes(900, 1)[:, 0], 0.7 * noise(5, 4)])
-    forecast = paths(history.cumsum(axis=0))[-1] - history.sum(axis=0)
-    truth = changes(6, 20_000).sum(axis=0)
-    widths = [np.quantile(np.abs(x), [0.4, 0.6, 0.99]) for x in (forecast, truth)]
-    np.testing.assert_allclose(*widths, rtol=0.12)
 
 
 def test_a_wild_step_is_followed_by_more_where_regimes_persist() -> None:

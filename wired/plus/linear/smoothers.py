@@ -159,13 +159,6 @@ def _run(
     return values - paths[0, :, :rows], absorbed, paths[:, :, rows:]
 
 
-def project_smoother(
-    values: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
-) -> Floats:
-    """2 x series x step: the path without further errors, and its response to a unit one."""
-    return _run(values, starts, parameters, periods, horizon)[2]
-
-
 def _fit(
     working: WorkingSeries, free: list[int], start: dict[int, float], seasons: tuple[int, ...]
 ) -> Member:
