@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 # Python compiles the modules that it imports, which are few of those that pip would compile.
 PIP := -m pip install --quiet --disable-pip-version-check --no-compile
 PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4
-LIBRARY_TEST_TOOLS := hypothesis polars pytest pytest-xdist pytz
+LIBRARY_TEST_TOOLS := distributed hypothesis polars pytest pytest-xdist pytz
 
 .PHONY: quick paper suite install test test-other-processor test-lowest test-newest
 .PHONY: check docs examples bench
