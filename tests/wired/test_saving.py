@@ -4,6 +4,8 @@ import hashlib
 import json
 import pickle
 import pickletools
+import subprocess
+import sys
 import zipfile
 from importlib import import_module
 from pathlib import Path
@@ -76,6 +78,18 @@ def test_a_file_of_each_format_says_what_it_said(saved):
     """Each was saved from the pickle of its name, whose numbers another test pins."""
     original = (DATA / "release-0.2.0" / f"{saved.stem}.pickle").read_bytes()
     assert_same(pickle.loads(original), wired.load(saved))
+
+
+@pytest.mark.parametrize("name", ["first_plus_sum", "plus_ties"])
+def test_a_file_or_a_pickle_opens_in_a_process_that_has_made_no_forecast(name, fit, file):
+    file.write_bytes(pickle.dumps(fit))
+    opened = "wired.load(sys.argv[1])", "pickle.load(open(sys.argv[2], 'rb'))"
+    script = f"import pickle, sys, wired; {'.sample(); '.join(opened)}.sample()"
+    arguments = DATA / "saved-1" / f"{name}.wired", file
+    done = subprocess.run(
+        [sys.executable, "-c", script, *arguments], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
 
 
 def test_those_files_hold_every_kind_so_that_a_changed_field_is_noticed():

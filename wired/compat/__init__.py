@@ -11,7 +11,6 @@ from types import ModuleType
 
 from wired.storage.kinds import stored_in
 
-FIRST_PATHS = "paths of release 0.1.0"
 _FORMER_MODULES = {
     "": "controls joint panel result scenarios",
     "compat.": "first_paths",
@@ -38,4 +37,4 @@ def register_former_modules() -> None:
     for package, names in _FORMER_MODULES.items():
         for module in (f"wired.{package}{name}" for name in names.split()):
             sys.modules[module] = _FormerModule(module)
-    stored_in(FIRST_PATHS, "wired.compat.first_release")
+    stored_in(__name__)

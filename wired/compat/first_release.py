@@ -9,7 +9,6 @@ import numpy as np
 from numpy.random import Generator
 
 from wired._types import Floats, Ints, Scale
-from wired.compat import FIRST_PATHS
 from wired.distributions import Distribution, Empirical
 from wired.distributions.moves import path_on_scale
 from wired.published.dependence.adaptation import repair
@@ -111,7 +110,7 @@ class _Series(NamedTuple):
         return np.maximum(levels + self.jump * (uniforms < self.lasting), self.floor)
 
 
-@stored(FIRST_PATHS)
+@stored("paths of release 0.1.0")
 @dataclass(frozen=True)
 class FirstPaths(Scenarios):
     """Marginals and correlations are those of one fixed set of reference paths."""

@@ -14,8 +14,10 @@ from wired.files import atomic_path
 from wired.forecasts.contents import Contents
 from wired.storage.archive import read_archive, refusing_damage, write_archive
 from wired.storage.encoding import Outside, decode, encode
+from wired.storage.kinds import stored_in
 
 Stored = tuple[Contents, Generator]
+stored_in("wired.scenario")
 
 
 def _as_path(path: Any) -> Path:

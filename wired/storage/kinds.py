@@ -6,7 +6,8 @@ adding a field changes the format: see `archive.FORMAT_VERSION`.
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
-from pkgutil import resolve_name
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any, NamedTuple, TypeVar
 
 Class = TypeVar("Class", bound=type)
@@ -20,7 +21,7 @@ class Kind(NamedTuple):
 
 _KINDS: dict[str, Kind] = {}
 _OF_CLASS: dict[type, Kind] = {}
-_NOT_YET_IMPORTED: dict[str, str] = {}
+_PACKAGES: list[str] = []
 
 
 def stored(name: str, *attributes: str) -> Callable[[Class], Class]:
@@ -36,9 +37,9 @@ def stored(name: str, *attributes: str) -> Callable[[Class], Class]:
     return register
 
 
-def stored_in(name: str, module: str) -> None:
-    """Says which module registers a kind that is too rare to import at every start."""
-    _NOT_YET_IMPORTED[name] = module
+def stored_in(package: str) -> None:
+    """Names a package with stored kinds. A file may need them before anything has imported them."""
+    _PACKAGES.append(package)
 
 
 def kind_of(value: object) -> Kind | None:
@@ -46,6 +47,8 @@ def kind_of(value: object) -> Kind | None:
 
 
 def kind_named(name: str) -> Kind:
-    if name in _NOT_YET_IMPORTED:
-        resolve_name(_NOT_YET_IMPORTED[name])
+    for package in reversed(_PACKAGES):  # those of old releases come last
+        if name not in _KINDS:
+            for module in iter_modules(import_module(package).__path__):
+                import_module(f"{package}.{module.name}")
     return _KINDS[name]
