@@ -9,7 +9,7 @@ class Recipe:
     series: int = 5_000  # in a shard
     width: int = 256
     depth: int = 2
-    steps: int = 6_000
+    steps: int = 16_000
     batch: int = 1_024
     learning_rate: float = 3e-3
     weight_decay: float = 1.0
