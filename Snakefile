@@ -5,8 +5,10 @@ import sys
 
 sys.path.insert(0, workflow.basedir)
 from harness.plan import JOB, plan_or_exit
+from harness.scheduling import lift_default_rate_limit
 
 plan = plan_or_exit(workflow)
+lift_default_rate_limit(workflow)
 
 
 # Jobs run in the output folder, so no text of the user's enters a path or a command.

@@ -74,10 +74,12 @@ def test_the_shipped_weights_fit_todays_features_and_simulator(probe, shipped):
 def test_a_changed_cap_or_share_or_feature_makes_the_weights_stale(
     probe, shipped, tmp_path, monkeypatch
 ):
-    for folder in ("dgps/simulator", "training", "wired/plus"):
-        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__*__"))
+    for folder in ("dgps/simulator", "training", "wired"):
+        shutil.copytree(
+            ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
     assert not changed_constants(shipped, tmp_path)
-    traits = tmp_path / "wired/plus/features/traits.py"
+    traits = tmp_path / "wired/plus/weighting/features/traits.py"
     traits.write_text(traits.read_text().replace("288", "289"))
     assert "289" in changed_constants(shipped, tmp_path)
     monkeypatch.setitem(FREQUENCIES["yearly"].kinds, "machine", 0)
