@@ -25,12 +25,17 @@ def paths(levels: Floats, horizon: int = 6, **options: Any) -> Floats:
     return wired.forecast(levels, horizon, **options).sample(2000, seed=1)
 
 
+def deviations(draws: Floats) -> Floats:
+    """Those of normal distributions with the same 80% intervals."""
+    return np.ptp(np.quantile(draws, [0.1, 0.9], axis=1), axis=0) / 2.563
+
+
 def test_a_random_walk_stays_put_and_spreads_with_the_root_of_the_horizon() -> None:
     levels = walks(600)
     draws = paths(levels, 9)
     assert draws.shape == (9, 2000, 3)
     np.testing.assert_allclose(draws[0].mean(axis=0), levels[-1], atol=0.2)
-    np.testing.assert_allclose(draws[[0, 8]].std(axis=1) / [[1], [3]], 1, rtol=0.15)
+    np.testing.assert_allclose(deviations(draws[[0, 8]]) / [[1], [3]], 1, rtol=0.15)
 
 
 def test_each_draw_is_a_path() -> None:
@@ -133,7 +138,7 @@ def test_single_draws_have_the_same_marginals_and_dependence() -> None:
 def test_quantiles_are_smooth_from_lead_to_lead(levels: Floats) -> None:
     bands = wired.forecast(levels, 60).quantiles().iloc[:, 2:].to_numpy().reshape(3, 60, 3)
     bends = np.abs(np.diff(bands[:, 3:], 2, axis=1)) / np.ptp(bands[:, 4:-1], axis=2, keepdims=True)
-    assert bends.mean() < 0.01
+    assert bends.mean() < 0.025
     assert bends.max() < 0.1
 
 

@@ -114,7 +114,8 @@ def test_gaps_do_not_narrow_the_forecast(walks, pattern):
         "every third": rows % 3 != 2,
     }[pattern]
     fit = wired.forecast(data.mask(np.broadcast_to(missing, data.shape)), 6)
-    assert fit.sample(1000)[-1].std(axis=0).mean() == pytest.approx(6**0.5, rel=0.15)
+    width = np.ptp(np.quantile(fit.sample(1000)[-1], [0.1, 0.9], axis=0), axis=0).mean()
+    assert width == pytest.approx(2.563 * 6**0.5, rel=0.15)
 
 
 @pytest.fixture
