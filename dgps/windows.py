@@ -1,7 +1,7 @@
 """The cases of a task file's task: windows counted back from the end of the data."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,20 @@ from dgps.rows import end_rows, first_rows, seasonal_scale, take_rows
 from wired._types import Floats
 from wired.data.gaps import fill_gaps
 from wired.data.windows import window_offsets
+
+
+def _carried_on(inputs: Inputs, ahead: NDArray[np.bool_]) -> Inputs:
+    """In the rows that lie `ahead`, row x series, a driver without a value keeps its last one.
+
+    A benchmark needs a forecast for every window, and the fev adapter does the same.
+    """
+    drivers = []
+    for driver in inputs.drivers:
+        future = ahead.all(axis=1, keepdims=True) if driver.values.shape[1] == 1 else ahead
+        values, rows = driver.values.copy(), slice(len(future))
+        np.copyto(values[rows], pd.DataFrame(values[rows]).ffill().to_numpy(), where=future)
+        drivers.append(replace(driver, values=values))
+    return replace(inputs, drivers=tuple(drivers))
 
 
 @dataclass(frozen=True)
@@ -65,6 +79,8 @@ class Windows:
         span = slice(first_rows(seen).min(), cutoffs.max())
         dates, zone = dates_of(self.frame)
         names = list(self.frame.columns[kept])
+        inputs = self.inputs.for_window(span, self.horizon, dates, list(self.frame.columns), names)
+        ahead = rows[span.start : span.stop + self.horizon] >= cutoffs[: len(inputs.parts(names))]
         history = CaseHistory(
             seen[span],
             None if dates is None else dates[span],
@@ -73,7 +89,7 @@ class Windows:
             self.season,
             cutoffs - span.start if np.ptp(cutoffs) else None,
             zone,
-            self.inputs.for_window(span, self.horizon, dates, list(self.frame.columns), names),
+            _carried_on(inputs, ahead),
         )
         return Case(
             CaseId("task", self.name, window),

@@ -111,6 +111,8 @@ def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
     design["scale_season"] = entry["scale_season"] or season or 1
     windows = Windows(frame, entry["name"], **design)
     notes = [*notes, *_window_notes(windows, entry["windows"])]
+    if gappy := [driver.name for driver in inputs.drivers if np.isnan(driver.values).any()]:
+        notes.append(f"within a horizon, gaps in {', '.join(gappy)} keep the value before them")
 
     values = [pd.util.hash_pandas_object(series).to_numpy(), *(d.values for d in inputs.drivers)]
     content = b"".join(array.tobytes() for array in values)

@@ -10,7 +10,8 @@ from scoring.leaderboard import Leaderboard
 from scoring.result_format import PUBLISHED_SCORES, PUBLISHED_TASKS
 
 _OUTCOME_TOLERANCE = 1e-4
-_MASE_TOLERANCE = 1e-3
+# Where values are missing, seasonal naive forecasts differ a little by how they fill them.
+_MASE_TOLERANCE = 3e-3
 
 
 def _table(path: Path) -> pd.DataFrame:

@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 from dgps.data_sets import read_data
+from dgps.inputs import Inputs
 from dgps.packaged import PACKAGED
 from dgps.windows import Windows
+from wired.data.drivers import Driver
 
 NAN = np.nan
 FRAME = pd.DataFrame(
@@ -58,3 +60,12 @@ def test_packaged_data_have_their_documented_shape(name):
     assert frame.shape[1] == shapes[name]
     assert frame.index.is_monotonic_increasing
     assert frame.iloc[0].notna().all()
+
+
+def test_a_driver_is_carried_over_its_gaps_in_the_horizon_only():
+    prices = np.tile(np.arange(8.0)[:, None], 3)
+    prices[7] = prices[2] = NAN
+    inputs = Inputs((Driver("price", prices), Driver("shared", prices[:, :1])))
+    price, shared = case(1, inputs=inputs).history.inputs.drivers
+    np.testing.assert_equal(price.values[7], [6, 6, 6])
+    assert np.isnan(price.values[2]).all() and shared.values[7] == 6
