@@ -136,7 +136,7 @@ def test_another_task_method_or_window_restamps_nothing_else(plan):
 
 
 def test_the_shipped_task_files_are_valid(tmp_path):
-    assert len(read_task_file(ROOT / "config/panels.yaml")) == 8
+    assert len(read_task_file(ROOT / "config/panels.yaml")) == 9
     tasks = Plan({"mode": "suite"}, tmp_path).design.tasks
     assert len(tasks) == len(read_task_file(SUITE))
     panels = [t for t in tasks if t.design["align"] == "dates" and t.design["series"] > 1]

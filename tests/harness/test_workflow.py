@@ -83,7 +83,7 @@ def test_a_changed_file_reruns_its_stage_and_the_later_ones(quick, file, first):
         ({"file": "dgps/processes.py"}, "synthetic"),
         ({"file": "wired/published/experts.py"}, "forecasts"),
         ({"file": "wired/arima/_likelihood.py"}, "forecasts"),
-        ({"file": "wired/plus/fit.py"}, "forecasts"),
+        ({"file": "wired/plus/pipeline.py"}, "forecasts"),
         ({"seed": 1}, "synthetic"),
         ({"n_testing": 3}, "forecasts"),
     ],

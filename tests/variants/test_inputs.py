@@ -189,4 +189,5 @@ def test_tied_series_keep_their_spreads(variant):
     drawn = Forecaster(variant)(replace(request_of(case), draws=500)).paths.levels
     found, true = (np.diff(levels[-1]) for levels in (drawn, case.outcomes))
     assert found.mean(axis=0) == pytest.approx(true.mean(axis=0), abs=1)
-    assert found.std() == pytest.approx(true.std(), rel=0.4)
+    widths = [np.ptp(np.quantile(x, [0.1, 0.9], axis=0), axis=0).mean() for x in (found, true)]
+    assert widths[0] == pytest.approx(widths[1], rel=0.4)
