@@ -114,7 +114,7 @@ def plus(monthly: Path | None) -> Rows:
 
 
 def wide() -> Rows:
-    for series, threads in ((1_000, 2), (1_000, 1), (30_000, 2)):
+    for series, threads in ((1_000, 2), (1_000, 1), (10_000, 2)):
         size = {"series": series, "rows": 1900, "threads": threads}
         yield size | _timed("daily", **size)
 
@@ -123,7 +123,7 @@ def scaling() -> Rows:
     for series, rows in ((4, 240), (4, 2400), (4, 24_000), (40, 240)):
         found = _timed("library", method="paper", rows=rows, series=series)
         yield {"run": f"`wired.wired`, {series} series of {rows:,} rows"} | found
-    for replicates in (30, 120):
+    for replicates in (15, 60):
         yield {"run": f"Paper mode, {replicates} replicates"} | _study(replicates=replicates).costs
     plan = _study("--dry-run", replicates=10_000, batch_size=100)
     yield {"run": "Planning 10,000 replicates in batches of 100"} | plan.costs

@@ -26,7 +26,7 @@ def _carried_on(inputs: Inputs, ahead: NDArray[np.bool_]) -> Inputs:
     drivers = []
     for driver in inputs.drivers:
         future = ahead.all(axis=1, keepdims=True) if driver.values.shape[1] == 1 else ahead
-        values, rows = driver.values.copy(), slice(len(future))
+        values, rows = driver.values.copy(), slice(len(ahead))
         np.copyto(values[rows], pd.DataFrame(values[rows]).ffill().to_numpy(), where=future)
         drivers.append(replace(driver, values=values))
     return replace(inputs, drivers=tuple(drivers))
