@@ -141,7 +141,10 @@ def test_wired_commands_run(arguments, folder, monkeypatch):
 
 
 @pytest.mark.parametrize("arguments", commands("snakemake"))
-def test_snakemake_commands_plan(arguments, folder):
+def test_snakemake_commands_plan(arguments, folder, monkeypatch):
+    if "publish" in arguments:  # it stores the project's own runs
+        monkeypatch.chdir(ROOT)
+
     def plan():
         sys.argv = sys.orig_argv = ["snakemake", "-s", str(ROOT / "Snakefile"), *arguments, "-n"]
         snakemake.cli.main(sys.argv[1:])

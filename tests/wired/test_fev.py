@@ -8,11 +8,11 @@ import pyarrow as pa
 import pytest
 
 import wired
-from wired.fev.covariates import Covariates
 
 os.environ["HF_HUB_OFFLINE"] = "1"
 fev = pytest.importorskip("fev")
-adapter = pytest.importorskip("wired.fev")
+adapter = pytest.importorskip("wired.fev.model")
+Covariates = adapter.Covariates
 
 
 @pytest.fixture
