@@ -27,7 +27,9 @@ def assert_same(fit, other):
     assert (fit.series, fit.horizon, fit.meta) == (other.series, other.horizon, other.meta)
     assert type(other) is wired.Forecast
     for table in ("weights", "effects"):
-        pd.testing.assert_frame_equal(getattr(fit, table), getattr(other, table), check_dtype=False)
+        # Under pandas 3, text that pandas 2 pickled has another type than new text.
+        tables = getattr(fit, table), getattr(other, table)
+        pd.testing.assert_frame_equal(*tables, check_dtype=False, check_column_type=False)
     pd.testing.assert_frame_equal(fit.quantiles(), other.quantiles())
     np.testing.assert_array_equal(fit.sample(20), other.sample(20))
 
