@@ -1,6 +1,6 @@
 """The functions that make a forecast: `forecast`, and `wired` with the R package's arguments."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import fields
 from typing import Any
@@ -143,6 +143,7 @@ def forecast(
     threads: int | None = None,
     gaps: str | None = None,
     executor: Executor | None = None,
+    signs: Mapping[str, int] | None = None,
     **controls: Any,
 ) -> Forecast:
     """Forecast related series jointly, by default with WIRED+.
@@ -165,9 +166,13 @@ def forecast(
         the horizon. They are either columns of `data`, whose rows then run past the last value,
         or a frame of their own. All series share those of a wide frame, and each has its own in
         a long one.
-    holidays : str, dates or dict, optional
+    signs : dict, optional
+        The drivers whose effect can go only one way. With {"price": -1}, a higher price never
+        raises a forecast, and with 1 it never lowers one.
+    holidays : str, dates, dict or False, optional
         A country or region, as "DE" or "US-CA"; dates; dates by name, as {"sale": dates}; or a
-        list of these.
+        list of these. By default WIRED+ looks for a country's calendar in daily and finer data,
+        and False turns that off.
     bounds : (lower, upper) or dict, optional
         Limits of all series, or of each by name. None is no limit.
     totals : dict, optional
@@ -223,8 +228,16 @@ def forecast(
                 f"method {method!r} has no option {name!r}{hint}. "
                 f"Its options are {', '.join(_OPTIONS[method])}"
             )
-    plus_only = {"season": season, "drivers": drivers, "holidays": holidays, "bounds": bounds}
-    for name, value in (plus_only | {"totals": totals, "executor": executor}).items():
+    plus_only = {
+        "season": season,
+        "drivers": drivers,
+        "signs": signs,
+        "holidays": None if holidays is False else holidays,
+        "bounds": bounds,
+        "totals": totals,
+        "executor": executor,
+    }
+    for name, value in plus_only.items():
         if value is not None and method != "plus":
             raise InputError(f"method {method!r} has no {name}; drop {name} or use method 'plus'")
     check_choice("align", align, ALIGNMENTS)
@@ -236,7 +249,8 @@ def forecast(
     checked, periods, rng = Controls(**controls), _periods(season), generator(seed)
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     # Bounds may name totals, so with totals they are applied once those are in the panel.
-    panel = as_panel(data, dates, drivers, holidays, bounds if totals is None else None, gaps)
+    panel_bounds = bounds if totals is None else None
+    panel = as_panel(data, dates, drivers, holidays, panel_bounds, gaps, signs)
     if method == "plus":
         # The published methods start faster without the compiler that WIRED+ imports.
         from wired.plus.pipeline import Options, forecast_plus

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ class Driver:
     name: str
     values: Floats  # row x series, or row x 1 if shared; NaN where missing
     categories: tuple[str, ...] = ()  # if there are any, `values` count them from 0
+    sign: int = 0  # 1 if a rise never lowers a series, -1 if it never raises one, else 0
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,33 @@ class Drivers:
         if isinstance(driver_labels, pd.DatetimeIndex):
             return Drivers(columns, labels[:origin].append(driver_labels[further]), self.series)
         return Drivers(columns, pd.RangeIndex(len(rows)), self.series)
+
+
+def with_signs(drivers: Drivers | None, signs: Any) -> Drivers | None:
+    """The drivers with the `signs` of `wired.forecast`, such as {"price": -1}."""
+    if signs is None:
+        return drivers
+    if not isinstance(signs, Mapping):
+        raise InputError(
+            f"signs must give -1 or 1 by driver, as {{'price': -1}}; got {signs!r:.80}"
+        )
+    if drivers is None:
+        if signs:
+            raise InputError("signs restrict the effects of drivers; give drivers, or drop signs")
+        return None
+    columns = {driver.name: driver for driver in drivers.columns}
+    for label, sign in signs.items():
+        if (name := series_name(label)) not in columns:
+            raise InputError(f"signs names {name!r}, but the drivers are {list_names(columns)}")
+        if isinstance(sign, bool) or not isinstance(sign, Real) or sign not in (-1, 1):
+            raise InputError(f"the sign of driver {name!r} must be -1 or 1; got {sign!r:.80}")
+        if columns[name].categories:
+            raise InputError(
+                f"driver {name!r} holds categories, which have no order and so no sign; give it "
+                "as numbers, or drop its sign"
+            )
+        columns[name] = replace(columns[name], sign=1 if sign == 1 else -1)
+    return replace(drivers, columns=tuple(columns.values()))
 
 
 def _encoded(name: str, column: pd.Series) -> tuple[Floats, tuple[str, ...]]:

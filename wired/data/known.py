@@ -43,6 +43,7 @@ class Known:
     events: Events | None = None
     bounds: Floats | None = None  # series x (lower, upper)
     schedule: Schedule | None = None
+    seeks_holidays: bool = False  # whether to look for a country's calendar in the data
 
     def with_sums(self, names: Sequence[str], weights: sparse.csr_array, sizes: Floats) -> "Known":
         """Extend these inputs to the sums `weights` (sum x series) of series of typical `sizes`."""

@@ -13,7 +13,7 @@ from wired._types import Floats, Ints, Mask
 from wired.data.absent_zeros import GAP_MEANINGS, warn_of_absent_zeros, with_zeros
 from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
-from wired.data.drivers import split_drivers
+from wired.data.drivers import split_drivers, with_signs
 from wired.data.events import as_events
 from wired.data.frames import as_levels, series_name
 from wired.data.gaps import first_and_last
@@ -70,10 +70,18 @@ def as_panel(
     holidays: Any = None,
     bounds: Any = None,
     gaps: str | None = "missing",
+    signs: Any = None,
 ) -> Panel:
     """Empty rows after the last value are left out: the origin is that value's row."""
     schedule, dates = (dates, None) if isinstance(dates, Schedule) else (None, dates)
     frame, drivers = split_drivers(data, drivers, dates)
+    drivers = with_signs(drivers, signs)
+    if holidays is True:
+        raise InputError(
+            "holidays cannot be True; name a country, as 'DE', or leave holidays out to have the "
+            "country's calendar looked for"
+        )
+    seeks_holidays, holidays = holidays is None, None if holidays is False else holidays
     if gaps is not None:
         check_choice("gaps", gaps, GAP_MEANINGS)
     if gaps == "zero":
@@ -106,5 +114,6 @@ def as_panel(
         None if holidays is None else as_events(holidays),
         None if bounds is None else as_bounds(bounds, levels, names, frame.index),
         schedule,
+        seeks_holidays,
     )
     return Panel(levels[:rows], tuple(names), index, known)
