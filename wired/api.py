@@ -144,6 +144,7 @@ def forecast(
     gaps: str | None = None,
     executor: Executor | None = None,
     signs: Mapping[str, int] | None = None,
+    indicators: Any = None,
     **controls: Any,
 ) -> Forecast:
     """Forecast related series jointly, by default with WIRED+.
@@ -169,6 +170,10 @@ def forecast(
     signs : dict, optional
         The drivers whose effect can go only one way. With {"price": -1}, a higher price never
         raises a forecast, and with 1 it never lowers one.
+    indicators : list of str or data frame, optional
+        Past covariates (leading indicators): numbers that are known only up to the series' last
+        date, in the same forms as `drivers`. They may start late, end early and have gaps. They
+        inform the series that they lead, and are not forecast. `meta["leads"]` says which do.
     holidays : str, dates, dict or False, optional
         A country or region, as "DE" or "US-CA"; dates; dates by name, as {"sale": dates}; or a
         list of these. By default WIRED+ looks for a country's calendar in daily and finer data,
@@ -232,6 +237,7 @@ def forecast(
         "season": season,
         "drivers": drivers,
         "signs": signs,
+        "indicators": indicators,
         "holidays": None if holidays is False else holidays,
         "bounds": bounds,
         "totals": totals,
@@ -250,7 +256,7 @@ def forecast(
     horizon = check_whole("horizon", horizon, 1, MAX_HORIZON)
     # Bounds may name totals, so with totals they are applied once those are in the panel.
     panel_bounds = bounds if totals is None else None
-    panel = as_panel(data, dates, drivers, holidays, panel_bounds, gaps, signs)
+    panel = as_panel(data, dates, drivers, holidays, panel_bounds, gaps, signs, indicators, totals)
     if method == "plus":
         # The published methods start faster without the compiler that WIRED+ imports.
         from wired.plus.pipeline import Options, forecast_plus

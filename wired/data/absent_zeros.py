@@ -37,7 +37,7 @@ def _full_index(index: pd.Index) -> pd.Index | None:
     return pd.Index(steps, name=index.name) if len(steps) <= MAX_ROWS else None
 
 
-def with_zeros(frame: pd.DataFrame, drivers: Drivers | None) -> pd.DataFrame:
+def with_zeros(frame: pd.DataFrame, *covariates: Drivers | None) -> pd.DataFrame:
     """0 for each date that a series lacks, from its first value to the last of any series."""
     check_panel_size(*frame.shape)
     frame = pd.DataFrame(as_levels(frame), frame.index, frame.columns)
@@ -53,12 +53,15 @@ def with_zeros(frame: pd.DataFrame, drivers: Drivers | None) -> pd.DataFrame:
     if len(index) > len(past):
         check_limit("rows", len(index), MAX_ROWS, "add the rows up over longer periods")
         check_panel_size(len(index), frame.shape[1])
-        labels = past.index if drivers is None else drivers.labels
-        if not isinstance(labels, pd.DatetimeIndex) and past.index[-1] not in labels:
-            raise InputError(
-                "gaps='zero' adds rows, so the drivers cannot be matched by position; give them "
-                "the data's dates or row labels"
-            )
+        for given in filter(None, covariates):
+            if (
+                not isinstance(given.labels, pd.DatetimeIndex)
+                and past.index[-1] not in given.labels
+            ):
+                raise InputError(
+                    f"gaps='zero' adds rows, so the {given.role}s cannot be matched by position; "
+                    "give them the data's dates or row labels"
+                )
         past = past.reindex(index)
     past = past.fillna(0.0).where(past.notna().cummax())
     return pd.concat([past, later]) if len(later) else past

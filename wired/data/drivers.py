@@ -1,14 +1,18 @@
-"""Check and align drivers: covariates (exogenous regressors) known for the past and the horizon."""
+"""Check and align drivers: covariates (exogenous regressors) known for the past and the horizon.
 
-from collections.abc import Hashable, Mapping, Sequence
+Indicators, which are known only for the past, are given in the same forms and are read here too.
+"""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from wired._types import Floats
+from wired._types import Floats, Ints
 from wired.data.dates import in_zone_of
 from wired.data.frames import (
     as_pandas,
@@ -19,7 +23,16 @@ from wired.data.frames import (
 )
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.limits import LARGEST_VALUE, MAX_CATEGORIES, MAX_CELLS, MAX_DRIVERS, check_limit
+from wired.limits import (
+    LARGEST_VALUE,
+    MAX_CATEGORIES,
+    MAX_CELLS,
+    MAX_DRIVERS,
+    MAX_INDICATORS,
+    check_limit,
+)
+
+DRIVER, INDICATOR = "driver", "indicator"
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,7 @@ class Drivers:
     columns: tuple[Driver, ...]
     labels: pd.Index  # of the rows: dates where there are any
     series: tuple[str, ...] | None = None  # None if all series share them
+    role: str = DRIVER  # what messages call a column
 
     def __post_init__(self) -> None:
         count = sum(len(driver.categories) for driver in self.columns)
@@ -42,20 +56,29 @@ class Drivers:
         remedy = f"group the rare ones of {most!r}, or give numbers"
         check_limit("categories of all drivers", count, MAX_CATEGORIES, remedy)
 
-    def _taken(self, index: Any) -> tuple[Driver, ...]:
-        return tuple(replace(driver, values=driver.values[index]) for driver in self.columns)
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(driver.name for driver in self.columns)
 
-    def of_series(self, names: Sequence[str]) -> "Drivers":
+    def _taken(self, positions: Ints, axis: int) -> tuple[Driver, ...]:
+        """These rows or series, and NaN for a position of -1."""
+        absent = np.expand_dims(positions < 0, 1 - axis)
+        return tuple(
+            replace(driver, values=np.where(absent, np.nan, driver.values.take(positions, axis)))
+            for driver in self.columns
+        )
+
+    def of_series(self, names: Sequence[str], totals: Collection[str] = ()) -> "Drivers":
+        """Only `totals` may lack rows, since theirs follow from their parts'."""
         if self.series is None or self.series == tuple(names):
             return self
         positions = pd.Index(self.series).get_indexer(list(names))
-        if (positions < 0).any():
-            absent = list_names(names[j] for j in np.flatnonzero(positions < 0).tolist())
+        if absent := [names[j] for j in np.flatnonzero(positions < 0) if names[j] not in totals]:
             raise InputError(
-                f"the drivers have no rows for series {absent}; add them, or give drivers that "
-                "all series share as a wide frame"
+                f"the {self.role}s have no rows for series {list_names(absent)}; add them, or give "
+                f"{self.role}s that all series share as a wide frame"
             )
-        return Drivers(self._taken(np.s_[:, positions]), self.labels, tuple(names))
+        return replace(self, columns=self._taken(positions, 1), series=tuple(names))
 
     def from_rows(self, labels: pd.Index, origin: int) -> "Drivers":
         """A row for each of the data's first `origin` `labels`, then the drivers' further rows.
@@ -63,15 +86,16 @@ class Drivers:
         Rows are matched by date where both have dates, else by label, else by position.
         """
         driver_labels, dated = self.labels, isinstance(labels, pd.DatetimeIndex)
+        these = f"the {self.role}s"
         if dated and isinstance(driver_labels, pd.DatetimeIndex):
             if (driver_labels.tz is None) != (labels.tz is None):
-                raise InputError("only one of the data and the drivers has a time zone; give both")
+                raise InputError(f"only one of the data and {these} has a time zone; give both")
             driver_labels = (
                 driver_labels if driver_labels.tz is None else driver_labels.tz_convert(labels.tz)
             )
             past, first = driver_labels.get_indexer(labels[:origin]), 0
         elif isinstance(driver_labels, pd.DatetimeIndex):
-            raise InputError("the drivers have dates and the data have none; give the data dates")
+            raise InputError(f"{these} have dates and the data have none; give the data dates")
         elif (
             not dated
             and driver_labels.is_unique
@@ -84,7 +108,7 @@ class Drivers:
                 origin,
             )
         if (past < 0).all():
-            raise InputError("the drivers have none of the data's dates; they must cover the past")
+            raise InputError(f"{these} have none of the data's dates; they must cover the past")
         further = np.arange(first, len(driver_labels))
         if isinstance(driver_labels, pd.DatetimeIndex):
             # A series that ended early has its future between the others' dates.
@@ -92,12 +116,12 @@ class Drivers:
                 np.arange(driver_labels.searchsorted(labels[0]), len(driver_labels)), past
             )
         rows = np.append(past, further)
-        columns = self._taken(rows)
-        for driver in columns:
-            driver.values[rows < 0] = np.nan
+        columns = self._taken(rows, 0)
         if isinstance(driver_labels, pd.DatetimeIndex):
-            return Drivers(columns, labels[:origin].append(driver_labels[further]), self.series)
-        return Drivers(columns, pd.RangeIndex(len(rows)), self.series)
+            return replace(
+                self, columns=columns, labels=labels[:origin].append(driver_labels[further])
+            )
+        return replace(self, columns=columns, labels=pd.RangeIndex(len(rows)))
 
 
 def with_signs(drivers: Drivers | None, signs: Any) -> Drivers | None:
@@ -127,22 +151,29 @@ def with_signs(drivers: Drivers | None, signs: Any) -> Drivers | None:
     return replace(drivers, columns=tuple(columns.values()))
 
 
-def _encoded(name: str, column: pd.Series) -> tuple[Floats, tuple[str, ...]]:
+def _encoded(name: str, column: pd.Series, role: str) -> tuple[Floats, tuple[str, ...]]:
     """Numbers as they are; anything else as the codes of its categories."""
     if column.dtype.kind in "mMc":
-        raise InputError(f"driver {name!r} must hold numbers or categories, not {column.dtype}")
+        kinds = "numbers or categories" if role == DRIVER else "numbers"
+        raise InputError(f"{role} {name!r} must hold {kinds}, not {column.dtype}")
     if not isinstance(column.dtype, pd.CategoricalDtype):
         try:
             values = pd.to_numeric(column).to_numpy(dtype=float, na_value=np.nan)
         except (TypeError, ValueError):
-            _refuse_stray_text(name, column)
+            if role == DRIVER:
+                _refuse_stray_text(name, column)
         else:
             if (huge := np.abs(values) > LARGEST_VALUE).any():
                 raise InputError(
-                    f"driver {name!r} has the value {values[huge][0]}; replace it, or rescale "
-                    "the driver to below 1e100"
+                    f"{role} {name!r} has the value {values[huge][0]}; replace it, or rescale "
+                    f"the {role} to below 1e100"
                 )
             return values, ()
+    if role == INDICATOR:
+        raise InputError(
+            f"indicator {name!r} holds text or categories, and must hold numbers; give a column "
+            "of 0 and 1 for each category that matters, or leave it out"
+        )
     codes, categories = pd.factorize(column.astype("string"), sort=True)
     return np.where(codes < 0, np.nan, codes), tuple(categories)
 
@@ -158,34 +189,38 @@ def _refuse_stray_text(name: str, column: pd.Series) -> None:
         )
 
 
-def _names(frame: pd.DataFrame) -> list[str]:
+def _names(frame: pd.DataFrame, role: str) -> list[str]:
     names = [series_name(label) for label in frame.columns]
     if not names or frame.empty:
-        raise InputError("the drivers have no columns or no rows")
+        raise InputError(f"the {role}s have no columns or no rows")
     if (twice := pd.Index(names).duplicated()).any():
-        raise InputError(f"two drivers are called {names[twice.argmax()]!r}; rename one")
-    check_limit("drivers", len(names), MAX_DRIVERS, "keep those that matter most")
+        raise InputError(f"two {role}s are called {names[twice.argmax()]!r}; rename one")
+    most = MAX_DRIVERS if role == DRIVER else MAX_INDICATORS
+    check_limit(f"{role}s", len(names), most, "keep those that matter most")
     return names
 
 
-def _shared(frame: pd.DataFrame) -> Drivers:
-    encoded = [(name, *_encoded(name, frame.iloc[:, k])) for k, name in enumerate(_names(frame))]
-    return Drivers(tuple(Driver(n, x[:, None], kinds) for n, x, kinds in encoded), frame.index)
+def _shared(frame: pd.DataFrame, role: str) -> Drivers:
+    columns = []
+    for position, name in enumerate(_names(frame, role)):
+        values, categories = _encoded(name, frame.iloc[:, position], role)
+        columns.append(Driver(name, values[:, None], categories))
+    return Drivers(tuple(columns), frame.index, role=role)
 
 
-def _by_series(frame: pd.DataFrame, dates: Any = None) -> Drivers:
-    """The drivers of a frame that is indexed by series and date."""
-    names = _names(frame)
-    # Widening the row numbers lays out every driver at once.
+def _by_series(frame: pd.DataFrame, role: str, dates: Any = None) -> Drivers:
+    """The columns of a frame that is indexed by series and date."""
+    names = _names(frame, role)
+    # Widening the row numbers lays out every column at once.
     rows = index_by_dates(
         wide_frame(pd.DataFrame({"y": np.arange(len(frame))}, frame.index)), dates
     )
-    check_limit("drivers x rows x series", len(names) * rows.size, MAX_CELLS, "keep fewer rows")
+    check_limit(f"{role}s x rows x series", len(names) * rows.size, MAX_CELLS, "keep fewer rows")
     cells, columns = rows.fillna(-1).to_numpy(dtype=int), []
     for position, name in enumerate(names):
-        values, categories = _encoded(name, frame.iloc[:, position])
+        values, categories = _encoded(name, frame.iloc[:, position], role)
         columns.append(Driver(name, np.append(values, np.nan)[cells], categories))
-    return Drivers(tuple(columns), rows.index, tuple(map(series_name, rows.columns)))
+    return Drivers(tuple(columns), rows.index, tuple(map(series_name, rows.columns)), role)
 
 
 def _keyed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -196,52 +231,87 @@ def _keyed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _are_names(drivers: Any) -> bool:
-    return isinstance(drivers, list | tuple | set | pd.Index) and all(
-        isinstance(name, Hashable) and not isinstance(name, float) for name in drivers
-    )
+def _column_names(given: Any) -> list[Any] | None:
+    """The names in an argument that lists columns of the data; None for any other."""
+    given = [given] if isinstance(given, str) else given
+    if isinstance(given, list | tuple | set | pd.Index) and all(
+        isinstance(name, Hashable) and not isinstance(name, float) for name in given
+    ):
+        return sorted(given, key=str) if isinstance(given, set) else list(given)
+    return None
 
 
-def _split_columns(data: Any, names: list[Any], dates: Any) -> tuple[pd.DataFrame, Drivers]:
+def _split_columns(
+    data: Any, names: dict[str, list[Any]], dates: Any
+) -> tuple[pd.DataFrame, dict[str, Drivers]]:
+    """The series as a wide frame, and the columns with these `names`, by their role."""
     frame = _keyed(as_pandas(data))
     if not (long := has_series_keys(frame)):
         frame = index_by_dates(frame, dates)
-    labels = {series_name(label): label for label in frame.columns}
-    if absent := [name for name in names if series_name(name) not in labels]:
-        raise InputError(
-            f"the data have no column {absent[0]!r} to take as a driver; they have "
-            f"{list_names(labels)}"
-        )
-    chosen = [labels[series_name(name)] for name in names]
-    targets = frame.drop(columns=chosen)
+    labels, chosen = {series_name(label): label for label in frame.columns}, {}
+    for role, listed in names.items():
+        if absent := [name for name in listed if series_name(name) not in labels]:
+            raise InputError(
+                f"the data have no column {absent[0]!r} to take as {_one(role)}; they have "
+                f"{list_names(labels)}"
+            )
+        chosen[role] = [labels[series_name(name)] for name in listed]
+    targets = frame.drop(columns=list(chain.from_iterable(chosen.values())))
     if not targets.shape[1]:
-        raise InputError("every column is a driver; leave one to forecast")
+        raise InputError(f"every column is {' or '.join(map(_one, names))}; leave one to forecast")
     if long:
-        return index_by_dates(wide_frame(targets), dates), _by_series(frame[chosen], dates)
-    return targets, _shared(frame[chosen])
+        targets = index_by_dates(wide_frame(targets), dates)
+        return targets, {role: _by_series(frame[x], role, dates) for role, x in chosen.items()}
+    return targets, {role: _shared(frame[x], role) for role, x in chosen.items()}
+
+
+def _one(role: str) -> str:
+    return "a driver" if role == DRIVER else "an indicator"
+
+
+def _from_frame(given: Any, role: str) -> Drivers:
+    try:
+        frame = _keyed(as_pandas(given))
+        if has_series_keys(frame):
+            return _by_series(frame, role)
+        return _shared(index_by_dates(frame), role)
+    except InputError as error:
+        if isinstance(given, pd.DataFrame | pd.Series | Mapping) or np.ndim(given):
+            raise InputError(f"in the {role}s: {error}") from None
+        raise InputError(f"{role}s must be column names or a frame; got {given!r}") from None
+
+
+def split_covariates(
+    data: Any, drivers: Any, indicators: Any, dates: Any = None
+) -> tuple[pd.DataFrame, Drivers | None, Drivers | None]:
+    """The series as a wide frame, the drivers and the indicators, from those arguments."""
+    given = {DRIVER: drivers, INDICATOR: indicators}
+    if names := {role: listed for role in given if (listed := _column_names(given[role]))}:
+        targets, parsed = _split_columns(data, names, dates)
+    else:
+        targets, parsed = index_by_dates(wide_frame(data), dates), {}
+    for role, value in given.items():
+        if isinstance(value, Drivers):
+            parsed[role] = value
+        elif value is not None and _column_names(value) is None:
+            parsed[role] = _from_frame(value, role)
+            named = {label for label in targets.columns if isinstance(label, str)}
+            if both := named & set(parsed[role].names):
+                raise InputError(
+                    f"{min(both)!r} is both a series and {_one(role)}; drop it from one of them"
+                )
+            targets = targets.copy(deep=False)
+            targets.index = in_zone_of(targets.index, parsed[role].labels)
+    if len(parsed) == 2 and (both := set(parsed[DRIVER].names) & set(parsed[INDICATOR].names)):
+        raise InputError(
+            f"{min(both)!r} is both a driver and an indicator; it is a driver if its future values "
+            "are known, and otherwise an indicator"
+        )
+    return targets, parsed.get(DRIVER), parsed.get(INDICATOR)
 
 
 def split_drivers(
     data: Any, drivers: Any, dates: Any = None
 ) -> tuple[pd.DataFrame, Drivers | None]:
-    """The series as a wide frame, and the drivers, from the arguments of `wired.forecast`."""
-    drivers = [drivers] if isinstance(drivers, str) else drivers
-    if _are_names(drivers) and len(drivers):
-        names = sorted(drivers, key=str) if isinstance(drivers, set) else list(drivers)
-        return _split_columns(data, names, dates)
-    targets = index_by_dates(wide_frame(data), dates)
-    if drivers is None or _are_names(drivers) or isinstance(drivers, Drivers):
-        return targets, drivers if isinstance(drivers, Drivers) else None
-    try:
-        frame = _keyed(as_pandas(drivers))
-        parsed = _by_series(frame) if has_series_keys(frame) else _shared(index_by_dates(frame))
-    except InputError as error:
-        if isinstance(drivers, pd.DataFrame | pd.Series | Mapping) or np.ndim(drivers):
-            raise InputError(f"in the drivers: {error}") from None
-        raise InputError(f"drivers must be column names or a frame; got {drivers!r}") from None
-    named = {label for label in targets.columns if isinstance(label, str)}
-    if both := named & {driver.name for driver in parsed.columns}:
-        raise InputError(f"{min(both)!r} is both a series and a driver; drop it from one of them")
-    targets = targets.copy(deep=False)
-    targets.index = in_zone_of(targets.index, parsed.labels)
-    return targets, parsed
+    """The same for data without indicators."""
+    return split_covariates(data, drivers, None, dates)[:2]

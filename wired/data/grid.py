@@ -13,6 +13,7 @@ from wired._types import Floats, Ints
 from wired.data.calendar import dates_in_use, format_date, future_dates, infer_calendar
 from wired.data.calendar.base import Calendar, as_ticks
 from wired.data.calendar.months import month_of
+from wired.data.gaps import first_and_last
 from wired.data.panel import Panel
 from wired.errors import DataWarning, warn
 
@@ -55,10 +56,29 @@ class Grid:
 
         Values that share a place, as in the hour that the clocks repeat, are averaged.
         """
-        start = self.places.searchsorted(self.ends[series].min() - rows + 1)
-        levels = panel.levels[start:, series].T
-        columns = self.places[start:] - self.ends[series, None] + rows - 1
-        kept = ~np.isnan(levels) & (columns >= 0)
+        return self._by_place(panel.levels, series, self.ends[series], rows)
+
+    def indicator_rows(self, panel: Panel, series: Ints, rows: int, later: int) -> Floats:
+        """Series x indicator x place: the same places, and `later` more.
+
+        Without later places, no value counts that is dated after the series' own last one.
+        """
+        columns = () if panel.known.indicators is None else panel.known.indicators.columns
+        laid = np.empty((len(series), len(columns), rows + later))
+        for k, indicator in enumerate(columns):
+            values = np.broadcast_to(indicator.values, panel.levels.shape)[:, series]
+            if not later:
+                last_rows = first_and_last(~np.isnan(panel.levels[:, series]))[1]
+                values[np.arange(len(values))[:, None] > last_rows] = np.nan
+            ends = self.ends[series] + later
+            laid[:, k] = self._by_place(values, np.arange(len(series)), ends, rows + later)
+        return laid
+
+    def _by_place(self, values: Floats, series: Ints, ends: Ints, rows: int) -> Floats:
+        start = self.places.searchsorted(ends.min() - rows + 1)
+        levels = values[start:, series].T
+        columns = self.places[start:] - ends[:, None] + rows - 1
+        kept = ~np.isnan(levels) & (columns >= 0) & (columns < rows)
         cells = (columns + rows * np.arange(len(series))[:, None])[kept]
         counts = np.bincount(cells, minlength=len(series) * rows)
         with np.errstate(invalid="ignore"):

@@ -7,20 +7,45 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from wired._types import Floats
+from wired._types import Floats, Ints, Mask
 from wired.data.drivers import Driver, Drivers
 from wired.data.events import Events
 
 
-def _with_sums(driver: Driver, sizes: sparse.csr_array) -> Driver:
-    """A sum has its parts' mean value, by their `sizes`, or its largest part's category."""
+def _of_sums(driver: Driver, shares: sparse.csr_array) -> Floats:
+    """Row x sum: its parts' mean value, by their `shares`, or its largest part's category."""
     if driver.categories:
-        further = driver.values[:, sizes.argmax(axis=1)]
-    else:
-        seen = ~np.isnan(driver.values)
-        with np.errstate(invalid="ignore"):
-            further = (sizes @ np.nan_to_num(driver.values).T / (sizes @ seen.T.astype(float))).T
-    return replace(driver, values=np.hstack([driver.values, further]))
+        return driver.values[:, shares.argmax(axis=1)]
+    seen = ~np.isnan(driver.values)
+    with np.errstate(invalid="ignore"):
+        return (shares @ np.nan_to_num(driver.values).T / (shares @ seen.T.astype(float))).T
+
+
+def _shares(weights: sparse.csr_array, sizes: Floats) -> sparse.csr_array:
+    return sparse.csr_array(abs(weights).multiply(sizes + np.finfo(float).tiny))
+
+
+def _with_sums(
+    given: Drivers | None, names: Sequence[str], shares: sparse.csr_array
+) -> Drivers | None:
+    if given is None or given.series is None:
+        return given
+    columns = (replace(x, values=np.hstack([x.values, _of_sums(x, shares)])) for x in given.columns)
+    return replace(given, columns=tuple(columns), series=(*given.series, *names))
+
+
+def _from_parts(
+    given: Drivers | None, totals: Ints, shares: sparse.csr_array, derived: Mask
+) -> Drivers | None:
+    if given is None or given.series is None:
+        return given
+    columns = []
+    for driver in given.columns:
+        values, own = driver.values.copy(), driver.values[:, totals]
+        unstated = derived | ~(np.fmax.reduce(own) > np.fmin.reduce(own))
+        values[:, totals] = np.where(unstated, _of_sums(driver, shares), own)
+        columns.append(replace(driver, values=values))
+    return replace(given, columns=tuple(columns))
 
 
 @dataclass(frozen=True)
@@ -44,14 +69,27 @@ class Known:
     bounds: Floats | None = None  # series x (lower, upper)
     schedule: Schedule | None = None
     seeks_holidays: bool = False  # whether to look for a country's calendar in the data
+    indicators: Drivers | None = None  # the panel's rows
 
     def with_sums(self, names: Sequence[str], weights: sparse.csr_array, sizes: Floats) -> "Known":
         """Extend these inputs to the sums `weights` (sum x series) of series of typical `sizes`."""
-        drivers, bounds = self.drivers, self.bounds
-        if drivers is not None and drivers.series is not None:
-            shares = sparse.csr_array(abs(weights).multiply(sizes + np.finfo(float).tiny))
-            columns = tuple(_with_sums(driver, shares) for driver in drivers.columns)
-            drivers = Drivers(columns, drivers.labels, (*drivers.series, *names))
+        bounds, shares = self.bounds, _shares(weights, sizes)
         if bounds is not None:
             bounds = np.vstack([bounds, np.tile([-np.inf, np.inf], (len(names), 1))])
-        return replace(self, drivers=drivers, bounds=bounds)
+        drivers, indicators = (
+            _with_sums(x, names, shares) for x in (self.drivers, self.indicators)
+        )
+        return replace(self, drivers=drivers, indicators=indicators, bounds=bounds)
+
+    def from_parts(
+        self, totals: Ints, weights: sparse.csr_array, sizes: Floats, derived: Mask
+    ) -> "Known":
+        """The series `totals`, which are the sums `weights`, take their parts' covariates.
+
+        A total keeps a column of its own that varies, unless that column was itself `derived`.
+        """
+        drivers, indicators = (
+            _from_parts(x, totals, _shares(weights, sizes), derived)
+            for x in (self.drivers, self.indicators)
+        )
+        return replace(self, drivers=drivers, indicators=indicators)

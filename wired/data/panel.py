@@ -1,6 +1,6 @@
 """A checked panel of levels, with NaN where a series has no value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,11 @@ from wired._types import Floats, Ints, Mask
 from wired.data.absent_zeros import GAP_MEANINGS, warn_of_absent_zeros, with_zeros
 from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
-from wired.data.drivers import split_drivers, with_signs
+from wired.data.drivers import split_covariates, with_signs
 from wired.data.events import as_events
 from wired.data.frames import as_levels, series_name
 from wired.data.gaps import first_and_last
+from wired.data.indicators import up_to_origin
 from wired.data.known import Known, Schedule
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, InputError, warn
@@ -71,10 +72,15 @@ def as_panel(
     bounds: Any = None,
     gaps: str | None = "missing",
     signs: Any = None,
+    indicators: Any = None,
+    totals: Any = None,
 ) -> Panel:
-    """Empty rows after the last value are left out: the origin is that value's row."""
+    """Empty rows after the last value are left out: the origin is that value's row.
+
+    The `totals` are not added here. They only name the series that need no covariates of their own.
+    """
     schedule, dates = (dates, None) if isinstance(dates, Schedule) else (None, dates)
-    frame, drivers = split_drivers(data, drivers, dates)
+    frame, drivers, indicators = split_covariates(data, drivers, indicators, dates)
     drivers = with_signs(drivers, signs)
     if holidays is True:
         raise InputError(
@@ -85,7 +91,7 @@ def as_panel(
     if gaps is not None:
         check_choice("gaps", gaps, GAP_MEANINGS)
     if gaps == "zero":
-        frame = with_zeros(frame, drivers)
+        frame = with_zeros(frame, drivers, indicators)
     check_panel_size(*frame.shape)
     if frame.empty:
         raise InputError("the data have no rows or no series")
@@ -109,11 +115,13 @@ def as_panel(
     index = frame.index[:rows] if isinstance(frame.index, pd.DatetimeIndex) else None
     if holidays is not None and index is None:
         raise InputError("holidays need dates, and the data have none; give them dates")
+    stated = set(map(series_name, totals)) if isinstance(totals, Mapping) else set()
     known = Known(
-        None if drivers is None else drivers.of_series(names).from_rows(frame.index, rows),
+        None if drivers is None else drivers.of_series(names, stated).from_rows(frame.index, rows),
         None if holidays is None else as_events(holidays),
         None if bounds is None else as_bounds(bounds, levels, names, frame.index),
         schedule,
         seeks_holidays,
+        None if indicators is None else up_to_origin(indicators, names, stated, frame.index, rows),
     )
     return Panel(levels[:rows], tuple(names), index, known)

@@ -112,11 +112,12 @@ def total_weights(panel: Panel, totals: Any) -> tuple[tuple[str, ...], sparse.cs
     remedy = "state fewer totals, and sum the others with `aggregate`"
     pairs = min(int((np.bincount(weights.indices) ** 2).sum()), len(names) ** 2)
     check_limit("pairs of totals that share a part", pairs, MAX_PAIRS_OF_TOTALS, remedy)
-    series, drivers = len({*panel.names, *names}), panel.known.drivers
+    series = len({*panel.names, *names})
     check_panel_size(len(panel.levels), series)
-    if drivers is not None and drivers.series is not None:
-        cells = len(drivers.columns) * len(drivers.labels) * series
-        check_limit("drivers x rows x series", cells, MAX_CELLS, remedy)
+    for given in (panel.known.drivers, panel.known.indicators):
+        if given is not None and given.series is not None:
+            cells = len(given.columns) * len(given.labels) * series
+            check_limit(f"{given.role}s x rows x series", cells, MAX_CELLS, remedy)
     return names, weights
 
 

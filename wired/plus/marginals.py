@@ -20,6 +20,7 @@ from wired.effects.removal import PooledEffects, remove_effects
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.candidates import Candidates, PooledCandidates, fit_candidates
 from wired.plus.dependence.lead_lag import LeadLag, find_lead_lag, with_lead_lag
+from wired.plus.dependence.leaders import Leaders, follow_leaders
 from wired.plus.dependence.nowcast import RaggedEdge
 from wired.plus.dependence.resampling import ShockCalendar
 from wired.plus.linear.regimes import NARROW_PANEL, constant_regime
@@ -51,6 +52,7 @@ class Shared:
     shocks: ShockCalendar
     lenders: Lenders
     cross_responses: Floats | None = None  # as in `LeadLag`
+    series_delays: Ints | None = None  # as in `Leaders`, among the reference series
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Findings:
     periods: Ints  # series x season: those that the linear models use, or 1
     outliers: Ints  # how many were repaired
     jumps: Floats  # as in `Repairs`
+    indicator_delays: Ints  # as in `Leaders`
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class _Fit(NamedTuple):
     knots: Floats
     weights: np.ndarray
     candidates: Candidates
+    leaders: Leaders
     lead_lag: LeadLag | None
     effects: np.ndarray
     pooled: Pooled
@@ -104,13 +108,15 @@ def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fi
     features = describe_candidates(candidates, pooled.records if pooled else None)
     knots, weights = weigh(features, candidates, parts)
 
-    linear = candidates.linear
+    leaders = follow_leaders(knots, candidates, chunk.indicators, parts.lead_lag)
+    knots, linear = leaders.knots, leaders.linear
     lead_lag = find_lead_lag(removed.history, linear.shocks) if parts.lead_lag else None
     if lead_lag is not None:
         knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
     knots = with_jumps(knots, candidates.repairs.jumps, linear.lasting)
     measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
-    return _Fit(removed.restored(knots), weights, candidates, lead_lag, removed.reports, measured)
+    knots = removed.restored(knots)
+    return _Fit(knots, weights, candidates, leaders, lead_lag, removed.reports, measured)
 
 
 def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
@@ -121,15 +127,15 @@ def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
 
 
 def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Marginals:
-    linear, repairs = fit.candidates.linear, fit.candidates.repairs
-    responses = np.einsum("jk,jkh->jh", linear.mixture, linear.responses)
+    linear, repairs = fit.leaders.linear, fit.candidates.repairs
+    outliers, delays = repairs.outliers.sum(axis=1), fit.leaders.indicator_delays
     return Marginals(
         *_on_support(chunk, fit.knots),
         fit.weights,
         Dynamics(linear.sizes, linear.response, linear.carried),
         shocks.astype(np.float32),
-        setup.window.edge(linear.shocks, responses, chunk.gaps),
-        Findings(linear.power, linear.periods, repairs.outliers.sum(axis=1), repairs.jumps),
+        setup.window.edge(linear.shocks, linear.mixture, linear.responses, chunk.gaps),
+        Findings(linear.power, linear.periods, outliers, repairs.jumps, delays),
         fit.effects,
     )
 
@@ -138,14 +144,14 @@ def _borrowed(chunk: Chunk, shared: Shared) -> Marginals:
     history, (series, steps) = chunk.history, chunk.history.leads.shape
     knots = borrowed_knots(history.levels[:, -RECENT_ROWS:], history.leads, shared.lenders)
     ones, no_shocks = np.ones((series, steps)), np.full((series, 1), np.nan)
-    zeros = np.zeros(series, dtype=int)
+    zeros, delays = np.zeros(series, dtype=int), np.zeros(chunk.indicators.shape[:2], dtype=int)
     return Marginals(
         *_on_support(chunk, knots),
         np.zeros((series, steps, len(EXPERTS)), np.float32),
         Dynamics(ones, ones, ones * np.sqrt(history.leads[:, :1])),
         shared.shocks.rows(no_shocks, history.ends, chunk.series).astype(np.float32),
-        shared.setup.window.edge(no_shocks, ones, chunk.gaps),
-        Findings(np.ones(series), np.ones((series, 2), dtype=int), zeros, zeros.astype(float)),
+        shared.setup.window.edge(no_shocks, ones[:, :1], ones[:, None], chunk.gaps),
+        Findings(np.ones(series), np.ones((series, 2), dtype=int), zeros, zeros * 0.0, delays),
         np.full(series, None),
     )
 
@@ -167,12 +173,12 @@ def forecast_reference(setup: Setup, chunk: Chunk | None) -> tuple[list[Marginal
     alone = series == 1 or not parts.pooling
     fit = _fit(chunk, setup, parts if together else _apart(parts), Pooled() if alone else None)
 
-    shocks = fit.lead_lag.shocks if fit.lead_lag else fit.candidates.linear.shocks
+    shocks = fit.lead_lag.shocks if fit.lead_lag else fit.leaders.linear.shocks
     calendar = ShockCalendar.of(shocks, history.ends, fit.candidates.regimes, setup.width, parts)
     lenders = Lenders.among(history.levels, fit.knots)
-    cross_responses = fit.lead_lag.cross_responses if fit.lead_lag else None
+    across = fit.leaders.with_next_row(fit.lead_lag)
     marginals = _marginals(chunk, setup, fit, calendar.reference_rows())
-    return [marginals], Shared(setup, fit.pooled, calendar, lenders, cross_responses)
+    return [marginals], Shared(setup, fit.pooled, calendar, lenders, *across)
 
 
 def forecast_chunk(shared: Shared, chunk: Chunk) -> Marginals:
@@ -181,5 +187,5 @@ def forecast_chunk(shared: Shared, chunk: Chunk) -> Marginals:
         return _borrowed(chunk, shared)
     pooled = Pooled() if chunk.role == "spreads" else shared.pooled
     fit = _fit(chunk, shared.setup, _apart(shared.setup.parts), pooled)
-    shocks = shared.shocks.rows(fit.candidates.linear.shocks, chunk.history.ends, chunk.series)
+    shocks = shared.shocks.rows(fit.leaders.linear.shocks, chunk.history.ends, chunk.series)
     return _marginals(chunk, shared.setup, fit, shocks)

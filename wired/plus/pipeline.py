@@ -48,7 +48,7 @@ def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> C
     scenarios = _scenarios(marginals, shared, plan, structure, int(rng.integers(2**63)))
 
     warn_of_series(plan, marginals)
-    meta = describe(plan, structure, marginals, informants, shared.shocks.regimes)
+    meta = describe(plan, structure, marginals, informants, shared)
     return _contents(plan, marginals, scenarios, meta)
 
 

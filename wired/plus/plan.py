@@ -74,6 +74,7 @@ class Chunk:
     known: KnownRows
     bounds: Floats | None  # series x (lower, upper)
     gaps: Ints  # the rows from each series' end to the origin, as far as they are nowcast
+    indicators: Floats  # series x indicator x row: the recent rows, then any up to the origin
 
 
 @dataclass(frozen=True)
@@ -126,12 +127,15 @@ class Plan:
         # Whole cycles come off a very long gap, so that each step keeps its phase.
         cycle = max(self.seasons.whole, default=1)
         excess = np.maximum(grid.leads[series, :1] - _LONGEST_GAP, 0) // cycle * cycle
+        late = min(-grid.ends[series].min(), _LONGEST_GAP) * (self.options.align == "dates")
+        recent = min(self.seasons.recent_rows, levels.shape[1])
         return Chunk(
             *members,
             History(levels, grid.ends[series], grid.leads[series] - excess, self.seasons),
             self.known.select(series),
             None if bounds is None else bounds[series],
             self.gaps[series],
+            grid.indicator_rows(self.panel, series, recent, late),
         )
 
 

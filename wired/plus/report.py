@@ -13,9 +13,8 @@ from wired.effects.holiday_dates import names_by_date
 from wired.effects.removal import warn_of_effects
 from wired.errors import DataWarning, warn
 from wired.forecasts.contents import ExpertWeights
-from wired.plus.linear.regimes import Regimes
 from wired.plus.linear.transforms import POWER_NAMES
-from wired.plus.marginals import Marginals
+from wired.plus.marginals import Marginals, Shared
 from wired.plus.plan import Plan
 from wired.plus.support import describe_support
 from wired.plus.weighting.quantiles import EXPERTS
@@ -25,12 +24,25 @@ from wired.structure.search import Structure
 BORROWED = "borrowed from the panel"
 
 
+def _leads(plan: Plan, by_indicator: Ints, by_series: Ints | None) -> dict[str, dict[str, int]]:
+    """For each series that follows any, the rows by which each indicator or series leads it."""
+    leads: dict[str, dict[str, int]] = {}
+    if (indicators := plan.panel.known.indicators) is not None:
+        for j, k in np.argwhere(by_indicator):
+            leads.setdefault(plan.names[j], {})[indicators.names[k]] = int(by_indicator[j, k])
+    if by_series is not None:
+        names = [plan.names[j] for j in plan.reference.series]
+        for j, k in np.argwhere(by_series):
+            leads.setdefault(names[j], {})[names[k]] = int(by_series[j, k])
+    return leads
+
+
 def describe(
     plan: Plan,
     structure: Structure,
     marginals: Marginals,
     informants: dict[int, list[int]],
-    regimes: Regimes,
+    shared: Shared,
 ) -> dict[str, Any]:
     """The forecast's `meta`. `informants` has the series that informed each one's nowcast."""
     names, findings, shown = plan.names, marginals.findings, len(plan.names)
@@ -48,9 +60,10 @@ def describe(
         "seasons": [int(period) for period in findings.periods[:shown].max(axis=0) if period > 1],
         "transforms": [POWER_NAMES[power] for power in findings.powers[:shown].tolist()],
         "freaks": findings.outliers[:shown].tolist(),
-        "regimes": len(regimes.transition),
+        "regimes": len(shared.shocks.regimes.transition),
         "filled": 0,
         "nowcast": nowcast,
+        "leads": _leads(plan, findings.indicator_delays[:shown], shared.series_delays),
         "support": describe_support(marginals.support, names),
         "holidays": names_by_date(plan.setup.regressors.holidays, plan.panel, plan.grid),
         "identities": [f"{names[j]} = {total.describe(names)}" for j, total in sums],

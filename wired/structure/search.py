@@ -1,7 +1,7 @@
 """Find a panel's identities and cointegration, and widen it by their totals and spreads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from wired.data.calendar import format_date
 from wired.data.history import LONG_DEAD_ROWS
 from wired.data.panel import Panel
 from wired.data.seasons import RECENT_ROWS
-from wired.data.totals import with_totals
+from wired.data.totals import as_rows, with_totals
 from wired.errors import InputError
 from wired.scenario.cointegration import Cointegration, with_spreads
 from wired.scenario.identities import Identities, Sum
@@ -81,6 +81,23 @@ def _search(
     return sums, find_cointegration(levels, series, panel.known.drivers)
 
 
+def _with_covariates_of_parts(panel: Panel, sums: Mapping[int, Sum], given: int) -> Panel:
+    """A total's own drivers and indicators, where constant or missing, follow from its parts'.
+
+    Totals of other totals come after those. The first `given` series are the data's.
+    """
+    known = panel.known
+    if all(each is None or each.series is None for each in (known.drivers, known.indicators)):
+        return panel
+    sizes, waiting = np.nanmean(np.abs(panel.levels), axis=0), dict(sums)
+    while waiting:
+        # Totals that are stated in terms of each other have no order, and go together.
+        ready = [j for j in waiting if waiting.keys().isdisjoint(sums[j].weights)] or list(waiting)
+        weights = as_rows([waiting.pop(j).weights for j in ready], len(panel.names))
+        known = known.from_parts(np.array(ready), weights, sizes, np.array(ready) >= given)
+    return replace(panel, known=known)
+
+
 def find_structure(
     panel: Panel,
     align: str,
@@ -97,6 +114,7 @@ def find_structure(
         stated = {j: Sum(terms) for j, terms in weights.items()}
         _check_stated(panel, stated, given, align)
     sums, cointegration = _search(panel, stated, align, cointegrated)
+    panel = _with_covariates_of_parts(panel, sums, given)
     if not reconciled:
         sums = {}
     panel, implied = with_implied(panel, sums if align == "dates" else {}, given)

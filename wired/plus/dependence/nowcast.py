@@ -20,6 +20,7 @@ from wired.numerics.regression import (
     ridge_inverse,
     ridge_slopes,
 )
+from wired.plus.dependence.resampling import by_date
 from wired.scenario.shocks import Dynamics
 
 # A series that ended more rows ago than this gets no nowcast.
@@ -64,14 +65,15 @@ class EdgeWindow(NamedTuple):
         gap = int(gaps[_is_late(gaps)].max(initial=0))
         return cls(min(rows, _ROWS) + gap + _LAGS, horizon + gap) if gap else cls(0, 0)
 
-    def edge(self, shocks: Floats, responses: Floats, gaps: Ints) -> RaggedEdge:
-        """From series x row `shocks` that end with each series' own last value."""
-        rows = shocks.shape[1]
-        columns = np.arange(rows - self.dates, rows) + _LAGS + gaps[:, None]
-        inside = (columns >= 0) & (columns < rows)
-        by_date = np.where(inside, np.take_along_axis(shocks, columns * inside, 1), np.nan)
-        responses = responses.take(np.arange(self.lags), axis=1, mode="clip")
-        return RaggedEdge(_standardised(by_date).astype(np.float32), responses)
+    def edge(self, shocks: Floats, mixture: Floats, responses: Floats, gaps: Ints) -> RaggedEdge:
+        """From series x row `shocks` that end with each series' own last value.
+
+        The series x member `mixture` mixes the series x member x lag `responses`.
+        """
+        laid = by_date(shocks, -gaps, np.arange(1 - self.dates, 1) + _LAGS)
+        needed = responses.take(np.arange(self.lags), axis=2, mode="clip")
+        mixed = np.einsum("jk,jkh->jh", mixture, needed)
+        return RaggedEdge(_standardised(laid).astype(np.float32), mixed)
 
 
 def _standardised(shocks: Floats) -> Floats:

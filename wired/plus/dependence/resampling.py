@@ -105,7 +105,7 @@ def shrink_correlations(shocks: Floats, probabilities: Floats, rows: float) -> F
     return sizes * (_power(target, 0.5) @ _power(correlation, -0.5) @ (shocks / sizes))
 
 
-def _by_date(shocks: Floats, ends: Ints, places: Ints) -> Floats:
+def by_date(shocks: Floats, ends: Ints, places: Ints) -> Floats:
     """Series x place, from series x row `shocks` whose last rows have the places `ends`."""
     columns = places - ends[:, None] + shocks.shape[1] - 1
     inside = (columns >= 0) & (columns < shocks.shape[1])
@@ -131,10 +131,10 @@ class ShockCalendar:
         """From the reference series' shocks, for a panel of `width` series."""
         rows, most = shocks.shape[1], max(_POOL_VALUES // width, _FEWEST_POOL_ROWS)
         places = np.arange(1 - rows, 1)
-        places = places[~np.isnan(_by_date(shocks, ends, places)).all(axis=0)][-most:]
+        places = places[~np.isnan(by_date(shocks, ends, places)).all(axis=0)][-most:]
         if len(places) < FEWEST_VALUES - 1:
             places = np.arange(1 - _FEWEST_POOL_ROWS, 1)
-        panel, regresses = _by_date(shocks, ends, places), parts.shock_completion
+        panel, regresses = by_date(shocks, ends, places), parts.shock_completion
         gaps = np.isnan(panel).sum(axis=1)
         fullest = np.argsort(gaps, kind="stable")
         for done, j in enumerate(fullest):
@@ -162,7 +162,7 @@ class ShockCalendar:
 
     def rows(self, shocks: Floats, ends: Ints, numbers: Ints) -> Floats:
         """The same for the further series with these `numbers`."""
-        laid = _by_date(shocks, ends, self.places)
+        laid = by_date(shocks, ends, self.places)
         for j in np.flatnonzero(np.isnan(laid).any(axis=1)):
             laid[j] = _completed(
                 laid[j], shocks[j], self.reference, (1, numbers[j]), self.regresses

@@ -1,0 +1,388 @@
+"""Revise the forecasts of series that follow an indicator, or another series, by some rows.
+
+A follower's transfer function splits it into what its leaders explain and a remainder. The linear
+models forecast the remainder and the leaders, which gives a forecast with the leaders, and they
+forecast the series itself, which gives one without. With a and b the past errors at a lead without
+and with them, and c Mallows' allowance for the fitted slopes, the leaders get the weight
+
+    w = (mean a (a - b) - c) / mean (a - b)^2,    within 0 and 1,
+
+and leave the share r = (mean (a - w (a - b))^2 + 2 w c) / mean a^2 of the variance. The median m of
+the weighted experts becomes r m + (1 - r) without + w (with - without), and the quantiles narrow by
+the root of r. So a lead at which the leaders have not helped keeps its forecast.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from wired._types import Floats, Ints, Mask
+from wired.data.gaps import first_and_last
+from wired.data.history import History
+from wired.data.indicators import FEWEST_SHARED_ROWS
+from wired.data.seasons import Seasons
+from wired.distributions.knots import MEDIAN
+from wired.numerics.averages import TINY, WINSOR, carry_forward, recency_weights, weighted_mean
+from wired.numerics.ordering import first_largest
+from wired.numerics.regression import ridge_inverse
+from wired.plus.candidates import Candidates
+from wired.plus.dependence.lead_lag import LeadLag
+from wired.plus.dependence.transfer_function import (
+    TransferFunction,
+    delay_scores,
+    delayed,
+    fit_transfer_function,
+    innovations,
+    is_significant,
+)
+from wired.plus.linear.combination import LinearCombination, PooledLinear, fit_linear
+from wired.plus.parts import Parts
+from wired.plus.seasons import season_scores
+
+# Delays are sought up to a season or the horizon, within these limits and a third of the rows.
+_LONGEST_DELAYS = (13, 168)
+# No later lead than this many of the longest delays is revised.
+_REACH = 3
+# Nobody has named another series as an indicator, so it needs more evidence: the probability that
+# a panel without leaders gets one, and the least correlation of the shocks.
+_PANEL_FALSE_ALARMS, _LEAST_CORRELATION = 0.002, 0.3
+# A source that lacks more of its rows than this has a lower frequency, and its values hold.
+_MOST_MISSING = 0.3
+# A term counts as this many parameters, since its delay and its decay were chosen too.
+_COST_OF_TERM = 3.0
+# Leaders move a forecast by at most this multiple of the most that they have in the past.
+_EXTRAPOLATION = 1.5
+# They count as used if they remove this share of the variance at some lead.
+_LEAST_GAIN = 0.01
+# The follower and its leaders must add up, so the linear models take them as they are.
+_PLAIN = Parts(power_transform=False, regimes=False)
+
+
+@dataclass(frozen=True)
+class Leaders:
+    """A chunk's forecast after the revision. A delay of 0 means that the source does not lead."""
+
+    knots: Floats
+    linear: LinearCombination  # a follower's shocks and their spread are those that remain
+    indicator_delays: Ints  # series x indicator
+    series_delays: Ints  # series x series
+    cross_responses: dict[tuple[int, int], Floats]  # by follower and leader, as in `LeadLag`
+
+    def with_next_row(self, lead_lag: LeadLag | None) -> tuple[Floats | None, Ints]:
+        """The cross responses and the delays among series, with those that `lead_lag` adds."""
+        count = len(self.series_delays)
+        nearby = lead_lag.cross_responses if lead_lag else np.zeros((count, 1, count))
+        lags = max([nearby.shape[1], *map(len, self.cross_responses.values())])
+        responses = np.pad(nearby, ((0, 0), (0, lags - nearby.shape[1]), (0, 0)))
+        for (follower, leader), response in self.cross_responses.items():
+            responses[follower, : len(response), leader] += response
+        next_row = (nearby[:, 0] != 0) & ~np.eye(count, dtype=bool)
+        delays = np.where(self.series_delays > 0, self.series_delays, next_row)
+        return responses if responses.any() else None, delays
+
+
+class _Sources(NamedTuple):
+    """What may lead one series: its indicators, and then the chunk's series."""
+
+    numbers: Ints  # of those that take part
+    values: Floats  # source x row, with any rows from the series' end to the origin
+    shocks: Floats  # source x the series' rows
+    allowed: Mask  # source x delay from 1
+
+
+class _Projection(NamedTuple):
+    """The linear models' view of some series, each from its own last value."""
+
+    values: Floats  # series x row, continued by their forecasts
+    errors: Floats  # series x row, or NaN
+    shocks: Floats  # the same, standardised
+    responses: Floats  # series x lag from 0
+    gaps: Ints  # series: the rows by which it ends before the first one
+
+    @classmethod
+    def of(cls, values: Floats, steps: int, seasons: Seasons) -> "_Projection":
+        """Up to `steps` rows after the first series' last value."""
+        (count, width), last = values.shape, first_and_last(~np.isnan(values.T))[1]
+        gaps, each = last[0] - last, np.arange(count)[:, None]
+        rows = last[:, None] + np.arange(1 - width, 1)  # those below 0 wrap to rows without values
+        levels, leads = values[each, rows], np.arange(1, steps + gaps.max() + 1)
+        history = History(levels, np.zeros(count, dtype=int), np.tile(leads, (count, 1)), seasons)
+        scores, no_outliers = season_scores(levels, seasons.whole), np.zeros(levels.shape, bool)
+        linear = fit_linear(history, no_outliers, scores, PooledLinear(), _PLAIN)[0]
+
+        continued = np.pad(carry_forward(values), ((0, 0), (0, len(leads))), mode="edge")
+        centres = np.einsum("jk,jkh->jh", linear.mixture, linear.centres)
+        continued[each, last[:, None] + leads] = linear.to_levels(centres)
+        errors, shocks = np.empty((2, count, width))
+        units = (linear.unit * linear.size)[:, None]
+        errors[each, rows] = np.einsum("jk,jkt->jt", linear.mixture, linear.errors) * units
+        shocks[each, rows] = linear.shocks
+        errors[np.isnan(shocks)] = np.nan
+        return cls(continued[:, : last[0] + 1 + steps], errors, shocks, linear.response, gaps)
+
+
+class _Revision(NamedTuple):
+    """For each lead from 1, on the scale of the transfer function."""
+
+    without: Floats
+    shifts: Floats  # w (with - without)
+    shares: Floats  # r
+
+
+def _errors_by_lead(errors: Floats, response: Floats, leads: Ints) -> Floats:
+    """Lead x row: sum_{i < lead} response_i errors_{t - i}, which is a linear forecast's error."""
+    padded = np.pad(np.nan_to_num(errors), (len(response) - 1, 0))
+    parts = sliding_window_view(padded, len(errors))[::-1] * response[:, None]
+    return np.pad(parts.cumsum(axis=0), ((1, 0), (0, 0)))[np.maximum(leads, 0)]
+
+
+def _variance_of_gaps(model: TransferFunction, steps: int) -> Floats:
+    """For each lead, the variance that a gap within a source adds to the forecast with leaders."""
+    rows, variances = len(model.series), np.zeros(steps)
+    last = first_and_last(~np.isnan(model.sources.T))[1]
+    for slope, term in zip(model.slopes, model.terms, strict=True):
+        values = model.sources[term.source, : last[term.source] + 1]
+        missing = delayed(np.pad(np.isnan(values), (0, rows + steps)), term.delay)
+        impact = slope * term.response(term.delay + 1)[-1]
+        variances += missing[rows : rows + steps] * impact**2 * np.nanmean(np.diff(values) ** 2)
+    return variances
+
+
+class _Follower:
+    """A transfer function and its forecasts. The `projection` has y, n and then the leaders."""
+
+    def __init__(self, model: TransferFunction, steps: int, seasons: Seasons) -> None:
+        self.model, self.steps, self.rows = model, steps, len(model.series)
+        self.leaders = np.unique([term.source for term in model.terms])
+        own = np.full((2, model.sources.shape[1]), np.nan)
+        own[:, : self.rows] = model.series, model.remainder
+        self.projection = _Projection.of(
+            np.vstack([own, model.sources[self.leaders]]), steps, seasons
+        )
+        # Series x lag: of y to the shocks of each. A leader's pass through the transfer function.
+        self.responses = self.projection.responses.copy()
+        lags = self.responses.shape[1]
+        for response, passed in zip(
+            self.responses[2:], model.responses(lags)[self.leaders], strict=True
+        ):
+            response[:] = np.convolve(response, passed)[:lags]
+
+    @property
+    def delays(self) -> Ints:
+        """For each leader, the lag of its largest effect."""
+        responses = self.model.responses(max(term.delay for term in self.model.terms) + 1)
+        return first_largest(np.abs(responses[self.leaders]), tolerance=TINY)
+
+    def _backtest(self) -> tuple[Floats, Floats, Floats]:
+        """Lead x row: the errors without and with the leaders, and the rows' weights."""
+        errors, leads = self.projection.errors[:, : self.rows], np.arange(1, self.steps + 1)
+        # The remainder ends early only where a source has a gap, which is not the rule.
+        gaps = self.projection.gaps * (np.arange(len(errors)) >= 2)
+        without, *parts = map(_errors_by_lead, errors, self.responses, leads + gaps[:, None])
+        seen, led = ~np.isnan(errors[:2]).any(axis=0), np.sum(parts, axis=0)
+        usable = seen & (np.arange(self.rows) >= seen.argmax() + leads[:, None] - 1)
+        limits = WINSOR * weighted_mean(np.abs(without), usable)[:, None] + TINY
+        excess = np.maximum(np.maximum(np.abs(without), np.abs(led)) / limits, 1)
+        return without, led, usable * recency_weights(self.rows) / excess**2
+
+    def revision(self) -> _Revision:
+        without, led, weights = self._backtest()
+        moves, gaps = without - led, _variance_of_gaps(self.model, self.steps)
+        alone = weighted_mean(without**2, weights) + TINY**2
+        spread = weighted_mean(moves**2, weights) + TINY**2
+        agreement = weighted_mean(without * moves, weights) - gaps / 2
+        # Errors that build up over the lead overlap, and so count as fewer rows.
+        overlap = np.clip(alone / alone[0], 1, np.arange(1, self.steps + 1))
+        rows = weights.sum(axis=1) ** 2 / ((weights**2).sum(axis=1) + TINY) / overlap
+        parameters = _COST_OF_TERM * len(self.model.terms)
+        cost = weighted_mean(led**2, weights) * parameters / np.maximum(rows - parameters / 3, 1)
+        trust = np.clip((agreement - cost) / spread, 0, 1) * (rows > parameters / 3 + 2)
+
+        values, sources = self.projection.values, np.zeros((len(self.model.sources), 1))
+        sources = sources.repeat(values.shape[1], axis=1)
+        sources[self.leaders] = values[2:]
+        ahead = (values[1] + self.model.effect(sources) - values[0])[self.rows :]
+        limits = _EXTRAPOLATION * np.abs(moves * (weights > 0)).max(axis=1)
+        bounded = np.clip(ahead, -limits, limits)
+        left = alone - 2 * trust * (agreement - cost) + trust**2 * spread
+        left += (trust * (ahead - bounded)) ** 2
+        return _Revision(values[0, self.rows :], trust * bounded, np.clip(left / alone, TINY, 1))
+
+    def with_remaining_shocks(
+        self, linear: LinearCombination, j: int, is_indicator: Mask
+    ) -> dict[int, Floats]:
+        """Give series j of `linear` the dynamics that are left, and return its cross responses.
+
+        Paths do not draw the indicators' future. The more of the variance comes from it, the more
+        the series keeps its own shocks and response, which include it.
+        """
+        projection, steps = self.projection, self.steps
+        seen = ~np.isnan(projection.errors)
+        variances = weighted_mean(np.nan_to_num(projection.errors) ** 2, seen) + TINY**2
+        built = np.cumsum(self.responses**2, axis=1) * variances[:, None]
+        reached = np.arange(steps) + projection.gaps[2:, None]
+        unknown = is_indicator @ (np.take_along_axis(built[2:], reached.clip(0), 1))
+        later = np.minimum(np.arange(linear.sizes.shape[1]), steps - 1)
+        kept = (unknown / (unknown + built[1, :steps]))[later].mean()
+
+        own, remaining = linear.shocks[j], projection.shocks[1, : self.rows]
+        mixed = np.sqrt(kept) * own + np.sqrt(1 - kept) * remaining
+        linear.shocks[j] = mixed * np.nanstd(own) / (np.nanstd(mixed) + TINY)
+        change = (self.responses[1] - self.responses[0])[later]
+        linear.response[j] += (1 - kept) * change
+        sizes = np.where(unknown > 0, 1, np.sqrt(min(variances[1] / variances[0], 1)))
+        linear.sizes[j] *= sizes[later]
+        linear.carried[j] *= sizes[0]
+
+        # The shocks whose passage through the series' own response best gives that to a leader's.
+        lags = np.arange(min(steps, len(later)))
+        passage = np.tril(linear.response[j, lags[:, None] - lags])[:, 1:]
+        inverse = ridge_inverse(passage.T @ passage, _LEAST_GAIN) @ passage.T
+        scales = np.sqrt(variances[2:] / variances[0]) / sizes[0]
+        return {
+            k: scales[k] * inverse @ self.responses[2 + k, lags]
+            for k in np.flatnonzero(~is_indicator).tolist()
+        }
+
+
+def _held(values: Floats) -> Floats:
+    """An indicator whose values hold until the next, if it has far fewer than the series."""
+    known = np.flatnonzero(~np.isnan(values))
+    if len(known) >= (1 - _MOST_MISSING) * (known[-1] + 1 - known[0]):
+        return values
+    rows = np.arange(len(values))
+    current = (rows >= known[0]) & (rows < known[-1] + np.median(np.diff(known)))
+    return np.where(current, carry_forward(values[None])[0], np.nan)
+
+
+def _varies(values: Floats) -> Mask:
+    """For each of source x row, whether it has enough values, and not just one."""
+    enough = (~np.isnan(values)).sum(axis=1) > FEWEST_SHARED_ROWS
+    return enough & (np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1))
+
+
+class _Search:
+    """Screens the sources of each series of a chunk."""
+
+    def __init__(self, candidates: Candidates, indicators: Floats, side_by_side: bool) -> None:
+        self.history, self.shocks = candidates.recent, candidates.linear.shocks
+        self.indicators, self.rows = indicators, self.shocks.shape[1]
+        self.varying = _varies(self.history.levels) & _varies(self.shocks)
+        self.peers = self.varying & side_by_side
+        wanted = max(self.history.leads.shape[1], *self.history.seasons.whole, 1)
+        self.longest = np.minimum(np.clip(wanted, *_LONGEST_DELAYS), self.history.lengths // 3)
+        self._innovations: dict[bytes, Floats] = {}  # most indicators are shared
+
+    def _of_indicator(self, values: Floats) -> Floats:
+        if (key := values.tobytes()) not in self._innovations:
+            self._innovations[key] = innovations(values, self.history.seasons.whole)
+        return self._innovations[key]
+
+    def _indicators(self, j: int) -> _Sources:
+        numbers = np.flatnonzero(_varies(self.indicators[j, :, : self.rows]))
+        values = self.indicators[j, numbers]
+        shocks = np.empty((len(numbers), self.rows))
+        for k in range(len(numbers)):
+            values[k] = _held(values[k])
+            shocks[k] = self._of_indicator(values[k, : self.rows])
+        # An effect that comes before its indicator is published is of no use.
+        late = self.rows - 1 - first_and_last(~np.isnan(values.T))[1]
+        allowed = np.arange(1, self.longest[j] + 1) > late[:, None]
+        return _Sources(numbers, values, shocks, allowed)
+
+    def _leading_series(self, j: int) -> _Sources:
+        """Those that clearly lead by more than one row. `lead_lag` deals with the next row."""
+        others = np.flatnonzero(self.peers & (self.history.ends == self.history.ends[j]))
+        others = others[others != j]
+        allowed = np.ones((len(others), self.longest[j]), dtype=bool)
+        if len(others):
+            scores = delay_scores(self.shocks[j], self.shocks[others], allowed, robust=0.9)
+            best, rows = scores.max(axis=1), (~np.isnan(self.shocks[j])).sum()
+            leads = is_significant(best, allowed.size * self.peers.sum(), _PANEL_FALSE_ALARMS)
+            leads &= (best > _LEAST_CORRELATION * np.sqrt(rows)) & (first_largest(scores) > 0)
+            others, allowed = others[leads], allowed[leads]
+        values = np.full((len(others), self.indicators.shape[2]), np.nan)
+        values[:, : self.rows] = self.history.levels[others]
+        return _Sources(self.indicators.shape[1] + others, values, self.shocks[others], allowed)
+
+    def sources(self, j: int) -> _Sources | None:
+        """None unless one of them is likely to lead series j."""
+        indicators, series = self._indicators(j), self._leading_series(j)
+        if not len(series.numbers):
+            if not indicators.allowed.any():
+                return None
+            scores = delay_scores(self.shocks[j], indicators.shocks, indicators.allowed)
+            if not is_significant(scores.max(), int(indicators.allowed.sum())):
+                return None
+        return _Sources(*map(np.concatenate, zip(indicators, series, strict=True)))
+
+
+def _best_fit(
+    levels: Floats, sources: _Sources, seasons: tuple[int, ...]
+) -> tuple[TransferFunction, bool]:
+    """The transfer function in levels or, where that is more likely, in logs; and which it is."""
+    plain = fit_transfer_function(levels, *sources[1:], seasons)
+    if np.nanmin(levels) <= 0:
+        return plain, False
+    logs, positive = sources.values.copy(), np.nanmin(sources.values, axis=1) > 0
+    logs[positive] = np.log(logs[positive])
+    logged = fit_transfer_function(np.log(levels), logs, *sources[2:], seasons)
+    both = plain.noise.usable & logged.noise.usable
+    if not (logged.terms and both.any()):
+        return plain, False
+    jacobian = np.exp(np.log(levels[both]).mean())
+    losses = [
+        np.abs(model.noise.errors[both]).mean()
+        * np.exp(_COST_OF_TERM * len(model.terms) / both.sum())
+        for model in (plain, logged)
+    ]
+    return (logged, True) if jacobian * losses[1] < losses[0] else (plain, False)
+
+
+def _revised(knots: Floats, revision: _Revision, in_logs: bool, unit: float) -> Floats:
+    """Step x knot. The revision has the same steps, and its levels are in this `unit`."""
+    without, shifts, shares = revision
+    led, narrowing = without + shifts, np.sqrt(shares)
+    if in_logs:
+        without, led, narrowing = np.exp(without), np.exp(led), narrowing * np.exp(shifts)
+    medians = shares * knots[:, MEDIAN] + unit * (led - shares * without)
+    return medians[:, None] + narrowing[:, None] * (knots - knots[:, MEDIAN, None])
+
+
+def follow_leaders(
+    knots: Floats, candidates: Candidates, indicators: Floats, side_by_side: bool
+) -> Leaders:
+    """Revise series x step x knot quantiles by series x indicator x row `indicators`.
+
+    Their rows are the `recent` ones, and then any up to the origin. Series may lead each other
+    only if the chunk has them all `side_by_side`.
+    """
+    (count, named), linear, history = indicators.shape[:2], candidates.linear, candidates.recent
+    delays, cross_responses = np.zeros((count, named + count), dtype=int), {}
+    if not (named or (side_by_side and count > 1)):
+        return Leaders(knots, linear, delays[:, :named], delays[:, named:], {})
+    search, knots = _Search(candidates, indicators, side_by_side), knots.copy()
+    changing = ("shocks", "response", "sizes", "carried", "spreads")
+    linear = replace(linear, **{name: getattr(linear, name).copy() for name in changing})
+    for j in np.flatnonzero(search.varying).tolist():
+        steps = min(history.leads[j, -1], _REACH * search.longest[j])
+        if history.leads[j, 0] > steps or (sources := search.sources(j)) is None:
+            continue
+        levels = history.levels[j].copy()
+        levels[:-1][candidates.repairs.outliers[j, -len(levels) : -1]] = np.nan
+        model, in_logs = _best_fit(levels, sources, history.seasons.whole)
+        if not model.terms:
+            continue
+        follower, near = _Follower(model, steps, history.seasons), history.leads[j] <= steps
+        revision = _Revision(*(x[history.leads[j, near] - 1] for x in follower.revision()))
+        if revision.shares.min() > 1 - _LEAST_GAIN:
+            continue
+        knots[j, near] = _revised(knots[j, near], revision, in_logs, candidates.scales[j])
+        linear.spreads[j, near] *= np.sqrt(revision.shares)
+        leaders = sources.numbers[follower.leaders]
+        delays[j, leaders] = follower.delays
+        for k, response in follower.with_remaining_shocks(linear, j, leaders < named).items():
+            cross_responses[j, int(leaders[k]) - named] = response
+    return Leaders(knots, linear, delays[:, :named], delays[:, named:], cross_responses)
