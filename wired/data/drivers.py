@@ -73,7 +73,8 @@ class Drivers:
         if self.series is None or self.series == tuple(names):
             return self
         positions = pd.Index(self.series).get_indexer(list(names))
-        if absent := [names[j] for j in np.flatnonzero(positions < 0) if names[j] not in totals]:
+        lacking = (names[j] for j in np.flatnonzero(positions < 0).tolist())
+        if absent := [name for name in lacking if name not in totals]:
             raise InputError(
                 f"the {self.role}s have no rows for series {list_names(absent)}; add them, or give "
                 f"{self.role}s that all series share as a wide frame"

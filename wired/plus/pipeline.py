@@ -45,7 +45,8 @@ def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> C
         # Revise the series that are published late by the latest values of the others.
         marginals, informants = _with_nowcast(marginals, plan)
     # Join the marginals into paths that keep the identities and the cointegration.
-    scenarios = _scenarios(marginals, shared, plan, structure, int(rng.integers(2**63)))
+    paths = _paths(marginals, shared, plan, int(rng.integers(2**63)))
+    scenarios, structure = _coherent(paths, shared, plan, structure)
 
     warn_of_series(plan, marginals)
     meta = describe(plan, structure, marginals, informants, shared)
@@ -62,14 +63,12 @@ def _with_nowcast(marginals: Marginals, plan: Plan) -> tuple[Marginals, dict[int
     return replace(marginals, knots=knots, dynamics=dynamics), informants
 
 
-def _scenarios(
-    marginals: Marginals, shared: Shared, plan: Plan, structure: Structure, seed: int
-) -> Scenarios:
+def _paths(marginals: Marginals, shared: Shared, plan: Plan, seed: int) -> RankedPaths:
     dynamics, rows = marginals.dynamics, marginals.shocks
     if shared.cross_responses is not None:
         series = plan.reference.series
         dynamics = dynamics.with_cross_responses(series, shared.cross_responses, rows[series])
-    paths = RankedPaths(
+    return RankedPaths(
         KNOT_SCORES,
         marginals.knots,
         replace(marginals.support, last=plan.panel.last_levels),
@@ -79,10 +78,20 @@ def _scenarios(
         seed,
         plan.options.workers.threads,
     )
+
+
+def _coherent(
+    paths: RankedPaths, shared: Shared, plan: Plan, structure: Structure
+) -> tuple[Scenarios, Structure]:
+    """Also returns the structure that the paths keep."""
+    if shared.series_delays is not None and (led := shared.series_delays > 1).any():
+        # A follower already moves with its leader. Their spread knows nothing of the delay.
+        structure, kept = structure.without_ties_between(plan.reference.series[np.argwhere(led)])
+        paths = paths.select(kept)
     if not (structure.sums or structure.cointegration.spreads):
-        return paths
+        return paths, structure
     ranks = np.unique(plan.names, return_inverse=True)[1]
-    return CoherentPaths(paths, structure.cointegration, structure.identities, ranks)
+    return CoherentPaths(paths, structure.cointegration, structure.identities, ranks), structure
 
 
 def _contents(

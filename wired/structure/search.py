@@ -33,6 +33,22 @@ class Structure:
     cointegration: Cointegration
     implied: dict[str, list[str]]  # for a series that identities continued, their other members
 
+    def without_ties_between(self, pairs: Ints) -> tuple["Structure", Ints]:
+        """Without each tree of spreads that joins one of the `pairs`; and the series that are left.
+
+        The panel stays as it is, so those are positions in it.
+        """
+        ties, roots = self.cointegration, dict[int, int]()
+        for spread, child in zip(ties.spreads, ties.children.tolist(), strict=True):
+            parent = spread.first + spread.second - child
+            roots[child] = roots.setdefault(parent, parent)
+        joined = {roots[a] for a, b in pairs.tolist() if a in roots and roots[a] == roots.get(b)}
+        kept = np.flatnonzero([roots[spread.first] not in joined for spread in ties.spreads])
+        spreads = tuple(ties.spreads[k] for k in kept.tolist())
+        fewer = replace(ties, spreads=spreads, children=ties.children[kept])
+        shown = len(self.panel.names) - len(ties.spreads)
+        return replace(self, cointegration=fewer), np.append(np.arange(shown), shown + kept)
+
 
 def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str) -> None:
     """The first `given` series are the data's, and a total among them must be its parts' sum."""

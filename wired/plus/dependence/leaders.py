@@ -13,7 +13,7 @@ the root of r. So a lead at which the leaders have not helped keeps its forecast
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -316,7 +316,8 @@ class _Search:
             scores = delay_scores(self.shocks[j], indicators.shocks, indicators.allowed)
             if not is_significant(scores.max(), int(indicators.allowed.sum())):
                 return None
-        return _Sources(*map(np.concatenate, zip(indicators, series, strict=True)))
+        both: list[Any] = [np.concatenate(pair) for pair in zip(indicators, series, strict=True)]
+        return _Sources(*both)
 
 
 def _best_fit(
