@@ -53,7 +53,7 @@ def _holidays(entries: list[Any], folder: Path, date_format: str | None) -> Any:
         else:
             given.append(entry)
     events = as_events(given)
-    own = {name: days.astype(str).tolist() for name, days in events.user_events.items()}
+    own = {name: dates.as_plain() for name, dates in events.listed.items()}
     parts = [*events.regions, *filter(None, [own])]
     return parts if len(parts) > 1 else parts[0]
 

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from wired.data.dates import as_dates
+from wired.data.event_dates import WINDOW_COLUMNS, EventDates
 from wired.data.frames import as_pandas
 from wired.data.holiday_calendars import LANGUAGE, HolidayCalendar
-from wired.errors import InputError
+from wired.data.ragged import list_names
+from wired.errors import DataWarning, InputError, warn
 from wired.limits import MAX_EVENTS, MAX_REGIONS, check_limit
 
 UNNAMED = "holiday"
@@ -39,8 +41,15 @@ def _calendar(code: str) -> Any:
 @dataclass(frozen=True)
 class Events:
     regions: tuple[str, ...]  # the codes that were given
-    user_events: dict[str, np.ndarray]  # the days of the events that the user listed, by name
+    listed: dict[str, EventDates]  # the events that the user listed, by name
     calendars: tuple[HolidayCalendar, ...]  # of the regions, and of calendar objects
+
+    @property
+    def user_events(self) -> dict[str, np.ndarray]:
+        """The days of each listed event."""
+        return {
+            name: np.unique(event.days()).astype("M8[D]") for name, event in self.listed.items()
+        }
 
     def days(self, first_year: int, last_year: int, in_lieu: bool = False) -> dict[str, np.ndarray]:
         """The days of each holiday in these years, and of each event in any.
@@ -60,19 +69,6 @@ class Events:
         return {name: np.array(sorted(days), "M8[D]") for name, days in chosen if days}
 
 
-def _as_days(name: str, dates: Any) -> np.ndarray:
-    listed = [dates] if isinstance(dates, str) or not isinstance(dates, Iterable) else list(dates)
-    parsed = as_dates(listed)
-    if parsed is None:
-        mixed = all(isinstance(day, str | date | np.datetime64) for day in listed)
-        parsed = as_dates([str(day) for day in listed]) if mixed else None
-    if parsed is None or parsed.hasnans or parsed.empty:
-        raise InputError(
-            f"the dates of {name!r} in holidays must be dates or ISO 8601 text; got {listed[:3]}"
-        )
-    return np.unique(parsed.tz_localize(None).to_numpy().astype("M8[D]"))
-
-
 def _is_date(value: Any) -> bool:
     return isinstance(value, date | np.datetime64) or (
         isinstance(value, str) and as_dates([value]) is not None
@@ -84,16 +80,25 @@ def _is_calendar(value: Any) -> bool:
     return isinstance(value, dict) and hasattr(value, "get_list")
 
 
-def _from_table(table: pd.DataFrame) -> dict[str, Any]:
-    """Dates by name, from a table with a column of dates and at most one of names."""
+def _from_table(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each event, from a table of dates and perhaps names and Prophet's windows."""
     table = table.reset_index(drop=as_dates(table.index) is None)
+    if "prior_scale" in table and table.pop("prior_scale").notna().any():
+        warn(
+            "prior_scale in holidays is not used, as the size of each effect is learned",
+            DataWarning,
+        )
+    windows = {label: table.pop(label) for label in WINDOW_COLUMNS if label in table}
     dated = [label for label in table if as_dates(table[label]) is not None]
     if len(dated) != 1 or table.shape[1] > 2:
-        raise InputError("a frame of holidays has a column of dates, and may have one of names")
-    dates, names = table.pop(dated[0]), table
+        raise InputError(
+            "a frame of holidays has a column of dates, and may have one of names, lower_window "
+            f"and upper_window; got {list_names(map(str, [*table, *windows]))}"
+        )
+    rows, names = pd.DataFrame({"ds": table.pop(dated[0]), **windows}), table
     if not names.shape[1]:
-        return {UNNAMED: dates}
-    return dict(list(dates.groupby(names.iloc[:, 0].astype("string").fillna(UNNAMED))))
+        return {UNNAMED: rows}
+    return dict(list(rows.groupby(names.iloc[:, 0].astype("string").fillna(UNNAMED))))
 
 
 def _parts(given: Any) -> Iterable[tuple[str | None, Any]]:
@@ -118,11 +123,11 @@ def as_events(holidays: Any) -> Events:
     """From a code, a calendar object, dates, dates by name, names by date, a frame, or a list."""
     if isinstance(holidays, Events):
         return holidays
-    regions, user_events = dict[str, None](), dict[str, list[np.ndarray]]()
+    regions, user_events = dict[str, None](), dict[str, list[EventDates]]()
     calendars: list[HolidayCalendar] = []
     for name, value in _parts(holidays):
         if name is not None:
-            user_events.setdefault(name, []).append(_as_days(name, value))
+            user_events.setdefault(name, []).append(EventDates.of(name, value))
         elif not isinstance(value, str):
             calendars += HolidayCalendar.parts_of(value)
         elif value not in regions:
@@ -134,5 +139,5 @@ def as_events(holidays: Any) -> Events:
     check_limit("named events", len(added | set(user_events)), MAX_EVENTS, _FEWER_EVENTS)
     if not calendars and not user_events:
         raise InputError(f"holidays is empty; give {_FORMS}, or None")
-    days = {name: np.unique(np.concatenate(dates)) for name, dates in user_events.items()}
-    return Events(tuple(regions), days, tuple(calendars))
+    listed = {name: EventDates.joined(parts) for name, parts in user_events.items()}
+    return Events(tuple(regions), listed, tuple(calendars))

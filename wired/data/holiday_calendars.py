@@ -166,6 +166,14 @@ class HolidayCalendar:
         code = getattr(self.rules, "market", None) or getattr(self.rules, "country", None)
         return "-".join(filter(None, (code or type(self.rules).__name__, self.rules.subdiv)))
 
+    def working_days(self, first_year: int, last_year: int) -> list[date]:
+        """The weekend days of these years that are worked, in exchange for a day off."""
+        filled = _emptied(self.rules)
+        years = [year for year in range(first_year, last_year + 1) if year in self.years]
+        _fill(filled, years)
+        worked = getattr(filled, "weekend_workdays", ())
+        return sorted(day for day in worked if day.year in years and not self.edits.get(day))
+
     def holidays(self, first_year: int, last_year: int) -> list[Holiday]:
         """The holidays of these years. One that was moved off its own date is not in lieu."""
         years = [year for year in range(first_year, last_year + 1) if year in self.years]

@@ -23,6 +23,11 @@ class HolidayDays:
     in_lieu: dict[str, Ints] = field(default_factory=dict)
     events: frozenset[str] = frozenset()  # the names that are the user's own
     unknown_years: tuple[tuple[int, ...], ...] = ()  # for each calendar
+    # For an event that has a window, a row (day, lower, upper) for each of its days.
+    windows: dict[str, Ints] = field(default_factory=dict)
+    # For an event that has times of day, in data finer than daily, their wall-clock ticks.
+    times: dict[str, Ints] = field(default_factory=dict)
+    working_days: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))  # on weekends
 
     def __bool__(self) -> bool:
         return bool(self.proper)
@@ -81,19 +86,43 @@ def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
         }
         for kind in (False, True)
     )
+    finer = grid.cycles.get("day", 1) > 1
+    zone = panel.dates.tz if finer else None
+    windows, times = {}, {}
+    for name, event in events.listed.items():
+        if finer and event.has_times:
+            times[name] = np.unique(event.local_ticks(zone))
+            # In the data's time zone, a time may fall on another day.
+            proper[name] = np.union1d(np.setdiff1d(proper[name], event.days()), event.days(zone))
+        if event.windows.any():
+            windows[name] = event.windows_by_day(zone)
+
     step = 366 / grid.cycles.get("year", 366)
     first, last = day_numbers(panel.dates[:1])[0] - step, day_numbers(grid.dates).max() + step
-    every = HolidayDays(proper, in_lieu)
-    spanned = {name: every.with_in_lieu(name) for name in proper}
-    used = [name for name, days in spanned.items() if ((days >= first) & (days <= last)).any()]
-    if unused := [name for name in events.user_events if name not in used]:
+
+    def is_used(name: str) -> bool:
+        days = np.append(proper[name], in_lieu.get(name, proper[name]))
+        day, lower, upper = windows.get(name, np.zeros((0, 3))).T
+        starts, ends = np.append(days, day + lower), np.append(days, day + upper)
+        return bool(((ends >= first) & (starts <= last)).any())
+
+    used = list(filter(is_used, proper))
+    if unused := [name for name in events.listed if name not in used]:
         message = f"no date of {list_names(unused)} in holidays lies in the history or the horizon"
         warn(message, DataWarning)
+
+    def of_used(by_name: dict[str, Ints]) -> dict[str, Ints]:
+        return {name: by_name[name] for name in used if name in by_name}
+
+    worked = [day for c in events.calendars for day in c.working_days(first_year, last_year + 1)]
     return HolidayDays(
-        {name: proper[name] for name in used},
-        {name: in_lieu[name] for name in used if name in in_lieu},
-        frozenset(events.user_events),
+        of_used(proper),
+        of_used(in_lieu),
+        frozenset(events.listed),
         unknown,
+        of_used(windows),
+        of_used(times),
+        np.unique(np.array(worked, "M8[D]")).astype(int),
     )
 
 

@@ -2,11 +2,13 @@
 
 import os
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from wired.data.event_dates import WINDOW_COLUMNS, window_end
 from wired.data.ragged import list_names
 from wired.errors import InputError
 from wired.limits import MAX_ROWS, check_limit
@@ -27,25 +29,40 @@ _LAYOUT = "give each event a row with its date, and optionally its last date and
 
 def read_events(
     path: str | os.PathLike[str], date_format: str | None = None
-) -> dict[str, list[str]]:
-    """ISO dates by name. `date_format` is the data's, and counts if it is an order such as dmy."""
+) -> dict[str, list[Any]]:
+    """ISO dates by name, each in a dict with its window if it has one, as `holidays` takes them.
+
+    `date_format` is the data's, and counts if it is an order such as dmy.
+    """
     order = date_format if date_format in DATE_ORDERS else None
     options = Options(date_format=order, spaces_separate=False)
     with reading(path, options) as file:
         table, dated = _find_table(load_grid(file, options), options)
-        first = last = _days(table, dated[0], options)
+        times = _times(table, dated[0], options)
+        first = last = _days(times)
         if len(dated) == 2:
             # An event of one day needs no last date.
             starts, ends = map(table.body.column, dated)
             ends = pc.if_else(table.body.kinds[:, dated[1]] <= MISSING, starts, ends)
             table = replace(table, body=table.body.with_column(dated[1], ends))
-            last = _days(table, dated[1], options)
+            last = _days(_times(table, dated[1], options))
         if (backward := last < first).any():
             raise InputError(f"{table.cell(int(backward.argmax()), dated[1])}, before its start")
         check_limit("days of events", int((last - first + 1).sum().astype(int)), MAX_ROWS, _LAYOUT)
-        events: dict[str, list[str]] = {}
-        for name, start, end in zip(_names(table, dated, options), first, last, strict=True):
-            events.setdefault(name, []).extend(np.arange(start, end + 1).astype(str).tolist())
+        timed = times.tz_localize(None) != first
+        if len(dated) == 2 and timed.any():
+            options.note("events with a first and a last date cover whole days; left out the times")
+        columns = _window_columns(table)
+        names = _names(table, [*dated, *columns.values()], options)
+        events: dict[str, list[Any]] = {}
+        with_times = {name for name, has in zip(names, timed, strict=True) if has}
+        for row, name in enumerate(names):
+            dates = np.arange(first[row], last[row] + 1).astype(str).tolist()
+            if len(dated) == 1 and name in with_times:
+                dates = [times[row].isoformat()]
+            if any((window := _window(table, row, columns, name)).values()):
+                dates = [{"ds": text, **window} for text in dates]
+            events.setdefault(name, []).extend(dates)
         return events
 
 
@@ -70,18 +87,38 @@ def _find_table(grid: CellGrid, options: Options) -> tuple[ReadTable, list[int]]
     return ReadTable(body, headers, [()] * len(headers)), dated
 
 
-def _days(table: ReadTable, column: int, options: Options) -> np.ndarray:
+def _times(table: ReadTable, column: int, options: Options) -> pd.DatetimeIndex:
     alone = replace(table.body, cells=table.body.cells[:, [column]])
     name = table.name(column)
     times = find_timeline(ReadTable(alone, [name], [()]), replace(options, date_column=name)).times
     if not isinstance(times, pd.DatetimeIndex) or times.hasnans:
         raise InputError(f"{name} does not hold days throughout; {_LAYOUT}")
+    return times
+
+
+def _days(times: pd.DatetimeIndex) -> np.ndarray:
     return times.tz_localize(None).to_numpy().astype("M8[D]")
 
 
-def _names(table: ReadTable, dated: list[int], options: Options) -> list[str]:
+def _window_columns(table: ReadTable) -> dict[str, int]:
+    labels = ["_".join(fold(header).split()) for header in table.headers]
+    return {label: labels.index(label) for label in WINDOW_COLUMNS if label in labels}
+
+
+def _window(table: ReadTable, row: int, columns: dict[str, int], name: str) -> dict[str, int]:
+    try:
+        return {
+            label: window_end(name, label, table.body.text(row, column))
+            for label, column in columns.items()
+            if table.body.kinds[row, column] > MISSING
+        }
+    except InputError as error:
+        raise InputError(f"{table.body.place(row)}: {error}") from None
+
+
+def _names(table: ReadTable, taken: list[int], options: Options) -> list[str]:
     filled = np.flatnonzero((table.body.kinds != EMPTY).any(axis=0))
-    others = [int(j) for j in filled if j not in dated]
+    others = [int(j) for j in filled if j not in taken]
     if not others:
         return [_UNNAMED] * len(table.body.lines)
 

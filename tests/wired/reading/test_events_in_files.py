@@ -35,10 +35,21 @@ def test_events_are_read_as_people_list_them(read, text, expected):
 
 
 def test_further_columns_are_named_as_left_out(read):
-    with pytest.warns(DataWarning, match="left out lower_window"):
-        assert read("holiday,ds,lower_window\nfair,2024-06-01,-1\nfair,2025-06-01,0\n").keys() == {
+    with pytest.warns(DataWarning, match="left out prior_scale"):
+        assert read("holiday,ds,prior_scale\nfair,2024-06-01,-1\nfair,2025-06-01,0\n").keys() == {
             "fair"
         }
+
+
+def test_windows_and_times_of_day_are_kept(read):
+    text = "holiday,ds,lower_window,upper_window\nfair,2024-06-01,-2,1\nfair,2025-06-01,,0\n"
+    first = {"ds": "2024-06-01", "lower_window": -2, "upper_window": 1}
+    assert read(text) == {"fair": [first, "2025-06-01"]}
+    assert read("match,2024-06-01 19:00\nmatch,2024-06-09 15:30\n") == {
+        "match": ["2024-06-01T19:00:00", "2024-06-09T15:30:00"]
+    }
+    with pytest.raises(InputError, match=r"row 2.*lower_window of 'fair'.*got 2"):
+        read(text.replace("-2", "2"))
 
 
 def test_the_order_of_day_and_month_is_the_datas_or_is_asked_for(read):
