@@ -1,10 +1,12 @@
 """The holidays that bear on a panel, as day numbers."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from wired._types import Ints, Mask
+from wired.data.events import Events
 from wired.data.grid import Grid
 from wired.data.holiday_calendars import HolidayCalendar
 from wired.data.panel import Panel
@@ -14,6 +16,15 @@ from wired.errors import DataWarning, warn
 
 # A year of history: the days from the first to the last of twelve monthly rows.
 _FEWEST_DAYS = 334
+
+
+def _all_of(days: Iterable[Ints]) -> Ints:
+    return np.unique(np.concatenate([np.zeros(0, dtype=int), *days]))
+
+
+def _by_name(parts: list[dict[str, Ints]]) -> dict[str, Ints]:
+    names = sorted({name for part in parts for name in part})
+    return {name: _all_of(part[name] for part in parts if name in part) for name in names}
 
 
 @dataclass(frozen=True)
@@ -29,8 +40,30 @@ class HolidayDays:
     times: dict[str, Ints] = field(default_factory=dict)
     working_days: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))  # on weekends
 
+    @classmethod
+    def union(cls, parts: Sequence["HolidayDays"]) -> "HolidayDays":
+        """Holidays of the same name become one. A day that is proper in any part is not in lieu."""
+        proper = _by_name([part.proper for part in parts])
+        in_lieu = {
+            name: further
+            for name, days in _by_name([part.in_lieu for part in parts]).items()
+            if len(further := np.setdiff1d(days, proper[name]))
+        }
+        return cls(
+            proper,
+            in_lieu,
+            frozenset(name for part in parts for name in part.events),
+            tuple(years for part in parts for years in part.unknown_years),
+            {name: rows for part in parts for name, rows in part.windows.items()},
+            {name: ticks for part in parts for name, ticks in part.times.items()},
+            _all_of(part.working_days for part in parts),
+        )
+
     def __bool__(self) -> bool:
         return bool(self.proper)
+
+    def all_days(self) -> Ints:
+        return _all_of([*self.proper.values(), *self.in_lieu.values()])
 
     def with_in_lieu(self, name: str) -> Ints:
         return np.union1d(self.proper[name], self.in_lieu.get(name, self.proper[name]))
@@ -72,58 +105,65 @@ def _unknown_years(calendar: HolidayCalendar, first: int, last: int) -> tuple[in
     return unknown
 
 
-def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
+def _span(panel: Panel, grid: Grid) -> tuple[float, float]:
+    """The day numbers of a step before the history and of a step after the horizon."""
+    assert panel.dates is not None and grid.dates is not None
+    step = 366 / grid.cycles.get("year", 366)
+    return day_numbers(panel.dates[:1])[0] - step, day_numbers(grid.dates).max() + step
+
+
+def calendar_days(calendar: HolidayCalendar, panel: Panel, grid: Grid) -> HolidayDays:
     """The holidays that fall in the history or the horizon, with their days a year beyond both."""
-    events = panel.known.events
-    if events is None or panel.dates is None or grid.dates is None:
-        return HolidayDays()
+    assert panel.dates is not None and grid.dates is not None
     first_year, last_year = panel.dates[0].year, grid.dates.max().year
-    unknown = tuple(_unknown_years(each, first_year, last_year) for each in events.calendars)
+    unknown = _unknown_years(calendar, first_year, last_year)
+    alone, (first, last) = Events((), {}, (calendar,)), _span(panel, grid)
     proper, in_lieu = (
         {
             name: days.astype(int)
-            for name, days in events.days(first_year - 1, last_year + 1, kind).items()
+            for name, days in alone.days(first_year - 1, last_year + 1, kind).items()
         }
         for kind in (False, True)
     )
-    finer = grid.cycles.get("day", 1) > 1
+    every = HolidayDays(proper, in_lieu)
+    spanned = {name: every.with_in_lieu(name) for name in proper}
+    used = [name for name, days in spanned.items() if ((days >= first) & (days <= last)).any()]
+    worked = np.array(calendar.working_days(first_year, last_year + 1), "M8[D]")
+    return HolidayDays(
+        {name: proper[name] for name in used},
+        {name: in_lieu[name] for name in used if name in in_lieu},
+        unknown_years=(unknown,),
+        working_days=worked.astype(int),
+    )
+
+
+def event_days(events: Events, panel: Panel, grid: Grid) -> HolidayDays:
+    """The user's own events whose windows reach the history or the horizon. Warns of the others."""
+    assert panel.dates is not None
+    finer, (first, last) = grid.cycles.get("day", 1) > 1, _span(panel, grid)
     zone = panel.dates.tz if finer else None
-    windows, times = {}, {}
+    proper, windows, times = {}, {}, {}
     for name, event in events.listed.items():
-        if finer and event.has_times:
-            times[name] = np.unique(event.local_ticks(zone))
-            # In the data's time zone, a time may fall on another day.
-            proper[name] = np.union1d(np.setdiff1d(proper[name], event.days()), event.days(zone))
-        if event.windows.any():
-            windows[name] = event.windows_by_day(zone)
-
-    step = 366 / grid.cycles.get("year", 366)
-    first, last = day_numbers(panel.dates[:1])[0] - step, day_numbers(grid.dates).max() + step
-
-    def is_used(name: str) -> bool:
-        days = np.append(proper[name], in_lieu.get(name, proper[name]))
-        day, lower, upper = windows.get(name, np.zeros((0, 3))).T
-        starts, ends = np.append(days, day + lower), np.append(days, day + upper)
-        return bool(((ends >= first) & (starts <= last)).any())
-
-    used = list(filter(is_used, proper))
-    if unused := [name for name in events.listed if name not in used]:
+        days, lower, upper = (rows := event.windows_by_day(zone)).T
+        if ((days + upper >= first) & (days + lower <= last)).any():
+            proper[name] = days
+            if event.windows.any():
+                windows[name] = rows
+            if finer and event.has_times:
+                times[name] = np.unique(event.local_ticks(zone))
+    if unused := [name for name in events.listed if name not in proper]:
         message = f"no date of {list_names(unused)} in holidays lies in the history or the horizon"
         warn(message, DataWarning)
+    return HolidayDays(proper, events=frozenset(events.listed), windows=windows, times=times)
 
-    def of_used(by_name: dict[str, Ints]) -> dict[str, Ints]:
-        return {name: by_name[name] for name in used if name in by_name}
 
-    worked = [day for c in events.calendars for day in c.working_days(first_year, last_year + 1)]
-    return HolidayDays(
-        of_used(proper),
-        of_used(in_lieu),
-        frozenset(events.listed),
-        unknown,
-        of_used(windows),
-        of_used(times),
-        np.unique(np.array(worked, "M8[D]")).astype(int),
-    )
+def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
+    """All holidays and events that the user gave, as far as they bear on the panel."""
+    events = panel.known.events
+    if events is None or panel.dates is None or grid.dates is None:
+        return HolidayDays()
+    calendars = [calendar_days(calendar, panel, grid) for calendar in events.calendars]
+    return HolidayDays.union([*calendars, event_days(events, panel, grid)])
 
 
 def names_by_date(holidays: HolidayDays, panel: Panel, grid: Grid) -> dict[str, str]:
