@@ -17,6 +17,8 @@ q_grid_size: 140
 data: null
 columns: null
 drivers: null
+signs: null
+indicators: null
 holidays: null
 bounds: null
 totals: null

@@ -23,7 +23,8 @@ tasks:
   - {name: fev/fred_md_2025/cee, dataset: fred_md, data: fred_md.csv.gz, columns: [us.CPIAUCSL, us.FEDFUNDS, us.PAYEMS],
      horizon: 12, windows: 20, season: 12, scale_season: 1}
   - {name: fev/fred_md_2025/macro, dataset: fred_md, data: fred_md.csv.gz, horizon: 12, windows: 20, season: 12, scale_season: 1}
-  - {name: fev/fred_qd_2025/cee, dataset: fred_md, data: fred_qd.csv.gz, columns: [us.CPIAUCSL, us.FEDFUNDS, us.PAYEMS], horizon: 8, windows: 20, season: 4, scale_season: 1}
+  - {name: fev/fred_qd_2025/cee, dataset: fred_md, data: fred_qd.csv.gz, columns: [us.CPIAUCSL, us.FEDFUNDS, us.PAYEMS],
+     indicators: [us.M2REAL, us.NONBORRES, us.PPICMM, us.TOTRESNS], horizon: 8, windows: 20, season: 4, scale_season: 1}
   - {name: fev/fred_qd_2025/macro, dataset: fred_md, data: fred_qd.csv.gz, columns: [us.AAA, us.AWHMAN, us.BAA,
      us.BUSINVx, us.CPIAUCSL, us.CPIMEDSL, us.CUMFNS, us.DMANEMP, us.EXUSUKx, us.FEDFUNDS, us.GS1, us.GS10, us.GS5,
      us.HOUST, us.INDPRO, us.INVEST, us.IPBUSEQ, us.IPCONGD, us.IPDCONGD, us.IPDMAT, us.IPFINAL, us.IPMANSICS, us.IPMAT,
@@ -64,13 +65,15 @@ tasks:
   - {name: chronos/monash_m3_quarterly, dataset: m3, data: m3_quarterly.csv.gz, horizon: 8, season: 4, align: ends}
   - {name: chronos/monash_m3_monthly, dataset: m3, data: m3_monthly.csv.gz, horizon: 18, season: 12, align: ends}
   - {name: fev/rohlik_orders_1D, dataset: rohlik_orders, data: rohlik_orders_1D.csv.gz, drivers: [holiday,
-     school_holidays, shops_closed, winter_school_holidays], horizon: 61, windows: 5, season: 7}
+     school_holidays, shops_closed, winter_school_holidays], indicators: &rohlik_past [blackout, frankfurt_shutdown, mini_shutdown,
+     mov_change, precipitation, shutdown, snow, user_activity_1, user_activity_2], horizon: 61, windows: 5, season: 7}
   - {name: fev/rohlik_orders_1W, dataset: rohlik_orders, data: rohlik_orders_1W.csv.gz, drivers: [holiday,
-     school_holidays, shops_closed, winter_school_holidays], horizon: 8, windows: 5, season: 1}
+     school_holidays, shops_closed, winter_school_holidays], indicators: *rohlik_past, horizon: 8, windows: 5, season: 1}
   # The leaderboard has ten windows, which take too long while drivers are slow.
   - {name: 'fev/rossmann_1D, last window', dataset: rossmann, data: rossmann_1D.csv.gz, drivers: [DayOfWeek, Open,
-     Promo, SchoolHoliday, StateHoliday], horizon: 48, windows: 1, season: 7}
-  - {name: fev/rossmann_1W, dataset: rossmann, data: rossmann_1W.csv.gz, drivers: [Open, Promo, SchoolHoliday, StateHoliday], horizon: 13, windows: 8, season: 1}
+     Promo, SchoolHoliday, StateHoliday], indicators: [Customers], horizon: 48, windows: 1, season: 7}
+  - {name: fev/rossmann_1W, dataset: rossmann, data: rossmann_1W.csv.gz, drivers: [Open, Promo, SchoolHoliday, StateHoliday],
+     indicators: [Customers], horizon: 13, windows: 8, season: 1}
   - {name: gift/saugeen/D/short, dataset: saugeen, data: saugeen_D.csv.gz, horizon: 30, windows: 20, season: 1}
   - {name: gift/saugeen/W/short, dataset: saugeen, data: saugeen_W.csv.gz, horizon: 8, windows: 20, season: 1}
   - {name: gift/saugeen/M/short, dataset: saugeen, data: saugeen_M.csv.gz, horizon: 12, windows: 7, season: 12}

@@ -25,15 +25,22 @@ properties:
   drivers:
     <<: *names
     minItems: 0
+  indicators:
+    <<: *names
+    minItems: 0
   holidays:
     description: >-
-      a code such as DE or US-CA, a file of events, a mapping of names to dates, or a list of these
+      a code such as DE or US-CA, a file of events, a mapping of names to dates, a list of these,
+      or false
     type: [array, "null"]
     minItems: 1
-    items: {type: [string, object]}
+    items: {type: [string, object, boolean]}
   bounds:
     description: "a pair such as [0, 100], or a mapping such as {stock: [0, null]}"
     anyOf: &written [{type: [string, "null"]}, {type: array}, {type: object}]
+  signs:
+    description: "a mapping of drivers to -1 or 1, such as {price: -1}"
+    anyOf: *written
   totals:
     description: "a mapping of names to their parts, such as {north: [a, b]}"
     anyOf: *written

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from dgps.inputs import Inputs
 from dgps.packaged import PACKAGED
 from wired._types import Floats
-from wired.data.drivers import Drivers, split_drivers
+from wired.data.drivers import Drivers, split_covariates
 from wired.data.ragged import list_names
 from wired.errors import InputError
-from wired.reading import read_panel, read_with_drivers
+from wired.reading import read_panel, read_with_covariates
 
-Data = tuple[pd.DataFrame, Drivers | None]
+Data = tuple[pd.DataFrame, Drivers | None, Drivers | None]  # series, drivers and indicators
 
 PACKAGE_PREFIX = "package:"
 # Ratios suit a series only while no step multiplies or divides it by more than this.
@@ -30,46 +30,60 @@ def check_reader(reader: dict[str, Any]) -> None:
             raise InputError(f"reader has no option {name!r}; its options are {', '.join(options)}")
 
 
-def _packaged(name: str, columns: list[str] | None, drivers: list[str]) -> Data:
+def _packaged(
+    name: str, columns: list[str] | None, drivers: list[str], indicators: list[str]
+) -> Data:
     if name not in PACKAGED:
         raise InputError(f"no package has {name!r}; the data sets are {', '.join(PACKAGED)}")
     frame = PACKAGED[name]().astype(float)
-    if unknown := [column for column in (*(columns or ()), *drivers) if column not in frame]:
+    covariates = [*drivers, *indicators]
+    if unknown := [column for column in (*(columns or ()), *covariates) if column not in frame]:
         raise InputError(f"{name} has no series {unknown[0]!r}; it has {list_names(frame.columns)}")
-    if not (series := frame[columns] if columns else frame.drop(columns=drivers)).shape[1]:
-        raise InputError("every column is a driver; leave one to forecast")
-    return series, split_drivers(series, frame[drivers] if drivers else None)[1]
+    if not (series := frame[columns] if columns else frame.drop(columns=covariates)).shape[1]:
+        raise InputError("every column is a driver or an indicator; leave one to forecast")
+    given = (frame[names] if names else None for names in (drivers, indicators))
+    return series, *split_covariates(series, *given)[1:]
 
 
 def read_data(
-    data: str, columns: list[str] | None, reader: dict[str, Any], drivers: list[str] | None = None
+    data: str,
+    columns: list[str] | None,
+    reader: dict[str, Any],
+    drivers: list[str] | None = None,
+    indicators: list[str] | None = None,
 ) -> Data:
-    """Every value of the series, and none that is not in the data; and their drivers.
+    """Every value of the series, and none that is not in the data; and their covariates.
 
     `data` is a file, or "package:" and a key of `PACKAGED`.
     """
     if data.startswith(PACKAGE_PREFIX):
-        series, known = _packaged(data.removeprefix(PACKAGE_PREFIX), columns, drivers or [])
+        name = data.removeprefix(PACKAGE_PREFIX)
+        series, ahead, so_far = _packaged(name, columns, drivers or [], indicators or [])
     else:
         check_reader(reader)
         # A wrong choice is passed on for the reader to refuse.
         ragged = {"trim": "keep"}.get(str(reader.get("ragged")), reader.get("ragged", "keep"))
         options = reader | {"columns": columns, "ragged": ragged}
-        series, frame = read_with_drivers(data, drivers or None, **options)
-        known = None if frame is None else split_drivers(series, frame)[1]
+        read = read_with_covariates(data, drivers or None, indicators or None, **options)
+        series, (ahead, so_far) = read.series, split_covariates(*read[:3])[1:]
     filled = series.notna().any(axis=1)
-    return series[filled.cummax() & filled[::-1].cummax()], known
+    return series[filled.cummax() & filled[::-1].cummax()], ahead, so_far
 
 
 def with_inputs(
-    series: pd.DataFrame, drivers: Drivers | None, stated: dict[str, Any]
+    series: pd.DataFrame,
+    drivers: Drivers | None,
+    indicators: Drivers | None,
+    stated: dict[str, Any],
 ) -> tuple[pd.DataFrame, Inputs]:
-    """The series with their totals last. `stated` has any holidays, bounds and totals."""
+    """The series with their totals last. `stated` has any signs, holidays, bounds and totals."""
     inputs = Inputs(**stated)
     parts = inputs.parts(list(series.columns))
-    if drivers is not None:
-        columns = drivers.of_series(parts).from_rows(series.index, len(series)).columns
-        inputs = replace(inputs, drivers=columns)
+    ahead, so_far = (
+        () if given is None else given.of_series(parts).from_rows(series.index, len(series)).columns
+        for given in (drivers, indicators)
+    )
+    inputs = replace(inputs, drivers=ahead, indicators=so_far)
     if inputs.totals:
         values = inputs.with_totals(series[parts].to_numpy(float), parts)
         series = pd.DataFrame(values, series.index, [*parts, *inputs.totals])

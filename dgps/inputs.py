@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from wired.data.drivers import Driver
 
-KINDS = ("drivers", "holidays", "bounds", "totals")
+KINDS = ("drivers", "signs", "indicators", "holidays", "bounds", "totals")
 
 
 def _cut(driver: Driver, rows: slice, series: NDArray[np.bool_]) -> Driver:
@@ -35,11 +35,12 @@ def _cut(driver: Driver, rows: slice, series: NDArray[np.bool_]) -> Driver:
 
 @dataclass(frozen=True)
 class Inputs:
-    """`holidays` and `bounds` are as `wired.forecast` takes them.
+    """`signs`, `holidays` and `bounds` are as `wired.forecast` takes them.
 
     `totals` are the last series, and each has the weights of its parts among the others. The
     `drivers` belong to those others. Their rows are the data's, or in a history that history's
-    and then the horizon's, which have the `later_dates`.
+    and then the horizon's, which have the `later_dates`. The `indicators` are like them, but in a
+    history they end with it.
     """
 
     drivers: tuple[Driver, ...] = ()
@@ -47,6 +48,8 @@ class Inputs:
     bounds: Any = None
     totals: dict[str, dict[str, float]] = field(default_factory=dict)
     later_dates: NDArray[np.datetime64] | None = None
+    signs: dict[str, int] = field(default_factory=dict)
+    indicators: tuple[Driver, ...] = ()
 
     @property
     def kinds(self) -> list[str]:
@@ -85,6 +88,7 @@ class Inputs:
         return replace(
             self,
             drivers=tuple(_cut(driver, slice(past.start, end), series) for driver in self.drivers),
+            indicators=tuple(_cut(indicator, past, series) for indicator in self.indicators),
             bounds={n: b for n, b in by_name.items() if n in present} if by_name else self.bounds,
             totals={name: parts for name, parts in self.totals.items() if name in present},
             later_dates=dates[past.stop : end] if self.drivers and dates is not None else None,

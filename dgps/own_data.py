@@ -38,14 +38,18 @@ def typical_change(history: Floats) -> Floats:
 
 
 def read(
-    file: str, columns: list[str] | None, reader: dict[str, Any], drivers: list[str] | None = None
+    file: str,
+    columns: list[str] | None,
+    reader: dict[str, Any],
+    drivers: list[str] | None = None,
+    indicators: list[str] | None = None,
 ) -> Data:
-    frame, known = read_data(file, columns, reader, drivers)
+    frame, ahead, so_far = read_data(file, columns, reader, drivers, indicators)
     if reader.get("ragged") != "keep":
         shared = trim_ragged(frame, drop=columns is None)
         # Trimming fills the first and last rows, and a filled value must not become an outcome.
         frame = frame.reindex(index=shared.index, columns=shared.columns)
-    return frame, known
+    return frame, ahead, so_far
 
 
 def as_real_panel(file: str, data: Data, stated: dict[str, Any]) -> RealPanel:

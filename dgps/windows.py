@@ -32,6 +32,17 @@ def _carried_on(inputs: Inputs, ahead: NDArray[np.bool_]) -> Inputs:
     return replace(inputs, drivers=tuple(drivers))
 
 
+def _withheld(inputs: Inputs, ahead: NDArray[np.bool_]) -> Inputs:
+    """Where series have cutoffs of their own, each sees the indicators only up to its own."""
+    indicators = tuple(
+        replace(each, values=np.where(later, np.nan, each.values))
+        if (later := ahead[: len(each.values)]).any()
+        else each
+        for each in inputs.indicators
+    )
+    return replace(inputs, indicators=indicators)
+
+
 @dataclass(frozen=True)
 class Windows:
     """Window 1 is the latest. `history` is the most rows that a forecaster sees."""
@@ -89,7 +100,7 @@ class Windows:
             self.season,
             cutoffs - span.start if np.ptp(cutoffs) else None,
             zone,
-            _carried_on(inputs, ahead),
+            _withheld(_carried_on(inputs, ahead), ahead),
         )
         return Case(
             CaseId("task", self.name, window),

@@ -11,6 +11,8 @@ from harness.archive import Record, read_records, write_records
 
 # The parts of a case that hold no arrays, and are stored as lists.
 _PLAIN_PARTS = {"id": CaseId, "state": State, "replay": Replay}
+# The inputs that are columns of values, and what the keys of their arrays start with.
+_COLUMNS = {"drivers": "driver", "indicators": "indicator"}
 
 
 def _fields(part: Any) -> Record:
@@ -21,24 +23,26 @@ def _record(case: Case) -> Record:
     """Flat, because only a record's own values may be arrays."""
     record = _fields(case) | _fields(case.history) | _fields(case.history.inputs)
     del record["history"], record["inputs"]
-    drivers = record["drivers"]
-    record |= {f"driver{k}": driver.values for k, driver in enumerate(drivers)}
-    record["drivers"] = [(driver.name, driver.categories) for driver in drivers]
+    for kind, prefix in _COLUMNS.items():
+        record |= {f"{prefix}{k}": column.values for k, column in enumerate(record[kind])}
+        record[kind] = [(column.name, column.categories) for column in record[kind]]
     return record | {key: record[key] and astuple(record[key]) for key in _PLAIN_PARTS}
 
 
-def _drivers(record: Record) -> Iterator[Any]:
-    for k, (name, categories) in enumerate(record["drivers"]):
+def _columns(record: Record, kind: str) -> Iterator[Any]:
+    for k, (name, categories) in enumerate(record.get(kind, ())):
         from wired.data.drivers import Driver  # brings pandas, which most jobs do without
 
-        yield Driver(name, record[f"driver{k}"], tuple(categories))
+        yield Driver(name, record[f"{_COLUMNS[kind]}{k}"], tuple(categories))
 
 
 def _case(record: Record) -> Case:
     def build(kind: Any) -> Any:
-        return kind(**{field.name: record[field.name] for field in fields(kind)})
+        return kind(
+            **{field.name: record[field.name] for field in fields(kind) if field.name in record}
+        )
 
-    record["drivers"] = tuple(_drivers(record))
+    record |= {kind: tuple(_columns(record, kind)) for kind in _COLUMNS}
     record["inputs"] = build(Inputs)
     record["history"] = build(CaseHistory)
     record |= {key: record[key] and kind(*record[key]) for key, kind in _PLAIN_PARTS.items()}

@@ -90,10 +90,12 @@ def _own(settings: Settings, start: Path, fixed_horizons: bool) -> Task:
     from harness.input_settings import checked_inputs, described
 
     file = start / Path(settings["data"]).expanduser()
-    source = {"file": str(file)} | {key: settings[key] for key in ("columns", "reader", "drivers")}
+    source = {"file": str(file)} | {
+        key: settings[key] for key in ("columns", "reader", "drivers", "indicators")
+    }
     with data_notes(file) as notes:
         data = own_data.read(**source)
-        stated = checked_inputs(settings, data[0], start)
+        stated = checked_inputs(settings, data, start)
         panel = own_data.as_real_panel(str(file), data, stated)
     horizons = settings["horizons"]
     if not fixed_horizons:
@@ -105,7 +107,8 @@ def _own(settings: Settings, start: Path, fixed_horizons: bool) -> Task:
     design["inputs"] = described(panel.inputs)
     # For the verdict's command.
     design["totals"] = panel.inputs.totals
-    design["columns"] = panel.inputs.parts(panel.names) if panel.inputs.drivers else None
+    has_covariates = panel.inputs.drivers or panel.inputs.indicators
+    design["columns"] = panel.inputs.parts(panel.names) if has_covariates else None
     return _real("own", "dgps.own_data", file, design, notes, {"source": source, "inputs": stated})
 
 

@@ -1,4 +1,4 @@
-"""The keys `holidays`, `bounds` and `totals` of a task or a study, checked against its data."""
+"""The keys `signs`, `holidays`, `bounds` and `totals` of a task or a study, checked."""
 
 import os
 from collections.abc import Mapping
@@ -9,12 +9,20 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
-from dgps.data_sets import with_inputs
+from dgps.data_sets import Data, with_inputs
 from dgps.inputs import Inputs
 from harness.settings import Settings
 from harness.task_file import blaming
-from wired.cli.known_options import names_file, parse_bounds, parse_holidays, parse_totals
+from wired.cli.known_options import (
+    names_file,
+    parse_bounds,
+    parse_holidays,
+    parse_signs,
+    parse_totals,
+    says_no_holidays,
+)
 from wired.data.bounds import as_bounds
+from wired.data.drivers import Drivers, with_signs
 from wired.data.events import as_events
 from wired.data.totals import sum_weights
 from wired.errors import InputError
@@ -58,6 +66,12 @@ def _holidays(entries: list[Any], folder: Path, date_format: str | None) -> Any:
     return parts if len(parts) > 1 else parts[0]
 
 
+def _signs(given: Any, drivers: Drivers | None) -> dict[str, int]:
+    signs = parse_signs(flags) if (flags := _as_flags(given, "=")) else _numbers(given)
+    with_signs(drivers, signs)
+    return {name: int(sign) for name, sign in signs.items()}
+
+
 def _bounds(given: Any, frame: pd.DataFrame, inputs: Inputs) -> Any:
     """One pair for all series leaves the totals free."""
     flags = _as_flags(given, "..") or _as_flags(given, ",")
@@ -91,12 +105,15 @@ def _check_total(sums: pd.Series, stated: pd.Series | None) -> None:
         )
 
 
-def checked_inputs(given: Settings, series: pd.DataFrame, folder: Path) -> Settings:
+def checked_inputs(given: Settings, data: Data, folder: Path) -> Settings:
     """The keys that were given, as `dgps.inputs.Inputs` takes them. Files lie in `folder`."""
-    checked: Settings = {}
+    (series, drivers, _), checked = data, Settings()
+    if given["signs"]:
+        with blaming("signs"):
+            checked["signs"] = _signs(given["signs"], drivers)
     if given["totals"]:
         checked["totals"] = _totals(given["totals"], list(series.columns))
-    frame, inputs = with_inputs(series, None, checked)
+    frame, inputs = with_inputs(series, None, None, checked)
     with blaming("totals"):
         if inputs.totals and given.get("align") == "ends":
             raise InputError("series that end on different dates have none; use align: dates")
@@ -105,7 +122,9 @@ def checked_inputs(given: Settings, series: pd.DataFrame, folder: Path) -> Setti
     if given["bounds"]:
         with blaming("bounds"):
             checked["bounds"] = _bounds(given["bounds"], frame, inputs)
-    if given["holidays"]:
+    if says_no_holidays(given["holidays"] or ()):
+        checked["holidays"] = False
+    elif given["holidays"]:
         with blaming("holidays"):
             if not isinstance(frame.index, pd.DatetimeIndex):
                 raise InputError("they need dates, and the data have none")
@@ -124,6 +143,8 @@ def described(inputs: Inputs) -> dict[str, list[str]]:
     bounds = inputs.bounds if isinstance(inputs.bounds, dict) else {None: inputs.bounds or []}
     names = {
         "drivers": [driver.name for driver in inputs.drivers],
+        "signs": [f"{name}={sign}" for name, sign in inputs.signs.items()],
+        "indicators": [indicator.name for indicator in inputs.indicators],
         "holidays": [n for part in holidays for n in ([part] if isinstance(part, str) else part)],
         "bounds": [f"{name}=" * (name is not None) + limits(pair) for name, pair in bounds.items()],
         "totals": list(inputs.totals),

@@ -50,12 +50,13 @@ class _Reader:
             if source["reader"] and source["data"].startswith(PACKAGE_PREFIX):
                 raise InputError("it applies to a file, and these data come from a package")
         try:
-            with blaming("drivers"):
+            with blaming("indicators"):
                 return self._noted(source)
         except InputError:
-            for key, left_out in (("data", ["columns", "drivers"]), ("columns", ["drivers"])):
+            keys = "data", "columns", "drivers", "indicators"
+            for place, key in enumerate(keys[:-1]):
                 with blaming(key):
-                    self._noted(source | dict.fromkeys(left_out))
+                    self._noted(source | dict.fromkeys(keys[place + 1 :]))
             raise
 
 
@@ -95,11 +96,11 @@ def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
             f"data: there is no file {file}; if the data lie elsewhere, name their folder with "
             "--config data_folder=FOLDER"
         )
-    source = {key: entry[key] for key in ("columns", "reader", "drivers")}
+    source = {key: entry[key] for key in ("columns", "reader", "drivers", "indicators")}
     source["data"] = str(file or entry["data"])
-    (series, drivers), notes = reader.read(source)
-    stated = checked_inputs(entry, series, folder)
-    frame, inputs = with_inputs(series, drivers, stated)
+    data, notes = reader.read(source)
+    stated = checked_inputs(entry, data, folder)
+    frame, inputs = with_inputs(*data, stated)
     size, remedy = entry["horizon"] * draws * frame.shape[1], "lower one, or choose fewer columns"
     check_limit("horizon x forecast_draws x series", size, MAX_SCENARIO_VALUES, remedy)
 
@@ -114,7 +115,8 @@ def _task(entry: Settings, folder: Path, reader: _Reader, draws: int) -> Task:
     if gappy := [driver.name for driver in inputs.drivers if np.isnan(driver.values).any()]:
         notes.append(f"within a horizon, gaps in {', '.join(gappy)} keep the value before them")
 
-    values = [pd.util.hash_pandas_object(series).to_numpy(), *(d.values for d in inputs.drivers)]
+    covariates = (each.values for each in (*inputs.drivers, *inputs.indicators))
+    values = [pd.util.hash_pandas_object(data[0]).to_numpy(), *covariates]
     content = b"".join(array.tobytes() for array in values)
     digest = file_digest(file) if file else hashlib.sha256(content).hexdigest()
     sizes = {

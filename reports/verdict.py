@@ -55,7 +55,8 @@ def _input_options(study: Study) -> dict[str, Any]:
         f"{name}=" + ",".join(f"{w:.15g}*" * (w != 1) + part for part, w in parts.items())
         for name, parts in study.design.get("totals", {}).items()
     ]
-    options = {key: settings.get(key) for key in ("drivers", "holidays")}
+    options = {key: settings.get(key) for key in ("drivers", "indicators", "holidays")}
+    options["sign"] = inputs.get("signs")
     return options | {"bounds": inputs.get("bounds"), "total": totals or None}
 
 

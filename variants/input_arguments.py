@@ -1,4 +1,4 @@
-"""A history's drivers, holidays, bounds and totals, in the forms that `wired.forecast` takes."""
+"""A history's inputs, such as its drivers and totals, in the forms that `wired.forecast` takes."""
 
 from copy import deepcopy
 from typing import Any
@@ -19,12 +19,14 @@ def _column(driver: Driver, values: Floats) -> Any:
     return pd.Categorical.from_codes(codes, pd.Index(driver.categories))
 
 
-def driver_frame(history: CaseHistory, labels: pd.Index, moved: bool = False) -> pd.DataFrame:
-    """Wide if all series share the drivers, else long. `labels` run on into the horizon.
+def _frame(
+    history: CaseHistory, drivers: tuple[Driver, ...], labels: pd.Index, moved: bool
+) -> pd.DataFrame:
+    """Drivers or indicators on the rows `labels`: wide if all series share them, else long.
 
     With `moved`, rows are those of `history.aligned`, so each series has its own.
     """
-    drivers, parts = history.inputs.drivers, history.inputs.parts(history.names)
+    parts = history.inputs.parts(history.names)
     if not moved and all(driver.values.shape[1] == 1 for driver in drivers):
         shared = {d.name: _column(d, d.values[: len(labels), 0]) for d in drivers}
         return pd.DataFrame(shared, labels)
@@ -39,11 +41,12 @@ def driver_frame(history: CaseHistory, labels: pd.Index, moved: bool = False) ->
 
 
 def input_arguments(history: CaseHistory, labels: pd.Index, moved: bool = False) -> dict[str, Any]:
-    """Copies of those that the history has."""
-    inputs = history.inputs
+    """Copies of those that the history has. `labels` run on into the horizon."""
+    inputs, past = history.inputs, len(history.aligned if moved else history.values)
+    rows = {"drivers": labels, "indicators": labels[:past]}
     return {
-        kind: driver_frame(history, labels, moved)
-        if kind == "drivers"
+        kind: _frame(history, getattr(inputs, kind), rows[kind], moved)
+        if kind in rows
         else deepcopy(getattr(inputs, kind))
         for kind in inputs.kinds
     }

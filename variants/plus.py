@@ -39,8 +39,10 @@ def _on_series(request: Request, method: Parts) -> Paths:
         season=history.season if dates is None else None,
         align=align,
         threads=1,
-        **inputs,
+        **{"holidays": history.inputs.holidays} | inputs,
     )
+    # A calendar that it found counts as one that it was told.
+    used = list(inputs | dict.fromkeys(["holidays"] * bool(fit.meta["holidays"])))
     rng = request.rng()
     if request.truth:
         # Beside the oracle's independent draws, stratified ones would escape a penalty of the
@@ -52,11 +54,11 @@ def _on_series(request: Request, method: Parts) -> Paths:
     steps = np.subtract(request.leads, 1)[:, None, None] + late
     levels = np.take_along_axis(paths, steps, axis=0)
     if request.whole_paths:
-        return Paths(levels, used=list(inputs))
+        return Paths(levels, used=used)
     experts = list(fit.weights.columns)
     means = fit.weights.to_numpy().reshape(-1, horizon, len(experts)).mean(axis=0).tolist()
     weights = {h: dict(zip(experts, means[h - 1], strict=True)) for h in request.leads}
-    return Paths(levels, weights, used=list(inputs))
+    return Paths(levels, weights, used=used)
 
 
 def _on_spreads(request: Request, method: Parts) -> Paths:

@@ -11,12 +11,15 @@ import numpy as np
 from numba.core import event
 
 from dgps.cases import CaseHistory
+from dgps.inputs import Inputs
 from variants.peers import CannotRun
 from variants.request import Paths, Request
 from variants.user_modules import load_forecaster
 from variants.variant import METHODS, Variant
 from wired.errors import DataWarning
 
+# The kinds of input that a method "without drivers" is not told.
+WITHHELD = frozenset({"drivers", "signs", "indicators", "holidays"})
 _WARM_UP_SERIES = 2
 _WARM_UP_ROWS = 200
 
@@ -31,7 +34,9 @@ class Timed(NamedTuple):
 
 
 def _without_drivers(request: Request) -> Request:
-    inputs = replace(request.history.inputs, drivers=(), holidays=None, later_dates=None)
+    """WIRED+ then looks for no calendar either."""
+    given = request.history.inputs
+    inputs = Inputs(holidays=False, bounds=given.bounds, totals=given.totals)
     return replace(request, history=replace(request.history, inputs=inputs))
 
 
@@ -53,8 +58,12 @@ class Forecaster:
             raise ArithmeticError("its draws are not all finite")
         return paths
 
-    def warm_up(self, request: Request) -> None:
-        """Import what a first call would. A user's function is only loaded: it may count calls."""
+    def warm_up(self, request: Request, in_full: bool = False) -> None:
+        """Import what a first call would. A user's function is only loaded: it may count calls.
+
+        A process's first large forecast also pays for growing its memory, which distorts the
+        ratios of variants' times. With `in_full`, the whole request is forecast and thrown away.
+        """
         if function := self.variant.options.get("function"):
             load_forecaster(function, request.folder)
             return
@@ -62,8 +71,9 @@ class Forecaster:
         part = slice(-_WARM_UP_ROWS, None), slice(_WARM_UP_SERIES)
         names = whole.names[:_WARM_UP_SERIES]
         history = CaseHistory(whole.levels[part], None, names, whole.mode, whole.season)
+        small = replace(request, history=history, leads=[1])
         with suppress(CannotRun):
-            self(replace(request, history=history, leads=[1], shared={}))
+            self(replace(request if in_full else small, shared={}))
 
     def __call__(self, request: Request) -> Timed:
         """Raises `CannotRun`. A lack of memory is no fault of the method, and passes."""

@@ -62,7 +62,7 @@ _WITHOUT_DRIVERS = " without drivers"
 
 
 def without_drivers(plain: Variant) -> Variant:
-    """The same method, from which each case's drivers and holidays are withheld."""
+    """The same method, from which each case's drivers, indicators and holidays are withheld."""
     if plain.method == "peer":
         uses_them = "drivers" in available_peers()[plain.options["peer"]].inputs
     else:

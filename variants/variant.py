@@ -18,7 +18,8 @@ METHODS = {
 class Variant:
     """One of `METHODS` with its options. `group` places it in the reports.
 
-    With `without_drivers_of`, it is the method of that label, and is told no drivers or holidays.
+    With `without_drivers_of`, it is the method of that label, and is told no drivers, indicators
+    or holidays.
     """
 
     label: str

@@ -2,7 +2,6 @@
 
 import traceback
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from scoring.result_format import CHART_PROBABILITIES
 from scoring.scores import PROBABILITIES, SCORES
 from variants.peers import CannotRun
 from variants.request import Request
-from variants.run import Forecaster, Timed
+from variants.run import WITHHELD, Forecaster, Timed
 from variants.variant import Variant
 
 
@@ -36,7 +35,9 @@ def _window(case: Case, timed: Timed) -> Record:
     }
 
 
-def _batch(variant: Variant, settings: dict[str, Any], cases: Path) -> list[Record]:
+def _batch(
+    variant: Variant, settings: dict[str, Any], cases: Path, first_timed: bool
+) -> list[Record]:
     """A record that describes the batch, and then one for each window."""
     forecaster = Forecaster(variant)
     batch: dict[str, Any] = {"not_run": None, "has_drivers": False}
@@ -44,9 +45,8 @@ def _batch(variant: Variant, settings: dict[str, Any], cases: Path) -> list[Reco
     batch["scores"] = {name: {"label": s.label, "loss": s.loss} for name, s in SCORES.items()}
     for case in read_cases(cases):
         batch["task"], request = case.id.source, Request.of(case, settings)
-        batch["has_drivers"] |= bool(case.history.inputs.drivers or case.history.inputs.holidays)
         if not windows:
-            forecaster.warm_up(request)
+            forecaster.warm_up(request, in_full=first_timed)
         try:
             windows.append(_window(case, forecaster(request)))
         except CannotRun as error:
@@ -54,21 +54,22 @@ def _batch(variant: Variant, settings: dict[str, Any], cases: Path) -> list[Reco
                 traceback.print_exception(error.__cause__)
             batch["not_run"] = [case.id.number, " ".join(str(error).split())]
             break
+        # Only these forecasts can differ from those without drivers. A calendar may be a found one.
+        batch["has_drivers"] |= not WITHHELD.isdisjoint(windows[-1]["used"])
     return [batch, *windows]
 
 
 def _records(settings: dict[str, Any], cases: Path) -> Iterator[Record]:
     variants = [Variant(**variant) for variant in settings["variants"]]
-    if any("parts" in variant.options for variant in variants):
-        # A process's first forecast also pays for growing its memory, which would distort the
-        # ratios of the variants' times.
-        with suppress(CannotRun):
-            Forecaster(variants[0])(Request.of(next(read_cases(cases)), settings))
+    compares_times = any("parts" in variant.options for variant in variants)
     originals = {variant.without_drivers_of for variant in variants}
     # Where there are no drivers to withhold, the same forecasts need not be made twice.
     reusable: dict[str | None, list[Record]] = {}
     for variant in variants:
-        records = reusable.get(variant.without_drivers_of) or _batch(variant, settings, cases)
+        first = compares_times and variant is variants[0]
+        records = reusable.get(variant.without_drivers_of) or _batch(
+            variant, settings, cases, first
+        )
         if variant.label in originals and not (records[0]["has_drivers"] or records[0]["not_run"]):
             reusable[variant.label] = records
         yield from (record | {"variant": variant.label} for record in records)

@@ -48,7 +48,7 @@ def test_a_history_limit_leaves_the_scale_to_the_whole_past():
 
 def test_drivers_and_their_future_rows_are_no_targets(tmp_path):
     FRAME.to_csv(tmp_path / "a.csv", index_label="date")
-    series, drivers = read_data(str(tmp_path / "a.csv"), None, {}, ["whole", "young"])
+    series, drivers, _ = read_data(str(tmp_path / "a.csv"), None, {}, ["whole", "young"])
     np.testing.assert_equal(series.to_numpy(), FRAME[["ended"]][:6].to_numpy())
     assert [driver.name for driver in drivers.columns] == ["whole", "young"]
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dgps.windows import cases
 from harness.design import SUITE
 from harness.plan import Plan
 from harness.settings import ROOT
@@ -43,6 +44,14 @@ def plan(tmp_path, walks):
         ("data: panel.csv, horizon: 2, drivers: [s9]", "drivers: .*no driver 's9'"),
         ("data: panel.csv, horizon: 2, drivers: [s0, s1, s2]", "drivers: "),
         ("data: panel.csv, horizon: 2, columns: [s0], drivers: [s0]", "drivers: .*'s0'"),
+        ("data: panel.csv, horizon: 2, indicators: [s9]", "indicators: .*no indicator 's9'"),
+        (
+            "data: panel.csv, horizon: 2, drivers: [s0], indicators: [s0]",
+            "indicators: 's0' is both",
+        ),
+        ("data: panel.csv, horizon: 2, signs: {s0: -1}", "signs: .*give drivers"),
+        ("data: panel.csv, horizon: 2, drivers: [s0], signs: {s0: 2}", "signs: .*-1 or 1"),
+        ("data: panel.csv, horizon: 2, holidays: [DE, false]", "holidays cannot be false and"),
         ("data: panel.csv, horizon: 2, holidays: XX", "holidays: .*no country 'XX'"),
         ("data: panel.csv, horizon: 2, holidays: absent.csv", "holidays: .*absent.csv"),
         ("data: 'package:eu_stocks', horizon: 2, holidays: DE", "holidays: they need dates"),
@@ -142,3 +151,13 @@ def test_the_shipped_task_files_are_valid(tmp_path):
     panels = [t for t in tasks if t.design["align"] == "dates" and t.design["series"] > 1]
     assert len(panels) >= 6
     assert len({task.design["dataset"] for task in tasks}) >= 10
+
+
+def test_indicators_signs_and_no_holidays_reach_a_tasks_cases(plan):
+    keys = "drivers: [s0], signs: {s0: -1}, indicators: [s1], holidays: false"
+    (task,) = plan(f"{{name: t, data: panel.csv, horizon: 2, {keys}}}").design.tasks
+    assert task.design["inputs"] == {"drivers": ["s0"], "signs": ["s0=-1"], "indicators": ["s1"]}
+    history = next(cases(1, 1, **task.recipe)).history
+    assert (history.names, history.inputs.signs) == (["s2"], {"s0": -1})
+    assert history.inputs.holidays is False
+    assert len(history.inputs.indicators[0].values) == len(history.values) == 38

@@ -16,7 +16,7 @@ from variants.request import Request
 from variants.run import Forecaster
 from variants.table import TASK_METHODS, task_variants
 from wired import InputError
-from wired.data.drivers import split_drivers
+from wired.data.drivers import split_covariates
 
 # A fit that fails only warns, and its random walk could pass some of these tests.
 pytestmark = pytest.mark.filterwarnings("error::wired.FitWarning", "error::RuntimeWarning")
@@ -38,7 +38,7 @@ def noise(*shape, seed=1000):
 
 
 def last_window(series, drivers=None, horizon=7, align="dates", season=None, **stated):
-    frame, inputs = with_inputs(*split_drivers(series, drivers), stated)
+    frame, inputs = with_inputs(*split_covariates(series, drivers, None), stated)
     return Windows(frame, "t", horizon, horizon, align, season, 1, None, inputs).case(1)
 
 

@@ -16,7 +16,7 @@ from variants.request import Request
 from variants.run import Forecaster
 from variants.table import ON_SPREADS, ORACLE, PLUS, task_variants
 from wired import InputError
-from wired.data.drivers import split_drivers
+from wired.data.drivers import split_covariates
 
 SETTINGS = {"n_testing": 2, "n_crps_mc": 64, "q_grid_size": 140, "arima_engine": "native"}
 ROWS, ORIGIN, HORIZON = 60, 51, 3
@@ -28,13 +28,13 @@ def request_of(case):
     return Request.of(case, SETTINGS | {"seed": 1, "forecast_draws": 50, "folder": ""})
 
 
-def window(series, drivers, stated, align="dates"):
-    frame, inputs = with_inputs(*split_drivers(series, drivers), stated)
+def window(series, drivers, stated, align="dates", indicators=None):
+    frame, inputs = with_inputs(*split_covariates(series, drivers, indicators), stated)
     return Windows(frame, "t", HORIZON, HORIZON, align, None, 1, None, inputs).case(3)
 
 
 def origin(series, drivers, stated):
-    panel = own_data.as_real_panel("t", split_drivers(series, drivers), stated)
+    panel = own_data.as_real_panel("t", split_covariates(series, drivers, None), stated)
     return panel.case(ORIGIN, [1, HORIZON])
 
 
@@ -169,6 +169,36 @@ def test_without_drivers_withholds_drivers_and_holidays_alone(series, drivers, m
     assert seen == [(True, None, STATED["bounds"]), (False, "DE", STATED["bounds"])]
 
 
+def test_each_series_gets_the_indicators_up_to_its_own_cutoff(series, drivers, given, tmp_path):
+    series.iloc[-5:, 1], seen = np.nan, []
+
+    def mine(history, horizon, draws, rng, indicators):
+        seen.append(indicators.pivot(index="ds", columns="unique_id", values="row"))
+        return np.zeros((horizon, draws, history.shape[1]))
+
+    write_cases([window(series, None, {}, "ends", drivers[["row"]])], tmp_path / "cases.npz")
+    (case,) = read_cases(tmp_path / "cases.npz")
+    assert given(case, mine)["used"] == ["indicators"]
+    cutoffs = [ORIGIN - 1, ORIGIN - 6]
+    assert seen[0].iloc[-1].tolist() == cutoffs
+    assert np.nanmax(case.history.inputs.indicators[0].values, axis=0).tolist() == cutoffs
+
+
+def test_wired_plus_without_drivers_has_no_indicators_and_seeks_no_calendar(
+    series, drivers, monkeypatch
+):
+    calls, forecast = [], plus.api.forecast
+    monkeypatch.setattr(plus.api, "forecast", lambda *a, **k: calls.append(k) or forecast(*a, **k))
+    case = window(series, drivers, {"signs": {"row": 1}}, indicators=series.s0.rename("x") ** 2)
+    for variant in task_variants(False, ["WIRED+", "WIRED+ without drivers"], {})[:2]:
+        Forecaster(variant)(request_of(case))
+    told, withheld = calls
+    assert told["indicators"].index.equals(DAYS[:ORIGIN])
+    assert (told["signs"], told["holidays"]) == ({"row": 1}, None)
+    assert withheld["holidays"] is False
+    assert not withheld.keys() & {"drivers", "signs", "indicators"}
+
+
 def test_only_a_method_that_can_use_drivers_can_go_without():
     withheld, _ = task_variants(False, ["WIRED+ without drivers"], {})
     assert (withheld.method, withheld.without_drivers_of) == ("plus", "WIRED+")
@@ -179,7 +209,7 @@ def test_only_a_method_that_can_use_drivers_can_go_without():
 
 def test_a_study_has_no_origin_whose_drivers_are_missing(series, drivers):
     drivers.iloc[40:45, 0] = np.nan
-    panel = own_data.as_real_panel("t", split_drivers(series, drivers), {})
+    panel = own_data.as_real_panel("t", split_covariates(series, drivers, None), {})
     assert own_data.choose_origins(panel, [2], 100) == [*range(30, 39), *range(45, 59)]
 
 

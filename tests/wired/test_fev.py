@@ -125,7 +125,7 @@ def test_a_missing_future_covariate_is_the_items_own_last_or_else_the_commonest(
     past = table(["2024-01-01", "2024-01-02", "2024-01-03"], [[1.0, 1.0, 3.0], [None] * 3])
     with pytest.warns(wired.DataWarning, match="price lacks future values"):
         found = Covariates.of(past, table(["2024-01-04"], [[np.inf], [None]]), "time", ["price"])
-    assert found.drivers([0, 1], ["a", "b"])["price"].groupby(
+    assert found.frame([0, 1], ["a", "b"])["price"].groupby(
         "unique_id", observed=True
     ).last().tolist() == [3, 1]
 
@@ -146,13 +146,14 @@ def test_empty_and_one_value_items_and_covariates_are_announced_once(make_task):
         name: lines(rows, target=5, price=1, visits=9)
         for name, rows in zip("abc", (40, 5, 9), strict=True)
     }
+    items = {name: item.assign(visits="many") for name, item in items.items()}
     items["c"].iloc[:-2, 0] = items["a"].iloc[-3:, 1] = np.nan
     covariates = {"known_dynamic_columns": ["price"], "past_dynamic_columns": ["visits"]}
     task = make_task(items, horizon=2, num_windows=2, **covariates)
     with pytest.warns(wired.DataWarning) as caught:
         predictions = adapter.WiredModel().fit_predict(task)
     messages = [str(warning.message) for warning in caught]
-    assert sum("past-only covariates: visits" in text for text in messages) == 1
+    assert sum("past-only covariates of text or dates: visits" in text for text in messages) == 1
     assert sum("price lacks future values" in text for text in messages) == 1
     assert sum("no past values: c/target" in text for text in messages) == 1
     _, short, empty = predictions[0]["target"]["predictions"]
@@ -213,3 +214,22 @@ def test_the_submission_is_found_by_its_folders_name_and_scores(make_task, monke
 
 def test_the_model_is_in_fevs_registry():
     assert fev.ForecastingModel.get_model_cls("wired") is adapter.WiredModel
+
+
+def test_past_only_covariates_are_indicators_and_signs_are_passed_on(make_task, monkeypatch):
+    rng, items, signs = np.random.default_rng(1000), {}, []
+    for name in "ab":
+        orders = rng.normal(size=83)
+        columns = {"target": 100 + 15 * orders[:-3] + rng.normal(size=80), "orders": orders[3:]}
+        items[name] = pd.DataFrame(columns, pd.date_range("2024-01-01", periods=80)).assign(price=1)
+    covariates = {"known_dynamic_columns": ["price"], "past_dynamic_columns": ["orders"]}
+    task = make_task(items, horizon=3, **covariates)
+    monkeypatch.setattr(
+        adapter, "forecast", lambda *a, **k: signs.append(k["signs"]) or wired.forecast(*a, **k)
+    )
+    told, withheld = (
+        task.evaluation_summary(adapter.WiredModel(**options).fit_predict(task), "")["test_error"]
+        for options in ({"signs": {"price": -1}}, {"indicators": []})
+    )
+    assert told < withheld / 3
+    assert signs == [{"price": -1}, None]

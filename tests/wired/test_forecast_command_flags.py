@@ -288,3 +288,27 @@ def test_a_failure_after_saving_leaves_the_earlier_saved_file(run, pair, monkeyp
     run(pair, "--method bootstrap --save pair.wired", status=1)
     assert Path("pair.wired").read_text() == "earlier"
     assert {each.name for each in Path().rglob("*.*")} == {"data.csv", "pair.wired"}
+
+
+def test_indicators_are_not_forecast_and_the_summary_says_what_leads(run):
+    orders, noise, weather = np.random.default_rng(1000).normal(size=(3, 123))
+    columns = {
+        "sales": 100 + 15 * orders[:-3] + noise[3:],
+        "orders": orders[3:],
+        "sun": weather[3:],
+    }
+    printed = run(pd.DataFrame(columns, DAYS), "--indicators orders,sun")
+    assert "with the indicators orders, sun." in printed
+    assert "orders leads sales by 3 steps.\nNo series was found to follow sun." in printed
+    assert set(written("quantiles")["series"]) == {"sales"}
+
+
+def test_signs_and_no_holidays_are_passed_to_the_library(run, shop, pair, monkeypatch):
+    calls, forecast = [], wired.forecast
+    monkeypatch.setattr(wired, "forecast", lambda *a, **k: calls.append(k) or forecast(*a, **k))
+    shop.iloc[-2:, 0] = np.nan
+    run(shop, "--drivers =price offer --sign =price=-1 --holidays none")
+    assert calls[0]["signs"] == {"=price": -1} and calls[0]["holidays"] is False
+    run(pair, "--holidays none --method bootstrap")
+    assert "--sign takes NAME=-1 or NAME=1" in run(shop, "--sign price", status=2)
+    assert "--indicators needs --method plus" in run(pair, "--indicators a --method paper", 2)

@@ -14,7 +14,7 @@ from wired.backtesting.window_totals import WindowTotals
 from wired.data.absent_zeros import with_zeros
 from wired.data.bounds import as_bounds
 from wired.data.calendar import format_date
-from wired.data.drivers import split_drivers
+from wired.data.drivers import split_covariates
 from wired.data.frames import series_name
 from wired.data.grid import ALIGNMENTS, place_on_grid
 from wired.data.panel import Panel, as_panel
@@ -50,8 +50,8 @@ def cross_validate(
         Central intervals, in percent.
     **options
         Passed to `wired.forecast`, which is called for each window on the rows up to its cutoff.
-        Of later rows it sees only the `drivers` (covariates). The `totals` (the sums of a
-        hierarchy) get rows in the result.
+        Of later rows it sees only the `drivers` (covariates), and never the `indicators`. The
+        `totals` (the sums of a hierarchy) get rows in the result.
 
     Returns
     -------
@@ -77,12 +77,14 @@ def cross_validate(
     check_choice("method", method, _LABELS)
     check_choice("align", align, ALIGNMENTS)
     probabilities = _probabilities(_LABELS[method], level)
-    frame, drivers = split_drivers(data, options.pop("drivers", None), options.pop("dates", None))
+    given = (options.pop(name, None) for name in ("drivers", "indicators", "dates"))
+    frame, drivers, indicators = split_covariates(data, *given)
     # Gaps are filled before the windows are cut, so that the zeros count as outcomes too.
     gaps, options["gaps"] = options.get("gaps"), "missing"
-    frame = with_zeros(frame, drivers) if gaps == "zero" else frame
-    data_panel = as_panel(frame, drivers=drivers, gaps=gaps)
-    totals = WindowTotals(data_panel, options.pop("totals", None))
+    frame = with_zeros(frame, drivers, indicators) if gaps == "zero" else frame
+    stated = options.pop("totals", None)
+    data_panel = as_panel(frame, drivers=drivers, gaps=gaps, indicators=indicators, totals=stated)
+    totals, indicators = WindowTotals(data_panel, stated), data_panel.known.indicators
     panel, bounds = totals.outcomes(), options.pop("bounds", None)
     labels = frame.index if panel.dates is None else panel.dates
     if bounds is not None:
@@ -102,6 +104,7 @@ def cross_validate(
             history = _history(data_panel, series[series < len(data_panel.names)], cutoffs)
             known = {
                 "drivers": data_panel.known.drivers,
+                "indicators": indicators and indicators.first_rows(len(history)),
                 "totals": totals.among(begun),
                 "bounds": _bounds_among(bounds, {panel.names[j] for j in series}),
             }

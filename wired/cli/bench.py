@@ -14,7 +14,7 @@ from wired.errors import InputError
 
 _SETTINGS_WITH_FLAGS = (
     *("mode", "data", "tasks", "outdir", "seed", "arima_engine"),
-    *("drivers", "holidays", "bounds", "totals"),
+    *("drivers", "signs", "indicators", "holidays", "bounds", "totals"),
 )
 
 
@@ -79,7 +79,7 @@ def parse_settings(entries: Iterable[str]) -> dict[str, Any]:
 
 def _overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     overrides = parse_settings(arguments.config or ())
-    flags = vars(arguments) | {"totals": arguments.total}
+    flags = vars(arguments) | {"totals": arguments.total, "signs": arguments.sign}
     overrides |= {key: flags[key] for key in _SETTINGS_WITH_FLAGS if flags[key] is not None}
     reading = reading_options(arguments)
     if "columns" in reading:

@@ -15,7 +15,9 @@ from wired.cli.known_options import (
     names_file,
     parse_bounds,
     parse_holidays,
+    parse_signs,
     parse_totals,
+    says_no_holidays,
 )
 from wired.cli.reading_options import add_reading_options
 from wired.errors import InputError
@@ -137,7 +139,11 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
         settings["horizon"] = check_whole("--horizon", arguments.horizon, 1, MAX_HORIZON)
     if arguments.bounds is not None:
         settings["bounds"] = parse_bounds(arguments.bounds)
-    if arguments.holidays is not None:
+    if arguments.sign is not None:
+        settings["signs"] = parse_signs(arguments.sign)
+    if says_no_holidays(arguments.holidays or ()):
+        settings["holidays"] = False
+    elif arguments.holidays is not None:
         settings["holidays"] = parse_holidays(arguments.holidays, arguments.date_format)
     if arguments.threads is not None:
         settings["threads"] = check_whole("--threads", arguments.threads, 1)
@@ -167,7 +173,7 @@ def run(arguments: argparse.Namespace) -> int:
     save = None if arguments.save is None else with_home(arguments.save)
     sources = [arguments.file, *filter(names_file, arguments.holidays or ())]
     check_destination(folder, save, sources)
-    panel, drivers, labels = read_series(arguments)
+    panel, drivers, indicators, labels = read_series(arguments)
     reach = 0 if drivers is None else steps_with_drivers(panel, drivers, arguments.align)
     horizon = settings.setdefault("horizon", min(reach, MAX_HORIZON) or _USUAL_HORIZON)
     totals = parse_totals(arguments.total or [], panel.columns, labels)
@@ -179,16 +185,16 @@ def run(arguments: argparse.Namespace) -> int:
 
     if steps is None:
         draws = plan_draws(arguments.draws, horizon * len({*panel, *totals}), len(probabilities))
-    fit = forecast(panel, drivers=drivers, totals=totals or None, **settings)
+    fit = forecast(panel, drivers=drivers, indicators=indicators, totals=totals or None, **settings)
     if given:
         fit = fit.given(given)
     if steps is not None:
         fit = fit.aggregate(steps=steps)
         draws = plan_draws(arguments.draws, fit.horizon * len(fit.series), len(probabilities))
     quantiles = fit.quantiles(probabilities)
-    effects = bool(arguments.drivers or arguments.holidays or len(fit.effects))
+    effects = bool(arguments.drivers or settings.get("holidays") or len(fit.effects))
     written = write_outputs(fit, quantiles, draws, folder, save, effects=effects)
-    summary = summarise(fit, panel, drivers, quantiles)
+    summary = summarise(fit, panel, drivers, indicators, quantiles)
     summary += f"\n\nWrote {', '.join(written)} in {folder}"
     if save is not None:
         summary += f", and saved the forecast as {save}"

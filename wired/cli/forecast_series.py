@@ -9,11 +9,11 @@ import pandas as pd
 
 from wired.cli.reading_options import reading_options
 from wired.data.absent_zeros import with_zeros
-from wired.data.drivers import Drivers, split_drivers
+from wired.data.drivers import Drivers, split_covariates
 from wired.data.gaps import first_and_last
 from wired.data.ragged import list_names, list_spans, row_label
 from wired.errors import DataWarning, warn
-from wired.reading import read_with_labels
+from wired.reading import read_with_covariates
 
 # A download of many series brings discontinued ones along; a few series were likely all chosen.
 _MANY_SERIES = 10
@@ -26,15 +26,17 @@ _OWN_ENDS = "--align ends forecasts each series from its own end"
 
 def read_series(
     arguments: argparse.Namespace,
-) -> tuple[pd.DataFrame, Drivers | None, dict[str, list[str]]]:
-    """The series, their drivers, and the names of the series that each label covers."""
+) -> tuple[pd.DataFrame, Drivers | None, Drivers | None, dict[str, list[str]]]:
+    """The series, their drivers and indicators, and the series that each label covers."""
     ragged = "keep" if arguments.method == "plus" or arguments.gaps == "zero" else "trim"
     options = reading_options(arguments)
-    panel, known, labels = read_with_labels(
-        arguments.file, arguments.drivers, ragged=ragged, **options
+    read = read_with_covariates(
+        arguments.file, arguments.drivers, arguments.indicators, ragged=ragged, **options
     )
-    panel, drivers = split_drivers(panel, known)
-    return with_zeros(panel, drivers) if arguments.gaps == "zero" else panel, drivers, labels
+    panel, drivers, indicators = split_covariates(read.series, read.drivers, read.indicators)
+    if arguments.gaps == "zero":
+        panel = with_zeros(panel, drivers, indicators)
+    return panel, drivers, indicators, read.labels
 
 
 def steps_with_drivers(panel: pd.DataFrame, drivers: Drivers, align: str) -> int:

@@ -22,24 +22,30 @@ _LONGEST_NAME, _LONGEST_LINE = 40, 160
 
 
 def summarise(
-    fit: Forecast, panel: pd.DataFrame, drivers: Drivers | None, quantiles: pd.DataFrame
+    fit: Forecast,
+    panel: pd.DataFrame,
+    drivers: Drivers | None,
+    indicators: Drivers | None,
+    quantiles: pd.DataFrame,
 ) -> str:
     table = _aligned(_table(fit, panel, quantiles), left=1)
     if len(fit.series) > _MOST_SERIES:
         table.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
-    opening = [_read(panel, drivers), _ahead(fit), *_given(fit)]
-    blocks = opening, table, _part_periods(quantiles), _structure(fit), _effects(fit)
+    opening = [_read(panel, drivers, indicators), _ahead(fit), *_given(fit)]
+    found = _leads(fit, indicators), _structure(fit), _effects(fit)
+    blocks = opening, table, _part_periods(quantiles), *found
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
 
-def _read(panel: pd.DataFrame, drivers: Drivers | None) -> str:
+def _read(panel: pd.DataFrame, *covariates: Drivers | None) -> str:
     text = f"Read {panel.shape[1]:,} series of {len(panel):,} rows"
     if isinstance(panel.index, pd.DatetimeIndex):
         text += f", {_span(panel.index)}"
-    if drivers is not None:
-        names = [driver.name for driver in drivers.columns]
-        text += f", with the driver{'s' * (len(names) > 1)} {list_names(names)}"
-    return f"{text}."
+    given = [
+        f"the {each.role}{'s' * (len(each.names) > 1)} {list_names(each.names)}"
+        for each in filter(None, covariates)
+    ]
+    return f"{text}, with {' and '.join(given)}." if given else f"{text}."
 
 
 def _unit(fit: Forecast) -> str:
@@ -120,6 +126,24 @@ def _part_periods(quantiles: pd.DataFrame) -> list[str]:
             for part_number, part in zip(parts["horizon"], parts.to_dict("records"), strict=True)
         ],
     )
+
+
+def _leads(fit: Forecast, indicators: Drivers | None) -> list[str]:
+    """Which indicator or series leads which. Indicators come first, since the user named them."""
+    if "leads" not in fit.meta:
+        return []
+    named = () if indicators is None else indicators.names
+    leads = [
+        (leader, f"{leader} leads {follower} by {steps:,} step{'s' * (steps > 1)}.")
+        for follower, leaders in fit.meta["leads"].items()
+        for leader, steps in leaders.items()
+    ]
+    leads.sort(key=lambda lead: lead[0] not in named)
+    lines = _listed("Leads that the forecast uses:", [sentence for _, sentence in leads])
+    leading = {leader for leader, _ in leads}
+    if idle := [name for name in named if name not in leading]:
+        lines.append(f"No series was found to follow {list_names(idle)}.")
+    return lines
 
 
 def _structure(fit: Forecast) -> list[str]:

@@ -1,10 +1,10 @@
-"""The flags for what is known besides the series: drivers, holidays, bounds and totals."""
+"""The flags for what is known besides the series, such as drivers, holidays and totals."""
 
 import argparse
 import math
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from wired.errors import InputError
@@ -13,7 +13,12 @@ Range = tuple[float | None, float | None]
 
 _FLAGS = {
     "drivers": ("NAME", "columns that are known ahead, such as a price or the weather"),
-    "holidays": ("CODE|FILE", "a country or region, as DE or US-CA, or a file of dated events"),
+    "sign": ("NAME=-1|1", "a driver whose rise can only lower the series (-1), or only raise them"),
+    "indicators": ("NAME", "columns that are known only so far and may lead, such as orders"),
+    "holidays": (
+        "CODE|FILE",
+        "a country or region, as DE or US-CA, or a file of dated events; none for no calendar",
+    ),
     "bounds": ("[NAME=]LOW..HIGH", "limits of all series or of one, as 0..100 or stock=0.."),
     "total": (
         "NAME=A,B",
@@ -30,8 +35,19 @@ def add_known_options(parser: argparse.ArgumentParser) -> None:
 
 
 def known_flags(arguments: argparse.Namespace) -> list[str]:
-    """The flags of this group that the user gave."""
-    return [f"--{name}" for name in _FLAGS if getattr(arguments, name) is not None]
+    """The flags of this group by which the user told something."""
+    given = {name: getattr(arguments, name) for name in _FLAGS}
+    if says_no_holidays(given["holidays"] or ()):
+        del given["holidays"]
+    return [f"--{name}" for name, entries in given.items() if entries is not None]
+
+
+def says_no_holidays(entries: Sequence[Any]) -> bool:
+    """Whether the entries of --holidays, or of a task's `holidays`, turn the search off."""
+    refusals = [entry for entry in entries if str(entry).lower() in ("none", "false")]
+    if refusals and len(entries) > 1:
+        raise InputError(f"holidays cannot be {refusals[0]} and also name some; keep one of them")
+    return bool(refusals)
 
 
 def names_file(entry: str) -> bool:
@@ -51,6 +67,19 @@ def parse_holidays(entries: list[str], date_format: str | None = None) -> list[A
         else:
             holidays += [code.strip() for code in entry.split(",")]
     return holidays
+
+
+def parse_signs(entries: list[str]) -> dict[str, int]:
+    """`signs` for `wired.forecast`."""
+    signs = {}
+    for entry in entries:
+        name, _, sign = (part.strip() for part in entry.rpartition("="))
+        if not name or name in signs or sign not in ("-1", "1", "+1"):
+            raise InputError(
+                f"--sign takes NAME=-1 or NAME=1, once for each driver that has one; got {entry!r}"
+            )
+        signs[name] = int(sign)
+    return signs
 
 
 def parse_number(text: str, flag: str) -> float:

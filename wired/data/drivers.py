@@ -68,6 +68,10 @@ class Drivers:
             for driver in self.columns
         )
 
+    def first_rows(self, rows: int) -> "Drivers":
+        columns = tuple(replace(driver, values=driver.values[:rows]) for driver in self.columns)
+        return replace(self, columns=columns, labels=self.labels[:rows])
+
     def of_series(self, names: Sequence[str], totals: Collection[str] = ()) -> "Drivers":
         """Only `totals` may lack rows, since theirs follow from their parts'."""
         if self.series is None or self.series == tuple(names):
@@ -309,10 +313,3 @@ def split_covariates(
             "are known, and otherwise an indicator"
         )
     return targets, parsed.get(DRIVER), parsed.get(INDICATOR)
-
-
-def split_drivers(
-    data: Any, drivers: Any, dates: Any = None
-) -> tuple[pd.DataFrame, Drivers | None]:
-    """The same for data without indicators."""
-    return split_covariates(data, drivers, None, dates)[:2]

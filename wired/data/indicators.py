@@ -4,7 +4,6 @@ They are given as drivers are, and are held in the same form, without any row af
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -45,12 +44,12 @@ def up_to_origin(
             "in advance belongs in `drivers`",
             DataWarning,
         )
-    columns = tuple(replace(each, values=each.values[:rows]) for each in aligned.columns)
-    counts = {each.name: (~np.isnan(each.values)).sum(axis=0).max() for each in columns}
+    past = aligned.first_rows(rows)
+    counts = {each.name: (~np.isnan(each.values)).sum(axis=0).max() for each in past.columns}
     if short := [name for name, count in counts.items() if count <= FEWEST_SHARED_ROWS]:
         warn(
             f"{INDICATOR}s need more than {FEWEST_SHARED_ROWS} values on the data's rows, so "
             f"these are not used: {list_names(short)}",
             DataWarning,
         )
-    return replace(aligned, columns=columns, labels=aligned.labels[:rows])
+    return past

@@ -1,4 +1,4 @@
-"""Convert the known covariates of a fev window into drivers for `wired.forecast`, filling gaps."""
+"""Convert the covariates of a fev window into the drivers and indicators of `wired.forecast`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import pyarrow as pa
 from wired._types import Ints
 from wired.data.ragged import list_names
 from wired.errors import DataWarning, warn
-from wired.limits import MAX_CATEGORIES
+from wired.limits import MAX_CATEGORIES, MAX_INDICATORS
 
 
 def warn_unused(columns: Sequence[str], kind: str) -> None:
@@ -21,7 +21,7 @@ def warn_unused(columns: Sequence[str], kind: str) -> None:
 
 @dataclass(frozen=True)
 class Covariates:
-    """Item i has the rows from `edges[i]` to before `edges[i + 1]`: its past, then its future."""
+    """Item i has the rows from `edges[i]` to before `edges[i + 1]`: its past, and any future."""
 
     table: pd.DataFrame  # indexed by time
     edges: Ints
@@ -54,7 +54,25 @@ class Covariates:
         edges = np.append(0, np.cumsum(lengths[0] + lengths[1]))
         return cls(table.set_axis(pd.DatetimeIndex(joined(time))), edges)
 
-    def drivers(self, items: Sequence[int], names: Sequence[str]) -> pd.DataFrame:
+    @classmethod
+    def of_past(cls, past: pa.Table, time: str, columns: Sequence[str]) -> "Covariates | None":
+        """Those that are numbers, which are the only ones that can be indicators."""
+        cells = {name: past[name].combine_chunks().flatten().to_pandas() for name in columns}
+        numeric = [name for name in columns if cells[name].dtype.kind in "biuf"]
+        warn_unused(
+            [x for x in columns if x not in numeric], "past-only covariates of text or dates"
+        )
+        warn_unused(numeric[MAX_INDICATORS:], f"past-only covariates beyond {MAX_INDICATORS}")
+        if not numeric:
+            return None
+        table = pd.DataFrame({name: cells[name] for name in numeric[:MAX_INDICATORS]}, dtype=float)
+        times = past[time].combine_chunks()
+        table = table.where(np.isfinite(table)).set_axis(
+            pd.DatetimeIndex(times.flatten().to_pandas())
+        )
+        return cls(table, np.append(0, np.cumsum(times.value_lengths().to_numpy())))
+
+    def frame(self, items: Sequence[int], names: Sequence[str]) -> pd.DataFrame:
         """For the series `names` of these `items`. Those of one item are shared."""
         if len(set(items)) == 1:
             return self.table.iloc[self.edges[items[0]] : self.edges[items[0] + 1]]

@@ -34,11 +34,13 @@ class WiredModel(fev.ForecastingModel):
     Parameters
     ----------
     drivers : list of str, optional
-        Which of a task's known covariates to use; by default all. Past-only and static covariates
-        are never used, and a warning names them.
+        Which of a task's known covariates to use; by default all. Static covariates are never
+        used, and a warning names them.
+    indicators : list of str, optional
+        Which of its past-only covariates to use; by default all that hold numbers.
     bounds : (lower, upper) or dict, optional
         Limits of all targets, or of each by its column.
-    holidays, seed, threads
+    signs, holidays, seed, threads
         As for `wired.forecast`.
 
     Attributes
@@ -65,6 +67,8 @@ class WiredModel(fev.ForecastingModel):
         self,
         *,
         drivers: Sequence[str] | None = None,
+        indicators: Sequence[str] | None = None,
+        signs: Mapping[str, int] | None = None,
         holidays: Any = None,
         bounds: Any = None,
         seed: int = 123,
@@ -72,25 +76,38 @@ class WiredModel(fev.ForecastingModel):
     ) -> None:
         super().__init__()
         self._drivers = [drivers] if isinstance(drivers, str) else drivers
-        self._holidays, self._bounds = holidays, bounds
+        self._indicators = [indicators] if isinstance(indicators, str) else indicators
+        self._signs, self._holidays, self._bounds = signs, holidays, bounds
         self._seed = check_whole("seed", seed, 0)
         self._threads = None if threads is None else check_whole("threads", threads, 1)
 
     def _fit_predict(self, task: fev.Task) -> list[datasets.DatasetDict]:
         drivers = task.known_dynamic_columns if self._drivers is None else list(self._drivers)
         _check_names("drivers", drivers, "known covariates", task.known_dynamic_columns)
+        past_only, time = task.past_dynamic_columns, task.timestamp_column
+        indicators = past_only if self._indicators is None else list(self._indicators)
+        _check_names("indicators", indicators, "past-only covariates", past_only)
+        if isinstance(self._signs, Mapping):
+            _check_names("signs", list(self._signs), "known covariates in use", drivers)
         if isinstance(self._bounds, Mapping):
             _check_names("bounds", list(self._bounds), "targets", task.target_columns)
         predictions = []
         with warnings_said_once():
-            warn_unused(task.past_dynamic_columns, "past-only covariates")
             warn_unused(task.static_columns, "static covariates")
             for window in task.iter_windows():
                 past, future = (part.with_format("arrow")[:] for part in window.get_input_data())
                 with self._record_inference_time():
-                    covariates = Covariates.of(past, future, task.timestamp_column, drivers)
-                    predictions.append(self._predict(task, past, future, covariates))
+                    covariates = Covariates.of(past, future, time, drivers)
+                    leading = Covariates.of_past(past, time, indicators)
+                    predictions.append(self._predict(task, past, future, covariates, leading))
         return predictions
+
+    def _signs_of(self, drivers: pd.DataFrame | None) -> Any:
+        """Without those of covariates that this window had to leave out."""
+        if not isinstance(self._signs, Mapping):
+            return self._signs
+        kept = () if drivers is None else drivers.columns
+        return {name: sign for name, sign in self._signs.items() if name in kept}
 
     def _bounds_of(self, batch: list["_Series"]) -> Any:
         if not isinstance(self._bounds, Mapping):
@@ -100,7 +117,12 @@ class WiredModel(fev.ForecastingModel):
         }
 
     def _predict(
-        self, task: fev.Task, past: pa.Table, future: pa.Table, covariates: Covariates | None
+        self,
+        task: fev.Task,
+        past: pa.Table,
+        future: pa.Table,
+        covariates: Covariates | None,
+        leading: Covariates | None,
     ) -> datasets.DatasetDict:
         keys = {"predictions": 0.5} | {str(level): level for level in task.quantile_levels}
         probabilities = sorted(set(keys.values()))
@@ -110,15 +132,19 @@ class WiredModel(fev.ForecastingModel):
             warn(message, DataWarning)
         zone = past.schema.field(task.timestamp_column).type.value_type.tz
         quantiles = np.zeros((len(series), task.horizon, len(probabilities)))
-        layers = 1 if covariates is None else 1 + covariates.table.shape[1]
+        layers = 1 + sum(each.table.shape[1] for each in (covariates, leading) if each)
         begun = [each for each in series if each.late is not None]
         for batch in _batches(begun, task.horizon, layers):
             history, drivers = _wide(batch, zone), None
+            items, indicators = [each.item for each in batch], None
+            if leading is not None:
+                indicators = leading.frame(items, list(history))
+                indicators = indicators[indicators.index.get_level_values(-1) <= history.index[-1]]
             skipped = _steps_to_cutoff(batch, task)
             if covariates is not None and skipped < _rows_late(batch):
                 warn_unused(list(covariates.table), "covariates after a gap beyond its horizon")
             elif covariates is not None:
-                drivers = covariates.drivers([each.item for each in batch], list(history))
+                drivers = covariates.frame(items, list(history))
                 # An item that ends early finds its drivers on the history's later rows.
                 times = drivers.index.get_level_values(-1).unique()
                 history = history.reindex(history.index.union(times[times < history.index[-1]]))
@@ -129,6 +155,8 @@ class WiredModel(fev.ForecastingModel):
                 dates=_schedule(batch, zone),
                 gaps="missing",
                 drivers=drivers,
+                signs=self._signs_of(drivers),
+                indicators=indicators,
                 holidays=self._holidays,
                 bounds=self._bounds_of(batch),
                 seed=self._seed,

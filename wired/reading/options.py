@@ -26,6 +26,7 @@ class Options:
 
     columns: list[str] | None = None
     drivers: list[str] | None = None
+    indicators: list[str] | None = None
     date_column: str | None = None
     date_format: str | None = None
     series_column: list[str] | None = None
@@ -65,7 +66,7 @@ class Options:
     @classmethod
     def checked(cls, **given: Any) -> "Options":
         """From arguments as users give them: one name or several, and numbers for names."""
-        for name in given.keys() & {"columns", "drivers", "series_column", "missing"}:
+        for name in given.keys() & {"columns", "drivers", "indicators", "series_column", "missing"}:
             given[name] = _as_texts(name, given[name])
         for name in given.keys() & {"date_column", "date_format", "encoding", "sheet"}:
             given[name] = _as_text(name, given[name])

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,24 @@ from wired.reading.layout import find_table
 from wired.reading.leftovers import note_rows
 from wired.reading.month_columns import unfold_months
 from wired.reading.options import Options
-from wired.reading.selection import names_by_label, select, select_drivers
+from wired.reading.selection import names_by_label, select, select_covariates
 from wired.reading.series import Series, list_series
 from wired.reading.source import load_grid, reading
 from wired.reading.timeline import find_timeline, ungroup_dates
+
+
+class FileContents(NamedTuple):
+    """The first three are what `wired.forecast` takes as `data`, `drivers` and `indicators`."""
+
+    series: pd.DataFrame
+    drivers: pd.DataFrame | None
+    indicators: pd.DataFrame | None
+    targets: list[Series]
+
+    @property
+    def labels(self) -> dict[str, list[str]]:
+        """The names of the series that each of the file's labels covers."""
+        return names_by_label([one for one in self.targets if one.name in self.series])
 
 
 def read_panel(
@@ -108,33 +122,33 @@ def read_panel(
         missing_codes=missing_codes,
     )
     with reading(path, options) as file:
-        return _read(file, options)[0]
+        return _read(file, options).series
+
+
+def read_with_covariates(
+    path: str | os.PathLike[str],
+    drivers: str | Sequence[str] | None,
+    indicators: str | Sequence[str] | None = None,
+    **options: Any,
+) -> FileContents:
+    """The series, as `read_panel` gives them with these `options`, and the covariates apart.
+
+    Drivers and indicators are named as `columns` are, and keep their rows after the series' last
+    value. Drivers may be text.
+    """
+    checked = Options.checked(drivers=drivers, indicators=indicators, **options)
+    with reading(path, checked) as file:
+        return _read(file, checked)
 
 
 def read_with_drivers(
     path: str | os.PathLike[str], drivers: str | Sequence[str] | None, **options: Any
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The series, as `read_panel` gives them with these `options`, and the `drivers` apart.
-
-    The pair is what `wired.forecast` takes as `data` and `drivers`. Drivers are named as
-    `columns` are, may be text, and keep their rows after the series' last value.
-    """
-    checked = Options.checked(drivers=drivers, **options)
-    with reading(path, checked) as file:
-        return _read(file, checked)[:2]
+    """The series and the drivers alone."""
+    return read_with_covariates(path, drivers, **options)[:2]
 
 
-def read_with_labels(
-    path: str | os.PathLike[str], drivers: str | Sequence[str] | None, **options: Any
-) -> tuple[pd.DataFrame, pd.DataFrame | None, dict[str, list[str]]]:
-    """As `read_with_drivers`, and the names of the series that each of the file's labels covers."""
-    checked = Options.checked(drivers=drivers, **options)
-    with reading(path, checked) as file:
-        frame, known, targets = _read(file, checked)
-        return frame, known, names_by_label([one for one in targets if one.name in frame])
-
-
-def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | None, list[Series]]:
+def _read(file: Path, options: Options) -> FileContents:
     table = ungroup_dates(find_table(load_grid(file, options), options), options)
     timeline = find_timeline(table, options)
     if timeline.times.hasnans:
@@ -143,11 +157,12 @@ def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | No
         table = replace(table, body=table.body.take(~coarser))
         timeline = replace(timeline, times=timeline.times[~coarser])
     offer = list_series(table, timeline, options)
-    named = select_drivers(offer, options)
-    targets = select(offer, {one for group in named.values() for one in group}, options)
-    matched = match_drivers(named, targets)
-    drivers = list(dict.fromkeys(one for group in matched.values() for one in group))
-    frame, known = assemble(table, timeline.times, offer, targets, drivers, options)
+    named = {kind: select_covariates(offer, options, kind) for kind in ("drivers", "indicators")}
+    kinds = {one: kind for kind in named for group in named[kind].values() for one in group}
+    targets = select(offer, kinds, options)
+    matched = [match_drivers(each, targets) for each in named.values()]
+    used = dict.fromkeys(one for each in matched for group in each.values() for one in group)
+    frame, known = assemble(table, timeline.times, offer, targets, list(used), options)
     frame = unfold_months(frame, options)
     for each in (frame, known):
         if isinstance(each.index, pd.DatetimeIndex):
@@ -156,7 +171,8 @@ def _read(file: Path, options: Options) -> tuple[pd.DataFrame, pd.DataFrame | No
     check_panel_size(*frame.shape)
     note_suspects(frame, options)
     note_suspects(known.select_dtypes(float), options)
-    return frame, driver_frame(known, matched, targets) if drivers else None, targets
+    drivers, indicators = (driver_frame(known, each, targets) if each else None for each in matched)
+    return FileContents(frame, drivers, indicators, targets)
 
 
 def _settle_spans(frame: pd.DataFrame, options: Options) -> pd.DataFrame:

@@ -1,8 +1,8 @@
-"""Select the series and drivers that the user asks for by name or by label."""
+"""Select the series, drivers and indicators that the user asks for by name or by label."""
 
 import difflib
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from wired.data.ragged import list_names
 from wired.errors import InputError
@@ -12,13 +12,13 @@ from wired.reading.words import bare_name, clean_name
 
 # Names are looked up at this level, and labels at their position in `Series.labels`.
 _NAME = -1
-_NOUNS = {"columns": "series", "drivers": "driver"}
+_NOUNS = {"columns": "series", "drivers": "driver", "indicators": "indicator"}
 _Index = dict[str, dict[int, list[Series]]]
 
 
-def select_drivers(offer: Offer, options: Options) -> dict[str, list[Series]]:
-    """By the name that the file gives it, the series that each driver stands for."""
-    if options.drivers is None:
+def select_covariates(offer: Offer, options: Options, argument: str) -> dict[str, list[Series]]:
+    """By its name in the file, the series that each of the "drivers" or "indicators" stands for."""
+    if (entries := getattr(options, argument)) is None:
         return {}
     index = _index(offer.series)
     texts = offer.asides.get("of text", [])
@@ -26,15 +26,15 @@ def select_drivers(offer: Offer, options: Options) -> dict[str, list[Series]]:
     if len(choices) == 1:
         choices = [one.name for one in offer.series]
     drivers = {}
-    for name in _names(options.drivers, "drivers", index, choices):
+    for name in _names(entries, argument, index, choices):
         level = min(index[name])
         matches = index[name][level]
         drivers[matches[0].name if level == _NAME else matches[0].labels[level]] = matches
     return drivers
 
 
-def select(offer: Offer, drivers: Collection[Series], options: Options) -> list[Series]:
-    """The series to forecast."""
+def select(offer: Offer, drivers: Mapping[Series, str], options: Options) -> list[Series]:
+    """The series to forecast. `drivers` has the argument that names each covariate."""
     if options.columns is None:
         return _all_but_asides(offer, drivers, options)
     index = _index(offer.series)
@@ -45,9 +45,10 @@ def select(offer: Offer, drivers: Collection[Series], options: Options) -> list[
         level = min(index[name])
         matches = [one for one in index[name][level] if one not in drivers]
         if not matches:
+            argument = drivers[index[name][level][0]]
             raise InputError(
-                f"{quote(name)} is in both {option('columns')} and {option('drivers')}; "
-                "a driver is known ahead and is not forecast, so leave it out of one"
+                f"{quote(name)} is in both {option('columns')} and {option(argument)}; "
+                f"{argument} are not forecast, so leave it out of one"
             )
         levels[level] += matches
         order += matches
@@ -66,7 +67,8 @@ def _all_but_asides(offer: Offer, drivers: Collection[Series], options: Options)
         for reason, names in offer.asides.items()
     ]
     if not chosen:
-        others = "; ".join(left_out + ["the drivers"] * bool(drivers)) or "dates"
+        named = [f"the {kind}" for kind in ("drivers", "indicators") if getattr(options, kind)]
+        others = "; ".join(left_out + named) or "dates"
         raise InputError(f"found no column of numbers to forecast, only {others}")
     for columns in left_out:
         options.note(f"left out {columns}")

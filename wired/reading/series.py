@@ -111,9 +111,10 @@ def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer
 
 
 def _driver_columns(table: ReadTable, free: list[int], options: Options) -> set[int]:
-    """Find the drivers' columns first, so that they are not taken for values or series names."""
+    """Find the covariates' columns first, lest they be taken for values or series names."""
     exact, folded, bare = defaultdict(set), defaultdict(set), defaultdict(set)
-    for j in free if options.drivers else ():
+    entries = [*(options.drivers or ()), *(options.indicators or ())]
+    for j in free if entries else ():
         for label in (table.name(j), *table.labels[j]):
             exact[label].add(j)
             folded[label.casefold()].add(j)
@@ -121,7 +122,7 @@ def _driver_columns(table: ReadTable, free: list[int], options: Options) -> set[
     folded = bare | folded
     return {
         j
-        for entry in options.drivers or ()
+        for entry in entries
         for name in split_names(clean_name(entry), lambda name: name.casefold() in folded)
         for j in exact.get(name) or folded.get(name.casefold()) or ()
     }

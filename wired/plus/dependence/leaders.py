@@ -20,7 +20,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from wired._types import Floats, Ints, Mask
 from wired.data.gaps import first_and_last
-from wired.data.history import History
+from wired.data.history import FEWEST_VALUES, History
 from wired.data.indicators import FEWEST_SHARED_ROWS
 from wired.data.seasons import Seasons
 from wired.distributions.knots import MEDIAN
@@ -50,8 +50,9 @@ _REACH = 3
 _PANEL_FALSE_ALARMS, _LEAST_CORRELATION = 0.002, 0.3
 # A source that lacks more of its rows than this has a lower frequency, and its values hold.
 _MOST_MISSING = 0.3
-# A term counts as this many parameters, since its delay and its decay were chosen too.
-_COST_OF_TERM = 3.0
+# A term counts as this many parameters, since it was chosen too. The first one has won among all
+# sources and delays, and so counts as more.
+_COST_OF_TERM, _COST_OF_SEARCH = 2.5, 4.0
 # Leaders move a forecast by at most this multiple of the most that they have in the past.
 _EXTRAPOLATION = 1.5
 # They count as used if they remove this share of the variance at some lead.
@@ -150,6 +151,18 @@ def _variance_of_gaps(model: TransferFunction, steps: int) -> Floats:
     return variances
 
 
+def _remainder(model: TransferFunction, seasons: Seasons) -> Floats:
+    """Where a source is unknown, a rough value can still be better than none.
+
+    That holds for the latest rows, and for the first ones if the season would be lost without them.
+    """
+    rows = np.arange(len(model.series))
+    (start, first), (_, last) = first_and_last(~np.isnan([model.series, model.remainder]).T)
+    loses_season = any(len(rows) - first < 2 * p <= len(rows) - start for p in seasons.whole)
+    rough = model.series - model.effect(model.filled[:, rows])
+    return np.where((rows > last) | (loses_season & (rows < first)), rough, model.remainder)
+
+
 class _Follower:
     """A transfer function and its forecasts. The `projection` has y, n and then the leaders."""
 
@@ -157,7 +170,7 @@ class _Follower:
         self.model, self.steps, self.rows = model, steps, len(model.series)
         self.leaders = np.unique([term.source for term in model.terms])
         own = np.full((2, model.sources.shape[1]), np.nan)
-        own[:, : self.rows] = model.series, model.remainder
+        own[:, : self.rows] = model.series, _remainder(model, seasons)
         self.projection = _Projection.of(
             np.vstack([own, model.sources[self.leaders]]), steps, seasons
         )
@@ -178,8 +191,7 @@ class _Follower:
     def _backtest(self) -> tuple[Floats, Floats, Floats]:
         """Lead x row: the errors without and with the leaders, and the rows' weights."""
         errors, leads = self.projection.errors[:, : self.rows], np.arange(1, self.steps + 1)
-        # The remainder ends early only where a source has a gap, which is not the rule.
-        gaps = self.projection.gaps * (np.arange(len(errors)) >= 2)
+        gaps = self.projection.gaps
         without, *parts = map(_errors_by_lead, errors, self.responses, leads + gaps[:, None])
         seen, led = ~np.isnan(errors[:2]).any(axis=0), np.sum(parts, axis=0)
         usable = seen & (np.arange(self.rows) >= seen.argmax() + leads[:, None] - 1)
@@ -195,10 +207,11 @@ class _Follower:
         agreement = weighted_mean(without * moves, weights) - gaps / 2
         # Errors that build up over the lead overlap, and so count as fewer rows.
         overlap = np.clip(alone / alone[0], 1, np.arange(1, self.steps + 1))
-        rows = weights.sum(axis=1) ** 2 / ((weights**2).sum(axis=1) + TINY) / overlap
-        parameters = _COST_OF_TERM * len(self.model.terms)
-        cost = weighted_mean(led**2, weights) * parameters / np.maximum(rows - parameters / 3, 1)
-        trust = np.clip((agreement - cost) / spread, 0, 1) * (rows > parameters / 3 + 2)
+        terms = len(self.model.terms)
+        rows = weights.sum(axis=1) ** 2 / ((weights**2).sum(axis=1) + TINY) - terms
+        parameters = _COST_OF_SEARCH + _COST_OF_TERM * terms
+        cost = weighted_mean(led**2, weights) * parameters * overlap / rows.clip(1)
+        trust = np.clip((agreement - cost) / spread, 0, 1) * (rows >= FEWEST_VALUES)
 
         values, sources = self.projection.values, np.zeros((len(self.model.sources), 1))
         sources = sources.repeat(values.shape[1], axis=1)
@@ -282,7 +295,9 @@ class _Search:
 
     def _indicators(self, j: int) -> _Sources:
         numbers = np.flatnonzero(_varies(self.indicators[j, :, : self.rows]))
-        values = self.indicators[j, numbers]
+        # The chunk's other series may need later rows, which must not change this one's result.
+        latest = np.flatnonzero(~np.isnan(self.indicators[j]).all(axis=0)).max(initial=0)
+        values = self.indicators[j, numbers, : max(latest + 1, self.rows)]
         shocks = np.empty((len(numbers), self.rows))
         for k in range(len(numbers)):
             values[k] = _held(values[k])
@@ -292,7 +307,7 @@ class _Search:
         allowed = np.arange(1, self.longest[j] + 1) > late[:, None]
         return _Sources(numbers, values, shocks, allowed)
 
-    def _leading_series(self, j: int) -> _Sources:
+    def _leading_series(self, j: int, width: int) -> _Sources:
         """Those that clearly lead by more than one row. `lead_lag` deals with the next row."""
         others = np.flatnonzero(self.peers & (self.history.ends == self.history.ends[j]))
         others = others[others != j]
@@ -303,13 +318,14 @@ class _Search:
             leads = is_significant(best, allowed.size * self.peers.sum(), _PANEL_FALSE_ALARMS)
             leads &= (best > _LEAST_CORRELATION * np.sqrt(rows)) & (first_largest(scores) > 0)
             others, allowed = others[leads], allowed[leads]
-        values = np.full((len(others), self.indicators.shape[2]), np.nan)
+        values = np.full((len(others), width), np.nan)
         values[:, : self.rows] = self.history.levels[others]
         return _Sources(self.indicators.shape[1] + others, values, self.shocks[others], allowed)
 
     def sources(self, j: int) -> _Sources | None:
         """None unless one of them is likely to lead series j."""
-        indicators, series = self._indicators(j), self._leading_series(j)
+        indicators = self._indicators(j)
+        series = self._leading_series(j, indicators.values.shape[1])
         if not len(series.numbers):
             if not indicators.allowed.any():
                 return None

@@ -46,7 +46,7 @@ _NEARBY, _BEST_DELAYS = 1, 3
 _MOST_TERMS = 8
 _GAUSS_NEWTON_STEPS = 3
 # The probability that a series gets a term from useless sources. The backtest then discounts it.
-_FALSE_ALARMS = 0.05
+_FALSE_ALARMS = 0.025
 # A full allowance for volatile spells would hide even an exact lead in a short history.
 _ROBUSTNESS = 0.3
 
@@ -282,9 +282,10 @@ def fit_transfer_function(
         scores = model.scores(candidates)
         best = int(first_largest(scores))
         # The first term has been screened for, and a neighbour of a chosen one is to be expected.
+        # Any other has won among all delays and decays, in one of several rounds.
         source, delay, _ = candidates[best]
         near = [t.source == source and abs(t.delay - delay) <= _NEARBY for t in model.terms]
-        tests = _BEST_DELAYS if any(near) or not near else int(allowed.sum())
+        tests = _BEST_DELAYS if any(near) or not near else int(allowed.sum()) * _MOST_TERMS
         if not is_significant(scores[best], tests):
             break
         wider = model.extended(candidates[best])
