@@ -22,9 +22,27 @@ def module_file(module: str, folder: Path) -> Path | None:
     return next((p for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None)
 
 
+def _would_hide(harness: Path, folder: Path) -> bool:
+    """A package hides a folder of modules without `__init__.py`, wherever it is on the path."""
+    namesakes = (folder / file.parent.name for file in harness.glob("*/__init__.py"))
+    return any(any(own.glob("*.py")) and not (own / "__init__.py").is_file() for own in namesakes)
+
+
+def _put_before_the_harness(folder: Path) -> None:
+    """The user's own `scoring` or `reports` must win over a harness's.
+
+    In a clone, `wired` lies beside the harness. So that folder stays on the path if it can, for
+    any process that the user's forecaster starts.
+    """
+    harnesses = [entry for entry in sys.path if _holds_a_harness(Path(entry))]
+    others = [entry for entry in sys.path if entry not in harnesses]
+    kept = [entry for entry in harnesses if not _would_hide(Path(entry), folder)]
+    sys.path[:] = dict.fromkeys([*others, str(folder), *kept])
+
+
 def _import(module: str, folder: Path) -> ModuleType:
-    # The user's own `scoring` or `reports` must win over a harness's, which may be loaded by now.
-    sys.path[:] = [*(entry for entry in sys.path if not _holds_a_harness(Path(entry))), str(folder)]
+    _put_before_the_harness(folder)
+    # The harness's own may be loaded by now.
     if module_file("scoring", folder) and not _holds_a_harness(folder):
         sys.modules.pop("scoring", None)
     file = module_file(module, folder)

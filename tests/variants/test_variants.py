@@ -150,9 +150,8 @@ def test_the_published_method_gives_coherent_paths_or_says_what_it_lacks(walks):
 
 @pytest.mark.parametrize(("function", "horizons"), [("paths", [3]), ("last_step", [3, 1, 2])])
 def test_a_users_function_gets_filled_history_and_is_loaded_before_it_is_timed(
-    tmp_path, walks, monkeypatch, function, horizons
+    tmp_path, walks, function, horizons
 ):
-    monkeypatch.setattr(sys, "path", list(sys.path))
     (tmp_path / f"mine_{function}.py").write_text(USER_MODULE)
     name, data = f"mine_{function}:{function}", walks(30, 2)
     data.iloc[[0, 10, 26], 0] = np.nan
