@@ -7,6 +7,8 @@ BIN := $(VENV)/bin
 PIP := -m pip install --quiet --disable-pip-version-check --no-compile
 PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4
 LIBRARY_TEST_TOOLS := distributed hypothesis polars pytest pytest-xdist pytz
+# As pip compiles nothing, every job would otherwise compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: quick paper suite install test test-other-processor test-lowest test-newest
 .PHONY: check docs examples bench
