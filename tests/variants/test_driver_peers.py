@@ -169,6 +169,15 @@ def test_a_holiday_and_its_neighbours_fall_in_their_rows(start, step, expected):
     assert [str(dates[each["x"][:, 0] == 1].item().date()) for each in flags] == expected
 
 
+def test_the_window_of_an_event_lengthens_its_eve_and_its_day_after():
+    dates = pd.date_range("2024-03-01", periods=12)
+    sale = {"ds": "2024-03-06", "lower_window": -3, "upper_window": 2}
+    case = last_window(pd.DataFrame({"y": range(12)}, dates), None, 3, holidays={"x": [sale]})
+    known = Known.of(case.history, dates, 3)
+    flags = known.eves, known.holidays, known.days_after
+    assert [list(dates.day[each["x"][:, 0] == 1]) for each in flags] == [[3, 4, 5], [6], [7, 8]]
+
+
 def test_a_day_off_in_lieu_is_a_holiday():
     dates = pd.date_range("2021-07-01", periods=8)
     case = last_window(pd.DataFrame({"y": range(8)}, dates), None, 3, holidays="US")

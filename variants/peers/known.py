@@ -32,7 +32,8 @@ class Known:
     """Its tables have the history's rows and then the horizon's, and NaN where nothing is known.
 
     A table has a column for each series, or one that they all share. Each of the `holidays` is 1
-    in the rows that hold it. `totals` is total x part, and the totals are the last series.
+    in the rows that hold it. Its `eves` and `days_after` are one row each, or all of an event's
+    window if that is longer. `totals` is total x part, and the totals are the last series.
     """
 
     seasons: dict[str, Season] = field(default_factory=dict)
@@ -79,10 +80,14 @@ class Known:
             known = replace(known, day_of_month=aligned(local.day.to_numpy()))
         if not history.inputs.holidays:
             return known
-        holidays = _holiday_days(as_events(history.inputs.holidays), local)
+        events = as_events(history.inputs.holidays)
+        holidays = _holiday_days(events, local)
         eves, on, after = (
-            {name: aligned(_holding(local, days, shift)) for name, days in holidays.items()}
-            for shift in (-1, 0, 1)
+            {
+                name: aligned(_holding(local, days, side) | _in_window(local, events, name, side))
+                for name, days in holidays.items()
+            }
+            for side in (-1, 0, 1)
         )
         return replace(known, holidays=on, eves=eves, days_after=after)
 
@@ -141,6 +146,19 @@ def _holiday_days(events: Events, dates: pd.DatetimeIndex) -> dict[str, NDArray]
     years = dates[0].year - 1, dates[-1].year + 1
     in_lieu = events.days(*years, in_lieu=True)
     return events.days(*years) | {f"{name} (in lieu)": days for name, days in in_lieu.items()}
+
+
+def _in_window(dates: pd.DatetimeIndex, events: Events, name: str, side: int) -> NDArray[np.bool_]:
+    """The rows that hold a day of an event's windows before it (`side` -1) or after it (1)."""
+    listed = [events.listed[name]] if name in events.listed else []
+    days = [
+        day + offset
+        for event in listed
+        for day, lower, upper in event.windows_by_day()
+        for offset in range(lower, upper + 1)
+        if np.sign(offset) == side
+    ]
+    return _holding(dates, np.unique(np.array(days, int)).astype("M8[D]"), 0)
 
 
 def _holding(dates: pd.DatetimeIndex, holiday: NDArray, shift: int) -> NDArray[np.bool_]:
