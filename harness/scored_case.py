@@ -1,11 +1,13 @@
 """A forecast of a case, ready for the registry of scores."""
 
 from dgps.cases import Case
-from scoring.scores import Scored
+from scoring.scores import Occasions, Scored
 from wired._types import Floats
 
 
-def scored_case(case: Case, draws: Floats, leads: slice = slice(None)) -> Scored:
+def scored_case(
+    case: Case, draws: Floats, leads: slice = slice(None), occasions: Occasions | None = None
+) -> Scored:
     """`draws` are those of the positions `leads` among the case's."""
     history = case.history
     return Scored(
@@ -16,4 +18,5 @@ def scored_case(case: Case, draws: Floats, leads: slice = slice(None)) -> Scored
         simultaneous=history.cutoffs is None,
         whole_paths=case.whole_paths,
         totals=history.inputs.weights(history.names),
+        occasions=occasions,
     )

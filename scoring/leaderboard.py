@@ -203,6 +203,20 @@ class Leaderboard:
         """Over the tasks that each method ran, and that have the score."""
         return self.by_data_set(self.values(score)).mean()
 
+    def coverage_by_flag(self, task: str, variant: str) -> pd.DataFrame:
+        """A row for each flag: the `coverage` while it is on, and the number of such `outcomes`.
+
+        It is empty for a run that was stored before this was measured.
+        """
+        parts = self.tasks[task].get("coverage_by_flag", {}).get(variant, {})
+        rows = [(total / weight, weight) for total, weight in parts.values()]
+        return pd.DataFrame(rows, list(parts), ["coverage", "outcomes"])
+
+    def weight(self, score: str, task: str, variant: str) -> float:
+        """Over all windows. For a coverage, this is the number of outcomes that it rests on."""
+        weights = self.results.scores.groupby(["score", "task", "variant"])["weight"].sum()
+        return float(weights.get((score, task, variant), 0))
+
     def coverage_by_lead(self) -> pd.DataFrame:
         """Lead x variant, in ranges of leads that double: 1, 2, 3-4, 5-8 and so on."""
         rows = self.results.coverage

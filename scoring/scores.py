@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from scoring import rules
 from scoring.result_format import PIT_BINS
-from wired._types import Floats
+from wired._types import Floats, Mask
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -28,6 +28,22 @@ def _in_rows(values: NDArray[Any]) -> NDArray[Any]:
     return np.ascontiguousarray(values.swapaxes(1, 2)).reshape(-1, values.shape[1])
 
 
+class Occasions(NamedTuple):
+    """Cells, lead x series: where a series is not closed, and of those the special ones."""
+
+    is_open: Mask
+    holidays: Mask
+    flags: dict[str, Mask]  # for each driver that is a flag, the cells in which it is on
+
+    @property
+    def flagged(self) -> Mask:
+        return np.any([np.zeros_like(self.is_open), *self.flags.values()], axis=0)
+
+    @property
+    def others(self) -> Mask:
+        return self.is_open & ~self.holidays & ~self.flagged
+
+
 @dataclass(frozen=True)
 class Scored:
     """Levels: `draws` is lead x draw x series, and `outcomes` lead x outcome x series.
@@ -35,7 +51,7 @@ class Scored:
     `last` and `scale` have a value for each series. A series whose scale is zero or NaN has no
     scaled scores. Only `simultaneous` series have joint scores, and only `whole_paths` have sums
     over steps. If the last series are totals of the others, `totals` has their weights, total x
-    part.
+    part. Only a case with drivers or holidays has `occasions`.
     """
 
     draws: Floats
@@ -45,6 +61,7 @@ class Scored:
     simultaneous: bool = True
     whole_paths: bool = True
     totals: "sparse.csr_array | None" = None
+    occasions: Occasions | None = None
 
     def __post_init__(self) -> None:
         if self.draws.shape[::2] != self.outcomes.shape[::2]:
@@ -317,3 +334,23 @@ def above_95(scored: Scored) -> Part:
 @score("Above 99%", loss=False)
 def above_99(scored: Scored) -> Part:
     return _cells(1 - scored.below_quantile(0.99))
+
+
+def coverage_of(scored: Scored, cells: Mask) -> Part:
+    """The coverage of 80% intervals in these `cells` alone, lead x series."""
+    return _cells(np.where(cells[:, None], scored.covered, np.nan))
+
+
+@score("80% cov. on holidays", loss=False)
+def holiday_coverage(scored: Scored) -> Part:
+    return coverage_of(scored, scored.occasions.holidays) if scored.occasions else _NO_SCORE
+
+
+@score("80% cov. with a flag on", loss=False)
+def flag_coverage(scored: Scored) -> Part:
+    return coverage_of(scored, scored.occasions.flagged) if scored.occasions else _NO_SCORE
+
+
+@score("80% cov. on other steps", loss=False)
+def other_coverage(scored: Scored) -> Part:
+    return coverage_of(scored, scored.occasions.others) if scored.occasions else _NO_SCORE

@@ -48,6 +48,15 @@ def _coverage_by_lead(windows: list[dict[str, Any]]) -> list[list[float]]:
     return [[lead, *part.sum(axis=0)] for lead, part in ranges]
 
 
+def _coverage_by_flag(windows: list[dict[str, Any]]) -> dict[str, list[float]]:
+    """The total and weight of the coverage, for each flag that was on in some horizon."""
+    sums: dict[str, Any] = defaultdict(lambda: np.zeros(2))
+    for window in windows:
+        for flag, part in window["flag_coverage"].items():
+            sums[flag] += part
+    return {flag: part.round(4).tolist() for flag, part in sorted(sums.items()) if part[1]}
+
+
 def run(settings: dict[str, Any], folder: str) -> None:
     manifest = settings["manifest"]
     found = defaultdict(list)
@@ -77,6 +86,8 @@ def run(settings: dict[str, Any], folder: str) -> None:
             rows["seconds"].append([*key, round(window["seconds"], 6)])
         if used := [kind for kind in task["inputs"] if any(kind in w["used"] for w in windows)]:
             task["inputs_used"][label] = used
+        if by_flag := _coverage_by_flag(windows):
+            task.setdefault("coverage_by_flag", {})[label] = by_flag
         rows["coverage"] += [[name, label, *row] for row in _coverage_by_lead(windows)]
         evaluations.losses[name, label] = series_losses(windows, simulated)
         evaluations.files[name, label] = {window["window"]: window["files"] for window in windows}

@@ -10,17 +10,19 @@ import numpy as np
 from dgps.cases import Case
 from harness.archive import Record, write_records
 from harness.case_files import read_cases
+from harness.occasions import occasions
 from harness.scored_case import scored_case
 from scoring.result_format import CHART_PROBABILITIES
-from scoring.scores import PROBABILITIES, SCORES
+from scoring.scores import PROBABILITIES, SCORES, Occasions, coverage_of
 from variants.peers import CannotRun
 from variants.request import Request
 from variants.run import WITHHELD, Forecaster, Timed
 from variants.variant import Variant
 
 
-def _window(case: Case, timed: Timed) -> Record:
-    scored = scored_case(case, timed.paths.levels)
+def _window(case: Case, timed: Timed, special: Occasions | None) -> Record:
+    scored = scored_case(case, timed.paths.levels, occasions=special)
+    flags = special.flags if special else {}
     by_lead = [np.nansum(scored.covered, axis=(1, 2)), np.isfinite(scored.covered).sum(axis=(1, 2))]
     return {
         "window": case.id.number,
@@ -28,6 +30,7 @@ def _window(case: Case, timed: Timed) -> Record:
         "used": timed.paths.used,
         "scores": {name: score.of(scored) for name, score in SCORES.items()},
         "coverage": np.transpose(by_lead).tolist(),
+        "flag_coverage": {name: coverage_of(scored, cells) for name, cells in flags.items()},
         # Only the collector can tell which series are the worst, so it gets them all.
         "series": case.history.names,
         "series_losses": scored.by_series(scored.quantile_loss),
@@ -48,7 +51,7 @@ def _batch(
         if not windows:
             forecaster.warm_up(request, in_full=first_timed)
         try:
-            windows.append(_window(case, forecaster(request)))
+            windows.append(_window(case, forecaster(request), occasions(request)))
         except CannotRun as error:
             if error.__cause__:
                 traceback.print_exception(error.__cause__)

@@ -102,7 +102,8 @@ def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
     assert found["sql"] == pytest.approx(np.nanmean(np.divide(losses, scales)))
     assert found["mase"] == pytest.approx(np.nanmean(np.divide(errors, scales)))
     assert found["wql"] == pytest.approx(sum(losses) / sum(sizes))
-    assert [name for name, value in found.items() if np.isnan(value)] == ["incoherence"]
+    need_inputs = ["incoherence", "holiday_coverage", "flag_coverage", "other_coverage"]
+    assert [name for name, value in found.items() if np.isnan(value)] == need_inputs
 
 
 def test_a_perfect_forecast_of_counts_covers_80_percent():
@@ -156,6 +157,9 @@ def test_series_of_different_periods_have_no_joint_scores():
         "spread_crps",
         "total_crps",
         "incoherence",
+        "holiday_coverage",
+        "flag_coverage",
+        "other_coverage",
     ]
 
 
