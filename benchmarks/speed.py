@@ -1,9 +1,10 @@
 """Measure speed against peers, and store the figures that docs/performance.md shows.
 
-python -m benchmarks.speed [SECTION ...] [--arima FILE] [--monthly FILE]
+python -m benchmarks.speed [SECTION ...] [--arima FILE] [--monthly FILE] [--stores FILE]
 
 Each section that runs replaces its part of paper/speed.json, from which `snakemake tables` writes
-the pages. A run on a file of your own is printed, and not stored.
+the pages. A run with --arima or --monthly is printed, and not stored. The section `stores` is
+stored with the name of its data.
 """
 
 import argparse
@@ -113,6 +114,21 @@ def plus(monthly: Path | None) -> Rows:
             yield {"panel": f"{panel}, horizon 28", "peer": peer, "ours": ours, "theirs": theirs}
 
 
+def stores(file: Path | None) -> Rows:
+    if not find_spec("lightgbm"):
+        sys.exit("the section stores compares with LightGBM; install the extra `lightgbm`")
+    data = f"the first stores of {file.name}" if file else "simulated stores"
+    with _last_release() as library:
+        methods = {
+            "WIRED+": ("plus", ROOT),
+            f"WIRED+ of {_LAST_RELEASE}": ("plus", library),
+            "LightGBM": ("lightgbm", ROOT),
+        }
+        for label, (method, folder) in methods.items():
+            found = _timed("stores", folder, method=method, file=file and str(file), count=200)
+            yield {"method": label, "data": data} | found
+
+
 def wide() -> Rows:
     for series, threads in ((1_000, 2), (1_000, 1), (10_000, 2)):
         size = {"series": series, "rows": 1900, "threads": threads}
@@ -169,6 +185,7 @@ def main() -> None:
     sections: dict[str, Callable[[], Rows]] = {
         "arima": lambda: arima((given.arima or shipped).resolve()),
         "plus": lambda: plus(given.monthly and given.monthly.resolve()),
+        "stores": lambda: stores(given.stores and given.stores.resolve()),
         "wide": wide,
         "cold": cold,
         "scaling": scaling,
@@ -178,9 +195,14 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", help=f"of {', '.join(sections)} (default: all)")
     parser.add_argument("--arima", type=Path, help="series with R's fits, as JSON lines")
     parser.add_argument("--monthly", type=Path, help="a wide CSV for the simulated monthly panel")
+    parser.add_argument("--stores", type=Path, help="Rossmann's daily sales, as a long CSV")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(sections):
         parser.error(f"no section {unknown.pop()}; choose from {', '.join(sections)}")
+    if given.stores and "stores" not in (given.sections or sections):
+        parser.error("--stores applies only to the section stores")
+    if given.stores and not given.stores.is_file():
+        parser.error(f"there is no file {given.stores}")
     _run("-c", "from wired._warm import warm_cache; warm_cache()")
     for name in given.sections or sections:
         table = pd.DataFrame(sections[name]()).round(5)

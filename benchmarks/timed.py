@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 import wired
+from benchmarks import stores as panel
 from wired._types import Floats
 from wired.arima import ArimaFit, auto_arima
 
@@ -114,6 +115,44 @@ def against_ets(file: str | None) -> dict[str, Any]:
         "ours": _seconds(lambda: wired.forecast(data, 12, threads=1).quantiles(), 3),
         "theirs": _seconds(lambda: [AutoETS(12).forecast(x, 12) for x in columns]),
     }
+
+
+def _plus_quantiles(past: pd.DataFrame, covariates: pd.DataFrame) -> Floats:
+    fit = wired.forecast(past, panel.HORIZON, season=panel.SEASON, drivers=covariates, threads=1)
+    table = fit.quantiles(panel.PROBABILITIES)[[f"q{p}" for p in panel.PROBABILITIES]]
+    return table.to_numpy().reshape(past.shape[1], panel.HORIZON, -1).T
+
+
+def _lightgbm_quantiles(past: pd.DataFrame, covariates: pd.DataFrame) -> Floats:
+    from dgps.cases import CaseHistory
+    from dgps.inputs import Inputs
+    from variants.peers import available_peers
+    from variants.peers.known import Known
+    from wired.data.drivers import Driver
+
+    tables = {name: panel.wide(covariates, name) for name in panel.COVARIATES}
+    inputs = Inputs(tuple(Driver(name, table.to_numpy()) for name, table in tables.items()))
+    history = CaseHistory(
+        past.to_numpy(), past.index.to_numpy(), list(past), "additive", panel.SEASON, inputs=inputs
+    )
+    known = Known.of(history, pd.DatetimeIndex(past.index), panel.HORIZON)
+    peer, rng = available_peers()["LightGBM"], np.random.default_rng(0)
+    paths = peer.forecast(past, panel.HORIZON, 1000, rng, panel.SEASON, known)
+    return np.quantile(paths, panel.PROBABILITIES, axis=1)
+
+
+def stores(method: str, file: str | None, count: int) -> dict[str, float]:
+    """Seconds for a fit and quantiles of the stores' last window, and the SQL of those."""
+    long = panel.read_stores(file, count) if file else panel.simulated_stores(count)
+    sales, covariates = panel.wide(long, "y"), long.drop(columns="y")
+    past = sales.iloc[: -panel.HORIZON]
+    quantiles_of = {"plus": _plus_quantiles, "lightgbm": _lightgbm_quantiles}[method]
+    few = past.iloc[:, :3]
+    quantiles_of(few, covariates[covariates["unique_id"].isin(few.columns)])
+    found: list[Floats] = []
+    seconds = _seconds(lambda: found.append(quantiles_of(past, covariates)))
+    sql = panel.scaled_quantile_loss(found[0], sales.to_numpy())
+    return {"stores": past.shape[1], "rows": len(past), "seconds": seconds, "sql": sql}
 
 
 if __name__ == "__main__":
