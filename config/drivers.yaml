@@ -6,3 +6,5 @@ tasks:
   - {name: drivers, data: 'simulated:drivers', windows: 240}
   - {name: campaigns, data: 'simulated:campaigns', windows: 60}
   - {name: useless_drivers, data: 'simulated:useless_drivers', windows: 40}
+  # Its kinds of driver are kept out of all tuning.
+  - {name: held_out_drivers, data: 'simulated:held_out_drivers', windows: 60}

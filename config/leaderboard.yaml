@@ -69,9 +69,8 @@ tasks:
      mov_change, precipitation, shutdown, snow, user_activity_1, user_activity_2], horizon: 61, windows: 5, season: 7}
   - {name: fev/rohlik_orders_1W, dataset: rohlik_orders, data: rohlik_orders_1W.csv.gz, drivers: [holiday,
      school_holidays, shops_closed, winter_school_holidays], indicators: *rohlik_past, horizon: 8, windows: 5, season: 1}
-  # The leaderboard has ten windows, which take too long while drivers are slow.
-  - {name: 'fev/rossmann_1D, last window', dataset: rossmann, data: rossmann_1D.csv.gz, drivers: [DayOfWeek, Open,
-     Promo, SchoolHoliday, StateHoliday], indicators: [Customers], horizon: 48, windows: 1, season: 7}
+  - {name: fev/rossmann_1D, dataset: rossmann, data: rossmann_1D.csv.gz, drivers: [DayOfWeek, Open,
+     Promo, SchoolHoliday, StateHoliday], indicators: [Customers], horizon: 48, windows: 10, season: 7}
   - {name: fev/rossmann_1W, dataset: rossmann, data: rossmann_1W.csv.gz, drivers: [Open, Promo, SchoolHoliday, StateHoliday],
      indicators: [Customers], horizon: 13, windows: 8, season: 1}
   - {name: gift/saugeen/D/short, dataset: saugeen, data: saugeen_D.csv.gz, horizon: 30, windows: 20, season: 1}

@@ -16,6 +16,8 @@ SIMULATED: dict[str, Process] = {
     "drivers": DriverProcess(),
     "useless_drivers": DriverProcess(("useless",)),
     "campaigns": DriverProcess(("campaign",)),
+    # Kept out of all training and tuning of WIRED+, so that it remains a test.
+    "held_out_drivers": DriverProcess(("index", "yearly_event")),
     "cointegrated_pair": spreads.cointegrated_pair,
     "drifting_spread": spreads.drifting_spread,
     "common_trend": spreads.common_trend,
