@@ -4,92 +4,115 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wired._types import Floats, Ints, Mask
+from wired._types import Floats, Ints
 from wired.distributions.knots import KNOT_SCORES, MEDIAN
-from wired.effects.design import DesignMatrix
+from wired.effects.candidates import Design
+from wired.effects.closures import with_closures
+from wired.effects.columns import Source
 from wired.effects.link import Link
-from wired.effects.noise import Noise
+from wired.effects.series_fit import SeriesFit, T
 
-# The surprises of past event days were fitted, so future ones have this many times the variance.
-_EVENT_DAY_WIDENING = 1.3
+# Beyond a driver's past range, the standard deviation of its effect is this share of the further
+# effect that a straight line would give.
+_NOVELTY_DOUBT = 0.5
+# All effects together go beyond their past range by at most this many times its width.
+_REACH = 2.0
 
 
 @dataclass(frozen=True)
 class Adjustment:
-    history: Floats  # what the experts see
+    """Arrays start with the steps."""
+
     link: Link
-    base: float  # its recent mean
-    effects: Floats  # step x 1, on the link's scale
+    effects: Floats  # on the link's scale
     deviations: Floats  # their standard deviations
+    common: Floats  # the part of those that moves all steps at once, over the series' own noise
+    narrowing: Floats  # of the spread on the link's scale, as larger counts are less noisy
+    own_knots: Floats  # knot: the regression's own forecast
+    own_weight: Floats
+    closed: Floats  # the probability of a zero
+    parts: dict[Source, Floats]  # of the effects
+    closed_by: dict[Source, Floats]  # 1 at the steps that it closes
 
     def restored(self, knots: Floats) -> Floats:
         """Step x knot. The effects' variance adds to each quantile's squared distance."""
-        low, medians, high = (
-            self.link.restored(knots[:, [MEDIAN]], self.effects + side * self.deviations, self.base)
-            for side in (-1, 0, 1)
-        )
-        distances = self.link.restored(knots, self.effects, self.base) - medians
-        return medians + np.sign(KNOT_SCORES) * np.hypot(distances, (high - low) / 2 * KNOT_SCORES)
+        effects, middle = self.effects[:, None], knots[:, [MEDIAN]]
+        medians = self.link.restored(middle, effects)
+        doubts = self.link.restored(middle, effects + self.deviations[:, None] * KNOT_SCORES)
+        distances = (self.link.restored(knots, effects) - medians) * self.narrowing[:, None]
+        knots = medians + np.sign(KNOT_SCORES) * np.hypot(distances, doubts - medians)
+        knots += self.own_weight[:, None] * (self.own_knots - knots)
+        return with_closures(knots, self.closed) if self.closed.any() else knots
 
 
-def _event_days(design: DesignMatrix, coefficients: Floats) -> list[Mask]:
-    """Disjoint masks of the kinds of event days: holidays, and the yearly peaks that were kept."""
-    kept, kinds = np.bincount(design.groups, np.abs(coefficients)) > 0, []
-    taken = np.zeros(design.columns.shape[1], dtype=bool)
-    for block, used in zip(design.blocks, kept, strict=True):
-        if block.event_days is not None and (used or block.kind == "holiday"):
-            kinds.append(block.event_days & ~taken)
-            taken |= block.event_days
-    return kinds
+def without_effects(fit: SeriesFit, levels: Floats) -> Floats:
+    """The past `levels` as the experts see them.
 
-
-def _excess(
-    rest: Floats, noise: Noise, kinds: list[Mask], closed: Mask, fitted: slice, shift: int
-) -> tuple[Floats, Floats]:
-    """What to take off the fitted rows, and the further variance of every row.
-
-    On each kind of event day, surprises are cut to the size that they have `shift` rows earlier.
-    Closed rows say nothing of the level, and lose all of theirs.
+    On a row that the effects make noisier, the surprise is cut to the size that it would have had
+    without them. So a closed row or an erratic holiday disturbs neither level nor spread.
     """
-    cut, variances = np.zeros(len(rest)), np.zeros(len(closed))
-    special = np.any([closed, *kinds], axis=0)[fitted] & noise.seen
-    if not special.any():
-        return cut, variances
-    surprises = noise.surprises(rest, special)
-    ordinary = np.roll(special, -shift) & ~special & noise.seen
-    usual = noise.surprises(rest - surprises, ordinary) if kinds and ordinary.any() else cut
-    for kind in kinds:
-        event_rows = kind[fitted] & noise.seen & ~closed[fitted]
-        like = np.roll(kind[fitted], -shift) & ordinary
-        if event_rows.any() and like.any():
-            wide, plain = np.mean(surprises[event_rows] ** 2) + 1e-300, np.mean(usual[like] ** 2)
-            cut[event_rows] = surprises[event_rows] * max(1 - np.sqrt(plain / wide), 0.0)
-            variances[kind] = max(_EVENT_DAY_WIDENING * wide - plain, 0.0)
-    return np.where(closed[fitted], surprises, cut), variances
+    rows, link, filtered = len(levels), fit.link, fit.filter
+    effects = fit.parts[:rows, 1:].sum(axis=1)
+    expected = fit.expected[:rows]
+    usual = filtered.state_variances[:rows] + filtered.noise.white
+    noisier = usual + link.count_noise(expected + effects) + fit.event_variances[:rows]
+    kept = np.sqrt(np.minimum((usual + link.count_noise(expected)) / noisier, 1))
+    plain, expected = link.without(levels, effects), link.for_experts(expected)
+    # Zeros stay zeros where little is at stake, since the experts count them.
+    kept[(levels == 0) & (kept > 0.7)] = 1
+    closed = ~np.isnan(levels) & ~fit.problem.seen[:rows] & (levels == 0)
+    kept[closed] = 0
+    out = np.where(kept < 1, expected + kept * (plain - expected), plain)
+    if T("NAN", 1):
+        closed[-1] = False
+        out[closed] = np.nan
+    return out
 
 
-def adjust(
-    levels: Floats,
-    design: DesignMatrix,
-    coefficients: Floats,
-    variances: Floats,
-    link: Link,
-    noise: Noise,
-    steps: Ints,
-    shift: int,
-) -> Adjustment:
-    """`variances` are those of the effects at `steps`, which are columns of the design."""
-    rows, effects = len(levels), coefficients @ design.columns
-    fitted = slice(rows - len(noise.seen), rows)
-    rest = link.forward(levels) - effects[:rows]
-    recent = rest[~np.isnan(rest)][-max(shift, len(noise.seen) // 10) :]
-    base = float(link.for_experts(recent).mean()) or link.unit
-    closed, kinds = link.closed(effects, base), _event_days(design, coefficients)
-    cut, further = _excess(np.nan_to_num(rest[fitted]), noise, kinds, closed, fitted, shift)
-    history = link.without(levels, effects[:rows], base)
-    rest[fitted] -= cut
-    remade = closed[:rows].copy()
-    remade[fitted] |= (cut != 0) & (history[fitted] != 0)
-    history[remade] = link.for_experts(rest[remade])
-    deviations = np.sqrt(variances + further[steps])
-    return Adjustment(history, link, base, effects[steps, None], deviations[:, None])
+def adjustment(fit: SeriesFit, design: Design, parts: dict[Source, Floats], leads: Ints) -> Adjustment:
+    """`parts` has each source's effect on every row."""
+    assert fit.posterior is not None
+    rows, link, filtered = fit.problem.rows, fit.link, fit.filter
+    steps, total = rows - 1 + leads, fit.parts[:, 1:].sum(axis=1)
+    past = total[:rows][fit.problem.seen[:rows]]
+    inside, reach = np.clip(total[steps], past.min(), past.max()), _REACH * max(np.ptp(past), fit.unit)
+    effects = inside + reach * np.tanh((total[steps] - inside) / reach)
+
+    # An error in a coefficient cancels as far as the future resembles the latest rows.
+    active = fit.posterior.active
+    new = filtered.innovations(fit.columns.values.take(active, axis=1), np.ones(len(total)))[steps]
+    of_effects = new * ~fit.columns.of_kind("baseline")[active]
+    shared = of_effects @ fit.posterior.covariance
+    doubts = np.zeros(len(steps))
+    for source, driver in design.drivers.items():
+        if source in parts:
+            doubts = np.hypot(doubts, _NOVELTY_DOUBT * driver.novelty[steps] * np.ptp(parts[source][:rows]))
+    further = doubts**2 + fit.event_variances[steps]
+    variances = np.maximum(np.einsum("hk,hk->h", shared, of_effects), 0) + further
+
+    baseline = fit.expected[steps]
+    state, white = filtered.state_variances[steps], filtered.noise.white
+    usual, counted = (state + white + link.count_noise(baseline + e) for e in (0, effects))
+    spread = fit.inflation * fit.spreads[steps] ** (2 * T("ASP", 1))
+    own = state * spread + white * (spread - 1) + further
+    own += np.einsum("hk,hk->h", new @ fit.posterior.covariance, new)
+    own_knots = link.quantiles(baseline + effects, own, white)
+
+    closures = design.closures
+    closed_by: dict[Source, Floats] = {}
+    for number, (source, _) in enumerate(closures.flags):
+        closed_by[source] = closed_by.get(source, 0) + (closures.causes[steps] == number)
+    bounded = np.divide(effects, total[steps], out=np.ones(len(steps)), where=total[steps] != 0)
+    sums = shared @ of_effects.sum(axis=0) + doubts * doubts.sum()
+    return Adjustment(
+        link,
+        effects,
+        np.sqrt(variances),
+        sums / np.sqrt(max(sums.sum(), 1e-300) * counted),
+        np.sqrt(counted / usual),
+        own_knots,
+        np.full(len(steps), T("OWN", 0.5)),
+        closures.probabilities[steps],
+        {source: part[steps] * bounded for source, part in parts.items()},
+        closed_by,
+    )

@@ -12,13 +12,13 @@ from scipy.ndimage import binary_propagation, uniform_filter1d
 from wired._types import Floats, Ints, Mask
 from wired.data.calendar.base import DAY
 from wired.data.calendar.months import month_of
-from wired.effects.design import Block, harmonics
-from wired.effects.holiday_blocks import month_starts, weekdays
+from wired.effects.columns import Block, Source, harmonics
+from wired.effects.holiday_columns import month_starts, weekdays
 from wired.numerics.averages import phase_means, weighted_mean
 
-# The log Bayes factors that these days need are high, since a search of the same rows picked them.
-_MONTH_EVIDENCE = 6.0
-_YEAR_EVIDENCE = 8.0
+# The prior log odds of these days are lower by so much, since a search of the same rows picked them.
+_MONTH_EVIDENCE = 3.0
+_YEAR_EVIDENCE = 4.0
 # Normal scores that the search needs of a day of the month, of the year, and next to the latter.
 _MONTH_SCORE = 4.0
 _YEAR_SCORE = 5.0
@@ -89,33 +89,24 @@ class Patterns:
     def _month_blocks(self, days: Ints) -> list[Block]:
         if not self.month_days.any():
             return []
-        columns, evidence = _month_days(days).astype(float), _MONTH_EVIDENCE
+        columns, odds = 1.0 * _month_days(days), -_MONTH_EVIDENCE
         since, until = _in_month(days)
-        waves = harmonics(since / (since + until + 1) * 30, 30, 3)
-        chosen = np.flatnonzero(self.month_days)
-        means = columns[chosen] / np.maximum(columns[chosen].sum(axis=1, keepdims=True), 1)
-        names = [_MONTH_DAYS[k] for k in chosen]
+        waves = harmonics(since / (since + until + 1) * 30, 30, 1, 3)
         blocks = [
-            Block("calendar", part, evidence, dict(zip(names, means @ part.T, strict=True)))
-            for part in (columns[:31] - 1 / 31, waves)
+            Block(Source("calendar", _MONTH_DAYS[k]), columns[[k]], True, odds=odds)
+            for k in np.flatnonzero(self.month_days)
         ]
-        return blocks + [
-            Block("calendar", columns[[k]], evidence, {_MONTH_DAYS[k]: np.ones(1)}) for k in chosen
-        ]
+        others = Source("calendar", "course of the month")
+        return blocks + [Block(others, x, True, True, odds) for x in (columns[:31] - 1 / 31, waves)]
 
     def _year_blocks(self, dates: Ints, holidays: Mask) -> list[Block]:
         taken = 2 * np.bincount(dates, holidays, 366) > np.bincount(dates, minlength=366)
         peak_days, blocks = np.flatnonzero(self.year_scores), []
         for run in np.split(peak_days, np.flatnonzero(np.diff(peak_days) > 1) + 1):
             if len(run := run[~taken[run]]):
-                columns, peak = run[:, None] == dates, np.abs(self.year_scores[run]).argmax()
-                name = f"{_LEAP_YEAR[run[peak]].day} {_LEAP_YEAR[run[peak]].month_name()}"
-                contrasts, evidence = {name: np.eye(len(run))[peak]}, _YEAR_EVIDENCE
-                blocks.append(
-                    Block(
-                        "calendar", 1.0 * columns, evidence, contrasts, False, columns.any(axis=0)
-                    )
-                )
+                peak = _LEAP_YEAR[run[np.abs(self.year_scores[run]).argmax()]]
+                source = Source("calendar", f"{peak.day} {peak.month_name()}")
+                blocks.append(Block(source, 1.0 * (run[:, None] == dates), True, True, -_YEAR_EVIDENCE))
         return blocks
 
 

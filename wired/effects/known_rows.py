@@ -81,8 +81,8 @@ class KnownRows:
     observed: Mask  # row x series
     places: Ints  # row
     ends: Ints  # series: the place of its last value
-    past_days: Ints | None  # row, where there are dates
-    future_days: Ints | None  # series x step
+    past_ticks: Ints | None  # row: by the wall clock, where there are dates
+    future_ticks: Ints | None  # series x step
     drivers: tuple[Driver, ...]  # each row x series
     ahead: tuple[Floats, ...]  # for each driver, series x step
 
@@ -90,11 +90,11 @@ class KnownRows:
     def of(cls, panel: Panel, grid: Grid) -> "KnownRows":
         """Refuses drivers that lack a future value, and warns of missing past ones."""
         given, (rows, series), observed = panel.known.drivers, panel.levels.shape, panel.observed
-        past_days = future_days = None
+        past_ticks = future_ticks = None
         if panel.dates is not None and grid.dates is not None:
-            past_days, future_days = day_numbers(panel.dates), day_numbers(grid.dates)
-            future_days = np.broadcast_to(
-                future_days.reshape(-1, grid.leads.shape[1]), grid.leads.shape
+            past_ticks, future_ticks = (as_ticks(d.tz_localize(None)) for d in (panel.dates, grid.dates))
+            future_ticks = np.broadcast_to(
+                future_ticks.reshape(-1, grid.leads.shape[1]), grid.leads.shape
             )
         drivers, ahead = [], []
         if given is not None:
@@ -108,7 +108,7 @@ class KnownRows:
         for driver in drivers:
             _check_past(observed, driver)
         return cls(
-            observed, grid.places, grid.ends, past_days, future_days, tuple(drivers), tuple(ahead)
+            observed, grid.places, grid.ends, past_ticks, future_ticks, tuple(drivers), tuple(ahead)
         )
 
     def select(self, series: Ints) -> "KnownRows":
@@ -116,7 +116,7 @@ class KnownRows:
             self,
             observed=self.observed[:, series],
             ends=self.ends[series],
-            future_days=None if self.future_days is None else self.future_days[series],
+            future_ticks=None if self.future_ticks is None else self.future_ticks[series],
             drivers=tuple(replace(d, values=d.values[:, series]) for d in self.drivers),
             ahead=tuple(values[series] for values in self.ahead),
         )
@@ -125,13 +125,18 @@ class KnownRows:
         """One driver's values on all of the series' rows, however old."""
         return self.drivers[number].values[self.observed[:, series], series]
 
+    def ticks(self, series: int, rows: int, leads: Ints) -> Ints:
+        """The time of the series' last `rows` places, and of those up to its last lead."""
+        assert self.past_ticks is not None and self.future_ticks is not None
+        end = self.ends[series]
+        known = self.observed[:, series]
+        places = np.append(self.places[known], end + leads)
+        ticks = np.append(self.past_ticks[known], self.future_ticks[series])
+        between = np.interp(end + np.arange(1 - rows, leads[-1] + 1), places, ticks - ticks[0])
+        return ticks[0] + between.round().astype(int)
+
     def days(self, series: int, rows: int, leads: Ints) -> Ints:
-        """The day of the series' last `rows` places, and of those up to its last lead."""
-        assert self.past_days is not None and self.future_days is not None
-        observed, end = self.observed[:, series], self.ends[series]
-        places = np.append(self.places[observed], end + leads)
-        days = np.append(self.past_days[observed], self.future_days[series])
-        return np.interp(end + np.arange(1 - rows, leads[-1] + 1), places, days).round().astype(int)
+        return self.ticks(series, rows, leads) // DAY
 
     def values(self, number: int, series: int, rows: int, leads: Ints) -> Floats:
         """The same for one driver. Numbers are interpolated, and a missing category is NaN."""

@@ -1,146 +1,243 @@
-"""The errors of the effects' regression: seasonal means and an autoregression with a unit root.
+"""What a series does apart from its regressors: a state space model, and its Kalman filter.
 
-Filtering both sides by this model (prewhitening) keeps a trend or a season that a series shares
-with a driver from being taken for an effect.
+    u_t = level_t + cycle_t + short_t + long_t + e_t,    Var e_t = white + extra_t
+
+The level is a random walk and the cycle an AR(1). Each phase of the short and of the long season
+has an AR(1) of its own from one cycle to the next, which the filter treats as independent of the
+other states. `extra` is known: it is the noise of counts, and of days with large effects.
+
+Filtering the regressors alike (prewhitening) keeps a trend, or a peak of every year, that a series
+merely shares with a driver from being taken for an effect.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
-from scipy.sparse.linalg import LinearOperator, cg
 
 from wired._types import Floats, Mask
-from wired.data.seasons import Seasons
-from wired.numerics.averages import local_spread, phase_means
+from wired.numerics.compiled import kernel
 
-# Errors beyond this many local mean sizes count in proportion, not squared.
-_EFFECT_HUBER = 1.25
-# The filter assumes zeros before the first row, so the mean of this many first rows is taken off.
-_START_ROWS = 4
-
-
-def _convolve(values: Floats, kernels: Floats) -> Floats:
-    """Along the last axis, with zeros before the first row."""
-    rows = values.shape[-1]
-    length = fft.next_fast_len(rows + kernels.shape[-1], real=True)
-    return fft.irfft(fft.rfft(values, length) * fft.rfft(kernels, length), length)[..., :rows]
-
-
-def _kernels(rows: int, seasons: Seasons, lead: int) -> Floats:
-    """Regressor x lag, from lag `lead` on. Each sums to zero, so a filter ignores the level."""
-    means = [[lead + 1], [lead + 2]] * (rows >= 40) + [
-        list(range(lead, lead + width)) for width in (4, 12, 48, 192) if 2.5 * width <= rows
-    ]
-    pairs = [([lead], lags) for lags in means]
-    for period in seasons.whole:
-        first = -(-lead // period)
-        for cycles in (1, 6):
-            if period * (first + cycles + 0.5) <= rows and period > 3:
-                lags = period * np.arange(first, first + cycles)
-                pairs += [(list(lags), list(lags + lead))]
-                pairs += [(list(lags + 1), list(lags))] * (rows >= 200 and lead > 1)
-                pairs += [(list(lags - 1), list(lags))] * (rows >= 200 and first * period > lead)
-    kernels = np.zeros((len(pairs), max(max(*plus, *minus) for plus, minus in pairs) + 1))
-    for kernel, (plus, minus) in zip(kernels, pairs, strict=True):
-        kernel[plus] += 1 / len(plus)
-        kernel[minus] -= 1 / len(minus)
-    return kernels
+# The parameters are the logarithms of five variances, and the logits of two persistences.
+_WHITE, _LEVEL, _CYCLE, _SHORT, _LONG, _CYCLE_DECAY, _SEASON_DECAY = range(7)
+# The prior medians of the variances, as shares of that of a change, and of the persistences.
+_PRIOR_SHARES = np.array([0.3, 0.01, 0.2, 0.02, 0.02])
+_PRIOR_LOGITS = np.array([1.0, 2.5])
+_PRIOR_SPREADS = np.array([3.0, 3.0, 3.0, 3.0, 3.0, 1.5, 1.5])
+# The level's variance before the first row, as a multiple of that of a change.
+_DIFFUSE = 1e7
+# The parameters are estimated on this many rows, or on this many cycles of the longer season.
+_ROWS, _CYCLES = 1_000, 2.5
+# What `_filter` records of each row.
+_PREDICTED, _STATE, _WEIGHT, _GAINS = range(4)
 
 
-def _fixed_period(count: int, seasons: Seasons) -> int:
-    """The longest whole period whose phases have enough values for a mean each."""
-    enough = {seasons.short: 2.5, seasons.long: 8.0}
-    return max((p for p in seasons.whole if count >= enough.get(p, np.inf) * p), default=1)
+@kernel
+def _filter(
+    values: Floats,
+    extra: Floats,
+    limits: Floats,
+    parameters: Floats,
+    diffuse: float,
+    short: Floats,
+    long: Floats,
+    record: Floats,
+) -> float:
+    """Huber's loss of the filter. An error beyond its limit, in standard deviations, counts less.
+
+    `short` and `long` are room for each phase's mean and variance. `record` gets each row's
+    prediction, the variance of its state, its weight and the four gains.
+    """
+    white, walk, cycle_size = np.exp(parameters[0]), np.exp(parameters[1]), np.exp(parameters[2])
+    short_size = np.exp(parameters[3]) * (len(short) > 1)
+    long_size = np.exp(parameters[4]) * (len(long) > 1)
+    decay, keep = 1 / (1 + np.exp(-parameters[5])), 1 / (1 + np.exp(-parameters[6]))
+    for phase in range(len(short)):
+        short[phase, 0], short[phase, 1] = 0.0, short_size
+    for phase in range(len(long)):
+        long[phase, 0], long[phase, 1] = 0.0, long_size
+    level = cycle = covariance = loss = 0.0
+    level_variance, cycle_variance, product, unit = diffuse, cycle_size, 1.0, 1 / (white + walk)
+    i = j = 0
+    for t in range(len(values)):
+        predicted = level + cycle + short[i, 0] + long[j, 0]
+        on_level, on_cycle = level_variance + covariance, cycle_variance + covariance
+        state = on_level + on_cycle + short[i, 1] + long[j, 1]
+        variance, error, weight = state + white + extra[t], values[t] - predicted, 0.0
+        if error == error:
+            weight = 1 / variance
+            square, product = error * error * weight, product * variance * unit
+            if square > limits[t] * limits[t]:
+                size = np.sqrt(square)
+                square, weight = (2 * size - limits[t]) * limits[t], weight * limits[t] / size
+            # A logarithm for every row would take most of the time.
+            loss += square - np.log(unit)
+            if not 1e-100 < product < 1e100:
+                loss, product = loss + np.log(product), 1.0
+        else:
+            error = 0.0
+        record[t, 0], record[t, 1], record[t, 2] = predicted, state, weight
+        record[t, 3], record[t, 4] = on_level * weight, on_cycle * weight
+        record[t, 5], record[t, 6] = short[i, 1] * weight, long[j, 1] * weight
+        level += record[t, 3] * error
+        cycle = decay * (cycle + record[t, 4] * error)
+        level_variance += walk - record[t, 3] * on_level
+        covariance = decay * (covariance - record[t, 3] * on_cycle)
+        cycle_variance -= record[t, 4] * on_cycle + cycle_size
+        cycle_variance = cycle_size + decay * decay * cycle_variance
+        short[i, 0] = keep * (short[i, 0] + record[t, 5] * error)
+        short[i, 1] = short_size + keep * keep * (short[i, 1] * (1 - record[t, 5]) - short_size)
+        long[j, 0] = keep * (long[j, 0] + record[t, 6] * error)
+        long[j, 1] = long_size + keep * keep * (long[j, 1] * (1 - record[t, 6]) - long_size)
+        i, j = (i + 1) * (i + 1 < len(short)), (j + 1) * (j + 1 < len(long))
+    return (loss + np.log(product)) / 2
+
+
+@kernel
+def _estimate(
+    values: Floats,
+    extra: Floats,
+    limits: Floats,
+    parameters: Floats,
+    diffuse: float,
+    short: Floats,
+    long: Floats,
+    record: Floats,
+    prior: Floats,
+    spreads: Floats,
+    steps: Floats,
+) -> None:
+    """Move each of the `parameters` by each of the `steps`, for as long as the posterior rises."""
+    best = _filter(values, extra, limits, parameters, diffuse, short, long, record)
+    for step in steps:
+        for k in range(len(parameters)):
+            move, tries = step * spreads[k], 0
+            while spreads[k] > 0 and tries < 5:
+                parameters[k] += move
+                loss = _filter(values, extra, limits, parameters, diffuse, short, long, record)
+                penalty = move * (parameters[k] - move / 2 - prior[k]) / spreads[k] ** 2.0
+                tries += 1
+                if loss + penalty < best - 1e-6:
+                    best = loss
+                    continue
+                parameters[k] -= move
+                if tries > 1:
+                    break
+                move = -move
+
+
+@kernel
+def _innovations(
+    columns: Floats,
+    gains: Floats,
+    scales: Floats,
+    decay: float,
+    keep: float,
+    short: int,
+    long: int,
+    origins: Mask,
+    errors: Floats,
+) -> None:
+    """Fill `errors` with the filter's errors of row x column values, each row times its scale.
+
+    The level and the cycle are predicted from the latest of the `origins`, which precede their rows.
+    """
+    rows, count = columns.shape
+    level, cycle, held, fading = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    shorts, longs = np.zeros((short, count)), np.zeros((long, count))
+    for t in range(rows):
+        row, out, by_short, by_long = columns[t], errors[t], shorts[t % short], longs[t % long]
+        to_level, to_cycle, to_short, to_long = gains[t, 3], gains[t, 4], gains[t, 5], gains[t, 6]
+        scale, fresh = scales[t], 1.0 * origins[t]
+        for k in range(count):
+            held[k] += fresh * (level[k] - held[k])
+            fading[k] = fresh * cycle[k] + (1 - fresh) * decay * fading[k] + 1e-100
+            out[k] = (row[k] - held[k] - fading[k] - by_short[k] - by_long[k]) * scale
+        for k in range(count):
+            error = row[k] - level[k] - cycle[k] - by_short[k] - by_long[k]
+            level[k] += to_level * error
+            # Without the last term, a state that fades would turn subnormal, which is slow.
+            cycle[k] = decay * (cycle[k] + to_cycle * error) + 1e-100
+            by_short[k] = keep * (by_short[k] + to_short * error)
+            by_long[k] = keep * (by_long[k] + to_long * error)
 
 
 @dataclass(frozen=True)
 class Noise:
-    """u_t = (mean of its phase) - sum_{i>0} kernel_i u_{t-i} + e_t / sqrt(weights_t)."""
+    parameters: Floats
+    periods: tuple[int, int]  # of the short and the long season, or 1
 
-    seen: Mask
-    period: int
-    kernel: Floats
-    weights: Floats
-
-    @classmethod
-    def random_walk(cls, seen: Mask, seasons: Seasons) -> "Noise":
-        weights = np.append(0.0, seen[1:])
-        return cls(seen, _fixed_period(int(seen.sum()), seasons), np.array([1.0, -1.0]), weights)
+    def _room(self, rows: int) -> tuple[Floats, Floats, Floats]:
+        short, long = (np.empty((period, 2)) for period in self.periods)
+        return short, long, np.empty((rows, _GAINS + 4))
 
     @property
-    def freedom(self) -> float:
-        return float(np.count_nonzero(self.weights) - self.period - 2)
+    def white(self) -> float:
+        return float(np.exp(self.parameters[_WHITE]))
 
-    def _centred(self, values: Floats, weights: Floats | Mask) -> Floats:
-        """Column x row, less each phase's weighted mean."""
-        columns, rows = values.shape
-        whole = rows - rows % self.period
-        cycles = weights[:whole].reshape(-1, self.period).astype(float)
-        sums = np.einsum("kcp,cp->kp", values[:, :whole].reshape(columns, -1, self.period), cycles)
-        totals = cycles.sum(axis=0)
-        sums[:, : rows - whole] += values[:, whole:] * weights[whole:]
-        totals[: rows - whole] += weights[whole:]
-        return values - np.tile(sums / (totals + 1e-300), rows // self.period + 1)[:, :rows]
+    @property
+    def _diffuse(self) -> float:
+        return _DIFFUSE * float(np.exp(self.parameters[:_CYCLE_DECAY]).sum())
 
-    def _prepared(self, values: Floats) -> Floats:
-        """Without the season, bridged across gaps, and near zero at the start."""
-        values = self._centred(values, self.seen)
-        if not self.seen.all():
-            known, gaps = np.flatnonzero(self.seen), np.flatnonzero(~self.seen)
-            before, after = (known.take(known.searchsorted(gaps) + k, mode="clip") for k in (-1, 0))
-            share = (gaps - before) / np.maximum(after - before, 1)
-            values[:, gaps] = values[:, before] * (1 - share) + values[:, after] * share
-        return values - values[:, :_START_ROWS].mean(axis=1, keepdims=True)
+    @classmethod
+    def fitted(
+        cls,
+        values: Floats,
+        extra: Floats,
+        limits: Floats,
+        periods: tuple[int, int],
+        least: float,
+        start: "Noise | None" = None,
+    ) -> "Noise":
+        """The posterior mode, sought near `start` if there is one. `values` are NaN in gaps.
 
-    def innovations(self, values: Floats) -> Floats:
-        """Column x row: what each would add to e_t / sqrt(weights_t). It is linear in them."""
-        return self._centred(_convolve(self._prepared(values), self.kernel), self.weights)
+        The variance of a change is taken to be at least `least`.
+        """
+        seen = np.flatnonzero(~np.isnan(values))
+        seen = seen[-round(max(_ROWS, _CYCLES * max(periods))) :]
+        change = max(1.5 * np.abs(np.diff(values[seen])).mean() ** 2, least)
+        prior = np.append(np.log(_PRIOR_SHARES * change), _PRIOR_LOGITS)
+        spreads = _PRIOR_SPREADS.copy()
+        spreads[[_SHORT, _LONG, _SEASON_DECAY]] *= np.array([*periods, periods[0]]) > 1
+        noise = cls(prior.copy() if start is None else start.parameters.copy(), periods)
+        rows = slice(seen[0], seen[-1] + 1)
+        data = values[rows] - values[seen[0]], extra[rows], limits[rows]
+        steps = np.array([0.6, 0.25] if start is None else [0.3, 0.12])
+        room = noise._room(len(data[0]))
+        _estimate(*data, noise.parameters, noise._diffuse, *room, prior, spreads, steps)
+        return noise
 
-    def whitened(self, values: Floats) -> Floats:
-        return self.innovations(values) * np.sqrt(self.weights)
-
-    def fitted_to(self, rest: Floats, seasons: Seasons, lead: int = 1) -> "Noise":
-        """Ridge regression of the changes of `rest` on its past, then Huber weights."""
-        values, usable = self._prepared(rest[None])[0], self.weights > 0
-        kernels = _kernels(len(rest), seasons, lead)
-        change = np.zeros(kernels.shape[1])
-        change[[0, lead]] = 1, -1
-        regressors = _convolve(values, np.vstack([change, kernels]))
-        regressors = self._centred(regressors, self.weights)
-        gram = regressors * self.weights @ regressors.T
-        ridge = np.diag(gram.diagonal()[1:] * 0.5 / usable.sum() + 1e-200)
-        slopes = np.linalg.solve(gram[1:, 1:] + ridge, gram[1:, 0])
-        kernel = change - slopes @ kernels
-        errors = regressors[0] - slopes @ regressors[1:]
-        return Noise(self.seen, self.period, kernel, _weights(errors, usable, seasons))
-
-    def surprises(self, rest: Floats, rows: Mask) -> Floats:
-        """How far `rest` lies, on these `rows`, from what the others before and after imply."""
-
-        def pull(errors: Floats) -> Floats:
-            return _convolve((errors * self.seen)[::-1], self.kernel)[::-1][rows]
-
-        def placed(shifts: Floats) -> Floats:
-            full = np.zeros(len(rest))
-            full[rows] = shifts
-            return full
-
-        def normal(shifts: Floats) -> Floats:
-            return pull(_convolve(placed(shifts), self.kernel)) + 1e-4 * shifts
-
-        size = int(rows.sum())
-        operator = LinearOperator((size, size), normal, dtype=float)
-        return placed(cg(operator, pull(self.innovations(rest[None])[0]), rtol=1e-3, maxiter=60)[0])
+    def filtered(self, values: Floats, extra: Floats, limits: Floats) -> "Filter":
+        """Rows to be forecast are gaps at the end."""
+        room, first = self._room(len(values)), values[np.isnan(values).argmin()]
+        loss = _filter(values - first, extra, limits, self.parameters, self._diffuse, *room)
+        room[2][:, _PREDICTED] += first
+        return Filter(self, room[2], loss)
 
 
-def _weights(errors: Floats, usable: Mask, seasons: Seasons) -> Floats:
-    """One over the error's local and seasonal variance, less for outliers."""
-    scale = np.abs(errors[usable]).mean() + 1e-12
-    errors, usable, period = errors[None] / scale, usable[None], round(seasons.short)
-    spread = local_spread(errors, usable)
-    if 1 < period <= usable.sum() / 20:
-        spread *= 0.25 + 0.75 * phase_means(np.minimum(np.abs(errors) / spread, 5), usable, period)
-    spread = np.maximum(spread, 1e-3)
-    huber = np.minimum(_EFFECT_HUBER * spread / (np.abs(errors) + 1e-300), 1)
-    return (usable * huber / (scale * spread) ** 2)[0]
+@dataclass(frozen=True)
+class Filter:
+    noise: Noise
+    record: Floats
+    loss: float
+
+    @property
+    def predictions(self) -> Floats:
+        """Of each row, from the values before it."""
+        return self.record[:, _PREDICTED]
+
+    @property
+    def state_variances(self) -> Floats:
+        return self.record[:, _STATE]
+
+    @property
+    def weights(self) -> Floats:
+        """One over the variance of each row's error: less for an outlier, and zero in a gap."""
+        return self.record[:, _WEIGHT]
+
+    def innovations(self, columns: Floats, scales: Floats, origins: Mask | None = None) -> Floats:
+        """Row x column: each less what the filter predicts of it, times the row's scale."""
+        errors = np.empty(columns.shape)
+        origins = np.ones(len(columns), dtype=bool) if origins is None else origins
+        decay, keep = 1 / (1 + np.exp(-self.noise.parameters[_CYCLE_DECAY:]))
+        _innovations(columns, self.record, scales, decay, keep, *self.noise.periods, origins, errors)
+        return errors

@@ -1,105 +1,247 @@
-"""Fit one series' effects: first alone, then with the panel's prior, then checked out of sample."""
+"""Fit one series' regression: z = X b + u on the scale of a link, with u as in `noise`.
 
+The noise and the coefficients are fitted in turns: first with the main effects alone, then with
+all candidates, and last with the promising ones and their modulations.
+"""
+
+import os
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import ndtri
 
-from wired._types import Floats, Ints, Mask
-from wired.effects.adjustment import Adjustment, adjust
-from wired.effects.design import DesignMatrix, Layout
-from wired.effects.driver_blocks import modulations
-from wired.effects.link import MODULATION_ROWS, Link, asinh_links, plain_links
-from wired.effects.regression import InitialFit, Rows, ShrunkFit, initial_fit
-from wired.effects.table import EffectRow, effect_rows
-from wired.effects.validation import FEWEST_LEADS, validated
+from wired._types import Floats, Mask
+from wired.data.seasons import Seasons
+from wired.effects.columns import Columns
+from wired.effects.link import Link
+from wired.effects.noise import Filter, Noise
+from wired.effects.selection import Moments, Posterior, select
+from wired.numerics.averages import local_spread, phase_means
 
-# Holidays are compared with the rows this many weeks earlier.
-_ORDINARY_WEEKS = 3
+T = lambda k, v: float(os.environ.get(k, v))
+# Errors beyond this many standard deviations count in proportion, not squared. Rare counts are
+# skewed, so their limit is higher by this times their coefficient of variation.
+_HUBER, _HUBER_OF_COUNTS = T("HUB", 2.0), 1.5
+# Errors are never quite as the model has them, so evidence is weighed as if their variance were
+# this many times larger.
+_TEMPERING = T("TEMP", 1.2)
+# The size of an effect varies from one occasion to the next by one of these shares, with these
+# probabilities. Besides, a holiday's variance is larger by one of these multiples of the usual.
+_VARIATIONS = np.array([0.0, 0.05, 0.1, 0.2, 0.4]) ** 2
+_EVENT_VARIANCES = np.array([0.0, 0.3, 1.0, 3.0, 10.0])
+_VARIATION_PRIOR = np.array([0.3, 0.2, 0.25, 0.18, 0.07])
+_JUDGED = np.array([[0.1], [0.5], [0.9]])
+# The standard deviation of a series is taken to lie between these, on the link's scale.
+_UNITS = (1e-9, 0.7)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Arrays have the series' past rows, and then every row up to its last lead."""
+
+    levels: Floats  # NaN on the rows that are not fitted
+    rows: int  # the past ones
+    end: int  # the place of the last of them
+    seasons: Seasons
+    event_rows: Mask
+
+    @cached_property
+    def seen(self) -> Mask:
+        return ~np.isnan(self.levels)
+
+    @property
+    def periods(self) -> tuple[int, int]:
+        short, long = (round(period) for period in (self.seasons.short, self.seasons.long))
+        return short if short < self.rows else 1, long if long < self.rows else 1
 
 
 @dataclass(frozen=True)
 class SeriesFit:
-    """`levels` start with the series' first value. The design's rows go on to its last lead."""
+    problem: Problem
+    link: Link
+    columns: Columns
+    offsets: Floats  # column: the prior mean, which is the panel's coefficient
+    coefficients: Floats
+    variances: Floats  # column: of the prior
+    variations: Floats  # the multiples of `_variation_terms` that add to each row's variance
+    noise: Noise | None = None
+    posterior: Posterior | None = None
+    odds: Floats | None = None  # column: the log odds that it has an effect
 
-    levels: Floats
-    leads: Ints
-    design: DesignMatrix
-    layout: Layout
-    week: float  # in rows
-    has_numbers: bool  # among its drivers, other than switches
-    unknown: Mask | bool = False  # past rows whose holidays are not known, which are not fitted
+    @classmethod
+    def start(cls, problem: Problem, link: Link, columns: Columns, offsets: Floats) -> "SeriesFit":
+        variations = np.array([_VARIATIONS, _VARIATIONS, 0 * _EVENT_VARIANCES]) @ _VARIATION_PRIOR
+        fit = cls(problem, link, columns, offsets, offsets, np.zeros(len(columns)), variations)
+        return replace(fit, variances=columns.of_kind("baseline") * fit.unit**2)
+
+    @cached_property
+    def unit(self) -> float:
+        """The standard deviation of the series, by which the size of an effect is judged."""
+        return float(np.clip(self.link.forward(self.problem.levels[self.problem.seen]).std(), *_UNITS))
+
+    @cached_property
+    def parts(self) -> Floats:
+        """Row x (baseline, drivers, dates): the fitted values."""
+        kinds = [self.columns.of_kind("baseline"), self.columns.of_kind("driver")]
+        kinds.append(~kinds[0] & ~kinds[1])
+        return self.columns.values @ (np.array(kinds) * self.coefficients).T
+
+    @cached_property
+    def _variation_terms(self) -> Floats:
+        return np.vstack([self.parts[:, 1:].T ** 2, self.problem.event_rows])
+
+    @cached_property
+    def event_variances(self) -> Floats:
+        """Row: what effects that vary from one occasion to the next add to the variance."""
+        return self.variations @ self._variation_terms
+
+    @cached_property
+    def _working(self) -> tuple[Floats, Floats, Floats]:
+        """Each row's residual, further variance, and limit for an outlier."""
+        fitted = self.parts.sum(axis=1)
+        targets, counting = self.link.working(self.problem.levels, fitted)
+        limits = _HUBER + _HUBER_OF_COUNTS * np.sqrt(counting)
+        return targets - fitted, counting + self.event_variances, limits
 
     @property
-    def _known_levels(self) -> Floats:
-        return np.where(self.unknown, np.nan, self.levels)
+    def residuals(self) -> Floats:
+        return self._working[0]
 
-    @property
-    def _fitted(self) -> slice:
-        """Dates recur rarely and need all rows, while old rows say little of a driver's effect."""
-        rows = len(self.levels)
-        first = max(rows - self.layout.rows, 0) if self.design.of_kind("driver").all() else 0
-        return slice(first + int(np.isnan(self._known_levels[first:]).argmin()), rows)
+    @cached_property
+    def filter(self) -> Filter:
+        """With the noise fitted anew to the residuals."""
+        least = (1e-4 * self.unit) ** 2
+        noise = Noise.fitted(*self._working, self.problem.periods, least, self.noise)
+        return noise.filtered(*self._working)
 
-    def fit_alone(self) -> InitialFit:
-        levels, columns = self._known_levels[self._fitted], self.design.columns[:, self._fitted]
-        links = [*(asinh_links(levels) if self.has_numbers else []), *plain_links(self.levels)]
-        return initial_fit(levels, links, columns, self.design, self.layout.seasons)
+    @cached_property
+    def expected(self) -> Floats:
+        """Row: z without effects, as the rows before predict it."""
+        counting, effects = self._working[1] - self.event_variances, self.parts[:, 1:].sum(axis=1)
+        predicted = self.parts[:, 0] + effects + self.filter.predictions
+        return self.link.settled(predicted, counting) - effects
 
-    def _rows(self, initial: InitialFit, design: DesignMatrix) -> Rows:
-        target = np.nan_to_num(initial.link.forward(self._known_levels[self._fitted]))
-        return Rows(target, design.columns[:, self._fitted])
+    @cached_property
+    def ordinary(self) -> Floats:
+        """Row: the share of its error's variance that is neither counting nor an effect's own."""
+        usual = self.filter.state_variances + self.filter.noise.white
+        return usual / (usual + self._working[1])
 
-    def _modulated(
-        self, initial: InitialFit, estimate: ShrunkFit
-    ) -> tuple[DesignMatrix, ShrunkFit]:
-        """Where drivers have an effect and rows are many, columns are added that reshape it."""
-        design, noise = self.design, initial.noise
-        effect = estimate.coefficients * design.of_kind("driver") @ design.columns
-        if not effect.any() or noise.freedom < MODULATION_ROWS:
-            return design, estimate
-        design = DesignMatrix(
-            [*design.blocks, *modulations(effect, len(self.levels), self.layout, noise)]
+    @cached_property
+    def inflation(self) -> float:
+        """Residuals understate the errors' variance by this, as coefficients were fitted to them."""
+        fit, rows = self.posterior, self.problem.seen.sum()
+        used = 0.0 if fit is None else (1 - fit.covariance.diagonal() / fit.variances[fit.active]).sum()
+        return float(rows / max(rows - used - 1, rows / 4))
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """Row: the local and the seasonal size of the errors, relative to the usual one."""
+        weights, period = self.filter.weights[None], self.problem.periods[0]
+        errors = np.nan_to_num(self.residuals - self.filter.predictions) * np.sqrt(weights)
+        spreads = local_spread(errors, seen := weights > 0)
+        if 1 < period <= seen.sum() / 20:
+            spreads *= 0.25 + 0.75 * phase_means(np.minimum(np.abs(errors) / spreads, 5), seen, period)
+        spreads = spreads[0] / np.sqrt(np.mean(spreads[seen] ** 2))
+        return np.maximum(spreads, 0.2) ** T("SPR", 1)
+
+    @cached_property
+    def scales(self) -> Floats:
+        """Row: what makes the filter's errors white with a variance of 1."""
+        return np.sqrt(self.filter.weights / (_TEMPERING * self.inflation)) / self.spreads
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Row: the whitened residuals, and zero where there are none."""
+        return np.nan_to_num(self.residuals - self.filter.predictions) * self.scales
+
+    def whitened(self, columns: Columns) -> Floats:
+        return self.filter.innovations(columns.values, self.scales)
+
+    def with_columns(self, columns: Columns, offsets: Floats, rounds: int) -> "SeriesFit":
+        """The next fit. The `columns` must include those in use, under the same keys."""
+        places = self._places_in(columns)
+        used, variances = np.zeros((2, len(columns)))
+        used[places[places >= 0]] = self.coefficients[places >= 0]
+        variances[places[places >= 0]] = self.variances[places >= 0]
+        white = self.whitened(columns)
+        target = self.errors + white @ (used - offsets)
+        moments = Moments.of(white, target, lazily=len(columns) > 150)
+        fit, odds = select(moments, columns, variances, offsets, self.unit, rounds)
+        coefficients = fit.with_signs(columns.traits["sign"], offsets)
+        variations = self.variations
+        if self.noise is not None:
+            errors = target - white @ (coefficients - offsets)
+            variations = self._variations(errors, fit.variance(white))
+        found = columns, offsets, coefficients, fit.variances, variations, self.filter.noise
+        return SeriesFit(self.problem, self.link, *found, fit, odds)
+
+    def promising(self, odds: float) -> "SeriesFit":
+        """Without the details that are not in use and whose log odds are below these."""
+        assert self.odds is not None and self.posterior is not None
+        kept = (self.odds > odds) | (self.variances > 0) | (self.offsets != 0)
+        kept |= self.columns.traits["main"] | self.columns.of_kind("driver") * bool(T("KD", 0))
+        variances = self.variances[kept]
+        posterior = Posterior(variances, self.posterior.mean[kept], np.flatnonzero(variances), self.posterior.covariance)
+        return replace(
+            self,
+            columns=self.columns.kept(kept),
+            offsets=self.offsets[kept],
+            coefficients=self.coefficients[kept],
+            variances=variances,
+            posterior=posterior,
+            odds=self.odds[kept],
         )
-        moments = self._rows(initial, design).whitened(noise).moments(noise.freedom)
-        pooled = np.pad(estimate.pooled, (0, len(design.groups) - len(estimate.pooled)))
-        return design, ShrunkFit.of(moments, design, pooled)
 
-    def _credited(self, design: DesignMatrix, used: Floats, plain: Floats) -> Floats:
-        """The `used` coefficients of the plain columns, plus each driver's part in the modulations.
+    @cached_property
+    def slow_level(self) -> Floats:
+        """Row: the baseline, and the residuals' mean over the nearest tenth of the history."""
+        pair = np.array([np.nan_to_num(self.residuals), self.problem.seen])[:, : self.problem.rows]
+        sums = uniform_filter1d(pair, self.problem.rows // 10 | 1) + pair.mean(axis=1, keepdims=True) / 20
+        return self.parts[:, 0] + (sums[0] / sums[1]).take(np.arange(len(self.parts)), mode="clip")
 
-        A bend in the combined effect can do a small driver's whole work, and leave its own
-        coefficients at zero. So the modulations' effect is regressed on each driver's effect
-        under the `plain` coefficients, and the slope times those is added.
+    def _places_in(self, columns: Columns) -> np.ndarray:
+        """For each column of this fit, its place among others, or -1."""
+        keys, wanted = columns.traits["key"], self.columns.traits["key"]
+        order = np.argsort(keys, kind="stable")
+        places = order.take(keys.searchsorted(wanted, sorter=order), mode="clip")
+        return np.where(keys[places] == wanted, places, -1)
+
+    def _variations(self, errors: Floats, leverages: Floats) -> Floats:
+        """The posterior means of the multiples, from the errors of each row when it is left out.
+
+        A row of leverage h has the squared residual (1 - h) times its variance, and counts 1 - h.
         """
-        count, past = len(plain), design.columns[:, : len(self.levels)][:, -self.layout.rows :]
-        if not used[count:].any():
-            return used[:count]
-        sources = np.array([block.source for block in self.design.blocks])[self.design.groups]
-        parts = np.array([plain * (sources == name) for name in dict.fromkeys(sources) if name])
-        effects = parts @ past[:count]
-        effects -= effects.mean(axis=1, keepdims=True)
-        slopes = np.linalg.lstsq(effects.T, used[count:] @ past[count:], rcond=None)[0]
-        return used[:count] + slopes * effects.any(axis=1) @ parts
+        terms, filtered = self._variation_terms, self.filter
+        usual = filtered.state_variances + filtered.noise.white + self._working[1]
+        usual -= self.event_variances
+        rows = self.problem.seen & (terms[2] + (terms[0] + terms[1] > usual) > 0)
+        rows[self.problem.seen.argmax()] = False
+        counts = np.maximum(1 - leverages[rows], 1e-3)
+        squares = (errors[rows] / (self.scales * self.spreads)[rows]) ** 2 / counts
+        usual, terms, variations = usual[rows], terms[:, rows], self.variations.copy()
+        ordinary = np.median(usual) if len(usual) else 0.0
+        for k, grid in enumerate((_VARIATIONS, _VARIATIONS, _EVENT_VARIANCES * ordinary)):
+            variations[k] = 0
+            total = usual + variations @ terms + grid[:, None] * terms[k]
+            # Student's t with six degrees of freedom, lest one outlier decide.
+            logs = -(np.log(total) / 2 + 3.5 * np.log1p(squares / (4.8 * total))) @ counts
+            shares = np.exp(logs - logs.max()) * _VARIATION_PRIOR
+            variations[k] = grid @ shares / shares.sum()
+        return variations
 
-    def finish(self, initial: InitialFit, pooled: Floats) -> tuple[Adjustment, list[EffectRow]]:
-        """`pooled` is the prior mean of the coefficients."""
-        plain = ShrunkFit.of(initial.moments, self.design, pooled)
-        (design, estimate), seasons = self._modulated(initial, plain), self.layout.seasons
-        period, rows = self.layout.period, self._rows(initial, design)
-        lead = min(len(self.leads), period, len(rows.target) // FEWEST_LEADS)
-        lead = max(lead, 1) if self.has_numbers else 1
-        used = validated(rows, design, estimate, initial.noise, seasons, lead)
-
-        past, steps = design.columns[:, : len(self.levels)], len(self.levels) - 1 + self.leads
-        # An error in a coefficient cancels as far as the future resembles the latest rows.
-        latest = past[:, -period:].mean(axis=1, keepdims=True)
-        variances = estimate.variance(design.columns[:, steps] - latest)
-        shift = round(_ORDINARY_WEEKS * self.week)
-        adjustment = adjust(
-            self.levels, design, used, variances, initial.link, initial.noise, steps, shift
-        )
-        if not used.any():
-            adjustment = replace(adjustment, history=self.levels, link=Link(initial.link.unit))
-        # A modulation belongs to no one driver, so effects are reported as they are without.
-        credited = self._credited(design, used, plain.coefficients)
-        return adjustment, list(effect_rows(self.design, plain, credited, adjustment, self.levels))
+    @property
+    def loss(self) -> float:
+        """The quantile loss of one-step forecasts of the levels, by which links are compared."""
+        filtered, rows = self.filter, np.flatnonzero(self.problem.seen)[5:]
+        if T("LL", 1):
+            seen = self.problem.levels[self.problem.seen][1:]
+            diffuse = np.log(self.filter.state_variances[self.problem.seen.argmax()]) / 2
+            return float(self.filter.loss - diffuse - self.link.log_slope(seen).sum())
+        centres = (self.expected + self.parts[:, 1:].sum(axis=1))[rows]
+        variances = filtered.state_variances + filtered.noise.white + self._working[1]
+        margins = np.sqrt(variances[rows]) * self.spreads[rows] * ndtri(_JUDGED)
+        misses = self.problem.levels[rows] - self.link.inverse(centres + margins)
+        return float(np.log(np.mean(misses * (_JUDGED - (misses < 0))) + 1e-300))

@@ -1,0 +1,62 @@
+"""Regressors that reshape effects already found: by the level, the season and the passing of time.
+
+Each is an effect times something else, so a few columns stand for many interactions.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wired._types import Floats
+from wired.effects.columns import ALWAYS, Block, Source, bends, harmonics
+from wired.effects.link import LogLink
+from wired.effects.series_fit import SeriesFit, T
+
+JOINT = Source("driver")
+# The typical share by which a modulation changes an effect.
+_SIZE = 0.5
+# An effect may have drifted since each of these shares of the history.
+_DRIFT_AGES = np.array([0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
+_BEND_PROBABILITIES = (0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
+
+
+def modulations(
+    source: Source, effect: Floats, others: Floats, lasting: float, fit: SeriesFit
+) -> Iterator[Block]:
+    """Of one source's `effect` on every row, beside the `others`' together.
+
+    `lasting` is its effect for a lasting unit change.
+    """
+    rows, seasons = fit.problem.rows, fit.problem.seasons
+    places, shares = np.arange(len(effect)) - rows + 1, fit.problem.seen * effect**2
+    shares /= shares.sum() + 1e-300
+
+    def block(factors: Floats, now: float = 0.0) -> Block:
+        # With a mean of zero, a factor leaves the effect's usual size to its own columns.
+        factors = factors - (factors @ shares)[:, None]
+        latest = now * lasting * factors[:, rows - 1]
+        return Block(source, factors * effect, together=True, lasting=latest, size=_SIZE)
+
+    yield Block(source, effect[None], main=True, lasting=lasting, size=_SIZE)
+    # An effect may add where the link has it multiply, or the reverse. Where the history cannot
+    # tell, that doubt must reach the interval, so this column never leaves.
+    level = fit.slow_level + others / 2
+    by_level = np.expm1(-np.maximum(effect, -0.5)) if isinstance(fit.link, LogLink) else effect
+    yield Block(source, (by_level * (level - level @ shares))[None], odds=ALWAYS, size=T("LV", 0.6))
+    yield block(places[None] / rows, now=1.0)._replace(main=True)
+    ages, spans = rows * _DRIFT_AGES[:-1, None], rows * np.diff(_DRIFT_AGES)[:, None]
+    drifts = np.clip((-places - ages) / spans, 0, 1) * np.sqrt(spans / rows)
+    yield block(drifts * (spans >= 2 * seasons.short), now=1.0)
+    for first, last in ((1, 1), (2, 3), (4, 8))[: 2 + (seasons.long > seasons.short < 52)]:
+        if seasons.short >= 2:
+            yield block(harmonics(places, seasons.short, first, last))
+    if seasons.short < seasons.long <= 7 * seasons.short:
+        yield block(harmonics(places, seasons.long, 1, 3))
+    if seasons.short < seasons.smooth <= rows:
+        yield block(harmonics(places, seasons.smooth, 1, 1))
+
+
+def joint_bend(effect: Floats, rows: int) -> Block:
+    """A bend in the sum of the drivers' effects, as a price has in demand less supply."""
+    knots = np.quantile(effect[:rows], _BEND_PROBABILITIES)
+    return Block(JOINT, bends(effect, effect[:rows], knots), together=True, odds=-1.0, size=_SIZE)
