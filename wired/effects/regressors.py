@@ -2,20 +2,14 @@
 
 from dataclasses import dataclass
 
-from wired._types import Ints
 from wired.data.grid import Grid
-from wired.data.panel import Panel
 from wired.data.seasons import Seasons
 from wired.effects.driver_columns import DriverShape
-from wired.effects.holiday_dates import holiday_days
+from wired.effects.panel_holidays import PanelHolidays
 from wired.effects.known_rows import KnownRows
 
 # A series with fewer values gets no regression.
 FEWEST_VALUES = 10
-
-class PanelHolidays:
-    def __init__(self, e): self.every = e; self.found = ()
-    def of_series(self, *a): return self.every
 
 @dataclass(frozen=True)
 class Regressors:
@@ -28,15 +22,15 @@ class Regressors:
     def of(
         cls,
         known: KnownRows,
-        panel: Panel,
         grid: Grid,
         seasons: Seasons,
+        holidays: PanelHolidays,
         calendar_days: bool,
         trading_days: bool,
     ) -> "Regressors":
         shapes, week = tuple(map(DriverShape.of, known.drivers)), grid.cycles.get("week", 1.0)
         last_month = grid.last_month if trading_days and seasons.whole == (12,) else None
-        return cls(shapes, PanelHolidays(holiday_days(panel, grid)), calendar_days and week >= 2, last_month)
+        return cls(shapes, holidays, calendar_days and week >= 2, last_month)
 
     @property
     def shared(self) -> bool:

@@ -51,6 +51,11 @@ class Problem:
     def seen(self) -> Mask:
         return ~np.isnan(self.levels)
 
+    @cached_property
+    def recency(self) -> Floats:
+        ages = np.maximum(self.rows - np.arange(len(self.levels)), 0)
+        return np.where(self.event_rows, 1.0, (1 + ages / T("RA", 1e9)) ** -T("RP", 1))
+
     @property
     def periods(self) -> tuple[int, int]:
         short, long = (round(period) for period in (self.seasons.short, self.seasons.long))
@@ -150,7 +155,8 @@ class SeriesFit:
     @cached_property
     def scales(self) -> Floats:
         """Row: what makes the filter's errors white with a variance of 1."""
-        return np.sqrt(self.filter.weights / (_TEMPERING * self.inflation)) / self.spreads
+        weights = self.filter.weights * self.problem.recency
+        return np.sqrt(weights / (_TEMPERING * self.inflation)) / self.spreads
 
     @cached_property
     def errors(self) -> Floats:

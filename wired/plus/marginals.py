@@ -27,7 +27,7 @@ from wired.plus.linear.regimes import NARROW_PANEL, constant_regime
 from wired.plus.parts import Parts
 from wired.plus.plan import Chunk, Setup
 from wired.plus.repairs import blank_before_launch, with_jumps
-from wired.plus.support import closed_phases, find_support, knots_on_support
+from wired.plus.support import closed_phases, count_units, find_support, knots_on_support
 from wired.plus.weighting.features import describe_candidates
 from wired.plus.weighting.features.panel import PooledRecords
 from wired.plus.weighting.quantiles import EXPERTS, weigh
@@ -101,9 +101,8 @@ def _open_rows(history: History) -> History:
 def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fit:
     """The stages from a chunk's history to its quantiles."""
     open_rows = _open_rows(chunk.history) if setup.regressors.in_use else chunk.history
-    removed = remove_effects(
-        chunk.history, open_rows, chunk.known, setup.regressors, pooled.effects if pooled else None
-    )
+    known = chunk.known, setup.regressors, pooled.effects if pooled else None
+    removed = remove_effects(chunk.history, open_rows, count_units(chunk.history.levels), *known)
     candidates = fit_candidates(removed.history, pooled.candidates if pooled else None, parts)
     features = describe_candidates(candidates, pooled.records if pooled else None)
     knots, weights = weigh(features, candidates, parts)

@@ -29,6 +29,7 @@ class Parts:
     repairs: bool = True  # of outliers, and of zeros before a launch
     seasons: bool = True
     season_search: bool = True  # for periods that the dates do not suggest
+    calendar_search: bool = True  # for a country's holidays
     calendar_days: bool = True  # effects of days of the month and of the year
     trading_days: bool = True  # effects of the weekdays that a month holds
     pooling: bool = True  # each series learns from the panel

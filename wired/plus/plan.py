@@ -17,7 +17,8 @@ from wired.data.history import FEWEST_VALUES, History
 from wired.data.panel import Panel
 from wired.data.seasons import RECENT_ROWS, Seasons
 from wired.effects.known_rows import KnownRows
-from wired.effects.removal import Regressors
+from wired.effects.panel_holidays import PanelHolidays
+from wired.effects.regressors import Regressors
 from wired.limits import MAX_CELLS, MAX_FORECAST_CELLS, check_limit
 from wired.numerics.parallel import Workers
 from wired.plus.dependence.nowcast import EdgeWindow
@@ -112,8 +113,10 @@ class Plan:
     @cached_property
     def setup(self) -> Setup:
         parts = self.options.parts
+        seek = parts.calendar_search and self.panel.known.seeks_holidays
+        holidays = PanelHolidays.of(self.panel, self.grid, self.reference.series, seek)
         regressors = Regressors.of(
-            self.known, self.panel, self.grid, self.seasons, parts.calendar_days, parts.trading_days
+            self.known, self.grid, self.seasons, holidays, parts.calendar_days, parts.trading_days
         )
         window = EdgeWindow.of(self.gaps, self.longest, self.options.horizon)
         return Setup(parts, regressors, window, len(self.names))

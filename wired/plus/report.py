@@ -65,7 +65,8 @@ def describe(
         "nowcast": nowcast,
         "leads": _leads(plan, findings.indicator_delays[:shown], shared.series_delays),
         "support": describe_support(marginals.support, names),
-        "holidays": names_by_date(plan.setup.regressors.holidays, plan.panel, plan.grid),
+        "holidays": names_by_date(plan.setup.regressors.holidays.every, plan.panel, plan.grid),
+        "calendars": list(plan.setup.regressors.holidays.found),
         "identities": [f"{names[j]} = {total.describe(names)}" for j, total in sums],
         "ties": [spread.describe(names) for spread in structure.cointegration.spreads],
     }

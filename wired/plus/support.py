@@ -24,7 +24,7 @@ _FEWEST_CLOSED_CYCLES = 3
 _CLOSED_PROBABILITY = 1e-3
 
 
-def _ticks(levels: Floats) -> Floats:
+def count_units(levels: Floats) -> Floats:
     """The unit of counts that reach zero, whatever it is; 1 for other whole numbers; else 0."""
     lowest, highest = np.nanmin(levels, axis=1), np.nanmax(levels, axis=1)
     units = np.where(levels > 0, levels, np.inf).min(axis=1)
@@ -87,7 +87,7 @@ def find_support(history: History, bounds: Floats | None) -> Support:
     floors = np.maximum(floors, -_ceilings(-levels, seasons.recent_rows))
     if bounds is not None:
         floors, ceilings = np.where(np.isfinite(bounds), bounds, np.c_[floors, ceilings]).T
-    floors, ticks = np.where(rising, levels[:, -1], floors), _ticks(levels)
+    floors, ticks = np.where(rising, levels[:, -1], floors), count_units(levels)
     step = np.where(ticks, ticks, 1.0)
     floors = np.where(ticks, np.ceil(floors / step - 1e-6) * step + 0.0, floors)
     ceilings = np.where(ticks, np.floor(ceilings / step + 1e-6) * step, ceilings)
