@@ -26,31 +26,35 @@ def _overlap(errors: Floats, span: int) -> float:
 
 
 def corrected(fit: SeriesFit, horizon: int) -> SeriesFit:
+    import os
     rows, drivers = fit.problem.rows, fit.columns.of_kind("driver")
-    span = min(horizon, rows // _FEWEST_ORIGINS, int(T("SPAN", 100)))
-    if span < 2 or not fit.coefficients[drivers].any():
+    if not fit.coefficients[drivers].any() or rows < T("MR", 600):
         return fit
-    places, seen = np.arange(len(fit.problem.seen)) - rows, fit.problem.seen.copy()
-    seen[: seen.argmax() + span] = False
-    columns, origins = fit.columns.kept(drivers), places % span == 0
+    columns, used, offsets = fit.columns.kept(drivers), fit.coefficients[drivers], fit.offsets[drivers]
+    places = np.arange(len(fit.problem.seen)) - rows
     values = np.column_stack([columns.values, np.nan_to_num(fit.residuals)])
-    white = fit.filter.innovations(values, seen * np.sqrt(fit.ordinary), origins)
-    errors = white[:, -1]
-    if (overlap := _overlap(errors, span)) < T("MINO", 1.5):
-        return fit
+    one = fit.filter.innovations(values, fit.scales)
+    span = min(horizon, rows // _FEWEST_ORIGINS, int(T("SPAN", 24)))
+    seen = fit.problem.seen.copy()
+    seen[: seen.argmax() + span] = False
+    lead = fit.filter.innovations(values, seen * np.sqrt(fit.ordinary), places % span == 0)
+    errors = lead[:, -1]
     spreads = local_spread(errors[None], seen[None])[0]
-    spreads = spreads ** T("BS", 1) * np.exp(np.log(spreads).mean() * (1 - T("BS", 1)))
     weights = np.minimum(_HUBER * spreads / (np.abs(errors) + 1e-300), 1) / spreads**2
-    weights /= np.mean((weights * errors**2)[seen]) * overlap * T("BT", 1)
-    weights *= 0.5 ** (-places / max(rows * T("HL", 0.5), _FEWEST_ORIGINS * span))
-    white *= np.sqrt(weights)[:, None]
-    moments, used = Moments.of(white[:, :-1], white[:, -1], len(columns) > 150), fit.coefficients[drivers]
-    start = fit.variances[drivers] * T("BV", 0)
-    if T("RIDGE", 0):
-        from wired.effects.selection import Posterior
-        change = Posterior.of(moments, fit.variances[drivers] * T("RIDGE", 0))
-    else:
-        change = select(moments, columns, start, used, fit.unit, _ROUNDS)[0]
+    weights /= np.mean((weights * errors**2)[seen]) * _overlap(errors, span) * T("BT", 1)
+    lead *= np.sqrt(weights)[:, None]
+    fits = [used]
+    for member in os.environ.get("MEM", "").split("_"):
+        if member:
+            white = {"o": one, "l": lead}[member[0]]
+            white = white * 0.5 ** (-places[:, None] / (2 * max(rows / int(member[1:]), 200)))
+            moments = Moments.of(white[:, :-1], white[:, -1] + white[:, :-1] @ (used - offsets), len(columns) > 150)
+            if T("RIDGE", 0):
+                from wired.effects.selection import Posterior
+                change = Posterior.of(moments, fit.variances[drivers])
+            else:
+                change = select(moments, columns, fit.variances[drivers], offsets, fit.unit, _ROUNDS)[0]
+            fits.append(change.with_signs(columns.traits["sign"], offsets))
     coefficients = fit.coefficients.copy()
-    coefficients[drivers] = change.with_signs(columns.traits["sign"], used)
+    coefficients[drivers] = np.mean(fits, axis=0)
     return replace(fit, coefficients=coefficients, noise=fit.filter.noise)

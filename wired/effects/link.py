@@ -24,6 +24,8 @@ _ADDED_GRAINS = 4.0
 _LOCAL_GRAINS, _LOCAL_ROWS = 40, 15
 # A mean is taken to be at least this share of a grain, or of the usual level if that is less.
 _LEAST_MEAN = 0.05
+import os
+_OVERSHOOT = float(os.environ.get("OV", 1.5))
 # Effects multiply the level by about a thousand at most, so that forecasts stay finite.
 _LARGEST_LOG_EFFECT = 7.0
 # Quantiles are those of a gamma distribution whose skewness is at least this.
@@ -113,9 +115,10 @@ class LogLink(Link):
         # Where the fit is far too low, a full step would overshoot without bound.
         means = np.maximum(means, _LEAST_MEAN * min(self.grain, self.unit))
         step = (means + added) / means * np.log((levels + added) / (means + added))
-        step = np.minimum(step, np.log1p(levels / means) + added / 2 / means)
-        targets = np.log(means / self.unit) + step + self.grain / (2 * (means + added))
-        return targets, self.grain / means
+        step += self.grain / (2 * (means + added))
+        damping = np.fmax(step / (np.log1p(levels / means) + _OVERSHOOT), 1)
+        targets = np.log(means / self.unit) + step / damping
+        return targets, self.grain / means / damping
 
     def settled(self, predicted: Floats, noise: Floats) -> Floats:
         """The target is linear in rare counts, so a rise of it is not yet a logarithm."""

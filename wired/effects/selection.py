@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import nnls
+from scipy.special import expit
 
 from wired._types import Floats, Ints, Mask
 from wired.effects.columns import Columns
@@ -161,6 +162,7 @@ def select(
     units = np.where(columns.traits["size"], columns.traits["size"], unit) ** 2
     firsts, slab = prior.firsts, _SLAB_VARIANCES[:, None] * units
     sources, unsigned = columns.traits["source"][firsts], (signs == 0) | (offsets != 0)
+    main = columns.traits["main"][firsts]
     fit, calm = Posterior.of(moments, variances), False
     for _ in range(rounds):
         precisions, scores = _given_the_others(moments, fit)
@@ -171,7 +173,8 @@ def select(
         best = factors.max(axis=0)
         shares = np.exp(factors - best)
         inside, total = fit.variances[firsts] > 0, shares.sum(axis=0)
-        odds = best + np.log(total) + prior.log_odds(inside) + T("MO", 0) * columns.traits["main"][firsts]
+        odds = best + np.log(total) + prior.log_odds(inside)
+        chances, odds = expit(odds + T("MO", 0) * main), odds + np.where(main, T("SM", 1.5), T("SD", 0))
 
         # Two groups that say the same are each weak given the other, so not all leave at once.
         weak = np.flatnonzero(inside & (odds < 0))
@@ -179,6 +182,10 @@ def select(
         entering = _entrants(moments, odds, firsts, sources, ~inside)
         inside[leaving], inside[entering] = False, True
         likely = np.exp(np.log(_SLAB_VARIANCES) @ shares / total) * units[firsts] * inside
+        # A doubtful group is shrunk by its probability as well.
+        if T("SOFT", 1):
+            typical = np.add.reduceat(precisions, firsts) / np.bincount(groups)
+            likely *= chances / (1 + (1 - chances) * likely * typical)
         calm = not (len(leaving) or len(entering))
         fit = Posterior.of(moments, likely[groups])
         if calm:

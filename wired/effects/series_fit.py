@@ -149,8 +149,10 @@ class SeriesFit:
         spreads = local_spread(errors, seen := weights > 0)
         if 1 < period <= seen.sum() / 20:
             spreads *= 0.25 + 0.75 * phase_means(np.minimum(np.abs(errors) / spreads, 5), seen, period)
-        spreads = spreads[0] / np.sqrt(np.mean(spreads[seen] ** 2))
-        return np.maximum(spreads, 0.2) ** T("SPR", 1)
+        spreads = np.hypot(spreads[0] / spreads[seen].mean(), T("FL", 0.6)) / np.hypot(1, T("FL", 0.6))
+        # The noise was fitted to the latest rows, and older ones may be of another size.
+        size = np.sqrt(np.mean((errors[0] / spreads)[seen[0]] ** 2))
+        return spreads * (max(size, 1e-3) if seen.sum() > 1000 else 1.0)
 
     @cached_property
     def scales(self) -> Floats:
@@ -240,14 +242,10 @@ class SeriesFit:
 
     @property
     def loss(self) -> float:
-        """The quantile loss of one-step forecasts of the levels, by which links are compared."""
-        filtered, rows = self.filter, np.flatnonzero(self.problem.seen)[5:]
-        if T("LL", 1):
-            seen = self.problem.levels[self.problem.seen][1:]
-            diffuse = np.log(self.filter.state_variances[self.problem.seen.argmax()]) / 2
-            return float(self.filter.loss - diffuse - self.link.log_slope(seen).sum())
-        centres = (self.expected + self.parts[:, 1:].sum(axis=1))[rows]
-        variances = filtered.state_variances + filtered.noise.white + self._working[1]
-        margins = np.sqrt(variances[rows]) * self.spreads[rows] * ndtri(_JUDGED)
-        misses = self.problem.levels[rows] - self.link.inverse(centres + margins)
-        return float(np.log(np.mean(misses * (_JUDGED - (misses < 0))) + 1e-300))
+        """The negative log likelihood of the latest levels, by which links are compared."""
+        rows = np.flatnonzero(self.problem.seen)[1:][-int(T("LR", 1000)) :]
+        variances = (self.filter.state_variances + self.filter.noise.white + self._working[1])[rows]
+        sizes = np.abs(self.residuals - self.filter.predictions)[rows] / np.sqrt(variances)
+        inner = np.minimum(sizes, _HUBER)
+        losses = (2 * sizes - inner) * inner / 2 + np.log(variances) / 2
+        return float(losses.sum() - self.link.log_slope(self.problem.levels[rows]).sum())
