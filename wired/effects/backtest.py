@@ -1,8 +1,8 @@
-"""Check the drivers' effects by forecasts over the horizon, from many past origins.
+"""Refit the drivers' coefficients to recent rows, and to past forecasts over the horizon.
 
-One step ahead shows most sharply which drivers matter. But a slow or roughly measured driver says
-more about the change over a day than over an hour, and a fit to hourly changes may harm a forecast
-of tomorrow. So the coefficients are corrected by what the errors of such forecasts show.
+One step ahead shows most sharply which drivers matter. But an effect may have changed, and a slow
+or roughly measured driver says more about the change over a day than over an hour. The forecast
+uses the mean of these fits, which pays on long hourly histories such as electricity prices.
 """
 
 from dataclasses import replace
@@ -10,51 +10,57 @@ from dataclasses import replace
 import numpy as np
 
 from wired._types import Floats
-from wired.effects.selection import Moments, select
-from wired.effects.series_fit import SeriesFit, T
+from wired.effects.selection import Moments, Posterior
+from wired.effects.series_fit import SeriesFit
 from wired.numerics.averages import local_spread
 
-_FEWEST_ORIGINS = 20
-_HUBER = T("BH", 1.5)
-_ROUNDS = 8
+# A shorter history has too few rows to spare any.
+_FEWEST_ROWS = 600
+# The past forecasts span the horizon, or this many rows if that is less.
+_LONGEST_SPAN = 24
+# Their errors count in proportion, not squared, beyond this many local mean sizes.
+_HUBER = 1.5
+# Whether each further fit is to those forecasts, and the share of the rows in which a row's weight
+# halves. That half-life stays within the limits, in rows.
+_FITS = ((False, 1 / 16), (True, 1.0), (True, 1 / 8))
+_HALF_LIVES = (200, 9_000)
 
 
 def _overlap(errors: Floats, span: int) -> float:
     """How many rows say as much as one independent row: 1 + 2 sum of squared autocorrelations."""
-    lagged = np.fft.irfft(np.abs(np.fft.rfft(errors, 2 * len(errors))) ** 2)[:span]
-    return 1 + 2 * float((np.maximum(lagged[1:] / (lagged[0] + 1e-300), 0) ** T("OP", 2)).sum())
+    lagged = np.array([errors[lag:] @ errors[:-lag] for lag in range(1, span)])
+    return 1 + 2 * float((np.maximum(lagged / (errors @ errors + 1e-300), 0) ** 2).sum())
 
 
-def corrected(fit: SeriesFit, horizon: int) -> SeriesFit:
-    import os
-    rows, drivers = fit.problem.rows, fit.columns.of_kind("driver")
-    if not fit.coefficients[drivers].any() or rows < T("MR", 600):
-        return fit
-    columns, used, offsets = fit.columns.kept(drivers), fit.coefficients[drivers], fit.offsets[drivers]
-    places = np.arange(len(fit.problem.seen)) - rows
-    values = np.column_stack([columns.values, np.nan_to_num(fit.residuals)])
-    one = fit.filter.innovations(values, fit.scales)
-    span = min(horizon, rows // _FEWEST_ORIGINS, int(T("SPAN", 24)))
-    seen = fit.problem.seen.copy()
+def _over_the_horizon(fit: SeriesFit, values: Floats, span: int) -> Floats:
+    """Row x column errors of forecasts from every `span` rows, whitened by the last column's."""
+    seen, places = fit.problem.seen.copy(), np.arange(len(values)) - fit.problem.rows
     seen[: seen.argmax() + span] = False
-    lead = fit.filter.innovations(values, seen * np.sqrt(fit.ordinary), places % span == 0)
-    errors = lead[:, -1]
-    spreads = local_spread(errors[None], seen[None])[0]
-    weights = np.minimum(_HUBER * spreads / (np.abs(errors) + 1e-300), 1) / spreads**2
-    weights /= np.mean((weights * errors**2)[seen]) * _overlap(errors, span) * T("BT", 1)
-    lead *= np.sqrt(weights)[:, None]
-    fits = [used]
-    for member in os.environ.get("MEM", "").split("_"):
-        if member:
-            white = {"o": one, "l": lead}[member[0]]
-            white = white * 0.5 ** (-places[:, None] / (2 * max(rows / int(member[1:]), 200)))
-            moments = Moments.of(white[:, :-1], white[:, -1] + white[:, :-1] @ (used - offsets), len(columns) > 150)
-            if T("RIDGE", 0):
-                from wired.effects.selection import Posterior
-                change = Posterior.of(moments, fit.variances[drivers])
-            else:
-                change = select(moments, columns, fit.variances[drivers], offsets, fit.unit, _ROUNDS)[0]
-            fits.append(change.with_signs(columns.traits["sign"], offsets))
+    errors = fit.filter.innovations(values, seen * np.sqrt(fit.ordinary), places % span == 0)
+    misses = errors[:, -1]
+    spreads = local_spread(misses[None], seen[None])[0]
+    weights = np.minimum(_HUBER * spreads / (np.abs(misses) + 1e-300), 1) / spreads**2
+    weights /= (np.mean((weights * misses**2)[seen]) + 1e-3) * _overlap(misses, span)
+    return errors * np.sqrt(weights)[:, None]
+
+
+def backtested(fit: SeriesFit, horizon: int) -> SeriesFit:
+    rows, refitted = fit.problem.rows, fit.columns.of_kind("driver") & (fit.variances > 0)
+    if fit.problem.seen.sum() < _FEWEST_ROWS or not refitted.any():
+        return fit
+    columns, offsets, fits = fit.columns.kept(refitted), fit.offsets[refitted], []
+    values = np.column_stack([columns.values, np.nan_to_num(fit.residuals)])
+    whitened = {
+        False: fit.filter.innovations(values, fit.scales),
+        True: _over_the_horizon(fit, values, min(horizon, _LONGEST_SPAN)),
+    }
+    ages, own = rows - np.arange(rows)[:, None], fit.coefficients[refitted] - offsets
+    for over_horizon, share in _FITS:
+        half_life = max(share * min(rows, _HALF_LIVES[1]), _HALF_LIVES[0])
+        white = whitened[over_horizon][:rows] * 0.5 ** (ages / half_life / 2)
+        moments = Moments.of(white[:, :-1], white @ np.append(own, 1))
+        posterior = Posterior.of(moments, fit.variances[refitted])
+        fits.append(posterior.with_signs(columns.traits["sign"], offsets))
     coefficients = fit.coefficients.copy()
-    coefficients[drivers] = np.mean(fits, axis=0)
+    coefficients[refitted] = np.mean([coefficients[refitted], *fits], axis=0)
     return replace(fit, coefficients=coefficients, noise=fit.filter.noise)

@@ -19,7 +19,9 @@ def baseline_columns(seasons: Seasons, rows: int, steps: int) -> Columns:
     for period, most in highest.items():
         for (first, last), odds in _ORDERS.items():
             if period >= 2 and rows >= _FEWEST_CYCLES * period and first <= most:
-                blocks.append(Block(BASELINE, harmonics(places, period, first, last), False, True, odds))
+                blocks.append(
+                    Block(BASELINE, harmonics(places, period, first, last), False, True, odds)
+                )
     days = round(seasons.long / seasons.short)
     if 2 <= days <= 7 and rows >= 2 * seasons.long:
         # Each day of the week has its own level and its own course through the day.

@@ -106,7 +106,9 @@ class Patterns:
             if len(run := run[~taken[run]]):
                 peak = _LEAP_YEAR[run[np.abs(self.year_scores[run]).argmax()]]
                 source = Source("calendar", f"{peak.day} {peak.month_name()}")
-                blocks.append(Block(source, 1.0 * (run[:, None] == dates), True, True, -_YEAR_EVIDENCE))
+                blocks.append(
+                    Block(source, 1.0 * (run[:, None] == dates), True, True, -_YEAR_EVIDENCE)
+                )
         return blocks
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wired._types import Floats, Ints, Mask
+from wired._types import Mask
 from wired.data.calendar.base import DAY
 from wired.data.history import History
 from wired.effects.baseline import baseline_columns
@@ -18,13 +18,15 @@ from wired.effects.holiday_columns import SHARED, HolidayColumns
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows
 from wired.effects.regressors import FEWEST_VALUES, Regressors
-from wired.effects.series_fit import Problem, T
+from wired.effects.series_fit import Problem
 
 # All drivers together have about this many columns at most. The likeliest of each come first.
 _MOST_DRIVER_COLUMNS = 500
 # Drivers alone are fitted on this many rows at most, or in data finer than daily this many weeks.
 _DRIVER_ROWS = 2_000
-_DRIVER_WEEKS = T("WEEKS", 52)
+_DRIVER_WEEKS = 52
+# With holidays or calendar days, it is this many rows, which hold two years of hours.
+_DATED_ROWS = 18_000
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,10 @@ class Designer:
         self._driver = lru_cache(4 * len(regressors.shapes))(self._driver_columns)
 
     def _holiday_columns(self, calendar: int, ticks: bytes) -> HolidayColumns:
-        times, names = np.frombuffer(ticks, dtype=np.int64), len(self.regressors.holidays.every.proper)
+        times, names = (
+            np.frombuffer(ticks, dtype=np.int64),
+            len(self.regressors.holidays.every.proper),
+        )
         return HolidayColumns.of(self._calendars[calendar], times // DAY, times, names)
 
     def _driver_columns(self, number: int, values: bytes, rows: int) -> DriverColumns:
@@ -82,12 +87,11 @@ class Designer:
 
     def rows(self, j: int) -> int:
         """Dates recur rarely and need all rows, while old rows say little of a driver's effect."""
-        seasons, rows = self.history.seasons, int(self.history.lengths[j])
-        if self.regressors.holidays.every or self.patterns[j]:
-            return rows
-        week = seasons.long if seasons.long < seasons.smooth / 2 else 1
-        seen = np.flatnonzero(self.history.seen[j, -rows:])
-        return rows - int(seen[-max(_DRIVER_ROWS, round(_DRIVER_WEEKS * week)) :][0])
+        seasons, most = self.history.seasons, _DATED_ROWS
+        if not (self.regressors.holidays.every or self.patterns[j]):
+            week = seasons.long if seasons.long < seasons.smooth / 2 else 1
+            most = max(_DRIVER_ROWS, round(_DRIVER_WEEKS * week))
+        return self.history.levels.shape[1] - int(np.flatnonzero(self.history.seen[j])[-most:][0])
 
     def _drivers(
         self, j: int, rows: int, flags: dict[Flag, Mask]

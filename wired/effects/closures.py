@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import betaln
 
 from wired._types import Floats, Ints, Mask
-from wired.distributions.knots import KNOTS, interpolation_weights, KNOT_SCORES
+from wired.distributions.knots import KNOT_SCORES, KNOTS, interpolation_weights
 from wired.effects.columns import Source
 
 # A flag is a source and one of its values, such as a driver's lowest.
@@ -34,6 +34,11 @@ class Closures:
     causes: Ints  # the place among `flags` of the one that closes it, or -1
     flags: tuple[Flag, ...]
     tested: tuple[Flag, ...]  # those that the history has any rows of
+
+    def of(self, source: Source) -> Floats:
+        """The `probabilities` on the rows that this source closes, and else zero."""
+        own = np.array([*(cause == source for cause, _ in self.flags), False])
+        return self.probabilities * own[self.causes]
 
 
 def find_closures(
@@ -80,7 +85,9 @@ def with_closures(knots: Floats, probabilities: Floats) -> Floats:
     """Step x knot quantiles of a series that is zero with these probabilities, and else as it was."""
     closed = np.flatnonzero(probabilities)
     shut = probabilities[closed, None]
-    below, share = interpolation_weights(KNOT_SCORES, np.maximum(KNOTS - shut, 0) / (1 - shut + 1e-12))
+    below, share = interpolation_weights(
+        KNOT_SCORES, np.maximum(KNOTS - shut, 0) / (1 - shut + 1e-12)
+    )
     knots, steps = knots.copy(), closed[:, None]
     knots[closed] = (knots[steps, below] + share * np.diff(knots)[steps, below]) * (shut < KNOTS)
     knots[closed] = np.sort(np.maximum(knots[closed], 0))

@@ -148,7 +148,9 @@ def ramps(marks: Floats, lengths: Iterable[int]) -> Floats:
 
 def bends(values: Floats, past: Floats, knots: Floats) -> Floats:
     """Knot x row: the distance to each knot, less its slope over the `past` values; 0 at 0."""
-    slopes = np.abs(past - knots[:, None]) @ (past - past.mean()) / (len(past) * past.var() + 1e-300)
+    slopes = (
+        np.abs(past - knots[:, None]) @ (past - past.mean()) / (len(past) * past.var() + 1e-300)
+    )
     return np.abs(values - knots[:, None]) - np.abs(knots[:, None]) - np.outer(slopes, values)
 
 

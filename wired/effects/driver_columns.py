@@ -19,8 +19,9 @@ _KNOT_PROBABILITIES = (0.05, 0.2, 0.4, 0.6, 0.8, 0.95)
 _LOGGED_RATIO = 4.0
 # A driver is measured from zero if it has at least this share of zeros, and else from its median.
 _ZERO_SHARE = 0.25
-# Beyond its past range, an effect goes on for at most this many such ranges.
-_REACH = 2.0
+# Beyond its past range, an effect goes on for at most this many such ranges: that of its
+# line, and that of a detail, which may rest on few values.
+_LINE_REACH, _DETAIL_REACH = 2.0, 0.3
 # Lags are tried up to the season, but at least and at most up to these.
 _LAGS = (14, 52)
 # The lengths in rows of the run-ups and aftermaths of a driver that marks events.
@@ -32,6 +33,7 @@ class DriverColumns(NamedTuple):
     novelty: Floats  # row: the distance beyond the past range, as a share of that range
     change: tuple[float, float]  # the reported effect's: in the columns, and in the driver's units
     is_numeric: bool  # as opposed to a flag or categories
+    categories: tuple[str, ...] = ()  # the first columns flag these: all but the commonest
 
 
 def _seen(driver: Driver) -> list[Floats]:
@@ -99,18 +101,21 @@ class DriverShape:
         """
         if self.categories:
             blocks = self._category_blocks(np.nan_to_num(values, nan=self.usual or 0.0))
-            return DriverColumns(_within(blocks, most), np.zeros(len(values)), (1.0, 1.0), False)
+            others = tuple(name for k, name in enumerate(self.categories) if k != self.usual)
+            return DriverColumns(
+                _within(blocks, most), np.zeros(len(values)), (1, 1), False, others
+            )
         usual = float(np.median(values[:rows])) if self.usual is None else self.usual
         x = np.log(np.maximum(values / usual, 1e-9)) if self.is_logged else values - usual
         past = np.subtract(self.ends, usual) if self.is_flag else x[:rows]
         unit = max(np.ptp(past), self.span)
         inside = np.clip(x, past.min(), past.max()) / unit
-        beyond = _REACH * np.tanh((x / unit - inside) / _REACH)
+        far, near = (r * np.tanh((x / unit - inside) / r) for r in (_LINE_REACH, _DETAIL_REACH))
         change = 1e-6, 1e-6 * unit * (usual if self.is_logged else 1.0)
         if self.is_flag:
-            change = float(past.sum() / unit) or 1.0, float(past.sum()) or 1.0
-        columns = _within(self._number_blocks(inside + beyond, rows, period), most)
-        return DriverColumns(columns, np.abs(beyond), change, not self.is_flag)
+            change = (past.sum() / unit, past.sum()) if past.sum() else (1.0, 1.0)
+        columns = _within(self._number_blocks(inside + far, inside + near, rows, period), most)
+        return DriverColumns(columns, np.abs(far), change, not self.is_flag)
 
     def _category_blocks(self, codes: Floats) -> Iterator[Block]:
         others = np.delete(np.arange(len(self.categories)), int(self.usual or 0))
@@ -121,14 +126,14 @@ class DriverShape:
         for flag in flags:
             yield Block(self.source, shifted(flag, (1, -1), 0.0))
 
-    def _number_blocks(self, x: Floats, rows: int, period: int) -> Iterator[Block]:
+    def _number_blocks(self, line: Floats, x: Floats, rows: int, period: int) -> Iterator[Block]:
         """The likeliest first. With a sign, every column is monotone in the driver."""
 
         def block(values: Floats, lasting: Floats | float = 1.0, main: bool = False) -> Block:
             return Block(self.source, values, main, lasting=lasting, sign=self.sign)
 
         knots, marks_events = self.knots[:, None], self.usual is not None
-        yield block(x[None], main=True)
+        yield block(line[None], main=True)
         yield block(shifted(x, (1, 2)))
         if not self.is_flag:
             if not self.sign:

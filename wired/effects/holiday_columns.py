@@ -21,8 +21,9 @@ _NEAR_DAYS = (-1, 1, -2, 2, -3, 3, -4, 4)
 # The lengths in days of the aftermaths, or of the run-ups if negative, that are tried.
 _RAMPS = (-7, -21, 7, -3, -14, 14, 3, -30, 30)
 _REACH = 31
-# All holidays together have at most about this many columns for the days around them.
-_MOST_NEARBY_COLUMNS = 700
+# The columns for the days around all holidays number about this many at most, and hold about this
+# many values. Each holiday keeps the fewest in any case.
+_MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES, _FEWEST_NEARBY = 700, 1_500_000, 2
 # A day in lieu is taken to have this share of its holiday's own effect, until the data differ.
 _IN_LIEU_SHARE = 0.5
 _TUESDAY, _WEDNESDAY, _THURSDAY, _FRIDAY, _SUNDAY = 1, 2, 3, 4, 6
@@ -82,7 +83,9 @@ class _Days:
         if self.are_rows:
             return values[..., self._starts]
         sums = np.cumsum(values, axis=-1)
-        return (sums[..., self._ends - 1] - sums[..., self._starts - 1]) / (self._ends - self._starts)
+        return (sums[..., self._ends - 1] - sums[..., self._starts - 1]) / (
+            self._ends - self._starts
+        )
 
 
 def _window_blocks(source: Source, windows: Ints, days: _Days) -> Iterator[Block]:
@@ -115,10 +118,13 @@ class HolidayColumns:
     daily: bool  # or finer
 
     @classmethod
-    def of(cls, holidays: HolidayDays, days: Ints, ticks: Ints, names_in_all: int) -> "HolidayColumns":
+    def of(
+        cls, holidays: HolidayDays, days: Ints, ticks: Ints, names_in_all: int
+    ) -> "HolidayColumns":
         """For rows on these `days`, at these `ticks` of the wall clock."""
         grid, names, blocks = _Days(days), tuple(holidays.proper), list[Block]()
-        most = max(_MOST_NEARBY_COLUMNS // names_in_all, 2)
+        most = min(_MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES // len(days))
+        most = max(most // names_in_all, _FEWEST_NEARBY)
         proper, off, near = np.zeros((3, len(names), len(days)))
         pools: dict[bool, list[Ints]] = {False: [], True: []}
         for k, name in enumerate(names):
@@ -171,7 +177,9 @@ class HolidayColumns:
         size, slots = np.nanmean(np.abs(levels)) or 1.0, 1
         values = levels / size if np.nanmin(levels) < 0 else np.log(levels / size + 0.1)
         if np.median(np.diff(self.days)) == 0:
-            slots = int(np.median(np.bincount(self.days - self.days.min())[1:-1].tolist() or [1])) or 1
+            slots = (
+                int(np.median(np.bincount(self.days - self.days.min())[1:-1].tolist() or [1])) or 1
+            )
         times, any_day = np.arange(len(self.days)) % slots, self.off.max(axis=0)
         cells = weekdays(self.days) * slots + times
         seen = ~np.isnan(values) & ~self.event_rows[: len(values)]
@@ -184,5 +192,7 @@ class HolidayColumns:
 
         eve, after = shifted(any_day, (-slots, slots), 0.0) * (any_day == 0)
         yield Block(SHARED, (any_day * gap(_SUNDAY))[None], main=True)
-        yield Block(SHARED, np.array([eve * gap(_FRIDAY + 1), after * gap(0), after * gap(_SUNDAY)]))
+        yield Block(
+            SHARED, np.array([eve * gap(_FRIDAY + 1), after * gap(0), after * gap(_SUNDAY)])
+        )
         yield Block(WORKED, (self.worked * gap(_WEDNESDAY))[None], main=True)

@@ -1,5 +1,6 @@
 """Align the dates and the drivers with each series' past rows and future steps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from wired.data.calendar.base import DAY, as_ticks
 from wired.data.drivers import Driver, Drivers
 from wired.data.grid import Grid
 from wired.data.panel import Panel
-from wired.errors import DataWarning, InputError, warn
+from wired.errors import DataWarning, warn
 
 # The category that blanks stand for in a mostly blank driver.
 NO_CATEGORY = "none"
@@ -53,18 +54,23 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
     return np.broadcast_to(rows.reshape(-1, horizon), (len(panel.names), horizon))
 
 
-def _check_future(panel: Panel, grid: Grid, driver: Driver, ahead: Floats, by_series: bool) -> None:
-    dates, horizon = grid.dates, grid.leads.shape[1]
-    if (missing := np.isnan(ahead)).any():
-        step, series = np.argwhere(missing.T)[0]
+@dataclass(frozen=True)
+class FutureGaps:
+    """The steps at which a driver has no value."""
+
+    name: str
+    steps: Mask  # series x step
+    dates: pd.DatetimeIndex | None  # as in a `Grid`
+    by_series: bool
+
+    def describe(self, steps: Mask, names: Sequence[str]) -> str:
+        """The first of these `steps`, in words."""
+        step, series = np.argwhere(steps.T)[0]
         when = f"step {step + 1}"
-        if dates is not None:
-            when = format_date(dates[(series * horizon + step) % len(dates)])
-        whose = f" of series {panel.names[series]!r}" * by_series
-        raise InputError(
-            f"driver {driver.name!r}{whose} has no value for {when}; give its values up "
-            f"to the last of the {horizon} steps, forecast fewer steps, or leave it out"
-        )
+        if self.dates is not None:
+            when = format_date(self.dates[(series * steps.shape[1] + step) % len(self.dates)])
+        whose = f" of series {names[series]!r}" * self.by_series
+        return f"driver {self.name!r}{whose} has no value for {when}"
 
 
 def _check_past(observed: Mask, driver: Driver) -> None:
@@ -85,18 +91,21 @@ class KnownRows:
     future_ticks: Ints | None  # series x step
     drivers: tuple[Driver, ...]  # each row x series
     ahead: tuple[Floats, ...]  # for each driver, series x step
+    future_gaps: tuple[FutureGaps, ...] = ()  # for each driver, of the whole panel
 
     @classmethod
     def of(cls, panel: Panel, grid: Grid) -> "KnownRows":
-        """Refuses drivers that lack a future value, and warns of missing past ones."""
+        """Warns of drivers that lack past values."""
         given, (rows, series), observed = panel.known.drivers, panel.levels.shape, panel.observed
         past_ticks = future_ticks = None
         if panel.dates is not None and grid.dates is not None:
-            past_ticks, future_ticks = (as_ticks(d.tz_localize(None)) for d in (panel.dates, grid.dates))
+            past_ticks, future_ticks = (
+                as_ticks(d.tz_localize(None)) for d in (panel.dates, grid.dates)
+            )
             future_ticks = np.broadcast_to(
                 future_ticks.reshape(-1, grid.leads.shape[1]), grid.leads.shape
             )
-        drivers, ahead = [], []
+        drivers, ahead, gaps = [], [], []
         if given is not None:
             steps = _step_rows(panel, grid, given)
             for driver in given.columns:
@@ -104,11 +113,17 @@ class KnownRows:
                 values = np.broadcast_to(driver.values, (len(driver.values), series))
                 ahead.append(np.where(steps < 0, np.nan, values[steps, np.arange(series)[:, None]]))
                 drivers.append(replace(driver, values=values[:rows]))
-                _check_future(panel, grid, driver, ahead[-1], given.series is not None)
+                by_series = given.series is not None
+                gaps.append(FutureGaps(driver.name, np.isnan(ahead[-1]), grid.dates, by_series))
         for driver in drivers:
             _check_past(observed, driver)
         return cls(
-            observed, grid.places, grid.ends, past_ticks, future_ticks, tuple(drivers), tuple(ahead)
+            observed,
+            grid.places,
+            grid.ends,
+            past_ticks,
+            future_ticks,
+            *map(tuple, (drivers, ahead, gaps)),
         )
 
     def select(self, series: Ints) -> "KnownRows":
@@ -119,6 +134,7 @@ class KnownRows:
             future_ticks=None if self.future_ticks is None else self.future_ticks[series],
             drivers=tuple(replace(d, values=d.values[:, series]) for d in self.drivers),
             ahead=tuple(values[series] for values in self.ahead),
+            future_gaps=(),
         )
 
     def history(self, number: int, series: int) -> Floats:
@@ -143,10 +159,13 @@ class KnownRows:
         driver, end = self.drivers[number], self.ends[series]
         past = driver.values[:, series]
         known = ~np.isnan(past) & (self.places < end + leads[0])
-        places = np.append(self.places[known] - end, leads)
-        values = np.append(past[known], self.ahead[number][series])
+        given = ~np.isnan(ahead := self.ahead[number][series])
+        places = np.append(self.places[known] - end, leads[given])
+        values = np.append(past[known], ahead[given])
         wanted = np.arange(1 - rows, leads[-1] + 1)
+        if not len(values):
+            return np.full(len(wanted), np.nan if driver.categories else 1.0)
         if driver.categories:
-            nearest = places.searchsorted(wanted)
+            nearest = np.minimum(places.searchsorted(wanted), len(places) - 1)
             return np.where(places[nearest] == wanted, values[nearest], np.nan)
         return np.interp(wanted, places, values, left=values.mean())

@@ -24,8 +24,8 @@ _ADDED_GRAINS = 4.0
 _LOCAL_GRAINS, _LOCAL_ROWS = 40, 15
 # A mean is taken to be at least this share of a grain, or of the usual level if that is less.
 _LEAST_MEAN = 0.05
-import os
-_OVERSHOOT = float(os.environ.get("OV", 1.5))
+# A step of the fit passes a value by at most this, on the log scale.
+_OVERSHOOT = 3.0
 # Effects multiply the level by about a thousand at most, so that forecasts stay finite.
 _LARGEST_LOG_EFFECT = 7.0
 # Quantiles are those of a gamma distribution whose skewness is at least this.
@@ -104,7 +104,9 @@ class LogLink(Link):
         if not self.grain:
             return super().working(levels, fitted)
         seen, added = ~np.isnan(levels), _ADDED_GRAINS * self.grain
-        means = np.exp(np.clip(fitted - np.median(fitted), -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT))
+        means = np.exp(
+            np.clip(fitted - np.median(fitted), -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT)
+        )
         pair = np.where(seen, [levels, means], 0.0)
         means *= pair[0].sum() / pair[1].sum()
         pair[1] = means * seen
@@ -112,10 +114,11 @@ class LogLink(Link):
         local = np.maximum(uniform_filter1d(pair, min(width, 2 * len(seen) + 1)), 0) + added / width
         last = np.flatnonzero(seen)[-1]
         means *= (local[0] / local[1]).take(np.minimum(np.arange(len(seen)), last))
-        # Where the fit is far too low, a full step would overshoot without bound.
         means = np.maximum(means, _LEAST_MEAN * min(self.grain, self.unit))
         step = (means + added) / means * np.log((levels + added) / (means + added))
         step += self.grain / (2 * (means + added))
+        # Where the fit is far too low, a full step would overshoot without bound. A shorter one
+        # with more weight has the same pull.
         damping = np.fmax(step / (np.log1p(levels / means) + _OVERSHOOT), 1)
         targets = np.log(means / self.unit) + step / damping
         return targets, self.grain / means / damping
@@ -202,7 +205,10 @@ def possible_links(levels: Floats, tick: float) -> list[Link]:
             return links[:1]
     recent = seen[-max(len(seen) // 8, _ASINH_ROWS) :]
     # Many equal values would leave it no width.
-    if len(seen) >= _ASINH_ROWS and np.unique(recent, return_counts=True)[1].max() < len(recent) / 10:
+    if (
+        len(seen) >= _ASINH_ROWS
+        and np.unique(recent, return_counts=True)[1].max() < len(recent) / 10
+    ):
         centre = float(np.median(recent))
         width = _ASINH_WIDTH * float(np.median(np.abs(recent - centre)))
         links.append(AsinhLink(links[0].unit, centre, width, (seen.min(), seen.max())))

@@ -10,7 +10,7 @@ import numpy as np
 from wired._types import Floats
 from wired.effects.columns import ALWAYS, Block, Source, bends, harmonics
 from wired.effects.link import LogLink
-from wired.effects.series_fit import SeriesFit, T
+from wired.effects.series_fit import SeriesFit
 
 JOINT = Source("driver")
 # The typical share by which a modulation changes an effect.
@@ -18,6 +18,12 @@ _SIZE = 0.5
 # An effect may have drifted since each of these shares of the history.
 _DRIFT_AGES = np.array([0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
 _BEND_PROBABILITIES = (0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
+
+
+def _within_past(values: Floats, fit: SeriesFit) -> Floats:
+    """A coefficient that was learned on small values must not be applied to large ones."""
+    past = values[fit.problem.seen]
+    return np.clip(values, past.min(), past.max())
 
 
 def modulations(
@@ -28,6 +34,7 @@ def modulations(
     `lasting` is its effect for a lasting unit change.
     """
     rows, seasons = fit.problem.rows, fit.problem.seasons
+    effect = _within_past(effect, fit)
     places, shares = np.arange(len(effect)) - rows + 1, fit.problem.seen * effect**2
     shares /= shares.sum() + 1e-300
 
@@ -42,7 +49,7 @@ def modulations(
     # tell, that doubt must reach the interval, so this column never leaves.
     level = fit.slow_level + others / 2
     by_level = np.expm1(-np.maximum(effect, -0.5)) if isinstance(fit.link, LogLink) else effect
-    yield Block(source, (by_level * (level - level @ shares))[None], odds=ALWAYS, size=T("LV", 0.6))
+    yield Block(source, (by_level * (level - level @ shares))[None], odds=ALWAYS, size=_SIZE)
     yield block(places[None] / rows, now=1.0)._replace(main=True)
     ages, spans = rows * _DRIFT_AGES[:-1, None], rows * np.diff(_DRIFT_AGES)[:, None]
     drifts = np.clip((-places - ages) / spans, 0, 1) * np.sqrt(spans / rows)
@@ -56,7 +63,8 @@ def modulations(
         yield block(harmonics(places, seasons.smooth, 1, 1))
 
 
-def joint_bend(effect: Floats, rows: int) -> Block:
+def joint_bend(effect: Floats, fit: SeriesFit) -> Block:
     """A bend in the sum of the drivers' effects, as a price has in demand less supply."""
-    knots = np.quantile(effect[:rows], _BEND_PROBABILITIES)
-    return Block(JOINT, bends(effect, effect[:rows], knots), together=True, odds=-1.0, size=_SIZE)
+    past = effect[fit.problem.seen]
+    columns = bends(_within_past(effect, fit), past, np.quantile(past, _BEND_PROBABILITIES))
+    return Block(JOINT, columns, together=True, odds=-1.0, size=_SIZE)

@@ -26,7 +26,7 @@ _PRIOR_SPREADS = np.array([3.0, 3.0, 3.0, 3.0, 3.0, 1.5, 1.5])
 # The level's variance before the first row, as a multiple of that of a change.
 _DIFFUSE = 1e7
 # The parameters are estimated on this many rows, or on this many cycles of the longer season.
-_ROWS, _CYCLES = 1_000, 2.5
+FITTED_ROWS, _CYCLES = 1_000, 2.5
 # What `_filter` records of each row.
 _PREDICTED, _STATE, _WEIGHT, _GAINS = range(4)
 
@@ -193,7 +193,7 @@ class Noise:
         The variance of a change is taken to be at least `least`.
         """
         seen = np.flatnonzero(~np.isnan(values))
-        seen = seen[-round(max(_ROWS, _CYCLES * max(periods))) :]
+        seen = seen[-round(max(FITTED_ROWS, _CYCLES * max(periods))) :]
         change = max(1.5 * np.abs(np.diff(values[seen])).mean() ** 2, least)
         prior = np.append(np.log(_PRIOR_SHARES * change), _PRIOR_LOGITS)
         spreads = _PRIOR_SPREADS.copy()
@@ -239,5 +239,7 @@ class Filter:
         errors = np.empty(columns.shape)
         origins = np.ones(len(columns), dtype=bool) if origins is None else origins
         decay, keep = 1 / (1 + np.exp(-self.noise.parameters[_CYCLE_DECAY:]))
-        _innovations(columns, self.record, scales, decay, keep, *self.noise.periods, origins, errors)
+        _innovations(
+            columns, self.record, scales, decay, keep, *self.noise.periods, origins, errors
+        )
         return errors

@@ -13,10 +13,10 @@ from wired.effects.closures import Flag
 from wired.effects.columns import Columns
 from wired.effects.link import Link
 from wired.effects.selection import Moments, select
-from wired.effects.series_fit import SeriesFit, T
+from wired.effects.series_fit import SeriesFit
 
 # On days with effects, series move together more than their errors usually do: by this much.
-_FURTHER_CORRELATION = T("FC", 0.1)
+_FURTHER_CORRELATION = 0.1
 _ROUNDS = 25
 
 
@@ -47,7 +47,9 @@ def _apart_from_baseline(fit: SeriesFit, columns: Columns) -> Floats:
     return white - own_fit @ np.linalg.solve(own_fit.T @ own_fit + ridge, own_fit.T @ white)
 
 
-def pooled_coefficients(fits: Sequence[SeriesFit], candidates: Sequence[Columns]) -> tuple[Ints, Floats]:
+def pooled_coefficients(
+    fits: Sequence[SeriesFit], candidates: Sequence[Columns]
+) -> tuple[Ints, Floats]:
     """The keys and the coefficients of the candidates that have an effect in all series together.
 
     Series whose errors have the correlation r

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from wired.data.grid import Grid
 from wired.data.seasons import Seasons
 from wired.effects.driver_columns import DriverShape
-from wired.effects.panel_holidays import PanelHolidays
 from wired.effects.known_rows import KnownRows
+from wired.effects.panel_holidays import PanelHolidays
 
 # A series with fewer values gets no regression.
 FEWEST_VALUES = 10
+
 
 @dataclass(frozen=True)
 class Regressors:

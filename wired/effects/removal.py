@@ -4,32 +4,38 @@ The experts forecast what is left, and the effects are then put back. docs/drive
 the method.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wired._types import Floats, Ints
 from wired.data.history import History
-from wired.data.ragged import list_names
 from wired.effects.adjustment import Adjustment, adjustment, without_effects
-from wired.effects.backtest import corrected
+from wired.effects.backtest import backtested
 from wired.effects.candidates import Design, Designer
 from wired.effects.closures import closing_most
+from wired.effects.columns import Source
 from wired.effects.known_rows import KnownRows
-from wired.effects.link import possible_links
+from wired.effects.link import Link, possible_links
 from wired.effects.pooling import PooledEffects, pooled_coefficients
 from wired.effects.regressors import FEWEST_VALUES, Regressors
-from wired.effects.series_fit import SeriesFit, T
-from wired.effects.stages import effects_by_source, fit_main_effects, with_details, with_modulations
-from wired.effects.table import SeriesEffects
+from wired.effects.series_fit import SeriesFit
+from wired.effects.stages import (
+    effects_by_source,
+    fit_main_effects,
+    link_losses,
+    with_details,
+    with_modulations,
+)
+from wired.effects.table import SeriesEffects, effect_rows
 from wired.effects.trading_days import trading_day_factors
-from wired.errors import DataWarning, FitWarning, warn
 
 # The panel's fit takes this many series, or fewer once their columns hold this many values.
-_POOLED_SERIES, _POOLED_VALUES = int(T("PS", 32)), 40_000_000
-# This many series choose the link for all.
+_POOLED_SERIES, _POOLED_VALUES = 32, 20_000_000
+# This many of them choose the link for all.
 _CHOOSING_SERIES = 6
+# A forecast rests on a driver whose effect spans this share of the noise of one step.
+_NEEDED_SIZE = 0.5
 
 
 @dataclass(frozen=True)
@@ -47,37 +53,88 @@ class Removed:
             knots[j] = each.restored(knots[j])
         return knots if self.trading_days is None else knots * self.trading_days[:, :, None]
 
+    @property
+    def common(self) -> Floats:
+        """Series x step, as in an `Adjustment`."""
+        common = np.zeros(self.history.leads.shape)
+        for j, each in self.adjustments.items():
+            common[j] = each.common
+        return common
 
-def _main_fits(design: Design, tick: float, pooled: PooledEffects) -> list[SeriesFit]:
-    """On the panel's best link that the series allows; or, if the panel has none, on each."""
+    def explained(self, experts: Floats, medians: Floats, closed: np.ndarray) -> np.ndarray:
+        """The `reports` with their components, from series x step medians without and with effects.
+
+        Steps in a phase that always is `closed` have no components, and need no driver.
+        """
+        reports = self.reports.copy()
+        for j, each in self.adjustments.items():
+            components = each.components(experts[j], medians[j])
+            reports[j] = replace(
+                reports[j],
+                components={source: values * ~closed[j] for source, values in components.items()},
+                needs={name: steps & ~closed[j] for name, steps in reports[j].needs.items()},
+            )
+        return reports
+
+
+def _link(design: Design, tick: float, pooled: PooledEffects) -> Link:
+    """The panel's best that the series allows, or else its own best."""
     links = possible_links(design.problem.levels, tick)
-    best = [link for kind in pooled.links for link in links if type(link) is kind][:1]
-    return [fit_main_effects(design, link, pooled) for link in best or links]
+    links = [link for kind in pooled.links for link in links if type(link) is kind][:1] or links
+    return links[int(np.argmin(link_losses(design, links))) if len(links) > 1 else 0]
 
 
-def _best(fits: list[SeriesFit]) -> SeriesFit:
-    return fits[0] if len(fits) == 1 else min(fits, key=lambda fit: round(fit.loss, 6))
+def _ranked_links(designs: list[Design], ticks: Floats) -> tuple[type[Link], ...]:
+    """By their mean loss over each series' best."""
+    regrets = dict[type[Link], list[float]]()
+    for design, tick in zip(designs, ticks, strict=True):
+        if len(links := possible_links(design.problem.levels, tick)) > 1:
+            losses = link_losses(design, links)
+            for link, loss in zip(links, losses, strict=True):
+                regrets.setdefault(type(link), []).append(loss - min(losses))
+    return tuple(sorted(regrets, key=lambda kind: np.mean(regrets[kind])))
+
+
+def _evenly(count: int, most: int) -> Ints:
+    return np.linspace(0, count - 1, min(count, most)).astype(int)
 
 
 def _fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects:
-    """What an even sample of the `series` says of all."""
-    designs, size = list[Design](), 0
-    series = series[np.linspace(0, len(series) - 1, min(len(series), _POOLED_SERIES)).astype(int)]
-    for j in series:
-        if size < _POOLED_VALUES:
-            designs.append(designer(j, {}))
-            size += designs[-1].candidates.values.size
-    pooled, fits, losses = PooledEffects(), [], dict[type, list[float]]()
-    for number, (j, design) in enumerate(zip(series, designs, strict=False), start=1):
-        by_link = _main_fits(design, ticks[j], pooled)
-        fits.append(with_details(best := _best(by_link), design, pooled))
-        for fit in by_link if not pooled.links and len(by_link) > 1 else ():
-            losses.setdefault(type(fit.link), []).append(fit.loss - best.loss)
-        if number == min(_CHOOSING_SERIES, len(designs)):
-            pooled = replace(pooled, links=tuple(sorted(losses, key=lambda k: np.mean(losses[k]))))
+    """What a sample of the `series` says of all.
+
+    It is spread over their roughness, so that it depends on neither their order nor their units.
+    """
+    levels = designer.history.levels[series]
+    roughness = np.nansum(np.abs(np.diff(levels)), axis=1) / (np.nanstd(levels, axis=1) + 1e-300)
+    series = series[np.argsort(roughness.round(6), kind="stable")]
+    room = max(_POOLED_VALUES // designer(series[0], {}).candidates.values.size, 2)
+    series = series[_evenly(len(series), min(_POOLED_SERIES, room))]
+    designs = [designer(j, {}) for j in series]
+    choosing = _evenly(len(series), _CHOOSING_SERIES)
+    alone = PooledEffects(
+        links=_ranked_links([designs[k] for k in choosing], ticks[series[choosing]])
+    )
+    fits = [
+        with_details(fit_main_effects(design, _link(design, tick, alone), alone), design, alone)
+        for design, tick in zip(designs, ticks[series], strict=True)
+    ]
     keys, coefficients = pooled_coefficients(fits, [design.candidates for design in designs])
     closing = closing_most([design.closures for design in designs])
-    return PooledEffects(keys, coefficients, pooled.links, closing)
+    return PooledEffects(keys, coefficients, alone.links, closing)
+
+
+def _needs(
+    fit: SeriesFit, design: Design, parts: dict[Source, Floats], found: Adjustment
+) -> dict[str, np.ndarray]:
+    """A closed step needs only the driver that closes it."""
+    noise, needs = np.median(fit.filter.weights[fit.problem.seen]) ** -0.5, {}
+    for source in design.drivers:
+        is_open = found.closed < 0.99
+        if source in found.closed_by:
+            needs[source.name] = is_open | (found.closed_by[source] > 0)
+        elif np.ptp(parts.get(source, 0.0)) > _NEEDED_SIZE * noise:
+            needs[source.name] = is_open
+    return needs
 
 
 def remove_effects(
@@ -98,47 +155,30 @@ def remove_effects(
         levels /= factors
         informative = replace(informative, levels=informative.levels / factors)
 
-    designer, enough = Designer(informative, known, regressors), informative.seen.sum(axis=1)
+    designer, counts = Designer(informative, known, regressors), informative.seen.sum(axis=1)
     wanted = [regressors.shared or patterns is not None for patterns in designer.patterns]
-    chosen = np.flatnonzero((enough >= FEWEST_VALUES) & wanted)
+    chosen = np.flatnonzero((counts >= FEWEST_VALUES) & wanted)
     if pooled is None:
-        together = regressors.shared and len(chosen) > 1 and T("POOL", 1)
+        together = regressors.shared and len(chosen) > 1
         pooled = _fit_panel(designer, chosen, ticks) if together else PooledEffects()
 
     adjustments, reports = {}, np.full(len(levels), None)
     for j in chosen.tolist():
         design = designer(j, pooled.closing)
-        fit = with_details(_best(_main_fits(design, ticks[j], pooled)), design, pooled)
-        fit = corrected(with_modulations(fit, design), history.leads.shape[1])
-        parts = effects_by_source(fit, design)
-        reports[j] = SeriesEffects([], design.novelties)
-        import builtins; builtins.FIT = fit, design
-        if parts or T("FORCE", 0) or design.closures.flags:
+        fit = fit_main_effects(design, _link(design, ticks[j], pooled), pooled)
+        fit = with_modulations(with_details(fit, design, pooled), design)
+        fit = backtested(fit, history.leads.shape[1])
+        parts, needs = effects_by_source(fit, design), {}
+        import builtins
+
+        builtins.FIT = fit, design
+        if parts or design.closures.flags:
             adjustments[j] = adjustment(fit, design, parts, history.leads[j])
-            rows = slice(-design.problem.rows, None)
-            plain = without_effects(fit, informative.levels[j, rows])
-            levels[j, rows] = np.where(informative.seen[j, rows], plain, levels[j, rows])
-            levels[j, : -design.problem.rows] = np.nan
+            needs, first = _needs(fit, design, parts, adjustments[j]), -design.problem.rows
+            plain = without_effects(fit, informative.levels[j, first:])
+            levels[j, first:] = np.where(informative.seen[j, first:], plain, levels[j, first:])
+            if needs:
+                # Older rows still hold the drivers' effects, which would then count twice.
+                levels[j, :first] = np.nan
+        reports[j] = SeriesEffects(list(effect_rows(fit, design, parts)), design.novelties, needs)
     return Removed(replace(history, levels=levels), adjustments, trading_days, reports, pooled)
-
-
-def warn_of_effects(names: Sequence[str], reports: np.ndarray, regressors: Regressors) -> None:
-    """Warn of drivers whose future is unlike their past, and of series too short for effects."""
-    named = list(zip(names, reports, strict=True))
-    for shape in regressors.shapes:
-        affected: dict[str, list[str]] = {}
-        for name, report in named:
-            if report and (novelty := report.novelties.get(shape.name)):
-                affected.setdefault(novelty, []).append(name)
-        for what, series in affected.items():
-            warn(
-                f"in the horizon, driver {shape.name!r} has {what}: series {list_names(series)}",
-                DataWarning,
-            )
-    given = regressors.shared and not regressors.holidays.found
-    if (regressors.shapes or given) and (left := [name for name, report in named if report is None]):
-        warn(
-            f"drivers and holidays need {FEWEST_VALUES} values, and were not used for "
-            f"{list_names(left)}",
-            FitWarning,
-        )

@@ -7,8 +7,8 @@ the data tell a column's precision s and score q, and its log Bayes factor at a 
 
     (q^2 v / (1 + s v) - log(1 + s v)) / 2
 
-(Tipping and Faul, 2003). A group is in the regression if it more likely than not has an effect.
-Given the variances, the fit is a ridge regression, and so convex.
+(Tipping and Faul, 2003). A detail is in the regression if it more likely than not has an effect,
+and a main effect unless it is unlikely to. Each is shrunk by its probability. Given the variances, the fit is a ridge regression, and so convex.
 """
 
 from dataclasses import dataclass
@@ -20,13 +20,15 @@ from scipy.special import expit
 
 from wired._types import Floats, Ints, Mask
 from wired.effects.columns import Columns
-import os
-T = lambda k, v: float(os.environ.get(k, v))
 
 # An effect's prior standard deviation is one of these, with these probabilities. The unit is the
 # standard deviation of the series.
 _SLAB_VARIANCES = np.array([0.03, 0.1, 0.3, 1, 3, 10, 30]) ** 2
 _SLAB_LOG_WEIGHTS = np.log([0.05, 0.15, 0.25, 0.25, 0.17, 0.09, 0.04])
+# Where a block states the size of its coefficients, their deviation is at most this many sizes.
+_LARGEST_SIZE = 2.5
+# A main effect stays in the regression down to these log odds, so that its doubt reaches the forecast.
+_DOUBTFUL = -1.5
 # A family of groups starts as if this many of them had an effect, and one had none.
 _MAIN_PRIOR, _DETAIL_PRIOR = 1.0, 0.5
 # The log odds of a detail fall by this much while its source has nothing else in the regression.
@@ -36,6 +38,7 @@ _RIVALS = 0.3
 _MOST_ENTRANTS = 24
 # A prior is at most this many times wider, in variance, than what the data leave.
 _WIDEST = 1e8
+_FEW_COLUMNS, _CACHED_VALUES = 150, 500_000
 
 
 class Moments:
@@ -47,8 +50,9 @@ class Moments:
         self.squares = gram.diagonal() if white is None else np.einsum("tk,tk->k", white, white)
 
     @classmethod
-    def of(cls, white: Floats, target: Floats, lazily: bool = False) -> "Moments":
-        if lazily:
+    def of(cls, white: Floats, target: Floats) -> "Moments":
+        # Each further row of X'X reads all of X, which pays only while X stays in the cache.
+        if white.shape[1] > _FEW_COLUMNS and white.size < _CACHED_VALUES:
             return cls(np.empty((white.shape[1],) * 2), target @ white, white)
         return cls(white.T @ white, target @ white)
 
@@ -97,7 +101,9 @@ class Posterior:
             return total
         if len(bound):
             sides, moved = signs[self.active][bound], total[self.active][bound]
-            root = np.linalg.cholesky(self.covariance[np.ix_(bound, bound)] * np.outer(sides, sides))
+            root = np.linalg.cholesky(
+                self.covariance[np.ix_(bound, bound)] * np.outer(sides, sides)
+            )
             duals = nnls(root.T, -np.linalg.solve(root, sides * moved))[0]
             total[self.active] += self.covariance[:, bound] @ (sides * duals)
         return np.where(signs * total < 1e-12 * np.abs(signs), 0.0, total)
@@ -158,15 +164,15 @@ def select(
     The coefficients are departures from the `offsets`, which `moments` already allow for.
     `unit` is the standard deviation of the series.
     """
-    prior, groups, signs = _Prior(columns, offsets), columns.groups, columns.traits["sign"]
-    units = np.where(columns.traits["size"], columns.traits["size"], unit) ** 2
-    firsts, slab = prior.firsts, _SLAB_VARIANCES[:, None] * units
-    sources, unsigned = columns.traits["source"][firsts], (signs == 0) | (offsets != 0)
-    main = columns.traits["main"][firsts]
-    fit, calm = Posterior.of(moments, variances), False
+    prior, groups, traits = _Prior(columns, offsets), columns.groups, columns.traits
+    firsts, signs = prior.firsts, traits["sign"] * (offsets == 0)
+    units = np.where(traits["size"], traits["size"], unit) ** 2
+    slab, of_groups = _SLAB_VARIANCES[:, None] * units, traits[firsts]
+    widest = np.where(of_groups["size"], _LARGEST_SIZE**2, np.inf)
+    fit = Posterior.of(moments, variances)
     for _ in range(rounds):
         precisions, scores = _given_the_others(moments, fit)
-        scores *= unsigned | (signs * scores > 0)
+        scores *= signs * scores >= 0
         gains = 1 + precisions * slab
         factors = np.add.reduceat(scores**2 * slab / gains - np.log(gains), firsts, axis=1) / 2
         factors += _SLAB_LOG_WEIGHTS[:, None]
@@ -174,20 +180,20 @@ def select(
         shares = np.exp(factors - best)
         inside, total = fit.variances[firsts] > 0, shares.sum(axis=0)
         odds = best + np.log(total) + prior.log_odds(inside)
-        chances, odds = expit(odds + T("MO", 0) * main), odds + np.where(main, T("SM", 1.5), T("SD", 0))
+        margins = odds - _DOUBTFUL * of_groups["main"]
 
         # Two groups that say the same are each weak given the other, so not all leave at once.
-        weak = np.flatnonzero(inside & (odds < 0))
-        leaving = weak[np.argsort(odds[weak].round(6), kind="stable")[: (len(weak) + 1) // 2]]
-        entering = _entrants(moments, odds, firsts, sources, ~inside)
+        weak = np.flatnonzero(inside & (margins < 0))
+        leaving = weak[np.argsort(margins[weak].round(6), kind="stable")[: (len(weak) + 1) // 2]]
+        entering = _entrants(moments, margins, firsts, of_groups["source"], ~inside)
         inside[leaving], inside[entering] = False, True
-        likely = np.exp(np.log(_SLAB_VARIANCES) @ shares / total) * units[firsts] * inside
-        # A doubtful group is shrunk by its probability as well.
-        if T("SOFT", 1):
-            typical = np.add.reduceat(precisions, firsts) / np.bincount(groups)
-            likely *= chances / (1 + (1 - chances) * likely * typical)
-        calm = not (len(leaving) or len(entering))
+        likely = (
+            np.minimum(np.exp(np.log(_SLAB_VARIANCES) @ shares / total), widest) * units[firsts]
+        )
+        # With the probability p, the variance p v / (1 + (1 - p) v s) gives p times the estimate.
+        chances, typical = expit(odds), np.add.reduceat(precisions, firsts) / np.bincount(groups)
+        likely *= inside * (chances + 1e-9) / (1 + (1 - chances) * likely * typical)
         fit = Posterior.of(moments, likely[groups])
-        if calm:
+        if not (len(leaving) or len(entering)):
             break
     return fit, odds[groups]

@@ -4,35 +4,33 @@ The noise and the coefficients are fitted in turns: first with the main effects 
 all candidates, and last with the promising ones and their modulations.
 """
 
-import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.special import ndtri
 
 from wired._types import Floats, Mask
 from wired.data.seasons import Seasons
 from wired.effects.columns import Columns
 from wired.effects.link import Link
-from wired.effects.noise import Filter, Noise
+from wired.effects.noise import FITTED_ROWS, Filter, Noise
 from wired.effects.selection import Moments, Posterior, select
 from wired.numerics.averages import local_spread, phase_means
 
-T = lambda k, v: float(os.environ.get(k, v))
 # Errors beyond this many standard deviations count in proportion, not squared. Rare counts are
 # skewed, so their limit is higher by this times their coefficient of variation.
-_HUBER, _HUBER_OF_COUNTS = T("HUB", 2.0), 1.5
+_HUBER, _HUBER_OF_COUNTS = 2.0, 1.5
 # Errors are never quite as the model has them, so evidence is weighed as if their variance were
 # this many times larger.
-_TEMPERING = T("TEMP", 1.2)
+_TEMPERING = 1.2
 # The size of an effect varies from one occasion to the next by one of these shares, with these
 # probabilities. Besides, a holiday's variance is larger by one of these multiples of the usual.
 _VARIATIONS = np.array([0.0, 0.05, 0.1, 0.2, 0.4]) ** 2
 _EVENT_VARIANCES = np.array([0.0, 0.3, 1.0, 3.0, 10.0])
 _VARIATION_PRIOR = np.array([0.3, 0.2, 0.25, 0.18, 0.07])
-_JUDGED = np.array([[0.1], [0.5], [0.9]])
+# This much of the usual spread is added to a local one, lest a stuck meter get all the weight.
+_STEADY_SPREAD = 0.6
 # The standard deviation of a series is taken to lie between these, on the link's scale.
 _UNITS = (1e-9, 0.7)
 
@@ -51,10 +49,9 @@ class Problem:
     def seen(self) -> Mask:
         return ~np.isnan(self.levels)
 
-    @cached_property
-    def recency(self) -> Floats:
-        ages = np.maximum(self.rows - np.arange(len(self.levels)), 0)
-        return np.where(self.event_rows, 1.0, (1 + ages / T("RA", 1e9)) ** -T("RP", 1))
+    def latest(self, rows: int) -> "Problem":
+        first = self.rows - rows
+        return Problem(self.levels[first:], rows, self.end, self.seasons, self.event_rows[first:])
 
     @property
     def periods(self) -> tuple[int, int]:
@@ -74,6 +71,7 @@ class SeriesFit:
     noise: Noise | None = None
     posterior: Posterior | None = None
     odds: Floats | None = None  # column: the log odds that it has an effect
+    moments: Moments | None = None
 
     @classmethod
     def start(cls, problem: Problem, link: Link, columns: Columns, offsets: Floats) -> "SeriesFit":
@@ -84,7 +82,9 @@ class SeriesFit:
     @cached_property
     def unit(self) -> float:
         """The standard deviation of the series, by which the size of an effect is judged."""
-        return float(np.clip(self.link.forward(self.problem.levels[self.problem.seen]).std(), *_UNITS))
+        return float(
+            np.clip(self.link.forward(self.problem.levels[self.problem.seen]).std(), *_UNITS)
+        )
 
     @cached_property
     def parts(self) -> Floats:
@@ -92,6 +92,11 @@ class SeriesFit:
         kinds = [self.columns.of_kind("baseline"), self.columns.of_kind("driver")]
         kinds.append(~kinds[0] & ~kinds[1])
         return self.columns.values @ (np.array(kinds) * self.coefficients).T
+
+    @cached_property
+    def effect(self) -> Floats:
+        """Row: of drivers and dates together."""
+        return self.parts[:, 1] + self.parts[:, 2]
 
     @cached_property
     def _variation_terms(self) -> Floats:
@@ -124,7 +129,7 @@ class SeriesFit:
     @cached_property
     def expected(self) -> Floats:
         """Row: z without effects, as the rows before predict it."""
-        counting, effects = self._working[1] - self.event_variances, self.parts[:, 1:].sum(axis=1)
+        counting, effects = self._working[1] - self.event_variances, self.effect
         predicted = self.parts[:, 0] + effects + self.filter.predictions
         return self.link.settled(predicted, counting) - effects
 
@@ -138,7 +143,11 @@ class SeriesFit:
     def inflation(self) -> float:
         """Residuals understate the errors' variance by this, as coefficients were fitted to them."""
         fit, rows = self.posterior, self.problem.seen.sum()
-        used = 0.0 if fit is None else (1 - fit.covariance.diagonal() / fit.variances[fit.active]).sum()
+        used = (
+            0.0
+            if fit is None
+            else (1 - fit.covariance.diagonal() / fit.variances[fit.active]).sum()
+        )
         return float(rows / max(rows - used - 1, rows / 4))
 
     @cached_property
@@ -148,17 +157,20 @@ class SeriesFit:
         errors = np.nan_to_num(self.residuals - self.filter.predictions) * np.sqrt(weights)
         spreads = local_spread(errors, seen := weights > 0)
         if 1 < period <= seen.sum() / 20:
-            spreads *= 0.25 + 0.75 * phase_means(np.minimum(np.abs(errors) / spreads, 5), seen, period)
-        spreads = np.hypot(spreads[0] / spreads[seen].mean(), T("FL", 0.6)) / np.hypot(1, T("FL", 0.6))
+            spreads *= 0.25 + 0.75 * phase_means(
+                np.minimum(np.abs(errors) / spreads, 5), seen, period
+            )
+        spreads = np.hypot(spreads[0] / spreads[seen].mean(), _STEADY_SPREAD) / np.hypot(
+            1, _STEADY_SPREAD
+        )
         # The noise was fitted to the latest rows, and older ones may be of another size.
         size = np.sqrt(np.mean((errors[0] / spreads)[seen[0]] ** 2))
-        return spreads * (max(size, 1e-3) if seen.sum() > 1000 else 1.0)
+        return spreads * (max(size, 1e-3) if seen.sum() > FITTED_ROWS else 1.0)
 
     @cached_property
     def scales(self) -> Floats:
         """Row: what makes the filter's errors white with a variance of 1."""
-        weights = self.filter.weights * self.problem.recency
-        return np.sqrt(weights / (_TEMPERING * self.inflation)) / self.spreads
+        return np.sqrt(self.filter.weights / (_TEMPERING * self.inflation)) / self.spreads
 
     @cached_property
     def errors(self) -> Floats:
@@ -176,7 +188,7 @@ class SeriesFit:
         variances[places[places >= 0]] = self.variances[places >= 0]
         white = self.whitened(columns)
         target = self.errors + white @ (used - offsets)
-        moments = Moments.of(white, target, lazily=len(columns) > 150)
+        moments = Moments.of(white, target)
         fit, odds = select(moments, columns, variances, offsets, self.unit, rounds)
         coefficients = fit.with_signs(columns.traits["sign"], offsets)
         variations = self.variations
@@ -184,15 +196,20 @@ class SeriesFit:
             errors = target - white @ (coefficients - offsets)
             variations = self._variations(errors, fit.variance(white))
         found = columns, offsets, coefficients, fit.variances, variations, self.filter.noise
-        return SeriesFit(self.problem, self.link, *found, fit, odds)
+        return SeriesFit(self.problem, self.link, *found, fit, odds, moments)
 
     def promising(self, odds: float) -> "SeriesFit":
         """Without the details that are not in use and whose log odds are below these."""
         assert self.odds is not None and self.posterior is not None
         kept = (self.odds > odds) | (self.variances > 0) | (self.offsets != 0)
-        kept |= self.columns.traits["main"] | self.columns.of_kind("driver") * bool(T("KD", 0))
+        kept |= self.columns.traits["main"]
         variances = self.variances[kept]
-        posterior = Posterior(variances, self.posterior.mean[kept], np.flatnonzero(variances), self.posterior.covariance)
+        posterior = Posterior(
+            variances,
+            self.posterior.mean[kept],
+            np.flatnonzero(variances),
+            self.posterior.covariance,
+        )
         return replace(
             self,
             columns=self.columns.kept(kept),
@@ -201,13 +218,17 @@ class SeriesFit:
             variances=variances,
             posterior=posterior,
             odds=self.odds[kept],
+            moments=None,
         )
 
     @cached_property
     def slow_level(self) -> Floats:
         """Row: the baseline, and the residuals' mean over the nearest tenth of the history."""
         pair = np.array([np.nan_to_num(self.residuals), self.problem.seen])[:, : self.problem.rows]
-        sums = uniform_filter1d(pair, self.problem.rows // 10 | 1) + pair.mean(axis=1, keepdims=True) / 20
+        sums = (
+            uniform_filter1d(pair, self.problem.rows // 10 | 1)
+            + pair.mean(axis=1, keepdims=True) / 20
+        )
         return self.parts[:, 0] + (sums[0] / sums[1]).take(np.arange(len(self.parts)), mode="clip")
 
     def _places_in(self, columns: Columns) -> np.ndarray:
@@ -243,7 +264,7 @@ class SeriesFit:
     @property
     def loss(self) -> float:
         """The negative log likelihood of the latest levels, by which links are compared."""
-        rows = np.flatnonzero(self.problem.seen)[1:][-int(T("LR", 1000)) :]
+        rows = np.flatnonzero(self.problem.seen)[1:][-FITTED_ROWS:]
         variances = (self.filter.state_variances + self.filter.noise.white + self._working[1])[rows]
         sizes = np.abs(self.residuals - self.filter.predictions)[rows] / np.sqrt(variances)
         inner = np.minimum(sizes, _HUBER)

@@ -1,6 +1,7 @@
 """The order in which a series' regression takes in its candidates."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,13 +9,15 @@ from wired._types import Floats
 from wired.effects.candidates import Design
 from wired.effects.columns import Block, Columns, Source
 from wired.effects.holiday_columns import SHARED
-from wired.effects.link import Link, LogLink
+from wired.effects.link import Link
 from wired.effects.modulations import JOINT, joint_bend, modulations
 from wired.effects.pooling import PooledEffects
-from wired.effects.series_fit import SeriesFit, T
+from wired.effects.series_fit import SeriesFit
 
 # The most rounds of selection among the main effects, among all candidates, and at the end.
-_MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, int(T("AR", 10)), 5
+_MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
+# Links are compared on this many rows.
+_LINK_ROWS = 2_000
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
 # The effects of this many drivers and of this many holidays may be modulated.
@@ -27,7 +30,21 @@ def fit_main_effects(design: Design, link: Link, pooled: PooledEffects) -> Serie
     columns = Columns.joined([design.baseline, main, *filter(None, [design.own])])
     offsets = pooled.offsets(columns)
     fit = SeriesFit.start(design.problem, link, columns, offsets)
-    return fit.with_columns(columns, offsets, _MAIN_ROUNDS).with_columns(columns, offsets, _MAIN_ROUNDS)
+    return fit.with_columns(columns, offsets, _MAIN_ROUNDS).with_columns(
+        columns, offsets, _MAIN_ROUNDS
+    )
+
+
+def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
+    """How badly the main effects fit the latest rows on each link."""
+    problem = design.problem
+    first = int(np.flatnonzero(problem.seen)[-_LINK_ROWS:][0])
+    parts = (
+        replace(each, values=each.values[first:]) for each in (design.baseline, design.candidates)
+    )
+    latest = replace(design, problem=problem.latest(problem.rows - first), own=None)
+    latest = replace(latest, **dict(zip(("baseline", "candidates"), parts, strict=True)))
+    return [round(fit_main_effects(latest, link, PooledEffects()).loss, 6) for link in links]
 
 
 def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> SeriesFit:
@@ -44,37 +61,44 @@ def effects_by_source(fit: SeriesFit, design: Design) -> dict[Source, Floats]:
     effects = dict(zip(fit.columns.sources, fit.columns.effects(fit.coefficients).T, strict=True))
     if (shared := effects.pop(SHARED, None)) is not None and design.holidays is not None:
         for name, nearness in zip(design.holidays.names, design.holidays.nearness, strict=True):
-            effects[Source("holiday", name)] = effects.get(Source("holiday", name), 0) + shared * nearness
+            effects[Source("holiday", name)] = (
+                effects.get(Source("holiday", name), 0) + shared * nearness
+            )
     if (joint := effects.pop(JOINT, None)) is not None:
         sizes = {source: np.abs(effects[source]) for source in design.drivers if source in effects}
         total = sum(sizes.values()) + 1e-300
-        effects |= {source: effects[source] + joint * size / total for source, size in sizes.items()}
+        effects |= {
+            source: effects[source] + joint * size / total for source, size in sizes.items()
+        }
     return {s: effect for s, effect in effects.items() if s.kind != "baseline" and effect.any()}
 
 
 def _largest(effects: dict[Source, Floats], sources: Sequence[Source], rows: int) -> list[Source]:
     sizes = {source: round(float(np.std(effects[source][:rows])), 9) for source in sources}
-    return sorted((source for source in sources if sizes[source]), key=lambda source: -sizes[source])
+    return sorted(
+        (source for source in sources if sizes[source]), key=lambda source: -sizes[source]
+    )
 
 
 def _modulations(fit: SeriesFit, design: Design) -> Iterator[Block]:
     """Drivers with a sign have none, as these could reverse their effect."""
     rows, traits, effects = fit.problem.rows, fit.columns.traits, effects_by_source(fit, design)
-    free = [s for s, d in design.drivers.items() if s in effects and not d.columns.traits["sign"].any()]
+    free = [
+        s for s, d in design.drivers.items() if s in effects and not d.columns.traits["sign"].any()
+    ]
     coming = [s for s, effect in effects.items() if s.kind == "holiday" and effect[rows:].any()]
     chosen = _largest(effects, free, rows)[:_MODULATED_DRIVERS]
     if any(design.drivers[source].is_numeric for source in chosen):
-        yield joint_bend(np.sum([effects[source] for source in free], axis=0), rows)
+        yield joint_bend(np.sum([effects[source] for source in free], axis=0), fit)
     holidays = [effect for source, effect in effects.items() if source.kind == "holiday"]
     chosen += _largest(effects, coming, rows)[:_MODULATED_HOLIDAYS]
     if len(holidays) > 1:
         effects[SHARED] = np.sum(holidays, axis=0)
         chosen += _largest(effects, [SHARED], rows)
-    total = fit.parts[:, 1:].sum(axis=1)
     lasting = np.bincount(traits["source"], traits["lasting"] * fit.coefficients)
     for source in chosen:
         size = lasting[fit.columns.sources.index(source)] if source.kind == "driver" else 0.0
-        yield from modulations(source, effects[source], total - effects[source], size, fit)
+        yield from modulations(source, effects[source], fit.effect - effects[source], size, fit)
 
 
 def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
@@ -82,4 +106,6 @@ def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
     if blocks := list(_modulations(fit, design)):
         columns = Columns.joined([columns, Columns.of(blocks, "modulations")])
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
-    return fit.with_columns(columns, offsets, _LAST_ROUNDS).with_columns(columns, offsets, _LAST_ROUNDS)
+    return fit.with_columns(columns, offsets, _LAST_ROUNDS).with_columns(
+        columns, offsets, _LAST_ROUNDS
+    )

@@ -17,7 +17,7 @@ from wired.limits import LARGEST_VALUE, MAX_FORECAST_CELLS, check_limit, check_p
 from wired.scenario.sums import SeriesSums, StepSums, sum_periods
 
 # What `meta` lists series by series or says of single steps, and is not true of their sums.
-_OF_SERIES = ("transforms", "freaks", "support")
+_OF_SERIES = ("transforms", "freaks", "support", "leads")
 _OF_STEPS = ("support", "dependence")
 
 
@@ -109,6 +109,7 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
         weights=ExpertWeights(fit.weights.experts, shares),
         meta=meta,
         effects=_summed_effects(fit, names, weights),
+        components=fit.components and fit.components.of_sums(weights),
         periods=periods,
     )
 
@@ -207,5 +208,6 @@ def sum_steps(fit: Contents, steps: Any) -> Contents:
         weights=ExpertWeights(fit.weights.experts, shares),
         meta=_meta(fit, _OF_STEPS, steps=stated, part_periods=_part_periods(periods, fit.series)),
         holidays=None,
+        components=fit.components and fit.components.over_periods(edges),
         periods=periods,
     )

@@ -11,6 +11,7 @@ import pandas as pd
 from wired._types import Floats, Ints
 from wired.data.ragged import list_names
 from wired.errors import InputError
+from wired.forecasts.components import Components
 from wired.forecasts.periods import Periods
 from wired.scenario.protocol import Scenarios
 from wired.storage.kinds import stored
@@ -49,6 +50,7 @@ class Contents:
     effects: pd.DataFrame | None = None
     holidays: dict[str, str] | None = None  # their names by ISO date, for the chart
     periods: Periods | None = None  # if the steps are sums of another forecast's
+    components: Components | None = None  # if the method and its release made them
 
     @property
     def horizon(self) -> int:

@@ -15,6 +15,7 @@ from wired._types import Floats, Scale, Seed
 from wired.distributions import Distribution
 from wired.errors import InputError
 from wired.forecasts.aggregation import sum_series, sum_steps
+from wired.forecasts.components import no_components
 from wired.forecasts.contents import EFFECT_COLUMNS, Contents
 from wired.forecasts.given import condition
 from wired.forecasts.saving import Stored, from_bytes, read_file, to_bytes, write_file
@@ -91,6 +92,25 @@ class Forecast:
     def effects(self) -> pd.DataFrame:
         effects = self._contents.effects
         return pd.DataFrame(columns=EFFECT_COLUMNS) if effects is None else effects
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """For each series and step, the baseline and what each driver and holiday adds to it.
+
+        The columns are `series`, `horizon`, `date` (if there are dates), `component` and `value`.
+        The values of one series and step sum to its median. A source that adds nothing to a series
+        at any step has no rows for it.
+
+        Examples
+        --------
+        >>> parts = fit.components
+        >>> parts.columns.tolist(), parts["component"].unique().tolist()
+        (['series', 'horizon', 'date', 'component', 'value'], ['baseline'])
+        """
+        components = self._contents.components
+        if components is None and self.effects["importance"].any():
+            raise InputError("this forecast is from a release without components; forecast again")
+        return (components or no_components(self.horizon)).table(self.quantiles([0.5]))
 
     def _stored(self) -> Stored:
         """The values to save, with any notes that the user has added to `meta`."""

@@ -15,8 +15,10 @@ import numpy as np
 from wired._types import Floats, Ints
 from wired.data.history import History
 from wired.data.seasons import RECENT_ROWS
-from wired.distributions.support import Support
-from wired.effects.removal import PooledEffects, remove_effects
+from wired.distributions.knots import MEDIAN
+from wired.distributions.support import Support, on_support
+from wired.effects.pooling import PooledEffects
+from wired.effects.removal import Removed, remove_effects
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.candidates import Candidates, PooledCandidates, fit_candidates
 from wired.plus.dependence.lead_lag import LeadLag, find_lead_lag, with_lead_lag
@@ -78,6 +80,7 @@ class Marginals:
     edge: RaggedEdge
     findings: Findings
     effects: np.ndarray  # of `SeriesEffects` objects
+    effect_errors: Floats  # step: the response to one shock that stands for their uncertainty
 
 
 class _Fit(NamedTuple):
@@ -86,7 +89,8 @@ class _Fit(NamedTuple):
     candidates: Candidates
     leaders: Leaders
     lead_lag: LeadLag | None
-    effects: np.ndarray
+    removed: Removed
+    plain_medians: Floats  # series x step: without the effects
     pooled: Pooled
 
 
@@ -114,8 +118,8 @@ def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fi
         knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
     knots = with_jumps(knots, candidates.repairs.jumps, linear.lasting)
     measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
-    knots = removed.restored(knots)
-    return _Fit(knots, weights, candidates, leaders, lead_lag, removed.reports, measured)
+    found = candidates, leaders, lead_lag, removed, knots[:, :, MEDIAN], measured
+    return _Fit(removed.restored(knots), weights, *found)
 
 
 def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
@@ -128,14 +132,19 @@ def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
 def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Marginals:
     linear, repairs = fit.leaders.linear, fit.candidates.repairs
     outliers, delays = repairs.outliers.sum(axis=1), fit.leaders.indicator_delays
+    knots, support = _on_support(chunk, fit.knots)
+    limits = (limit[:, None] for limit in (support.floors, support.ceilings, support.ticks))
+    medians = on_support(knots[:, :, MEDIAN], *limits)
     return Marginals(
-        *_on_support(chunk, fit.knots),
+        knots,
+        support,
         fit.weights,
         Dynamics(linear.sizes, linear.response, linear.carried),
         shocks.astype(np.float32),
         setup.window.edge(linear.shocks, linear.mixture, linear.responses, chunk.gaps),
         Findings(linear.power, linear.periods, outliers, repairs.jumps, delays),
-        fit.effects,
+        fit.removed.explained(fit.plain_medians, medians, support.closed),
+        fit.removed.common * linear.spreads,
     )
 
 
@@ -152,6 +161,7 @@ def _borrowed(chunk: Chunk, shared: Shared) -> Marginals:
         shared.setup.window.edge(no_shocks, ones[:, :1], ones[:, None], chunk.gaps),
         Findings(np.ones(series), np.ones((series, 2), dtype=int), zeros, zeros * 0.0, delays),
         np.full(series, None),
+        np.zeros((series, steps)),
     )
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from wired.data.history import gather
 from wired.data.panel import Panel
 from wired.distributions.knots import KNOT_SCORES
+from wired.effects.notices import check_future_drivers
 from wired.effects.table import effects_table
 from wired.forecasts.contents import Contents, Past
 from wired.numerics.blas import single_threaded_blas
@@ -21,7 +22,7 @@ from wired.numerics.parallel import map_chunks
 from wired.plus.dependence.nowcast import nowcast
 from wired.plus.marginals import Marginals, Shared, forecast_chunk, forecast_reference
 from wired.plus.plan import Options, Plan, plan_forecast
-from wired.plus.report import describe, expert_weights, warn_of_series
+from wired.plus.report import components, describe, expert_weights, warn_of_series
 from wired.scenario.coherent import CoherentPaths
 from wired.scenario.protocol import Scenarios
 from wired.scenario.ranked_paths import RankedPaths
@@ -42,6 +43,7 @@ def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> C
         work, chunks = partial(forecast_chunk, shared), map(plan.cut, plan.others)
         others = map_chunks(work, chunks, len(plan.others), options.workers, "fitting")
         marginals = gather(plan.numbers, chain(reference, others))
+        check_future_drivers(plan.names, marginals.effects, plan.known)
         # Revise the series that are published late by the latest values of the others.
         marginals, informants = _with_nowcast(marginals, plan)
     # Join the marginals into paths that keep the identities and the cointegration.
@@ -65,6 +67,9 @@ def _with_nowcast(marginals: Marginals, plan: Plan) -> tuple[Marginals, dict[int
 
 def _paths(marginals: Marginals, shared: Shared, plan: Plan, seed: int) -> RankedPaths:
     dynamics, rows = marginals.dynamics, marginals.shocks
+    # An error in an effect is the same at every step, like one in the level of a late series.
+    late, common = dynamics.carried, marginals.effect_errors
+    dynamics = replace(dynamics, carried=np.where(late > 0, np.hypot(late, common), common))
     if shared.cross_responses is not None:
         series = plan.reference.series
         dynamics = dynamics.with_cross_responses(series, shared.cross_responses, rows[series])
@@ -110,4 +115,5 @@ def _contents(
         meta,
         effects_table(plan.names, marginals.effects[:shown]),
         dict(meta["holidays"]),
+        components=components(plan, marginals),
     )

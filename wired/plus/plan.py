@@ -196,7 +196,7 @@ def _seasons(panel: Panel, grid: Grid, reference: Ints, longest: int, options: O
 
 
 def plan_forecast(structure: Structure, options: Options) -> Plan:
-    """Also refuses a forecast that is too large, or whose drivers lack a future value."""
+    """Also refuses a forecast that is too large."""
     panel = structure.panel
     shown = len(panel.names) - len(structure.cointegration.spreads)
     visible = Panel(panel.levels[:, :shown], panel.names[:shown], panel.dates)

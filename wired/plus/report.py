@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from wired._types import Ints
+from wired._types import Floats, Ints
 from wired.data.calendar import format_date
 from wired.data.history import FEWEST_VALUES, LONG_DEAD_ROWS
 from wired.data.panel import Panel
 from wired.data.ragged import list_names
 from wired.effects.holiday_dates import names_by_date
-from wired.effects.removal import warn_of_effects
+from wired.effects.notices import warn_of_effects
 from wired.errors import DataWarning, warn
+from wired.forecasts.components import BASELINE, Components
 from wired.forecasts.contents import ExpertWeights
 from wired.plus.linear.transforms import POWER_NAMES
 from wired.plus.marginals import Marginals, Shared
@@ -70,6 +71,20 @@ def describe(
         "identities": [f"{names[j]} = {total.describe(names)}" for j, total in sums],
         "ties": [spread.describe(names) for spread in structure.cointegration.spreads],
     }
+
+
+def components(plan: Plan, marginals: Marginals) -> Components:
+    """Sources of one name count as one, and none takes the baseline's name."""
+    rows: dict[tuple[int, str], Floats] = {}
+    for j, report in enumerate(marginals.effects[: len(plan.names)]):
+        for source, values in report.components.items() if report else ():
+            name = f"{source.name} ({source.kind})" if source.name == BASELINE else source.name
+            if values.any():
+                rows[j, name] = rows.get((j, name), 0.0) + values
+    names = {name: k for k, name in enumerate(dict.fromkeys(name for _, name in rows))}
+    cells = np.array([(j, names[name]) for j, name in rows], dtype=int).reshape(-1, 2)
+    values = np.array(list(rows.values())).reshape(-1, plan.options.horizon)
+    return Components(tuple(names), cells[:, 0].copy(), cells[:, 1].copy(), values)
 
 
 def expert_weights(plan: Plan, marginals: Marginals) -> ExpertWeights:

@@ -3,19 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
+from wired.effects.design import Block, DesignMatrix, Layout
+from wired.effects.evidence import Moments
+from wired.effects.holiday_blocks import HolidayColumns
+from wired.effects.panel_prior import PanelPrior
+from wired.effects.regression import InitialFit
 
 from wired.data.grid import place_on_grid
 from wired.data.history import History
 from wired.data.panel import as_panel
 from wired.data.seasons import Seasons
 from wired.effects.calendar_patterns import search_calendar
-from wired.effects.design import Block, DesignMatrix, Layout
-from wired.effects.evidence import Moments
-from wired.effects.holiday_blocks import HolidayColumns
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows, day_numbers
-from wired.effects.panel_prior import PanelPrior
-from wired.effects.regression import InitialFit
 from wired.effects.removal import PooledEffects, Regressors, remove_effects
 from wired.effects.series_fit import SeriesFit
 from wired.plus.seasons import calendar_seasons
