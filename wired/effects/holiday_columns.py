@@ -21,6 +21,8 @@ _NEAR_DAYS = (-1, 1, -2, 2, -3, 3, -4, 4)
 # The lengths in days of the aftermaths, or of the run-ups if negative, that are tried.
 _RAMPS = (-7, -21, 7, -3, -14, 14, 3, -30, 30)
 _REACH = 31
+# In data finer than daily, a holiday has its own effect in each of this many parts of the day.
+_DAY_PARTS = 6
 # The columns for the days around all holidays number about this many at most, and hold about this
 # many values. Each holiday keeps the fewest in any case.
 _MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES, _FEWEST_NEARBY = 700, 1_500_000, 2
@@ -97,6 +99,14 @@ def _window_blocks(source: Source, windows: Ints, days: _Days) -> Iterator[Block
     yield Block(source, days.by_row(each[np.abs(offsets) <= _REACH]), main=True, together=True)
 
 
+def _day_parts(ticks: Ints) -> Floats:
+    """Part x row: tents over the times of day, which sum to 1. Daily or coarser rows have none."""
+    if 2 * np.median(np.diff(ticks)) > DAY:
+        return np.empty((0, len(ticks)))
+    offsets = ticks % DAY / DAY * _DAY_PARTS - np.arange(_DAY_PARTS)[:, None]
+    return np.maximum(1 - np.abs((offsets + 1) % _DAY_PARTS - 1), 0)
+
+
 def _timed(times: Ints, ticks: Ints) -> Floats:
     """1 on the rows in which an event starts."""
     ends = np.append(ticks, 2 * ticks[-1] - ticks[-2])
@@ -126,6 +136,7 @@ class HolidayColumns:
         most = min(_MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES // len(days))
         most = max(most // names_in_all, _FEWEST_NEARBY)
         proper, off, near = np.zeros((3, len(names), len(days)))
+        day_parts = _day_parts(ticks)
         pools: dict[bool, list[Ints]] = {False: [], True: []}
         for k, name in enumerate(names):
             source = Source("holiday", name)
@@ -142,6 +153,8 @@ class HolidayColumns:
             own = proper[k] + _IN_LIEU_SHARE * (off[k] - proper[k])
             blocks.append(Block(source, own[None], main=True))
             blocks.append(Block(source, on_rows(_nearby(marks, most))))
+            if name not in holidays.times:
+                blocks.append(Block(source, own * day_parts, main=True, together=True))
             if name in holidays.in_lieu:
                 blocks.append(Block(source, (off[k] - proper[k])[None], main=True))
             if name in holidays.times:
@@ -157,6 +170,7 @@ class HolidayColumns:
             around = np.vstack([grid.marks(_bridges(every)), _nearby(marks, len(_NEAR_DAYS) + 3)])
             blocks.append(Block(SHARED, shared[None, int(is_event)], main=True, odds=2.0))
             blocks.append(Block(SHARED, grid.by_row(around)))
+            blocks.append(Block(SHARED, shared[int(is_event)] * day_parts, True, True))
         blocks.append(Block(SHARED, (off - proper).max(axis=0, keepdims=True), main=True))
         worked = grid.by_row(grid.marks(holidays.working_days))
         blocks.append(Block(WORKED, worked[None], main=True))

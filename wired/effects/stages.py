@@ -16,8 +16,8 @@ from wired.effects.series_fit import SeriesFit
 
 # The most rounds of selection among the main effects, among all candidates, and at the end.
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
-# Links are compared on this many rows.
-_LINK_ROWS = 2_000
+# Links are compared on this many rows, and the most usual one starts ahead by these log odds.
+_LINK_ROWS, _LINK_ODDS = 2_000, 5.0
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
 # The effects of this many drivers and of this many holidays may be modulated.
@@ -44,7 +44,8 @@ def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
     )
     latest = replace(design, problem=problem.latest(problem.rows - first), own=None)
     latest = replace(latest, **dict(zip(("baseline", "candidates"), parts, strict=True)))
-    return [round(fit_main_effects(latest, link, PooledEffects()).loss, 6) for link in links]
+    losses = [fit_main_effects(latest, link, PooledEffects()).loss for link in links]
+    return [round(loss + _LINK_ODDS * (k > 0), 6) for k, loss in enumerate(losses)]
 
 
 def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> SeriesFit:

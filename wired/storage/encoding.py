@@ -111,6 +111,7 @@ def decode(tree: Any, arrays: Sequence[np.ndarray], outside: Sequence[Any] = ())
     if tree["kind"] in _BUILDERS:
         return _BUILDERS[tree["kind"]](**fields)
     kind = kind_named(tree["kind"])
+    fields = kind.defaults | fields
     if fields.keys() != set(kind.fields):
         raise ValueError(f"the {kind.name} must have the fields {', '.join(kind.fields)}")
     if issubclass(kind.cls, tuple):

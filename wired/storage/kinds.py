@@ -18,6 +18,11 @@ class Kind(NamedTuple):
     cls: Any
     fields: tuple[str, ...]
 
+    @property
+    def defaults(self) -> dict[str, None]:
+        """The optional fields, which a file from before they were added lacks."""
+        return {name: None for name in self.fields if getattr(self.cls, name, ...) is None}
+
 
 _KINDS: dict[str, Kind] = {}
 _OF_CLASS: dict[type, Kind] = {}
