@@ -63,4 +63,4 @@ def backtested(fit: SeriesFit, horizon: int) -> SeriesFit:
         fits.append(posterior.with_signs(columns.traits["sign"], offsets))
     coefficients = fit.coefficients.copy()
     coefficients[refitted] = np.mean([coefficients[refitted], *fits], axis=0)
-    return replace(fit, coefficients=coefficients, noise=fit.filter.noise)
+    return replace(fit, coefficients=coefficients, noise=fit.filter.noise, settled=True)

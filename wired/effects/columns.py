@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -63,17 +64,19 @@ class Columns:
         """Columns of one source that are made apart need different labels, for their keys."""
         blocks = [block for block in blocks if len(block.values)]
         sources = tuple(dict.fromkeys(block.source for block in blocks))
-        sizes = [len(block.values) for block in blocks]
-        keys = {source: zlib.crc32(repr((*source, label)).encode()) << 20 for source in sources}
-        traits, first = np.zeros(sum(sizes), _TRAITS), 0
-        for block, size in zip(blocks, sizes, strict=True):
-            part, source = traits[first : first + size], block.source
-            described = not block.together, block.main, block.odds, 0, block.sign, block.size
-            part[:] = sources.index(source), 0, *described
-            part["key"], part["opens"][0] = keys[source] + np.arange(size), True
-            part["lasting"] = block.lasting
-            keys[source] += size
-            first += size
+        sizes = np.array([len(block.values) for block in blocks])
+        next_keys = [zlib.crc32(repr((*source, label)).encode()) << 20 for source in sources]
+        records = []
+        for block, size in zip(blocks, sizes.tolist(), strict=True):
+            place = sources.index(block.source)
+            prior = not block.together, block.main, block.odds, 0.0, block.sign, block.size
+            records.append((place, next_keys[place], *prior))
+            next_keys[place] += size
+        traits, firsts = np.array(records, _TRAITS).repeat(sizes), sizes.cumsum() - sizes
+        traits["key"] += np.arange(len(traits)) - firsts.repeat(sizes)
+        traits["opens"][firsts] = True
+        for block, first, size in zip(blocks, firsts, sizes, strict=True):
+            traits["lasting"][first : first + size] = block.lasting
         values = np.concatenate([block.values for block in blocks], dtype=float)
         return cls(np.ascontiguousarray(values.T), traits, sources)
 
@@ -122,6 +125,12 @@ def harmonics(places: Floats | Ints, period: float, first: int, last: int) -> Fl
     orders = np.arange(first, min(last, int(period // 2)) + 1)[:, None]
     angles = 2 * np.pi * orders * places / period
     return np.vstack([np.cos(angles), np.sin(angles[2 * orders[:, 0] < period])])
+
+
+@lru_cache(32)
+def waves(start: int, stop: int, period: float, first: int, last: int) -> Floats:
+    """The `harmonics` of the places from `start` to `stop`, which most series have in common."""
+    return harmonics(np.arange(start, stop), period, first, last)
 
 
 def shifted(values: Floats, lags: Iterable[int], outside: float | None = None) -> Floats:

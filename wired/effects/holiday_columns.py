@@ -154,7 +154,7 @@ class HolidayColumns:
             blocks.append(Block(source, own[None], main=True))
             blocks.append(Block(source, on_rows(_nearby(marks, most))))
             if name not in holidays.times:
-                blocks.append(Block(source, own * day_parts, main=True, together=True))
+                blocks.append(Block(source, proper[k] * day_parts, main=True, together=True))
             if name in holidays.in_lieu:
                 blocks.append(Block(source, (off[k] - proper[k])[None], main=True))
             if name in holidays.times:

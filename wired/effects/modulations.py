@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wired._types import Floats
-from wired.effects.columns import ALWAYS, Block, Source, bends, harmonics
+from wired.effects.columns import ALWAYS, Block, Source, bends, waves
 from wired.effects.link import LogLink
 from wired.effects.series_fit import SeriesFit
 
@@ -54,13 +54,14 @@ def modulations(
     ages, spans = rows * _DRIFT_AGES[:-1, None], rows * np.diff(_DRIFT_AGES)[:, None]
     drifts = np.clip((-places - ages) / spans, 0, 1) * np.sqrt(spans / rows)
     yield block(drifts * (spans >= 2 * seasons.short), now=1.0)
+    span = 1 - rows, len(effect) + 1 - rows
     for first, last in ((1, 1), (2, 3), (4, 8))[: 2 + (seasons.long > seasons.short < 52)]:
         if seasons.short >= 2:
-            yield block(harmonics(places, seasons.short, first, last))
+            yield block(waves(*span, seasons.short, first, last))
     if seasons.short < seasons.long <= 7 * seasons.short:
-        yield block(harmonics(places, seasons.long, 1, 3))
+        yield block(waves(*span, seasons.long, 1, 3))
     if seasons.short < seasons.smooth <= rows:
-        yield block(harmonics(places, seasons.smooth, 1, 1))
+        yield block(waves(*span, seasons.smooth, 1, 1))
 
 
 def joint_bend(effect: Floats, fit: SeriesFit) -> Block:

@@ -31,7 +31,7 @@ from wired.effects.table import SeriesEffects, effect_rows
 from wired.effects.trading_days import trading_day_factors
 
 # The panel's fit takes this many series, or fewer once their columns hold this many values.
-_POOLED_SERIES, _POOLED_VALUES = 32, 20_000_000
+_POOLED_SERIES, _POOLED_VALUES = 24, 20_000_000
 # This many of them choose the link for all.
 _CHOOSING_SERIES = 6
 # A forecast rests on a driver whose effect spans this share of the noise of one step.

@@ -59,7 +59,7 @@ class Moments:
     def rows(self, columns: Ints) -> Floats:
         if self._white is not None and len(new := columns[~self._known[columns]]):
             self._gram[new], self._known[new] = self._white[:, new].T @ self._white, True
-        return self._gram[columns]
+        return self._gram.take(columns, axis=0)
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Posterior:
             return cls(variances, mean, active, np.zeros((0, 0)))
         variances = np.minimum(variances, _WIDEST / (moments.squares + 1e-100))
         scales = np.sqrt(variances[active])
-        precision = moments.rows(active)[:, active] * scales * scales[:, None]
+        precision = moments.rows(active).take(active, axis=1) * scales * scales[:, None]
         precision.flat[:: len(active) + 1] += 1
         root = lapack.dtrtri(lapack.dpotrf(precision, lower=1)[0], lower=1)[0] * scales
         covariance = root.T @ root

@@ -72,6 +72,7 @@ class SeriesFit:
     posterior: Posterior | None = None
     odds: Floats | None = None  # column: the log odds that it has an effect
     moments: Moments | None = None
+    settled: bool = False  # whether the noise needs no further fitting
 
     @classmethod
     def start(cls, problem: Problem, link: Link, columns: Columns, offsets: Floats) -> "SeriesFit":
@@ -122,6 +123,8 @@ class SeriesFit:
     @cached_property
     def filter(self) -> Filter:
         """With the noise fitted anew to the residuals."""
+        if self.settled and self.noise is not None:
+            return self.noise.filtered(*self._working)
         least = (1e-4 * self.unit) ** 2
         noise = Noise.fitted(*self._working, self.problem.periods, least, self.noise)
         return noise.filtered(*self._working)

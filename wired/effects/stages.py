@@ -18,6 +18,8 @@ from wired.effects.series_fit import SeriesFit
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
 # Links are compared on this many rows, and the most usual one starts ahead by these log odds.
 _LINK_ROWS, _LINK_ODDS = 2_000, 5.0
+# A detail is near if it acts in the horizon, or in this many rows before it.
+_NEAR_ROWS = 30
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
 # The effects of this many drivers and of this many holidays may be modulated.
@@ -30,9 +32,9 @@ def fit_main_effects(design: Design, link: Link, pooled: PooledEffects) -> Serie
     columns = Columns.joined([design.baseline, main, *filter(None, [design.own])])
     offsets = pooled.offsets(columns)
     fit = SeriesFit.start(design.problem, link, columns, offsets)
-    return fit.with_columns(columns, offsets, _MAIN_ROUNDS).with_columns(
-        columns, offsets, _MAIN_ROUNDS
-    )
+    fit = fit.with_columns(columns, offsets, _MAIN_ROUNDS)
+    # The panel's coefficients are a good enough start.
+    return fit if offsets.any() else fit.with_columns(columns, offsets, _MAIN_ROUNDS)
 
 
 def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
@@ -49,7 +51,14 @@ def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
 
 
 def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> SeriesFit:
-    columns = Columns.joined([design.baseline, design.candidates, *filter(None, [design.own])])
+    """The panel's fit has tried every detail, so after it a series tries only those that are near."""
+    candidates = design.candidates
+    if len(pooled.keys):
+        near = candidates.values[max(design.problem.rows - _NEAR_ROWS, 0) :].any(axis=0)
+        candidates = candidates.kept(
+            near | candidates.traits["main"] | (pooled.offsets(candidates) != 0)
+        )
+    columns = Columns.joined([design.baseline, candidates, *filter(None, [design.own])])
     return fit.with_columns(columns, pooled.offsets(columns), _ALL_ROUNDS).promising(_PROMISING)
 
 
@@ -107,6 +116,4 @@ def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
     if blocks := list(_modulations(fit, design)):
         columns = Columns.joined([columns, Columns.of(blocks, "modulations")])
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
-    return fit.with_columns(columns, offsets, _LAST_ROUNDS).with_columns(
-        columns, offsets, _LAST_ROUNDS
-    )
+    return fit.with_columns(columns, offsets, _LAST_ROUNDS)

@@ -1,5 +1,6 @@
 """The table `fit.effects`: each effect as the forecast uses it, its 95% interval and importance."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -54,17 +55,17 @@ def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> I
     columns, closures = fit.columns, design.closures
     places = {source: place for place, source in enumerate(columns.sources)}
 
+    closed_by = defaultdict[str, Floats](lambda: np.zeros(len(columns.values)))
+    for cause in dict.fromkeys(cause for cause, _ in closures.flags):
+        closed_by[cause.kind] += closures.of(cause)
+
     def of(source: Source) -> np.ndarray:
         return columns.traits["source"] == places.get(source, -1)
 
     def on_rows(source: Source, name: str, marks: Floats, chosen: np.ndarray) -> _Contrast:
         rows = np.flatnonzero(marks)
         weights = columns.values[rows].mean(axis=0) * chosen
-        closers = [k for k, (cause, _) in enumerate(closures.flags) if cause.kind == source.kind]
-        closed = (
-            closures.probabilities[rows] @ np.isin(closures.causes[rows], closers) if closers else 0
-        )
-        return _Contrast(source, name, weights, closed / len(rows))
+        return _Contrast(source, name, weights, closed_by[source.kind][rows].mean())
 
     for source, driver in design.drivers.items():
         for category, flags in zip(driver.categories, driver.columns.values.T, strict=False):
