@@ -126,13 +126,14 @@ def _doubts(design: Design, parts: dict[Source, Floats], steps: Ints) -> Floats:
 
 
 def adjustment(
-    fit: SeriesFit, design: Design, parts: dict[Source, Floats], leads: Ints
+    fit: SeriesFit, design: Design, parts: dict[Source, Floats], leads: Ints, reach: tuple[float, float]
 ) -> Adjustment:
-    """`parts` has each source's effect on every row."""
+    """`parts` has each source's effect on every row, and `reach` the panel's range of effects."""
     assert fit.posterior is not None
     link, filtered, covariance = fit.link, fit.filter, fit.posterior.covariance
     steps, past = fit.problem.rows - 1 + leads, fit.effect[fit.problem.seen]
-    inside, width = np.clip(fit.effect[steps], past.min(), past.max()), max(np.ptp(past), fit.unit)
+    lowest, highest = min(past.min(), reach[0]), max(past.max(), reach[1])
+    inside, width = np.clip(fit.effect[steps], lowest, highest), max(highest - lowest, fit.unit)
     effects = inside + _REACH * width * np.tanh((fit.effect[steps] - inside) / (_REACH * width))
     bounded = np.divide(effects, fit.effect[steps], out=np.ones(len(steps)), where=effects != 0)
 

@@ -142,6 +142,9 @@ class DriverShape:
             shares = (x[:rows] > knots).mean(axis=1)
             yield block(np.vstack([above, x - above]), np.append(shares, 1 - shares))
             yield block(np.sign(x)[None][: int(marks_events)], 0.0)
+        if not self.sign:
+            # An effect that has changed its sign has no mean for a modulation to work on.
+            yield block(x * np.maximum(1 - np.arange(len(x))[None] / rows, 0), 0.0)
         yield block(fading_means(x, (1, 2.5, period, 4 * period)))
         yield block(shifted(x, (-1, -2), 0.0 if marks_events else None))
         if marks_events:

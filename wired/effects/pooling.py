@@ -28,6 +28,7 @@ class PooledEffects:
     coefficients: Floats = field(default_factory=lambda: np.empty(0))
     links: tuple[type[Link], ...] = ()  # the best first
     closing: Mapping[Flag, float] = field(default_factory=dict)
+    reach: tuple[float, float] = (0.0, 0.0)  # the lowest and highest effect of a typical series
 
     def offsets(self, columns: Columns) -> Floats:
         if not len(self.keys):

@@ -120,7 +120,9 @@ def _fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects
     ]
     keys, coefficients = pooled_coefficients(fits, [design.candidates for design in designs])
     closing = closing_most([design.closures for design in designs])
-    return PooledEffects(keys, coefficients, alone.links, closing)
+    seen = [fit.effect[fit.problem.seen] for fit in fits]
+    lowest, highest = np.median([(effect.min(), effect.max()) for effect in seen], axis=0)
+    return PooledEffects(keys, coefficients, alone.links, closing, (lowest, highest))
 
 
 def _needs(
@@ -173,7 +175,7 @@ def remove_effects(
 
         builtins.FIT = fit, design
         if parts or design.closures.flags:
-            adjustments[j] = adjustment(fit, design, parts, history.leads[j])
+            adjustments[j] = adjustment(fit, design, parts, history.leads[j], pooled.reach)
             needs, first = _needs(fit, design, parts, adjustments[j]), -design.problem.rows
             plain = without_effects(fit, informative.levels[j, first:])
             levels[j, first:] = np.where(informative.seen[j, first:], plain, levels[j, first:])

@@ -8,7 +8,8 @@ the data tell a column's precision s and score q, and its log Bayes factor at a 
     (q^2 v / (1 + s v) - log(1 + s v)) / 2
 
 (Tipping and Faul, 2003). A detail is in the regression if it more likely than not has an effect,
-and a main effect unless it is unlikely to. Each is shrunk by its probability. Given the variances, the fit is a ridge regression, and so convex.
+and a main effect unless it is unlikely to. Each is shrunk by its probability. Given the variances,
+the fit is a ridge regression, and so convex.
 """
 
 from dataclasses import dataclass
@@ -27,8 +28,9 @@ _SLAB_VARIANCES = np.array([0.03, 0.1, 0.3, 1, 3, 10, 30]) ** 2
 _SLAB_LOG_WEIGHTS = np.log([0.05, 0.15, 0.25, 0.25, 0.17, 0.09, 0.04])
 # Where a block states the size of its coefficients, their deviation is at most this many sizes.
 _LARGEST_SIZE = 2.5
-# A main effect stays in the regression down to these log odds, so that its doubt reaches the forecast.
-_DOUBTFUL = -1.5
+# A main effect stays in the regression down to these log odds, so that its doubt reaches the
+# forecast, if the data leave room for an effect of this share of the series' deviation.
+_DOUBTFUL, _ROOM = -1.5, 0.1
 # A family of groups starts as if this many of them had an effect, and one had none.
 _MAIN_PRIOR, _DETAIL_PRIOR = 1.0, 0.5
 # The log odds of a detail fall by this much while its source has nothing else in the regression.
@@ -180,7 +182,8 @@ def select(
         shares = np.exp(factors - best)
         inside, total = fit.variances[firsts] > 0, shares.sum(axis=0)
         odds = best + np.log(total) + prior.log_odds(inside)
-        margins = odds - _DOUBTFUL * of_groups["main"]
+        typical = np.add.reduceat(precisions, firsts) / np.bincount(groups)
+        margins = odds - _DOUBTFUL * (of_groups["main"] & (typical * units[firsts] < _ROOM**-2))
 
         # Two groups that say the same are each weak given the other, so not all leave at once.
         weak = np.flatnonzero(inside & (margins < 0))
@@ -191,7 +194,7 @@ def select(
             np.minimum(np.exp(np.log(_SLAB_VARIANCES) @ shares / total), widest) * units[firsts]
         )
         # With the probability p, the variance p v / (1 + (1 - p) v s) gives p times the estimate.
-        chances, typical = expit(odds), np.add.reduceat(precisions, firsts) / np.bincount(groups)
+        chances = expit(odds)
         likely *= inside * (chances + 1e-9) / (1 + (1 - chances) * likely * typical)
         fit = Posterior.of(moments, likely[groups])
         if not (len(leaving) or len(entering)):
