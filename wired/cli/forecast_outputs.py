@@ -16,7 +16,7 @@ from wired.forecasts.contents import EFFECT_COLUMNS
 from wired.forecasts.forecast import Forecast
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
 
-OUTPUTS = ("quantiles.csv", "scenarios.csv", "effects.csv", "forecast.png")
+OUTPUTS = ("quantiles.csv", "scenarios.csv", "effects.csv", "components.csv", "forecast.png")
 _VALUES_AT_A_TIME = 200_000
 _USUAL_DRAWS, _FEWER_DRAWS = 1000, 100
 _BYTES_A_VALUE = 10
@@ -89,7 +89,7 @@ def write_outputs(
 
     An earlier run's files that this one does not write are removed.
     """
-    skipped = ["scenarios.csv"] * (not draws) + ["effects.csv"] * (not effects)
+    skipped = ["scenarios.csv"] * (not draws) + ["effects.csv", "components.csv"] * (not effects)
     names = [name for name in OUTPUTS if name not in skipped]
     outdated = [folder / name for name in skipped if _is_output(folder / name)]
     rounding = Rounding(fit)
@@ -106,6 +106,7 @@ def write_outputs(
             _write_scenarios(fit, quantiles, draws, rounding, paths["scenarios.csv"])
         if effects:
             write_csv(fit.effects, paths["effects.csv"], _significant)
+            write_csv(fit.components, paths["components.csv"], _significant)
         _write_chart(fit, paths["forecast.png"])
     return names
 
@@ -115,7 +116,9 @@ def _is_output(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open(encoding="utf-8-sig", errors="replace") as stream:
-        return stream.read(200).startswith(("draw,horizon,", ",".join(EFFECT_COLUMNS)))
+        header = stream.readline(200).rstrip()
+    is_components = header.startswith("series,horizon,") and header.endswith(",component,value")
+    return is_components or header.startswith(("draw,horizon,", ",".join(EFFECT_COLUMNS)))
 
 
 def _significant(value: float) -> str:

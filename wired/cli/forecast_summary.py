@@ -32,7 +32,7 @@ def summarise(
     if len(fit.series) > _MOST_SERIES:
         table.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
     opening = [_read(panel, drivers, indicators), _ahead(fit), *_given(fit)]
-    found = _leads(fit, indicators), _structure(fit), _effects(fit)
+    found = _calendars(fit), _leads(fit, indicators), _structure(fit), _effects(fit)
     blocks = opening, table, _part_periods(quantiles), *found
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
@@ -144,6 +144,15 @@ def _leads(fit: Forecast, indicators: Drivers | None) -> list[str]:
     if idle := [name for name in named if name not in leading]:
         lines.append(f"No series was found to follow {list_names(idle)}.")
     return lines
+
+
+def _calendars(fit: Forecast) -> list[str]:
+    if not (codes := fit.meta.get("calendars")):
+        return []
+    return [
+        f"The data follow the public holidays of {list_names(codes)}, so the forecast uses them. "
+        "Name a calendar with --holidays, or use none with --holidays none."
+    ]
 
 
 def _structure(fit: Forecast) -> list[str]:

@@ -137,7 +137,8 @@ class Designer:
                 levels[left_out] = np.nan
         baseline = self._baseline(history.seasons, rows, int(leads[-1]))
         if holidays is not None and holidays.daily:
-            parts.append(Columns.of(holidays.as_other_days(levels[:rows]), "days"))
+            moved = Columns.of(holidays.as_other_days(levels[:rows]), "days")
+            parts.append(moved.kept(moved.values.any(axis=0)))
         candidates = Columns.joined([baseline.kept(np.zeros(len(baseline), dtype=bool)), *parts])
         problem = Problem(levels, rows, int(history.ends[j]), history.seasons, events)
         return Design(problem, baseline, candidates, own, drivers, holidays, closures, novelties)
