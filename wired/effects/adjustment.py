@@ -126,7 +126,11 @@ def _doubts(design: Design, parts: dict[Source, Floats], steps: Ints) -> Floats:
 
 
 def adjustment(
-    fit: SeriesFit, design: Design, parts: dict[Source, Floats], leads: Ints, reach: tuple[float, float]
+    fit: SeriesFit,
+    design: Design,
+    parts: dict[Source, Floats],
+    leads: Ints,
+    reach: tuple[float, float],
 ) -> Adjustment:
     """`parts` has each source's effect on every row, and `reach` the panel's range of effects."""
     assert fit.posterior is not None

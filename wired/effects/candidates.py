@@ -78,7 +78,7 @@ class Designer:
             np.frombuffer(ticks, dtype=np.int64),
             len(self.regressors.holidays.every.proper),
         )
-        return HolidayColumns.of(self._calendars[calendar], times // DAY, times, names)
+        return HolidayColumns.of(self._calendars[calendar], times, names)
 
     def _driver_columns(self, number: int, values: bytes, rows: int) -> DriverColumns:
         shapes, period = self.regressors.shapes, max(round(self.history.seasons.short), 4)
@@ -129,6 +129,8 @@ class Designer:
                 unknown[seen] = calendar.unknown(days[seen], days[rows])
             if (patterns := self.patterns[j]) and (blocks := patterns.blocks(days, events)):
                 own = Columns.of(blocks)
+                for source, columns, *_ in blocks:
+                    flags |= {(source, k): day == 1 for k, day in enumerate(columns)}
 
         marks = np.array(list(flags.values())).reshape(-1, len(levels))
         closures = find_closures(levels, list(flags), marks, closing)

@@ -113,6 +113,9 @@ class Columns:
     def of_kind(self, *kinds: Kind) -> Mask:
         return np.array([source.kind in kinds for source in self.sources])[self.traits["source"]]
 
+    def of_source(self, source: Source) -> Mask:
+        return np.array([each == source for each in self.sources])[self.traits["source"]]
+
     def effects(self, coefficients: Floats) -> Floats:
         """Row x source."""
         by_source = np.zeros((len(self), len(self.sources)))

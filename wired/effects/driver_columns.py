@@ -22,6 +22,8 @@ _ZERO_SHARE = 0.25
 # Beyond its past range, an effect goes on for at most this many such ranges: that of its
 # line, and that of a detail, which may rest on few values.
 _LINE_REACH, _DETAIL_REACH = 2.0, 0.3
+# A line has half of its reach once the driver has left its usual value in this many rows.
+_TRUSTED_ROWS = 8
 # Lags are tried up to the season, but at least and at most up to these.
 _LAGS = (14, 52)
 # The lengths in rows of the run-ups and aftermaths of a driver that marks events.
@@ -34,6 +36,12 @@ class DriverColumns(NamedTuple):
     change: tuple[float, float]  # the reported effect's: in the columns, and in the driver's units
     is_numeric: bool  # as opposed to a flag or categories
     categories: tuple[str, ...] = ()  # the first columns flag these: all but the commonest
+
+
+def _within_reach(values: Floats, past: Floats, reach: float) -> Floats:
+    """Beyond the `past` range, a distance d counts as reach tanh(d / reach)."""
+    inside = np.clip(values, past.min(), past.max())
+    return inside + reach * np.tanh((values - inside) / reach)
 
 
 def _seen(driver: Driver) -> list[Floats]:
@@ -95,10 +103,7 @@ class DriverShape:
         return f"values outside {what}, where its effect levels off and is less certain"
 
     def columns(self, values: Floats, rows: int, period: int, most: int) -> DriverColumns:
-        """At `most` so many, but for categories. `values` has `rows` past ones, then the future.
-
-        Beyond the past range, a distance d counts as r tanh(d / r), for a reach r.
-        """
+        """At `most` so many, but for categories. `values` has `rows` past ones, then the future."""
         if self.categories:
             blocks = self._category_blocks(np.nan_to_num(values, nan=self.usual or 0.0))
             others = tuple(name for k, name in enumerate(self.categories) if k != self.usual)
@@ -109,13 +114,22 @@ class DriverShape:
         x = np.log(np.maximum(values / usual, 1e-9)) if self.is_logged else values - usual
         past = np.subtract(self.ends, usual) if self.is_flag else x[:rows]
         unit = max(np.ptp(past), self.span)
-        inside = np.clip(x, past.min(), past.max()) / unit
-        far, near = (r * np.tanh((x / unit - inside) / r) for r in (_LINE_REACH, _DETAIL_REACH))
+        x, past = x / unit, past / unit
+        moves = np.count_nonzero(x[:rows]) + 1
+        reach = _LINE_REACH * moves / (moves + _TRUSTED_ROWS)
+        lines = [_within_reach(x, past, reach)]
+        if self.is_logged:
+            # Within a narrow range the two are alike, but they part beyond it.
+            linear = np.expm1(np.minimum(x * unit, 100)) / unit
+            lines.append(_within_reach(linear, linear[:rows], reach))
         change = 1e-6, 1e-6 * unit * (usual if self.is_logged else 1.0)
         if self.is_flag:
-            change = (past.sum() / unit, past.sum()) if past.sum() else (1.0, 1.0)
-        columns = _within(self._number_blocks(inside + far, inside + near, rows, period), most)
-        return DriverColumns(columns, np.abs(far), change, not self.is_flag)
+            change = (past.sum(), past.sum() * unit) if past.sum() else (1.0, 1.0)
+        blocks = self._number_blocks(
+            np.array(lines), _within_reach(x, past, _DETAIL_REACH), rows, period
+        )
+        novelty = np.abs(_within_reach(x, past, _LINE_REACH) - np.clip(x, past.min(), past.max()))
+        return DriverColumns(_within(blocks, most), novelty, change, not self.is_flag)
 
     def _category_blocks(self, codes: Floats) -> Iterator[Block]:
         others = np.delete(np.arange(len(self.categories)), int(self.usual or 0))
@@ -126,14 +140,14 @@ class DriverShape:
         for flag in flags:
             yield Block(self.source, shifted(flag, (1, -1), 0.0))
 
-    def _number_blocks(self, line: Floats, x: Floats, rows: int, period: int) -> Iterator[Block]:
+    def _number_blocks(self, lines: Floats, x: Floats, rows: int, period: int) -> Iterator[Block]:
         """The likeliest first. With a sign, every column is monotone in the driver."""
 
         def block(values: Floats, lasting: Floats | float = 1.0, main: bool = False) -> Block:
             return Block(self.source, values, main, lasting=lasting, sign=self.sign)
 
         knots, marks_events = self.knots[:, None], self.usual is not None
-        yield block(line[None], main=True)
+        yield block(lines, main=True)
         yield block(shifted(x, (1, 2)))
         if not self.is_flag:
             if not self.sign:

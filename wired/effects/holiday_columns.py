@@ -56,7 +56,7 @@ def _spans(days: Ints) -> tuple[Ints, Ints]:
     return month_starts(days, -back), month_starts(days, months - back)
 
 
-def _bridges(days: Ints) -> Ints:
+def bridge_days(days: Ints) -> Ints:
     """The working days that lie between a holiday and the weekend."""
     kinds = weekdays(days)
     return np.setdiff1d(np.append(days[kinds == _TUESDAY] - 1, days[kinds == _THURSDAY] + 1), days)
@@ -128,10 +128,9 @@ class HolidayColumns:
     daily: bool  # or finer
 
     @classmethod
-    def of(
-        cls, holidays: HolidayDays, days: Ints, ticks: Ints, names_in_all: int
-    ) -> "HolidayColumns":
-        """For rows on these `days`, at these `ticks` of the wall clock."""
+    def of(cls, holidays: HolidayDays, ticks: Ints, names_in_all: int) -> "HolidayColumns":
+        """For rows at these `ticks` of the wall clock. The panel has `names_in_all` holidays."""
+        days = ticks // DAY
         grid, names, blocks = _Days(days), tuple(holidays.proper), list[Block]()
         most = min(_MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES // len(days))
         most = max(most // names_in_all, _FEWEST_NEARBY)
@@ -167,7 +166,9 @@ class HolidayColumns:
             # One event has nothing to share, but keeps the places of the columns.
             marks = grid.marks(every) * (len(pool) > 1)
             shared[int(is_event)] = grid.by_row(marks)
-            around = np.vstack([grid.marks(_bridges(every)), _nearby(marks, len(_NEAR_DAYS) + 3)])
+            around = np.vstack(
+                [grid.marks(bridge_days(every)), _nearby(marks, len(_NEAR_DAYS) + 3)]
+            )
             blocks.append(Block(SHARED, shared[None, int(is_event)], main=True, odds=2.0))
             blocks.append(Block(SHARED, grid.by_row(around)))
             blocks.append(Block(SHARED, shared[int(is_event)] * day_parts, True, True))

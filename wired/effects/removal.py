@@ -8,18 +8,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
 from wired.data.history import History
 from wired.effects.adjustment import Adjustment, adjustment, without_effects
 from wired.effects.backtest import backtested
 from wired.effects.candidates import Design, Designer
 from wired.effects.closures import closing_most
-from wired.effects.columns import Source
 from wired.effects.known_rows import KnownRows
 from wired.effects.link import Link, possible_links
 from wired.effects.pooling import PooledEffects, pooled_coefficients
 from wired.effects.regressors import FEWEST_VALUES, Regressors
-from wired.effects.series_fit import SeriesFit
 from wired.effects.stages import (
     effects_by_source,
     fit_main_effects,
@@ -34,8 +32,8 @@ from wired.effects.trading_days import trading_day_factors
 _POOLED_SERIES, _POOLED_VALUES = 24, 20_000_000
 # This many of them choose the link for all.
 _CHOOSING_SERIES = 6
-# A forecast rests on a driver whose effect spans this share of the noise of one step.
-_NEEDED_SIZE = 0.5
+# A step that is zero with this probability is closed.
+_SURELY = 0.99
 
 
 @dataclass(frozen=True)
@@ -125,18 +123,13 @@ def _fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects
     return PooledEffects(keys, coefficients, alone.links, closing, (lowest, highest))
 
 
-def _needs(
-    fit: SeriesFit, design: Design, parts: dict[Source, Floats], found: Adjustment
-) -> dict[str, np.ndarray]:
+def _needs(design: Design, found: Adjustment) -> dict[str, Mask]:
     """A closed step needs only the driver that closes it."""
-    noise, needs = np.median(fit.filter.weights[fit.problem.seen]) ** -0.5, {}
-    for source in design.drivers:
-        is_open = found.closed < 0.99
-        if source in found.closed_by:
-            needs[source.name] = is_open | (found.closed_by[source] > 0)
-        elif np.ptp(parts.get(source, 0.0)) > _NEEDED_SIZE * noise:
-            needs[source.name] = is_open
-    return needs
+    return {
+        source.name: (found.closed < _SURELY) | (found.closed_by.get(source, 0) > 0)
+        for source in design.drivers
+        if source in found.parts or source in found.closed_by
+    }
 
 
 def remove_effects(
@@ -176,7 +169,7 @@ def remove_effects(
         builtins.FIT = fit, design
         if parts or design.closures.flags:
             adjustments[j] = adjustment(fit, design, parts, history.leads[j], pooled.reach)
-            needs, first = _needs(fit, design, parts, adjustments[j]), -design.problem.rows
+            needs, first = _needs(design, adjustments[j]), -design.problem.rows
             plain = without_effects(fit, informative.levels[j, first:])
             levels[j, first:] = np.where(informative.seen[j, first:], plain, levels[j, first:])
             if needs:

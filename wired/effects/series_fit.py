@@ -12,7 +12,7 @@ from scipy.ndimage import uniform_filter1d
 
 from wired._types import Floats, Mask
 from wired.data.seasons import Seasons
-from wired.effects.columns import Columns
+from wired.effects.columns import BASELINE, Columns
 from wired.effects.link import Link
 from wired.effects.noise import FITTED_ROWS, Filter, Noise
 from wired.effects.selection import Moments, Posterior, select
@@ -31,8 +31,14 @@ _EVENT_VARIANCES = np.array([0.0, 0.3, 1.0, 3.0, 10.0])
 _VARIATION_PRIOR = np.array([0.3, 0.2, 0.25, 0.18, 0.07])
 # This much of the usual spread is added to a local one, lest a stuck meter get all the weight.
 _STEADY_SPREAD = 0.6
+LEAST_VARIATIONS = np.array([0.1**2, 0.1**2, np.inf])
 # The standard deviation of a series is taken to lie between these, on the link's scale.
 _UNITS = (1e-9, 0.7)
+
+
+def _student_losses(squares: Floats, variances: Floats) -> Floats:
+    """Of standardised errors, under Student's t with six degrees of freedom, lest an outlier decide."""
+    return np.log(variances) / 2 + 3.5 * np.log1p(squares / 4.8)
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class SeriesFit:
     def start(cls, problem: Problem, link: Link, columns: Columns, offsets: Floats) -> "SeriesFit":
         variations = np.array([_VARIATIONS, _VARIATIONS, 0 * _EVENT_VARIANCES]) @ _VARIATION_PRIOR
         fit = cls(problem, link, columns, offsets, offsets, np.zeros(len(columns)), variations)
-        return replace(fit, variances=columns.of_kind("baseline") * fit.unit**2)
+        return replace(fit, variances=columns.of_source(BASELINE) * fit.unit**2)
 
     @cached_property
     def unit(self) -> float:
@@ -258,8 +264,7 @@ class SeriesFit:
         for k, grid in enumerate((_VARIATIONS, _VARIATIONS, _EVENT_VARIANCES * ordinary)):
             variations[k] = 0
             total = usual + variations @ terms + grid[:, None] * terms[k]
-            # Student's t with six degrees of freedom, lest one outlier decide.
-            logs = -(np.log(total) / 2 + 3.5 * np.log1p(squares / (4.8 * total))) @ counts
+            logs = -_student_losses(squares / total, total) @ counts
             shares = np.exp(logs - logs.max()) * _VARIATION_PRIOR
             variations[k] = grid @ shares / shares.sum()
         return variations
@@ -269,7 +274,6 @@ class SeriesFit:
         """The negative log likelihood of the latest levels, by which links are compared."""
         rows = np.flatnonzero(self.problem.seen)[1:][-FITTED_ROWS:]
         variances = (self.filter.state_variances + self.filter.noise.white + self._working[1])[rows]
-        sizes = np.abs(self.residuals - self.filter.predictions)[rows] / np.sqrt(variances)
-        inner = np.minimum(sizes, _HUBER)
-        losses = (2 * sizes - inner) * inner / 2 + np.log(variances) / 2
+        squares = (self.residuals - self.filter.predictions)[rows] ** 2 / variances
+        losses = _student_losses(squares, variances)
         return float(losses.sum() - self.link.log_slope(self.problem.levels[rows]).sum())

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from wired._types import Floats
+from wired.effects.baseline import PEAKS
 from wired.effects.candidates import Design
 from wired.effects.columns import Block, Columns, Source
 from wired.effects.holiday_columns import SHARED
 from wired.effects.link import Link
 from wired.effects.modulations import JOINT, joint_bend, modulations
 from wired.effects.pooling import PooledEffects
-from wired.effects.series_fit import SeriesFit
+from wired.effects.series_fit import LEAST_VARIATIONS, SeriesFit
 
 # The most rounds of selection among the main effects, among all candidates, and at the end.
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
@@ -32,6 +33,11 @@ def fit_main_effects(design: Design, link: Link, pooled: PooledEffects) -> Serie
     columns = Columns.joined([design.baseline, main, *filter(None, [design.own])])
     offsets = pooled.offsets(columns)
     fit = SeriesFit.start(design.problem, link, columns, offsets)
+    if PEAKS in columns.sources:
+        # Yearly peaks have the first claim, before a driver that happens to meet one.
+        first = columns.kept(columns.of_kind("baseline") | (offsets != 0))
+        for _ in range(2):
+            fit = fit.with_columns(first, pooled.offsets(first), _ALL_ROUNDS)
     fit = fit.with_columns(columns, offsets, _MAIN_ROUNDS)
     # The panel's coefficients are a good enough start.
     return fit if offsets.any() else fit.with_columns(columns, offsets, _MAIN_ROUNDS)
@@ -41,11 +47,17 @@ def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
     """How badly the main effects fit the latest rows on each link."""
     problem = design.problem
     first = int(np.flatnonzero(problem.seen)[-_LINK_ROWS:][0])
-    parts = (
-        replace(each, values=each.values[first:]) for each in (design.baseline, design.candidates)
+
+    def cut(columns: Columns) -> Columns:
+        return replace(columns, values=columns.values[first:])
+
+    latest = replace(
+        design,
+        problem=problem.latest(problem.rows - first),
+        baseline=cut(design.baseline),
+        candidates=cut(design.candidates),
+        own=design.own and cut(design.own),
     )
-    latest = replace(design, problem=problem.latest(problem.rows - first), own=None)
-    latest = replace(latest, **dict(zip(("baseline", "candidates"), parts, strict=True)))
     losses = [fit_main_effects(latest, link, PooledEffects()).loss for link in links]
     return [round(loss + _LINK_ODDS * (k > 0), 6) for k, loss in enumerate(losses)]
 
@@ -115,5 +127,7 @@ def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
     columns, offsets = fit.columns, fit.offsets
     if blocks := list(_modulations(fit, design)):
         columns = Columns.joined([columns, Columns.of(blocks, "modulations")])
+        # What modulations may explain of an effect's variation must not yet count as noise.
+        fit = replace(fit, variations=np.minimum(fit.variations, LEAST_VARIATIONS))
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
     return fit.with_columns(columns, offsets, _LAST_ROUNDS)

@@ -53,14 +53,10 @@ class _Contrast(NamedTuple):
 
 def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> Iterator[_Contrast]:
     columns, closures = fit.columns, design.closures
-    places = {source: place for place, source in enumerate(columns.sources)}
 
     closed_by = defaultdict[str, Floats](lambda: np.zeros(len(columns.values)))
     for cause in dict.fromkeys(cause for cause, _ in closures.flags):
         closed_by[cause.kind] += closures.of(cause)
-
-    def of(source: Source) -> np.ndarray:
-        return columns.traits["source"] == places.get(source, -1)
 
     def on_rows(source: Source, name: str, marks: Floats, chosen: np.ndarray) -> _Contrast:
         rows = np.flatnonzero(marks)
@@ -70,9 +66,9 @@ def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> I
     for source, driver in design.drivers.items():
         for category, flags in zip(driver.categories, driver.columns.values.T, strict=False):
             if flags.any():
-                yield on_rows(source, f"{source.name}={category}", flags, of(source))
+                yield on_rows(source, f"{source.name}={category}", flags, columns.of_source(source))
         if not driver.categories:
-            weights, line = columns.traits["lasting"] * of(source), driver.columns.values[:, 0]
+            weights, line = columns.traits["lasting"] * columns.of_source(source), driver.columns.values[:, 0]
             closed = closures.of(source)[line != 0].sum() / max(np.count_nonzero(line), 1)
             closed -= closures.of(source)[line == 0].sum() / max(np.count_nonzero(line == 0), 1)
             step, change = driver.change
@@ -89,7 +85,7 @@ def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> I
     for source, part in parts.items():
         if source.kind == "calendar":
             yield on_rows(
-                source, source.name, np.abs(part) >= np.abs(part).max() * 0.999, of(source)
+                source, source.name, np.abs(part) >= np.abs(part).max() * 0.999, columns.of_source(source)
             )
 
 

@@ -176,7 +176,7 @@ def holiday_evidence(scores: Floats, days: Ints) -> Floats:
     """
     seen, length = ~np.isnan(scores), scores.shape[1]
     keys = np.where(seen, -scores, 1e300)
-    order = keys.argsort(axis=1) + length * np.arange(len(scores))[:, None]
+    order = keys.argsort(axis=1, kind="quicksort") + length * np.arange(len(scores))[:, None]
     ordered = keys.ravel()[order]
     new_rank = np.ones(scores.shape, dtype=bool)
     new_rank[:, 1:] = ordered[:, 1:] - ordered[:, :-1] > _TIED

@@ -62,10 +62,6 @@ def test_series_with_ends_of_their_own_get_their_own_future():
 @pytest.mark.parametrize(
     ("data", "drivers", "message"),
     [
-        (WIDE[:13], ["x"], "driver 'x' has no value for 2024-01-14"),
-        (LONG[:-2], ["x"], "driver 'x' of series 'b' has no value for 2024-01-13"),
-        (WIDE["y"], WIDE["x"].drop(DAYS[12]), "no value for 2024-01-13"),
-        (np.arange(12), np.arange(13), "no value for step 2"),
         (WIDE, ["z"], "no column 'z'"),
         (WIDE, ["x", "y"], "every column is a driver"),
         (WIDE, WIDE[["x"]], "both a series and a driver"),
@@ -83,6 +79,21 @@ def test_series_with_ends_of_their_own_get_their_own_future():
 def test_bad_drivers_are_named(data, drivers, message):
     with pytest.raises(wired.InputError, match=message):
         ahead(data, drivers)
+
+
+@pytest.mark.parametrize(
+    ("data", "drivers", "message"),
+    [
+        (WIDE[:13], ["x"], "driver 'x' has no value for 2024-01-14.* as an indicator"),
+        (LONG[:-2], ["x"], "driver 'x' of series 'b' has no value for 2024-01-13"),
+        (WIDE["y"], WIDE["x"].drop(DAYS[12]), "no value for 2024-01-13"),
+        (np.arange(12), np.arange(13), "no value for step 2"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:in the horizon")
+def test_a_missing_future_value_is_named_with_its_remedy(data, drivers, message):
+    with pytest.raises(wired.InputError, match=message):
+        wired.forecast(data, 2, drivers=drivers)
 
 
 def test_a_gap_in_a_drivers_past_is_said():

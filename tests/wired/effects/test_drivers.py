@@ -74,12 +74,13 @@ def test_intervals_of_effects_cover_at_about_their_level():
     assert np.mean(covered) > 0.87
 
 
-def test_unrelated_random_walks_are_left_out():
-    changed = 0
+def test_unrelated_random_walks_hardly_move_the_forecast():
+    moves = []
     for seed in range(10):
         walks = np.random.default_rng(seed).standard_normal((83, 9)).cumsum(axis=0)
-        changed += wired.forecast(walks[:80, 0], 3, drivers=walks[:, 1:]).effects.importance.any()
-    assert changed <= 1
+        fits = [wired.forecast(walks[:80, 0], 3, drivers=d) for d in (walks[:, 1:], None)]
+        moves.append(np.abs(medians(fits[0]) - medians(fits[1])) / widths(fits[1]))
+    assert np.mean(moves) < 0.05 and np.max(moves) < 0.5
 
 
 def test_an_effect_seen_once_is_less_certain_than_one_seen_often():
@@ -125,7 +126,10 @@ def test_a_driver_that_is_measured_roughly_is_fitted_at_the_forecasts_lead():
 def test_a_driver_far_outside_its_range_warns_and_levels_off():
     x = np.append(X[:ROWS], np.full(STEPS, 1e6))
     with pytest.warns(wired.DataWarning, match="driver 'x' has values outside its past range"):
-        assert 60 < medians(fit_to(50 + 5 * X + NOISE, x=x)).max() < 80
+        fit = fit_to(50 + 5 * X + NOISE, x=x)
+    # The past effects span 40 to 60, and the forecast goes at most two such spans further.
+    assert 60 < medians(fit).max() < 100
+    assert widths(fit).min() > 10 * widths(fit_to(50 + 5 * X + NOISE, x=X)).max()
 
 
 @pytest.mark.parametrize(
@@ -133,8 +137,8 @@ def test_a_driver_far_outside_its_range_warns_and_levels_off():
     [(9.0, X, "outside the range of the last 100 rows"), ("z", KIND, "not in the last 100 rows")],
 )
 def test_a_value_seen_only_long_ago_is_not_called_new(monkeypatch, old, usual, message):
-    monkeypatch.setattr("wired.effects.removal._DRIVER_ROWS", 100)
-    monkeypatch.setattr("wired.effects.removal._DRIVER_WEEKS", 1)
+    monkeypatch.setattr("wired.effects.candidates._DRIVER_ROWS", 100)
+    monkeypatch.setattr("wired.effects.candidates._DRIVER_WEEKS", 1)
     with pytest.warns(wired.DataWarning, match=message):
         fit_to(NOISE, x=np.concatenate([[old], usual[1:-1], [old]]))
 
@@ -143,7 +147,9 @@ def test_a_small_driver_beside_a_large_one_keeps_its_importance():
     closed = np.arange(len(DAYS)) % 37 == 5
     fit = fit_to((800 + 150 * PROMO + 30 * NOISE) * ~closed, promo=PROMO, closed=closed)
     assert np.ptp(medians(fit)[~closed[ROWS:]]) > 100
-    assert 0.3 < fit.effects.set_index("name").loc["promo", "importance"] < 1
+    typical_change = np.abs(np.diff((150 * PROMO + 30 * NOISE)[:ROWS])).mean()
+    importance = fit.effects.set_index("name").loc["promo", "importance"]
+    assert importance == pytest.approx(150 * PROMO.std() / typical_change, rel=0.1)
 
 
 def test_a_new_category_warns():
