@@ -114,9 +114,11 @@ class Adjustment:
         return components
 
 
-def _doubts(design: Design, parts: dict[Source, Floats], steps: Ints) -> Floats:
-    """The standard deviation that values beyond the drivers' past ranges add."""
+def _doubts(fit: SeriesFit, design: Design, parts: dict[Source, Floats], steps: Ints) -> Floats:
+    """The standard deviation that values beyond the drivers' past ranges add, or withheld effects."""
     variances, rows = np.zeros(len(steps)), design.problem.rows
+    if fit.withheld is not None:
+        variances += (_NOVELTY_DOUBT * fit.withheld[steps]) ** 2
     for source, driver in design.drivers.items():
         if source in parts:
             variances += (
@@ -145,7 +147,7 @@ def adjustment(
     used = fit.columns.values.take(fit.posterior.active, axis=1)
     new = filtered.innovations(used, np.ones(len(used)))[steps]
     of_effects = new * ~fit.columns.of_kind("baseline")[fit.posterior.active]
-    doubts, spread = _doubts(design, parts, steps), of_effects @ covariance
+    doubts, spread = _doubts(fit, design, parts, steps), of_effects @ covariance
     further = doubts**2 + fit.event_variances[steps]
     variances = np.clip(np.einsum("hk,hk->h", spread, of_effects) + further, 0, width**2)
     # One factor with the loadings C 1 / sqrt(1' C 1) gives the sum over all steps its variance.

@@ -3,16 +3,12 @@
 import numpy as np
 
 from wired.data.seasons import Seasons
-from wired.effects.columns import BASELINE, Block, Columns, Source, harmonics
+from wired.effects.columns import BASELINE, Block, Columns, harmonics
 
 # The orders of the harmonics that enter together, and the log odds added for each such group.
 _ORDERS = {(1, 1): 5.0, (2, 3): 4.0, (4, 6): 3.0, (7, 12): 2.0, (13, 26): 1.0}
 # A smooth cycle, such as the year, needs this share of one.
 _FEWEST_CYCLES = 0.75
-# With few cycles of a period in this range, a single phase may stand out, as the week before
-# Christmas does. Harmonics would take it for an outlier, and a driver could then claim it.
-_PEAK_PERIODS, _PEAK_CYCLES = (12, 53), 8
-PEAKS = Source("baseline", "peaks")
 
 
 def baseline_columns(seasons: Seasons, rows: int, steps: int) -> Columns:
@@ -26,10 +22,6 @@ def baseline_columns(seasons: Seasons, rows: int, steps: int) -> Columns:
                 blocks.append(
                     Block(BASELINE, harmonics(places, period, first, last), False, True, odds)
                 )
-    period = round(seasons.short)
-    if _PEAK_PERIODS[0] <= period <= _PEAK_PERIODS[1] and period < rows < _PEAK_CYCLES * period:
-        phases = np.floor(places % seasons.short + 0.5) % period == np.arange(period)[:, None]
-        blocks.append(Block(PEAKS, 1.0 * phases, odds=2.0))
     days = round(seasons.long / seasons.short)
     if 2 <= days <= 7 and rows >= 2 * seasons.long:
         # Each day of the week has its own level and its own course through the day.

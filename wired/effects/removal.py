@@ -19,6 +19,7 @@ from wired.effects.link import Link, possible_links
 from wired.effects.pooling import PooledEffects, pooled_coefficients
 from wired.effects.regressors import FEWEST_VALUES, Regressors
 from wired.effects.stages import (
+    discounted,
     effects_by_source,
     fit_main_effects,
     link_losses,
@@ -162,7 +163,7 @@ def remove_effects(
         design = designer(j, pooled.closing)
         fit = fit_main_effects(design, _link(design, ticks[j], pooled), pooled)
         fit = with_modulations(with_details(fit, design, pooled), design)
-        fit = backtested(fit, history.leads.shape[1])
+        fit = discounted(backtested(fit, history.leads.shape[1]), design)
         parts, needs = effects_by_source(fit, design), {}
         import builtins
 

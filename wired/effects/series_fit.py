@@ -78,6 +78,7 @@ class SeriesFit:
     posterior: Posterior | None = None
     odds: Floats | None = None  # column: the log odds that it has an effect
     moments: Moments | None = None
+    withheld: Floats | None = None  # row: a further effect that was fitted, but is not trusted
     settled: bool = False  # whether the noise needs no further fitting
 
     @classmethod

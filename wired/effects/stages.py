@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from wired._types import Floats
-from wired.effects.baseline import PEAKS
 from wired.effects.candidates import Design
 from wired.effects.columns import Block, Columns, Source
 from wired.effects.holiday_columns import SHARED
@@ -19,10 +18,15 @@ from wired.effects.series_fit import LEAST_VARIATIONS, SeriesFit
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
 # Links are compared on this many rows, and the most usual one starts ahead by these log odds.
 _LINK_ROWS, _LINK_ODDS = 2_000, 5.0
+# In fewer cycles than this, a season is easily confused with a driver.
+_FEW_CYCLES = 8
 # A detail is near if it acts in the horizon, or in this many rows before it.
 _NEAR_ROWS = 30
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
+# An effect is trusted in full if this share of the rows where its driver moved carry it, or this
+# share of so many rows.
+_CARRYING_SHARE, _CARRYING_ROWS = 0.7, 8
 # The effects of this many drivers and of this many holidays may be modulated.
 _MODULATED_DRIVERS, _MODULATED_HOLIDAYS = 4, 3
 
@@ -33,11 +37,11 @@ def fit_main_effects(design: Design, link: Link, pooled: PooledEffects) -> Serie
     columns = Columns.joined([design.baseline, main, *filter(None, [design.own])])
     offsets = pooled.offsets(columns)
     fit = SeriesFit.start(design.problem, link, columns, offsets)
-    if PEAKS in columns.sources:
-        # Yearly peaks have the first claim, before a driver that happens to meet one.
+    if design.problem.rows < _FEW_CYCLES * design.problem.seasons.short:
+        # Seasonal peaks have the first claim, before a driver that happens to meet one.
         first = columns.kept(columns.of_kind("baseline") | (offsets != 0))
         for _ in range(2):
-            fit = fit.with_columns(first, pooled.offsets(first), _ALL_ROUNDS)
+            fit = fit.with_columns(first, pooled.offsets(first), _MAIN_ROUNDS)
     fit = fit.with_columns(columns, offsets, _MAIN_ROUNDS)
     # The panel's coefficients are a good enough start.
     return fit if offsets.any() else fit.with_columns(columns, offsets, _MAIN_ROUNDS)
@@ -131,3 +135,25 @@ def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
         fit = replace(fit, variations=np.minimum(fit.variations, LEAST_VARIATIONS))
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
     return fit.with_columns(columns, offsets, _LAST_ROUNDS)
+
+
+def discounted(fit: SeriesFit, design: Design) -> SeriesFit:
+    """Withhold the effect of a driver as far as it rests on a few of the rows where it moved.
+
+    One outlier can always be put down to a driver that happened to be large in that row. The rows
+    that carry an effect e number (sum e^2)^2 / sum e^4 in effect.
+    """
+    seen, coefficients = fit.problem.seen, fit.coefficients.copy()
+    effects = fit.columns.effects(coefficients)[seen] ** 2
+    for source, driver in design.drivers.items():
+        own = fit.columns.of_source(source)
+        squares = effects[:, fit.columns.traits["source"][own][0]]
+        moved = np.count_nonzero(driver.columns.values[seen, 0])
+        wanted = _CARRYING_SHARE * min(moved, _CARRYING_ROWS)
+        if driver.is_numeric and wanted > 1 and squares.max() > 1e-100:
+            trust = np.clip((squares.sum() ** 2 / (squares @ squares) - 1) / (wanted - 1), 0, 1)
+            coefficients[own] *= trust
+    if (coefficients == fit.coefficients).all():
+        return fit
+    withheld = fit.columns.values @ (fit.coefficients - coefficients)
+    return replace(fit, coefficients=coefficients, withheld=withheld)
