@@ -11,7 +11,7 @@ from wired.data.calendar.base import DAY
 from wired.data.history import History
 from wired.effects.baseline import baseline_columns
 from wired.effects.calendar_patterns import FEWEST_SEARCHED_MONTHS, Patterns, search_calendar
-from wired.effects.closures import Closures, Flag, find_closures
+from wired.effects.closures import Closures, Flag, find_closures, outages
 from wired.effects.columns import Columns, Source
 from wired.effects.driver_columns import DriverColumns
 from wired.effects.holiday_columns import SHARED, HolidayColumns
@@ -38,6 +38,7 @@ class Design:
     drivers: dict[Source, DriverColumns]
     holidays: HolidayColumns | None
     closures: Closures
+    outages: Mask  # row
     novelties: dict[str, str]  # for a driver whose future is unlike its past, what to warn of
 
 
@@ -134,7 +135,9 @@ class Designer:
 
         marks = np.array(list(flags.values())).reshape(-1, len(levels))
         closures = find_closures(levels, list(flags), marks, closing)
-        for left_out in ((closures.causes >= 0) & (levels == 0), unknown):
+        closed = (closures.causes >= 0) & (levels == 0)
+        is_out = outages(np.where(closed, np.nan, levels))
+        for left_out in (closed, is_out, unknown):
             if (~np.isnan(levels) & ~left_out).sum() >= FEWEST_VALUES:
                 levels[left_out] = np.nan
         baseline = self._baseline(history.seasons, rows, int(leads[-1]))
@@ -143,4 +146,6 @@ class Designer:
             parts.append(moved.kept(moved.values.any(axis=0)))
         candidates = Columns.joined([baseline.kept(np.zeros(len(baseline), dtype=bool)), *parts])
         problem = Problem(levels, rows, int(history.ends[j]), history.seasons, events)
-        return Design(problem, baseline, candidates, own, drivers, holidays, closures, novelties)
+        return Design(
+            problem, baseline, candidates, own, drivers, holidays, closures, is_out, novelties
+        )

@@ -24,6 +24,8 @@ _SHARE_PRIOR = (10.0, 0.3)
 _EVIDENCE = 1.5
 # Each spell that was seen leaves this share of the doubt that the next one will be closed too.
 _DOUBT = 0.25
+# A run of zeros is an outage if it is this improbable, and this many times as long as the usual run.
+_OUTAGE_PROBABILITY, _OUTAGE_RATIO = 1e-3, 4
 
 
 @dataclass(frozen=True)
@@ -92,3 +94,19 @@ def with_closures(knots: Floats, probabilities: Floats) -> Floats:
     knots[closed] = (knots[steps, below] + share * np.diff(knots)[steps, below]) * (shut < KNOTS)
     knots[closed] = np.sort(np.maximum(knots[closed], 0))
     return knots
+
+
+def outages(levels: Floats) -> Mask:
+    """The rows of each run of zeros that is too long for chance, and far longer than most others.
+
+    The series was out of stock or discontinued then, which says nothing of any effect.
+    """
+    rows, found = np.flatnonzero(~np.isnan(levels)), np.zeros(len(levels), dtype=bool)
+    zero = levels[rows] == 0
+    edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
+    if len(lengths := edges[1::2] - edges[::2]):
+        shares = (zero.sum() - lengths + 1) / (len(rows) - lengths + 2)
+        usual = np.median(lengths) if len(lengths) > 2 else 0
+        long = (shares**lengths < _OUTAGE_PROBABILITY) & (lengths > _OUTAGE_RATIO * usual)
+        found[rows[zero]] = long.repeat(lengths)
+    return found

@@ -52,7 +52,7 @@ class Link:
         """The target of the regression near the `fitted` z, and its known noise variance."""
         return self.forward(levels), np.zeros(len(levels))
 
-    def settled(self, predicted: Floats, noise: Floats) -> Floats:
+    def as_level(self, predicted: Floats, noise: Floats) -> Floats:
         """The z that a prediction of the `working` target means, where that has this `noise`."""
         return predicted
 
@@ -123,11 +123,11 @@ class LogLink(Link):
         targets = np.log(means / self.unit) + step / damping
         return targets, self.grain / means / damping
 
-    def settled(self, predicted: Floats, noise: Floats) -> Floats:
+    def as_level(self, predicted: Floats, noise: Floats) -> Floats:
         """The target is linear in rare counts, so a rise of it is not yet a logarithm."""
         if not self.grain:
             return predicted
-        means, added = self.grain / noise, _ADDED_GRAINS * self.grain
+        means, added = self.grain / np.maximum(noise, 1e-30), _ADDED_GRAINS * self.grain
         rises = np.clip(predicted - np.log(means / self.unit), 0, 100)
         share = means / (means + added)
         return predicted - rises + np.log1p(np.expm1(rises * share) / share)

@@ -2,7 +2,7 @@
 
     u_t = level_t + cycle_t + short_t + long_t + e_t,    Var e_t = white + extra_t
 
-The level is a random walk and the cycle an AR(1). Each phase of the short and of the long season
+The level is a random walk with a damped slope, and the cycle an AR(1). Each phase of the short and of the long season
 has an AR(1) of its own from one cycle to the next, which the filter treats as independent of the
 other states. `extra` is known: it is the noise of counts, and of days with large effects.
 
@@ -17,12 +17,12 @@ import numpy as np
 from wired._types import Floats, Mask
 from wired.numerics.compiled import kernel
 
-# The parameters are the logarithms of five variances, and the logits of two persistences.
-_WHITE, _LEVEL, _CYCLE, _SHORT, _LONG, _CYCLE_DECAY, _SEASON_DECAY = range(7)
+# The parameters are the logarithms of six variances, and the logits of three persistences.
+_WHITE, _LEVEL, _CYCLE, _SHORT, _LONG, _SLOPE, _CYCLE_DECAY, _SEASON_DECAY, _SLOPE_DECAY = range(9)
 # The prior medians of the variances, as shares of that of a change, and of the persistences.
-_PRIOR_SHARES = np.array([0.3, 0.01, 0.2, 0.02, 0.02])
-_PRIOR_LOGITS = np.array([1.0, 2.5])
-_PRIOR_SPREADS = np.array([3.0, 3.0, 3.0, 3.0, 3.0, 1.5, 1.5])
+_PRIOR_SHARES = np.array([0.3, 0.01, 0.2, 0.02, 0.02, 0.001])
+_PRIOR_LOGITS = np.array([1.0, 2.5, 1.5])
+_PRIOR_SPREADS = np.array([3.0, 3.0, 3.0, 3.0, 3.0, 4.0, 1.5, 1.5, 1.0])
 # The level's variance before the first row, as a multiple of that of a change.
 _DIFFUSE = 1e7
 # The parameters are estimated on this many rows, or on this many cycles of the longer season.
@@ -45,22 +45,25 @@ def _filter(
     """Huber's loss of the filter. An error beyond its limit, in standard deviations, counts less.
 
     `short` and `long` are room for each phase's mean and variance. `record` gets each row's
-    prediction, the variance of its state, its weight and the four gains.
+    prediction, the variance of its state, its weight and the five gains.
     """
     white, walk, cycle_size = np.exp(parameters[0]), np.exp(parameters[1]), np.exp(parameters[2])
     short_size = np.exp(parameters[3]) * (len(short) > 1)
     long_size = np.exp(parameters[4]) * (len(long) > 1)
-    decay, keep = 1 / (1 + np.exp(-parameters[5])), 1 / (1 + np.exp(-parameters[6]))
+    slope_size, damping = np.exp(parameters[5]), 1 / (1 + np.exp(-parameters[8]))
+    decay, keep = 1 / (1 + np.exp(-parameters[6])), 1 / (1 + np.exp(-parameters[7]))
     for phase in range(len(short)):
         short[phase, 0], short[phase, 1] = 0.0, short_size
     for phase in range(len(long)):
         long[phase, 0], long[phase, 1] = 0.0, long_size
-    level = cycle = covariance = loss = 0.0
-    level_variance, cycle_variance, product, unit = diffuse, cycle_size, 1.0, 1 / (white + walk)
-    i = j = 0
+    level = cycle = slope = loss = 0.0
+    # The covariances of the level (l), the cycle (c) and the slope (s).
+    ll, cc, ss, lc, ls, cs = diffuse, cycle_size, slope_size, 0.0, 0.0, 0.0
+    product, unit, i, j = 1.0, 1 / (white + walk), 0, 0
+    log_unit = np.log(unit)
     for t in range(len(values)):
         predicted = level + cycle + short[i, 0] + long[j, 0]
-        on_level, on_cycle = level_variance + covariance, cycle_variance + covariance
+        on_level, on_cycle, on_slope = ll + lc, cc + lc, ls + cs
         state = on_level + on_cycle + short[i, 1] + long[j, 1]
         variance, error, weight = state + white + extra[t], values[t] - predicted, 0.0
         if error == error:
@@ -70,20 +73,23 @@ def _filter(
                 size = np.sqrt(square)
                 square, weight = (2 * size - limits[t]) * limits[t], weight * limits[t] / size
             # A logarithm for every row would take most of the time.
-            loss += square - np.log(unit)
+            loss += square - log_unit
             if not 1e-100 < product < 1e100:
                 loss, product = loss + np.log(product), 1.0
         else:
             error = 0.0
         record[t, 0], record[t, 1], record[t, 2] = predicted, state, weight
-        record[t, 3], record[t, 4] = on_level * weight, on_cycle * weight
+        to_level, to_cycle, to_slope = on_level * weight, on_cycle * weight, on_slope * weight
+        record[t, 3], record[t, 4], record[t, 7] = to_level, to_cycle, to_slope
         record[t, 5], record[t, 6] = short[i, 1] * weight, long[j, 1] * weight
-        level += record[t, 3] * error
-        cycle = decay * (cycle + record[t, 4] * error)
-        level_variance += walk - record[t, 3] * on_level
-        covariance = decay * (covariance - record[t, 3] * on_cycle)
-        cycle_variance -= record[t, 4] * on_cycle + cycle_size
-        cycle_variance = cycle_size + decay * decay * cycle_variance
+        slope += to_slope * error
+        level, cycle = level + to_level * error + slope, decay * (cycle + to_cycle * error)
+        slope *= damping
+        ll, cc, ss = ll - to_level * on_level, cc - to_cycle * on_cycle, ss - to_slope * on_slope
+        lc, ls, cs = lc - to_level * on_cycle, ls - to_level * on_slope, cs - to_cycle * on_slope
+        ll, lc, ls = ll + 2 * ls + ss + walk, decay * (lc + cs), damping * (ls + ss)
+        cc = cycle_size + decay * decay * (cc - cycle_size)
+        ss, cs = slope_size + damping * damping * (ss - slope_size), decay * damping * cs
         short[i, 0] = keep * (short[i, 0] + record[t, 5] * error)
         short[i, 1] = short_size + keep * keep * (short[i, 1] * (1 - record[t, 5]) - short_size)
         long[j, 0] = keep * (long[j, 0] + record[t, 6] * error)
@@ -128,10 +134,9 @@ def _estimate(
 @kernel
 def _innovations(
     columns: Floats,
-    gains: Floats,
+    record: Floats,
     scales: Floats,
-    decay: float,
-    keep: float,
+    decays: Floats,
     short: int,
     long: int,
     origins: Mask,
@@ -139,26 +144,36 @@ def _innovations(
 ) -> None:
     """Fill `errors` with the filter's errors of row x column values, each row times its scale.
 
-    The level and the cycle are predicted from the latest of the `origins`, which precede their rows.
+    The level, slope and cycle of a row are predicted from before the latest of the `origins`.
     """
     rows, count = columns.shape
-    level, cycle, held, fading = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
+    states, held = np.zeros((3, count)), np.zeros((3, count))
     shorts, longs = np.zeros((short, count)), np.zeros((long, count))
+    level, cycle, slope = states[0], states[1], states[2]
+    decay, keep, damping = decays[0], decays[1], decays[2]
     for t in range(rows):
         row, out, by_short, by_long = columns[t], errors[t], shorts[t % short], longs[t % long]
-        to_level, to_cycle, to_short, to_long = gains[t, 3], gains[t, 4], gains[t, 5], gains[t, 6]
-        scale, fresh = scales[t], 1.0 * origins[t]
+        to_level, to_cycle, to_short = record[t, 3], record[t, 4], record[t, 5]
+        to_long, to_slope, scale, late = record[t, 6], record[t, 7], scales[t], 1.0 - origins[t]
         for k in range(count):
-            held[k] += fresh * (level[k] - held[k])
-            fading[k] = fresh * cycle[k] + (1 - fresh) * decay * fading[k] + 1e-100
-            out[k] = (row[k] - held[k] - fading[k] - by_short[k] - by_long[k]) * scale
+            out[k] = row[k] - level[k] - cycle[k] - by_short[k] - by_long[k]
+        if origins[t] and not origins[min(t + 1, rows - 1)]:
+            for k in range(count):
+                held[0, k], held[1, k], held[2, k] = level[k], cycle[k], slope[k]
+        elif not origins[t]:
+            for k in range(count):
+                held[0, k] += held[2, k]
+                held[1, k], held[2, k] = decay * held[1, k], damping * held[2, k]
         for k in range(count):
-            error = row[k] - level[k] - cycle[k] - by_short[k] - by_long[k]
-            level[k] += to_level * error
-            # Without the last term, a state that fades would turn subnormal, which is slow.
+            by_short[k] = keep * (by_short[k] + to_short * out[k])
+            by_long[k] = keep * (by_long[k] + to_long * out[k])
+        # The tiny terms keep a state that fades from turning subnormal, which is slow.
+        for k in range(count):
+            error, step = out[k], slope[k] + to_slope * out[k] + 1e-100
+            out[k] = scale * (error + late * (level[k] + cycle[k] - held[0, k] - held[1, k]))
+            level[k] += to_level * error + step
             cycle[k] = decay * (cycle[k] + to_cycle * error) + 1e-100
-            by_short[k] = keep * (by_short[k] + to_short * error)
-            by_long[k] = keep * (by_long[k] + to_long * error)
+            slope[k] = damping * step
 
 
 @dataclass(frozen=True)
@@ -168,7 +183,7 @@ class Noise:
 
     def _room(self, rows: int) -> tuple[Floats, Floats, Floats]:
         short, long = (np.empty((period, 2)) for period in self.periods)
-        return short, long, np.empty((rows, _GAINS + 4))
+        return short, long, np.empty((rows, _GAINS + 5))
 
     @property
     def white(self) -> float:
@@ -238,8 +253,6 @@ class Filter:
         """Row x column: each less what the filter predicts of it, times the row's scale."""
         errors = np.empty(columns.shape)
         origins = np.ones(len(columns), dtype=bool) if origins is None else origins
-        decay, keep = 1 / (1 + np.exp(-self.noise.parameters[_CYCLE_DECAY:]))
-        _innovations(
-            columns, self.record, scales, decay, keep, *self.noise.periods, origins, errors
-        )
+        decays = 1 / (1 + np.exp(-self.noise.parameters[_CYCLE_DECAY:]))
+        _innovations(columns, self.record, scales, decays, *self.noise.periods, origins, errors)
         return errors

@@ -161,6 +161,10 @@ def remove_effects(
     adjustments, reports = {}, np.full(len(levels), None)
     for j in chosen.tolist():
         design = designer(j, pooled.closing)
+        if design.outages[design.problem.rows - 1]:
+            # No driver is known to bring a discontinued series back.
+            reports[j] = SeriesEffects([], {}, {})
+            continue
         fit = fit_main_effects(design, _link(design, ticks[j], pooled), pooled)
         fit = with_modulations(with_details(fit, design, pooled), design)
         fit = discounted(backtested(fit, history.leads.shape[1]), design)
@@ -172,7 +176,8 @@ def remove_effects(
             adjustments[j] = adjustment(fit, design, parts, history.leads[j], pooled.reach)
             needs, first = _needs(design, adjustments[j]), -design.problem.rows
             plain = without_effects(fit, informative.levels[j, first:])
-            levels[j, first:] = np.where(informative.seen[j, first:], plain, levels[j, first:])
+            adjusted = informative.seen[j, first:] & ~design.outages[:-first]
+            levels[j, first:] = np.where(adjusted, plain, levels[j, first:])
             if needs:
                 # Older rows still hold the drivers' effects, which would then count twice.
                 levels[j, :first] = np.nan

@@ -88,6 +88,11 @@ class Posterior:
         mean[active] = covariance @ moments.cross[active]
         return cls(variances, mean, active, covariance)
 
+    @property
+    def parameters(self) -> float:
+        """The effective number of coefficients that the data have determined."""
+        return float((1 - self.covariance.diagonal() / self.variances[self.active]).sum())
+
     def variance(self, rows: Floats) -> Floats:
         """Of the fit at each of these row x column values."""
         used = rows[:, self.active]

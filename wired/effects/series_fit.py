@@ -1,7 +1,6 @@
-"""Fit one series' regression: z = X b + u on the scale of a link, with u as in `noise`.
+"""One series' regression, z = X b + u on the scale of a link, with u as in `noise`.
 
-The noise and the coefficients are fitted in turns: first with the main effects alone, then with
-all candidates, and last with the promising ones and their modulations.
+Each fit gives the residuals that the noise is fitted to, and so the weights of the next fit.
 """
 
 from dataclasses import dataclass, replace
@@ -16,6 +15,12 @@ from wired.effects.columns import BASELINE, Columns
 from wired.effects.link import Link
 from wired.effects.noise import FITTED_ROWS, Filter, Noise
 from wired.effects.selection import Moments, Posterior, select
+from wired.effects.variation import (
+    FIRST_VARIATIONS,
+    estimated_variations,
+    student_losses,
+    variation_terms,
+)
 from wired.numerics.averages import local_spread, phase_means
 
 # Errors beyond this many standard deviations count in proportion, not squared. Rare counts are
@@ -24,21 +29,10 @@ _HUBER, _HUBER_OF_COUNTS = 2.0, 1.5
 # Errors are never quite as the model has them, so evidence is weighed as if their variance were
 # this many times larger.
 _TEMPERING = 1.2
-# The size of an effect varies from one occasion to the next by one of these shares, with these
-# probabilities. Besides, a holiday's variance is larger by one of these multiples of the usual.
-_VARIATIONS = np.array([0.0, 0.05, 0.1, 0.2, 0.4]) ** 2
-_EVENT_VARIANCES = np.array([0.0, 0.3, 1.0, 3.0, 10.0])
-_VARIATION_PRIOR = np.array([0.3, 0.2, 0.25, 0.18, 0.07])
 # This much of the usual spread is added to a local one, lest a stuck meter get all the weight.
 _STEADY_SPREAD = 0.6
-LEAST_VARIATIONS = np.array([0.1**2, 0.1**2, np.inf])
 # The standard deviation of a series is taken to lie between these, on the link's scale.
 _UNITS = (1e-9, 0.7)
-
-
-def _student_losses(squares: Floats, variances: Floats) -> Floats:
-    """Of standardised errors, under Student's t with six degrees of freedom, lest an outlier decide."""
-    return np.log(variances) / 2 + 3.5 * np.log1p(squares / 4.8)
 
 
 @dataclass(frozen=True)
@@ -65,6 +59,11 @@ class Problem:
         return short if short < self.rows else 1, long if long < self.rows else 1
 
 
+def _by_kind(columns: Columns, coefficients: Floats) -> Floats:
+    baseline, drivers = columns.of_kind("baseline"), columns.of_kind("driver")
+    return columns.values @ (np.array([baseline, drivers, ~baseline & ~drivers]) * coefficients).T
+
+
 @dataclass(frozen=True)
 class SeriesFit:
     problem: Problem
@@ -73,7 +72,7 @@ class SeriesFit:
     offsets: Floats  # column: the prior mean, which is the panel's coefficient
     coefficients: Floats
     variances: Floats  # column: of the prior
-    variations: Floats  # the multiples of `_variation_terms` that add to each row's variance
+    variations: Floats  # as in `variation`
     noise: Noise | None = None
     posterior: Posterior | None = None
     odds: Floats | None = None  # column: the log odds that it has an effect
@@ -83,23 +82,21 @@ class SeriesFit:
 
     @classmethod
     def start(cls, problem: Problem, link: Link, columns: Columns, offsets: Floats) -> "SeriesFit":
-        variations = np.array([_VARIATIONS, _VARIATIONS, 0 * _EVENT_VARIANCES]) @ _VARIATION_PRIOR
-        fit = cls(problem, link, columns, offsets, offsets, np.zeros(len(columns)), variations)
+        fit = cls(
+            problem, link, columns, offsets, offsets, np.zeros(len(columns)), FIRST_VARIATIONS
+        )
         return replace(fit, variances=columns.of_source(BASELINE) * fit.unit**2)
 
     @cached_property
     def unit(self) -> float:
         """The standard deviation of the series, by which the size of an effect is judged."""
-        return float(
-            np.clip(self.link.forward(self.problem.levels[self.problem.seen]).std(), *_UNITS)
-        )
+        values = self.link.forward(self.problem.levels[self.problem.seen])
+        return float(np.clip(values.std(), *_UNITS))
 
     @cached_property
     def parts(self) -> Floats:
         """Row x (baseline, drivers, dates): the fitted values."""
-        kinds = [self.columns.of_kind("baseline"), self.columns.of_kind("driver")]
-        kinds.append(~kinds[0] & ~kinds[1])
-        return self.columns.values @ (np.array(kinds) * self.coefficients).T
+        return _by_kind(self.columns, self.coefficients)
 
     @cached_property
     def effect(self) -> Floats:
@@ -107,13 +104,9 @@ class SeriesFit:
         return self.parts[:, 1] + self.parts[:, 2]
 
     @cached_property
-    def _variation_terms(self) -> Floats:
-        return np.vstack([self.parts[:, 1:].T ** 2, self.problem.event_rows])
-
-    @cached_property
     def event_variances(self) -> Floats:
         """Row: what effects that vary from one occasion to the next add to the variance."""
-        return self.variations @ self._variation_terms
+        return self.variations @ variation_terms(self.parts[:, 1:], self.problem.event_rows)
 
     @cached_property
     def _working(self) -> tuple[Floats, Floats, Floats]:
@@ -139,25 +132,23 @@ class SeriesFit:
     @cached_property
     def expected(self) -> Floats:
         """Row: z without effects, as the rows before predict it."""
-        counting, effects = self._working[1] - self.event_variances, self.effect
-        predicted = self.parts[:, 0] + effects + self.filter.predictions
-        return self.link.settled(predicted, counting) - effects
+        predicted = self.parts.sum(axis=1) + self.filter.predictions
+        return self.link.as_level(predicted, self._working[1] - self.event_variances) - self.effect
 
     @cached_property
+    def _variances(self) -> Floats:
+        """Row: of the filter's error."""
+        return self.filter.state_variances + self.filter.noise.white + self._working[1]
+
+    @property
     def ordinary(self) -> Floats:
         """Row: the share of its error's variance that is neither counting nor an effect's own."""
-        usual = self.filter.state_variances + self.filter.noise.white
-        return usual / (usual + self._working[1])
+        return (self.filter.state_variances + self.filter.noise.white) / self._variances
 
     @cached_property
     def inflation(self) -> float:
-        """Residuals understate the errors' variance by this, as coefficients were fitted to them."""
-        fit, rows = self.posterior, self.problem.seen.sum()
-        used = (
-            0.0
-            if fit is None
-            else (1 - fit.covariance.diagonal() / fit.variances[fit.active]).sum()
-        )
+        """Residuals understate the errors' variance by this, as the fit has followed them."""
+        used, rows = self.posterior.parameters if self.posterior else 0.0, self.problem.seen.sum()
         return float(rows / max(rows - used - 1, rows / 4))
 
     @cached_property
@@ -167,12 +158,10 @@ class SeriesFit:
         errors = np.nan_to_num(self.residuals - self.filter.predictions) * np.sqrt(weights)
         spreads = local_spread(errors, seen := weights > 0)
         if 1 < period <= seen.sum() / 20:
-            spreads *= 0.25 + 0.75 * phase_means(
-                np.minimum(np.abs(errors) / spreads, 5), seen, period
-            )
-        spreads = np.hypot(spreads[0] / spreads[seen].mean(), _STEADY_SPREAD) / np.hypot(
-            1, _STEADY_SPREAD
-        )
+            by_phase = phase_means(np.minimum(np.abs(errors) / spreads, 5), seen, period)
+            spreads *= 0.25 + 0.75 * by_phase
+        spreads = np.hypot(spreads[0] / spreads[seen].mean(), _STEADY_SPREAD)
+        spreads /= np.hypot(1, _STEADY_SPREAD)
         # The noise was fitted to the latest rows, and older ones may be of another size.
         size = np.sqrt(np.mean((errors[0] / spreads)[seen[0]] ** 2))
         return spreads * (max(size, 1e-3) if seen.sum() > FITTED_ROWS else 1.0)
@@ -204,7 +193,14 @@ class SeriesFit:
         variations = self.variations
         if self.noise is not None:
             errors = target - white @ (coefficients - offsets)
-            variations = self._variations(errors, fit.variance(white))
+            terms = variation_terms(_by_kind(columns, coefficients)[:, 1:], self.problem.event_rows)
+            rows = np.flatnonzero(self.problem.seen)[1:]
+            usual = self._variances - self.event_variances
+            errors = errors[rows] / (self.scales * self.spreads)[rows]
+            leverages = fit.variance(white)[rows]
+            variations = estimated_variations(
+                variations, terms[:, rows], usual[rows], errors, leverages
+            )
         found = columns, offsets, coefficients, fit.variances, variations, self.filter.noise
         return SeriesFit(self.problem, self.link, *found, fit, odds, moments)
 
@@ -235,10 +231,8 @@ class SeriesFit:
     def slow_level(self) -> Floats:
         """Row: the baseline, and the residuals' mean over the nearest tenth of the history."""
         pair = np.array([np.nan_to_num(self.residuals), self.problem.seen])[:, : self.problem.rows]
-        sums = (
-            uniform_filter1d(pair, self.problem.rows // 10 | 1)
-            + pair.mean(axis=1, keepdims=True) / 20
-        )
+        sums = uniform_filter1d(pair, self.problem.rows // 10 | 1)
+        sums += pair.mean(axis=1, keepdims=True) / 20
         return self.parts[:, 0] + (sums[0] / sums[1]).take(np.arange(len(self.parts)), mode="clip")
 
     def _places_in(self, columns: Columns) -> np.ndarray:
@@ -248,33 +242,10 @@ class SeriesFit:
         places = order.take(keys.searchsorted(wanted, sorter=order), mode="clip")
         return np.where(keys[places] == wanted, places, -1)
 
-    def _variations(self, errors: Floats, leverages: Floats) -> Floats:
-        """The posterior means of the multiples, from the errors of each row when it is left out.
-
-        A row of leverage h has the squared residual (1 - h) times its variance, and counts 1 - h.
-        """
-        terms, filtered = self._variation_terms, self.filter
-        usual = filtered.state_variances + filtered.noise.white + self._working[1]
-        usual -= self.event_variances
-        rows = self.problem.seen & (terms[2] + (terms[0] + terms[1] > usual) > 0)
-        rows[self.problem.seen.argmax()] = False
-        counts = np.maximum(1 - leverages[rows], 1e-3)
-        squares = (errors[rows] / (self.scales * self.spreads)[rows]) ** 2 / counts
-        usual, terms, variations = usual[rows], terms[:, rows], self.variations.copy()
-        ordinary = np.median(usual) if len(usual) else 0.0
-        for k, grid in enumerate((_VARIATIONS, _VARIATIONS, _EVENT_VARIANCES * ordinary)):
-            variations[k] = 0
-            total = usual + variations @ terms + grid[:, None] * terms[k]
-            logs = -_student_losses(squares / total, total) @ counts
-            shares = np.exp(logs - logs.max()) * _VARIATION_PRIOR
-            variations[k] = grid @ shares / shares.sum()
-        return variations
-
     @property
     def loss(self) -> float:
         """The negative log likelihood of the latest levels, by which links are compared."""
         rows = np.flatnonzero(self.problem.seen)[1:][-FITTED_ROWS:]
-        variances = (self.filter.state_variances + self.filter.noise.white + self._working[1])[rows]
-        squares = (self.residuals - self.filter.predictions)[rows] ** 2 / variances
-        losses = _student_losses(squares, variances)
+        squares = (self.residuals - self.filter.predictions)[rows] ** 2
+        losses = student_losses(squares, self._variances[rows])
         return float(losses.sum() - self.link.log_slope(self.problem.levels[rows]).sum())

@@ -12,7 +12,8 @@ from wired.effects.holiday_columns import SHARED
 from wired.effects.link import Link
 from wired.effects.modulations import JOINT, joint_bend, modulations
 from wired.effects.pooling import PooledEffects
-from wired.effects.series_fit import LEAST_VARIATIONS, SeriesFit
+from wired.effects.series_fit import SeriesFit
+from wired.effects.variation import SMALL_VARIATIONS
 
 # The most rounds of selection among the main effects, among all candidates, and at the end.
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
@@ -132,7 +133,7 @@ def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
     if blocks := list(_modulations(fit, design)):
         columns = Columns.joined([columns, Columns.of(blocks, "modulations")])
         # What modulations may explain of an effect's variation must not yet count as noise.
-        fit = replace(fit, variations=np.minimum(fit.variations, LEAST_VARIATIONS))
+        fit = replace(fit, variations=np.minimum(fit.variations, SMALL_VARIATIONS))
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
     return fit.with_columns(columns, offsets, _LAST_ROUNDS)
 
@@ -141,14 +142,16 @@ def discounted(fit: SeriesFit, design: Design) -> SeriesFit:
     """Withhold the effect of a driver as far as it rests on a few of the rows where it moved.
 
     One outlier can always be put down to a driver that happened to be large in that row. The rows
-    that carry an effect e number (sum e^2)^2 / sum e^4 in effect.
+    that carry a whitened effect e number (sum e^2)^2 / sum e^4 in effect.
     """
-    seen, coefficients = fit.problem.seen, fit.coefficients.copy()
-    effects = fit.columns.effects(coefficients)[seen] ** 2
+    if not any(driver.is_numeric for driver in design.drivers.values()):
+        return fit
+    coefficients, rows = fit.coefficients.copy(), fit.problem.rows
+    effects = fit.filter.innovations(fit.columns.effects(coefficients), fit.scales) ** 2
     for source, driver in design.drivers.items():
         own = fit.columns.of_source(source)
         squares = effects[:, fit.columns.traits["source"][own][0]]
-        moved = np.count_nonzero(driver.columns.values[seen, 0])
+        moved = np.count_nonzero(np.diff(driver.columns.values[:rows, 0]))
         wanted = _CARRYING_SHARE * min(moved, _CARRYING_ROWS)
         if driver.is_numeric and wanted > 1 and squares.max() > 1e-100:
             trust = np.clip((squares.sum() ** 2 / (squares @ squares) - 1) / (wanted - 1), 0, 1)

@@ -68,7 +68,10 @@ def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> I
             if flags.any():
                 yield on_rows(source, f"{source.name}={category}", flags, columns.of_source(source))
         if not driver.categories:
-            weights, line = columns.traits["lasting"] * columns.of_source(source), driver.columns.values[:, 0]
+            weights, line = (
+                columns.traits["lasting"] * columns.of_source(source),
+                driver.columns.values[:, 0],
+            )
             closed = closures.of(source)[line != 0].sum() / max(np.count_nonzero(line), 1)
             closed -= closures.of(source)[line == 0].sum() / max(np.count_nonzero(line == 0), 1)
             step, change = driver.change
@@ -85,7 +88,10 @@ def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> I
     for source, part in parts.items():
         if source.kind == "calendar":
             yield on_rows(
-                source, source.name, np.abs(part) >= np.abs(part).max() * 0.999, columns.of_source(source)
+                source,
+                source.name,
+                np.abs(part) >= np.abs(part).max() * 0.999,
+                columns.of_source(source),
             )
 
 

@@ -93,14 +93,14 @@ def test_no_modulation_goes_beyond_what_it_was_fitted_on():
         assert np.abs(block.values[:, -1]).max() <= fit.effect[:-1].max()
 
 
-def test_the_filter_gives_the_exact_likelihood_of_a_level_a_cycle_and_noise():
+def test_the_filter_gives_the_exact_likelihood_of_a_level_a_slope_a_cycle_and_noise():
     rows, (white, walk, cycle, decay) = np.arange(40), (0.5, 0.2, 1.5, 0.8)
-    noise = Noise(
-        np.array([*np.log([white, walk, cycle, 1, 1]), np.log(decay / (1 - decay)), 0]), (1, 1)
-    )
+    logs = np.log([white, walk, cycle, 1, 1, 0.1, decay / (1 - decay), 1, 0.9 / 0.1])
+    noise, before = Noise(logs, (1, 1)), np.tri(40, k=-1)
     rng = np.random.default_rng(0)
     y, extra, seen = rng.normal(size=40), rng.random(40), rows % 7 != 3
     covariance = walk * np.minimum.outer(rows, rows) + cycle * decay ** np.abs(rows - rows[:, None])
+    covariance += before @ (0.1 * 0.9 ** np.abs(rows - rows[:, None])) @ before.T
     covariance = (covariance + np.diag(white + extra))[np.ix_(seen, seen)]
     changes = np.diff(np.eye(seen.sum()), axis=0)
     exact = changes @ y[seen] @ np.linalg.solve(changes @ covariance @ changes.T, changes @ y[seen])
