@@ -115,7 +115,7 @@ class Adjustment:
 
 
 def _doubts(fit: SeriesFit, design: Design, parts: dict[Source, Floats], steps: Ints) -> Floats:
-    """The standard deviation that values beyond the drivers' past ranges add, or withheld effects."""
+    """The standard deviation that withheld effects add, and values beyond a driver's range."""
     variances, rows = np.zeros(len(steps)), design.problem.rows
     if fit.withheld is not None:
         variances += (_NOVELTY_DOUBT * fit.withheld[steps]) ** 2

@@ -36,7 +36,7 @@ def _over_the_horizon(fit: SeriesFit, values: Floats, span: int) -> Floats:
     """Row x column errors of forecasts from every `span` rows, whitened by the last column's."""
     seen, places = fit.problem.seen.copy(), np.arange(len(values)) - fit.problem.rows
     seen[: seen.argmax() + span] = False
-    errors = fit.filter.innovations(values, seen * np.sqrt(fit.ordinary), places % span == 0)
+    errors = fit.filter.innovations(values, np.sqrt(fit.ordinary) * seen, places % span == 0)
     misses = errors[:, -1]
     spreads = local_spread(misses[None], seen[None])[0]
     weights = np.minimum(_HUBER * spreads / (np.abs(misses) + 1e-300), 1) / spreads**2

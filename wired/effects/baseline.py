@@ -29,5 +29,5 @@ def baseline_columns(seasons: Seasons, rows: int, steps: int) -> Columns:
         for order in range(1, days // 2 + 1):
             waves = harmonics(places, seasons.long, order, order)[:, None] * course
             blocks.append(Block(BASELINE, waves[:, 0], False, True, 4.0))
-            blocks.append(Block(BASELINE, np.vstack(waves[:, 1:]), False, True, 2.0))
+            blocks.append(Block(BASELINE, waves[:, 1:].reshape(-1, len(places)), False, True, 2.0))
     return Columns.of(blocks)

@@ -12,11 +12,13 @@ from scipy.ndimage import binary_propagation, uniform_filter1d
 from wired._types import Floats, Ints, Mask
 from wired.data.calendar.base import DAY
 from wired.data.calendar.months import month_of
+from wired.data.history import History
 from wired.effects.columns import Block, Source, harmonics
 from wired.effects.holiday_columns import month_starts, weekdays
+from wired.effects.known_rows import KnownRows
 from wired.numerics.averages import phase_means, weighted_mean
 
-# The prior log odds of these days are lower by so much, since a search of the same rows picked them.
+# The prior log odds of these days are lower by this, as a search of the same rows picked them.
 _MONTH_EVIDENCE = 3.0
 _YEAR_EVIDENCE = 4.0
 # Normal scores that the search needs of a day of the month, of the year, and next to the latter.
@@ -26,7 +28,7 @@ _SLOPE_SCORE = 2.0
 # The probability that values as large as a peak's meet on its date must be below this.
 _YEAR_FALSE_ALARMS = 1e-4
 # A day of the month must have been seen this often before it can stand out.
-FEWEST_SEARCHED_MONTHS = 4
+_FEWEST_SEARCHED_MONTHS = 4
 _MONTH_DAYS = (
     *(f"day {day} of the month" for day in range(1, 32)),
     "last day of the month",
@@ -89,7 +91,7 @@ class Patterns:
     def _month_blocks(self, days: Ints) -> list[Block]:
         if not self.month_days.any():
             return []
-        columns, odds = 1.0 * _month_days(days), -_MONTH_EVIDENCE
+        columns, odds = _month_days(days).astype(float), -_MONTH_EVIDENCE
         since, until = _in_month(days)
         waves = harmonics(since / (since + until + 1) * 30, 30, 1, 3)
         blocks = [
@@ -123,7 +125,7 @@ def _month_search(values: Floats, seen: Mask, days: Ints) -> Mask:
     counts = seen @ members
     sums, squares = both @ members, both**2 @ members
     scores = sums / np.sqrt(np.maximum(counts, squares - sums**2 / np.maximum(counts, 1)) + 1e-9)
-    scores = np.abs(scores) * (counts >= FEWEST_SEARCHED_MONTHS)
+    scores = np.abs(scores) * (counts >= _FEWEST_SEARCHED_MONTHS)
     together = ((scores[:, :, :31] ** 2).sum(axis=2) - 31) / np.sqrt(62)
     # A deviation of the level is shared by neighbouring days, and needs more.
     monthly = (together > np.array([[2], [1]]) * _MONTH_SCORE).any(axis=0)
@@ -179,3 +181,22 @@ def search_calendar(values: Floats, days: Ints) -> list[Patterns | None]:
         else None
         for j in range(len(values))
     ]
+
+
+def find_patterns(history: History, known: KnownRows) -> list[Patterns | None]:
+    """For each series, the days of the month and of the year that stand out in it."""
+    patterns: list[Patterns | None] = [None] * len(history.levels)
+    sizes = np.nanmean(np.abs(history.levels), axis=1, keepdims=True)
+    values = history.levels / np.where(sizes > 0, sizes, 1.0)
+    values[~history.negative] = np.log(values[~history.negative] + 0.3)
+    for end in np.unique(history.ends):
+        series = np.flatnonzero(history.ends == end)
+        longest = series[history.lengths[series].argmax()]
+        rows = history.lengths[longest]
+        days = known.days(longest, rows, history.leads[longest])[:rows]
+        if days[-1] - days[0] >= 30 * _FEWEST_SEARCHED_MONTHS:
+            for j, pattern in zip(
+                series, search_calendar(values[series, -rows:], days), strict=True
+            ):
+                patterns[j] = pattern
+    return patterns

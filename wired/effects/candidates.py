@@ -10,11 +10,11 @@ from wired._types import Mask
 from wired.data.calendar.base import DAY
 from wired.data.history import History
 from wired.effects.baseline import baseline_columns
-from wired.effects.calendar_patterns import FEWEST_SEARCHED_MONTHS, Patterns, search_calendar
+from wired.effects.calendar_patterns import find_patterns
 from wired.effects.closures import Closures, Flag, find_closures, outages
-from wired.effects.columns import Columns, Source
+from wired.effects.columns import SHARED, Columns, Source
 from wired.effects.driver_columns import DriverColumns
-from wired.effects.holiday_columns import SHARED, HolidayColumns
+from wired.effects.holiday_columns import HolidayColumns
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows
 from wired.effects.regressors import FEWEST_VALUES, Regressors
@@ -42,44 +42,22 @@ class Design:
     novelties: dict[str, str]  # for a driver whose future is unlike its past, what to warn of
 
 
-def _search(history: History, known: KnownRows) -> list[Patterns | None]:
-    """For each series, the days of the month and of the year that stand out in it."""
-    patterns: list[Patterns | None] = [None] * len(history.levels)
-    sizes = np.nanmean(np.abs(history.levels), axis=1, keepdims=True)
-    values = history.levels / np.where(sizes > 0, sizes, 1.0)
-    values[~history.negative] = np.log(values[~history.negative] + 0.3)
-    for end in np.unique(history.ends):
-        series = np.flatnonzero(history.ends == end)
-        longest = series[history.lengths[series].argmax()]
-        rows = history.lengths[longest]
-        days = known.days(longest, rows, history.leads[longest])[:rows]
-        if days[-1] - days[0] >= 30 * FEWEST_SEARCHED_MONTHS:
-            for j, pattern in zip(
-                series, search_calendar(values[series, -rows:], days), strict=True
-            ):
-                patterns[j] = pattern
-    return patterns
-
-
 class Designer:
     """Most series have the same dates and many the same drivers, so their columns are cached."""
 
     def __init__(self, history: History, known: KnownRows, regressors: Regressors) -> None:
         self.history, self.known, self.regressors = history, known, regressors
         self.patterns = (
-            _search(history, known) if regressors.searches else [None] * len(history.levels)
+            find_patterns(history, known) if regressors.searches else [None] * len(history.levels)
         )
         self._calendars: dict[int, HolidayDays] = {}
         self._baseline = lru_cache(4)(baseline_columns)
         self._holidays = lru_cache(4)(self._holiday_columns)
         self._driver = lru_cache(4 * len(regressors.shapes))(self._driver_columns)
 
-    def _holiday_columns(self, calendar: int, ticks: bytes) -> HolidayColumns:
-        times, names = (
-            np.frombuffer(ticks, dtype=np.int64),
-            len(self.regressors.holidays.every.proper),
-        )
-        return HolidayColumns.of(self._calendars[calendar], times, names)
+    def _holiday_columns(self, calendar: int, ticks: bytes, rows: int) -> HolidayColumns:
+        times, every = np.frombuffer(ticks, dtype=np.int64), self.regressors.holidays.every
+        return HolidayColumns.of(self._calendars[calendar], times, rows, len(every.proper))
 
     def _driver_columns(self, number: int, values: bytes, rows: int) -> DriverColumns:
         shapes, period = self.regressors.shapes, max(round(self.history.seasons.short), 4)
@@ -121,7 +99,7 @@ class Designer:
             days = ticks // DAY
             if calendar := self.regressors.holidays.of_series(levels[:rows], days[:rows]):
                 self._calendars[id(calendar)] = calendar
-                holidays = self._holidays(id(calendar), ticks.astype(np.int64).tobytes())
+                holidays = self._holidays(id(calendar), ticks.astype(np.int64).tobytes(), rows)
                 parts.append(holidays.columns)
                 events, flags[SHARED, 1] = holidays.event_rows, holidays.public == 1
                 for name, off in zip(holidays.names, holidays.off == 1, strict=True):
@@ -143,7 +121,7 @@ class Designer:
         baseline = self._baseline(history.seasons, rows, int(leads[-1]))
         if holidays is not None and holidays.daily:
             moved = Columns.of(holidays.as_other_days(levels[:rows]), "days")
-            parts.append(moved.kept(moved.values.any(axis=0)))
+            parts.append(moved.without_empty())
         candidates = Columns.joined([baseline.kept(np.zeros(len(baseline), dtype=bool)), *parts])
         problem = Problem(levels, rows, int(history.ends[j]), history.seasons, events)
         return Design(

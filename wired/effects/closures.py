@@ -24,7 +24,7 @@ _SHARE_PRIOR = (10.0, 0.3)
 _EVIDENCE = 1.5
 # Each spell that was seen leaves this share of the doubt that the next one will be closed too.
 _DOUBT = 0.25
-# A run of zeros is an outage if it is this improbable, and this many times as long as the usual run.
+# A run of zeros is an outage if it is this improbable, and this many times the usual length.
 _OUTAGE_PROBABILITY, _OUTAGE_RATIO = 1e-3, 4
 
 
@@ -84,7 +84,7 @@ def closing_most(closures: Sequence[Closures]) -> dict[Flag, float]:
 
 
 def with_closures(knots: Floats, probabilities: Floats) -> Floats:
-    """Step x knot quantiles of a series that is zero with these probabilities, and else as it was."""
+    """Step x knot quantiles of a series that is zero with these probabilities."""
     closed = np.flatnonzero(probabilities)
     shut = probabilities[closed, None]
     below, share = interpolation_weights(

@@ -23,7 +23,7 @@ class Source(NamedTuple):
     name: str = ""
 
 
-BASELINE = Source("baseline")
+BASELINE, JOINT, SHARED = Source("baseline"), Source("driver"), Source("holiday")
 
 
 class Block(NamedTuple):
@@ -109,6 +109,9 @@ class Columns:
         traits = self.traits[chosen]
         traits["opens"] = np.diff(self.groups[chosen], prepend=-1) > 0
         return Columns(np.compress(chosen, self.values, axis=1), traits, self.sources)
+
+    def without_empty(self) -> "Columns":
+        return self.kept(np.asarray(self.values.any(axis=0)))
 
     def of_kind(self, *kinds: Kind) -> Mask:
         return np.array([source.kind in kinds for source in self.sources])[self.traits["source"]]

@@ -11,10 +11,9 @@ import numpy as np
 from wired._types import Floats, Ints, Mask
 from wired.data.calendar.base import DAY
 from wired.data.calendar.months import first_day, month_of
-from wired.effects.columns import Block, Columns, Source, ramps, shifted
+from wired.effects.columns import SHARED, Block, Columns, Source, ramps, shifted
 from wired.effects.holiday_dates import HolidayDays
 
-SHARED = Source("holiday")
 WORKED = Source("holiday", "Working weekend")
 # The days after a holiday, or before it if negative, that may have an effect of their own.
 _NEAR_DAYS = (-1, 1, -2, 2, -3, 3, -4, 4)
@@ -78,7 +77,7 @@ class _Days:
         self.are_rows = bool((ends - starts == 1).all())
 
     def marks(self, chosen: Ints) -> Floats:
-        return 1.0 * np.isin(self.every, chosen)
+        return np.isin(self.every, chosen).astype(float)
 
     def by_row(self, values: Floats) -> Floats:
         """The mean over each row's days, along the last axis."""
@@ -110,7 +109,7 @@ def _day_parts(ticks: Ints) -> Floats:
 def _timed(times: Ints, ticks: Ints) -> Floats:
     """1 on the rows in which an event starts."""
     ends = np.append(ticks, 2 * ticks[-1] - ticks[-2])
-    return 1.0 * (np.diff(times.searchsorted(ends)) > 0)
+    return (np.diff(times.searchsorted(ends)) > 0).astype(float)
 
 
 @dataclass(frozen=True)
@@ -128,8 +127,13 @@ class HolidayColumns:
     daily: bool  # or finer
 
     @classmethod
-    def of(cls, holidays: HolidayDays, ticks: Ints, names_in_all: int) -> "HolidayColumns":
-        """For rows at these `ticks` of the wall clock. The panel has `names_in_all` holidays."""
+    def of(
+        cls, holidays: HolidayDays, ticks: Ints, rows: int, names_in_all: int
+    ) -> "HolidayColumns":
+        """For rows at these `ticks` of the wall clock, of which the first `rows` are past.
+
+        The panel has `names_in_all` holidays.
+        """
         days = ticks // DAY
         grid, names, blocks = _Days(days), tuple(holidays.proper), list[Block]()
         most = min(_MOST_NEARBY_COLUMNS, _MOST_NEARBY_VALUES // len(days))
@@ -176,8 +180,11 @@ class HolidayColumns:
         worked = grid.by_row(grid.marks(holidays.working_days))
         blocks.append(Block(WORKED, worked[None], main=True))
         columns = Columns.of(blocks)
+        # A run-up that the history has only begun to show must not be carried on beyond that.
+        reached = np.where(columns.traits["main"], np.inf, columns.values[:rows].max(axis=0))
+        columns.values[rows:] = np.minimum(columns.values[rows:], reached)
         nearness = near / (near.sum(axis=0) + 1e-300)
-        columns = columns.kept(columns.values.any(axis=0))
+        columns = columns.without_empty()
         return cls(columns, names, proper, off, nearness, shared[0], worked, days, grid.are_rows)
 
     @property

@@ -123,7 +123,9 @@ class KnownRows:
             grid.ends,
             past_ticks,
             future_ticks,
-            *map(tuple, (drivers, ahead, gaps)),
+            tuple(drivers),
+            tuple(ahead),
+            tuple(gaps),
         )
 
     def select(self, series: Ints) -> "KnownRows":

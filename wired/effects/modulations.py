@@ -8,15 +8,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from wired._types import Floats
-from wired.effects.columns import ALWAYS, Block, Source, bends, waves
+from wired.effects.attribution import effects_by_source
+from wired.effects.candidates import Design
+from wired.effects.columns import ALWAYS, JOINT, SHARED, Block, Source, bends, waves
 from wired.effects.link import LogLink
 from wired.effects.series_fit import SeriesFit
 
-JOINT = Source("driver")
 # The typical share by which a modulation changes an effect.
 _SIZE = 0.5
 # An effect may have drifted since each of these shares of the history.
 _DRIFT_AGES = np.array([0, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
+# The effects of this many drivers and of this many holidays may be modulated.
+_MODULATED_DRIVERS, _MODULATED_HOLIDAYS = 4, 3
 _BEND_PROBABILITIES = (0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97)
 
 
@@ -26,7 +29,7 @@ def _within_past(values: Floats, fit: SeriesFit) -> Floats:
     return np.clip(values, past.min(), past.max())
 
 
-def modulations(
+def modulations_of(
     source: Source, effect: Floats, others: Floats, lasting: float, fit: SeriesFit
 ) -> Iterator[Block]:
     """Of one source's `effect` on every row, beside the `others`' together.
@@ -64,8 +67,33 @@ def modulations(
         yield block(waves(*span, seasons.smooth, 1, 1))
 
 
-def joint_bend(effect: Floats, fit: SeriesFit) -> Block:
+def _joint_bend(effect: Floats, fit: SeriesFit) -> Block:
     """A bend in the sum of the drivers' effects, as a price has in demand less supply."""
     past = effect[fit.problem.seen]
     columns = bends(_within_past(effect, fit), past, np.quantile(past, _BEND_PROBABILITIES))
     return Block(JOINT, columns, together=True, odds=-1.0, size=_SIZE)
+
+
+def _largest(effects: dict[Source, Floats], sources: list[Source], rows: int) -> list[Source]:
+    sizes = {source: round(float(np.std(effects[source][:rows])), 9) for source in sources}
+    return sorted(filter(sizes.get, sources), key=lambda source: -sizes[source])
+
+
+def modulations(fit: SeriesFit, design: Design) -> Iterator[Block]:
+    """Of the largest effects. Drivers with a sign have none, as these could reverse it."""
+    rows, traits, effects = fit.problem.rows, fit.columns.traits, effects_by_source(fit, design)
+    unsigned = [s for s, driver in design.drivers.items() if not driver.columns.traits["sign"][0]]
+    free = [source for source in unsigned if source in effects]
+    chosen = _largest(effects, free, rows)[:_MODULATED_DRIVERS]
+    if any(design.drivers[source].is_numeric for source in chosen):
+        yield _joint_bend(np.sum([effects[source] for source in free], axis=0), fit)
+    holidays = [source for source in effects if source.kind == "holiday"]
+    coming = [source for source in holidays if effects[source][rows:].any()]
+    chosen += _largest(effects, coming, rows)[:_MODULATED_HOLIDAYS]
+    if len(holidays) > 1:
+        effects[SHARED] = np.sum([effects[source] for source in holidays], axis=0)
+        chosen += _largest(effects, [SHARED], rows)
+    lasting = np.bincount(traits["source"], traits["lasting"] * fit.coefficients)
+    for source in chosen:
+        size = lasting[fit.columns.sources.index(source)] if source.kind == "driver" else 0.0
+        yield from modulations_of(source, effects[source], fit.effect - effects[source], size, fit)

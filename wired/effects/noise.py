@@ -2,9 +2,9 @@
 
     u_t = level_t + cycle_t + short_t + long_t + e_t,    Var e_t = white + extra_t
 
-The level is a random walk with a damped slope, and the cycle an AR(1). Each phase of the short and of the long season
-has an AR(1) of its own from one cycle to the next, which the filter treats as independent of the
-other states. `extra` is known: it is the noise of counts, and of days with large effects.
+The level is a random walk with a damped slope, and the cycle an AR(1). Each phase of the short and
+of the long season has an AR(1) of its own from one cycle to the next, which the filter treats as
+independent of the other states. `extra` is known: it is the noise of counts and of large effects.
 
 Filtering the regressors alike (prewhitening) keeps a trend, or a peak of every year, that a series
 merely shares with a driver from being taken for an effect.
@@ -216,7 +216,7 @@ class Noise:
         noise = cls(prior.copy() if start is None else start.parameters.copy(), periods)
         rows = slice(seen[0], seen[-1] + 1)
         data = values[rows] - values[seen[0]], extra[rows], limits[rows]
-        steps = np.array([0.6, 0.25] if start is None else [0.3, 0.12])
+        steps = np.array([0.6, 0.25] if start is None else [0.25])
         room = noise._room(len(data[0]))
         _estimate(*data, noise.parameters, noise._diffuse, *room, prior, spreads, steps)
         return noise

@@ -22,7 +22,8 @@ def check_future_drivers(names: Sequence[str], reports: np.ndarray, known: Known
             remedy = "leave it out" if driver.categories else "pass it as an indicator instead"
             raise InputError(
                 f"{gaps.describe(needed, names)}; give its values up to the last of the "
-                f"{missing.shape[1]} steps, forecast fewer steps, or, if it is not known ahead, {remedy}"
+                f"{missing.shape[1]} steps, forecast fewer steps, or, if it is not known "
+                f"ahead, {remedy}"
             )
         if missing.any():
             warn(

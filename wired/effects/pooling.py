@@ -76,6 +76,8 @@ def pooled_coefficients(
     gram /= 1 + correlation * max(typical, 0.0)
 
     nothing, unit = np.zeros(len(keys)), float(np.median([fit.unit for fit in fits]))
-    fit = select(Moments(gram[:-1, :-1], gram[:-1, -1]), every, nothing, nothing, unit, _ROUNDS)[0]
-    coefficients = fit.with_signs(every.traits["sign"], nothing)
+    pooled = select(Moments(gram[:-1, :-1], gram[:-1, -1]), every, nothing, nothing, unit, _ROUNDS)[
+        0
+    ]
+    coefficients = pooled.with_signs(every.traits["sign"], nothing)
     return keys[coefficients != 0], coefficients[coefficients != 0]

@@ -8,31 +8,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wired._types import Floats, Ints, Mask
+from wired._types import Floats, Mask
 from wired.data.history import History
 from wired.effects.adjustment import Adjustment, adjustment, without_effects
+from wired.effects.attribution import effects_by_source
 from wired.effects.backtest import backtested
 from wired.effects.candidates import Design, Designer
-from wired.effects.closures import closing_most
+from wired.effects.discounting import discounted
 from wired.effects.known_rows import KnownRows
-from wired.effects.link import Link, possible_links
-from wired.effects.pooling import PooledEffects, pooled_coefficients
+from wired.effects.panel_fit import chosen_link, fit_panel
+from wired.effects.pooling import PooledEffects
 from wired.effects.regressors import FEWEST_VALUES, Regressors
 from wired.effects.stages import (
-    discounted,
-    effects_by_source,
     fit_main_effects,
-    link_losses,
     with_details,
     with_modulations,
 )
 from wired.effects.table import SeriesEffects, effect_rows
 from wired.effects.trading_days import trading_day_factors
 
-# The panel's fit takes this many series, or fewer once their columns hold this many values.
-_POOLED_SERIES, _POOLED_VALUES = 24, 20_000_000
-# This many of them choose the link for all.
-_CHOOSING_SERIES = 6
 # A step that is zero with this probability is closed.
 _SURELY = 0.99
 
@@ -76,54 +70,6 @@ class Removed:
         return reports
 
 
-def _link(design: Design, tick: float, pooled: PooledEffects) -> Link:
-    """The panel's best that the series allows, or else its own best."""
-    links = possible_links(design.problem.levels, tick)
-    links = [link for kind in pooled.links for link in links if type(link) is kind][:1] or links
-    return links[int(np.argmin(link_losses(design, links))) if len(links) > 1 else 0]
-
-
-def _ranked_links(designs: list[Design], ticks: Floats) -> tuple[type[Link], ...]:
-    """By their mean loss over each series' best."""
-    regrets = dict[type[Link], list[float]]()
-    for design, tick in zip(designs, ticks, strict=True):
-        if len(links := possible_links(design.problem.levels, tick)) > 1:
-            losses = link_losses(design, links)
-            for link, loss in zip(links, losses, strict=True):
-                regrets.setdefault(type(link), []).append(loss - min(losses))
-    return tuple(sorted(regrets, key=lambda kind: np.mean(regrets[kind])))
-
-
-def _evenly(count: int, most: int) -> Ints:
-    return np.linspace(0, count - 1, min(count, most)).astype(int)
-
-
-def _fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects:
-    """What a sample of the `series` says of all.
-
-    It is spread over their roughness, so that it depends on neither their order nor their units.
-    """
-    levels = designer.history.levels[series]
-    roughness = np.nansum(np.abs(np.diff(levels)), axis=1) / (np.nanstd(levels, axis=1) + 1e-300)
-    series = series[np.argsort(roughness.round(6), kind="stable")]
-    room = max(_POOLED_VALUES // designer(series[0], {}).candidates.values.size, 2)
-    series = series[_evenly(len(series), min(_POOLED_SERIES, room))]
-    designs = [designer(j, {}) for j in series]
-    choosing = _evenly(len(series), _CHOOSING_SERIES)
-    alone = PooledEffects(
-        links=_ranked_links([designs[k] for k in choosing], ticks[series[choosing]])
-    )
-    fits = [
-        with_details(fit_main_effects(design, _link(design, tick, alone), alone), design, alone)
-        for design, tick in zip(designs, ticks[series], strict=True)
-    ]
-    keys, coefficients = pooled_coefficients(fits, [design.candidates for design in designs])
-    closing = closing_most([design.closures for design in designs])
-    seen = [fit.effect[fit.problem.seen] for fit in fits]
-    lowest, highest = np.median([(effect.min(), effect.max()) for effect in seen], axis=0)
-    return PooledEffects(keys, coefficients, alone.links, closing, (lowest, highest))
-
-
 def _needs(design: Design, found: Adjustment) -> dict[str, Mask]:
     """A closed step needs only the driver that closes it."""
     return {
@@ -156,7 +102,7 @@ def remove_effects(
     chosen = np.flatnonzero((counts >= FEWEST_VALUES) & wanted)
     if pooled is None:
         together = regressors.shared and len(chosen) > 1
-        pooled = _fit_panel(designer, chosen, ticks) if together else PooledEffects()
+        pooled = fit_panel(designer, chosen, ticks) if together else PooledEffects()
 
     adjustments, reports = {}, np.full(len(levels), None)
     for j in chosen.tolist():
@@ -165,13 +111,10 @@ def remove_effects(
             # No driver is known to bring a discontinued series back.
             reports[j] = SeriesEffects([], {}, {})
             continue
-        fit = fit_main_effects(design, _link(design, ticks[j], pooled), pooled)
+        fit = fit_main_effects(design, chosen_link(design, ticks[j], pooled), pooled)
         fit = with_modulations(with_details(fit, design, pooled), design)
         fit = discounted(backtested(fit, history.leads.shape[1]), design)
         parts, needs = effects_by_source(fit, design), {}
-        import builtins
-
-        builtins.FIT = fit, design
         if parts or design.closures.flags:
             adjustments[j] = adjustment(fit, design, parts, history.leads[j], pooled.reach)
             needs, first = _needs(design, adjustments[j]), -design.problem.rows

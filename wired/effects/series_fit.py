@@ -85,7 +85,7 @@ class SeriesFit:
         fit = cls(
             problem, link, columns, offsets, offsets, np.zeros(len(columns)), FIRST_VARIATIONS
         )
-        return replace(fit, variances=columns.of_source(BASELINE) * fit.unit**2)
+        return replace(fit, variances=np.where(columns.of_source(BASELINE), fit.unit**2, 0.0))
 
     @cached_property
     def unit(self) -> float:

@@ -19,7 +19,7 @@ SMALL_VARIATIONS = np.array([0.1**2, 0.1**2, np.inf])
 
 
 def student_losses(squares: Floats, variances: Floats) -> Floats:
-    """From squared errors, under Student's t with six degrees of freedom, lest an outlier decide."""
+    """Of squared errors, by Student's t with six degrees of freedom, lest an outlier decide."""
     return np.log(variances) / 2 + 3.5 * np.log1p(squares / variances / 4.8)
 
 

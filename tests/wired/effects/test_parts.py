@@ -21,7 +21,7 @@ from wired.effects.holiday_columns import HolidayColumns, bridge_days
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows, day_numbers
 from wired.effects.link import Link, LogLink
-from wired.effects.modulations import modulations
+from wired.effects.modulations import modulations_of
 from wired.effects.noise import Noise
 from wired.effects.panel_holidays import PanelHolidays
 from wired.effects.pooling import PooledEffects, pooled_coefficients
@@ -89,7 +89,7 @@ def test_no_modulation_goes_beyond_what_it_was_fitted_on():
     rng = np.random.default_rng(0)
     x = np.append(rng.uniform(0, 0.05, 200), 2.4)
     fit = fitted(100 * x + rng.normal(0, 0.1, 201), x)
-    for block in modulations(X, fit.effect, 0 * x, 1.0, fit):
+    for block in modulations_of(X, fit.effect, 0 * x, 1.0, fit):
         assert np.abs(block.values[:, -1]).max() <= fit.effect[:-1].max()
 
 
@@ -208,7 +208,7 @@ def test_ramps_lead_up_to_a_mark_and_away_from_it():
 def test_a_week_ends_on_its_date_from_friday_on_and_otherwise_starts_on_it(weekday, week):
     days = day_numbers(pd.date_range("2024-01-01", periods=4, freq="7D")) + weekday
     feasts = HolidayDays({"on the date": days[[2]], "a day later": days[[0]] + 1})
-    shares = HolidayColumns.of(feasts, days * DAY, 2).proper
+    shares = HolidayColumns.of(feasts, days * DAY, 4, 2).proper
     assert shares == pytest.approx(np.eye(4)[[2, week]] / 7)
 
 
