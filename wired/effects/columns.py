@@ -121,9 +121,10 @@ class Columns:
 
     def effects(self, coefficients: Floats) -> Floats:
         """Row x source."""
-        by_source = np.zeros((len(self), len(self.sources)))
-        by_source[np.arange(len(self)), self.traits["source"]] = coefficients
-        return self.values @ by_source
+        used = np.flatnonzero(coefficients)
+        by_source = np.zeros((len(used), len(self.sources)))
+        by_source[np.arange(len(used)), self.traits["source"][used]] = coefficients[used]
+        return self.values.take(used, axis=1) @ by_source
 
 
 def harmonics(places: Floats | Ints, period: float, first: int, last: int) -> Floats:

@@ -22,6 +22,8 @@ _ASINH_WIDTH = 2.2
 _ADDED_GRAINS = 4.0
 # The local level of counts is a mean over rows that hold about this many grains, and these rows.
 _LOCAL_GRAINS, _LOCAL_ROWS = 40, 15
+# Beyond a usual level of this many grains, the plain logarithm will do.
+_MANY_GRAINS = 1_000
 # A mean is taken to be at least this share of a grain, or of the usual level if that is less.
 _LEAST_MEAN = 0.05
 # A step of the fit passes a value by at most this, on the log scale.
@@ -85,6 +87,10 @@ class LogLink(Link):
 
     grain: float
 
+    @property
+    def _is_plain(self) -> bool:
+        return self.unit > _MANY_GRAINS * self.grain
+
     def forward(self, levels: Floats) -> Floats:
         return np.log((levels + self.grain / 2) / self.unit)
 
@@ -101,8 +107,8 @@ class LogLink(Link):
         counts. The last term removes the bias of the logarithm. m is the fit times the local
         ratio of the values to the fit.
         """
-        if not self.grain:
-            return super().working(levels, fitted)
+        if self._is_plain:
+            return self.forward(levels), np.full(len(levels), self.grain / self.unit)
         seen, added = ~np.isnan(levels), _ADDED_GRAINS * self.grain
         means = np.exp(
             np.clip(fitted - np.median(fitted), -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT)
@@ -125,7 +131,7 @@ class LogLink(Link):
 
     def as_level(self, predicted: Floats, noise: Floats) -> Floats:
         """The target is linear in rare counts, so a rise of it is not yet a logarithm."""
-        if not self.grain:
+        if self._is_plain:
             return predicted
         means, added = self.grain / np.maximum(noise, 1e-30), _ADDED_GRAINS * self.grain
         rises = np.clip(predicted - np.log(means / self.unit), 0, 100)

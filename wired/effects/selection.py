@@ -60,7 +60,7 @@ class Moments:
 
     def rows(self, columns: Ints) -> Floats:
         if self._white is not None and len(new := columns[~self._known[columns]]):
-            self._gram[new], self._known[new] = self._white[:, new].T @ self._white, True
+            self._gram[new], self._known[new] = self._white.take(new, axis=1).T @ self._white, True
         return self._gram.take(columns, axis=0)
 
 
@@ -95,7 +95,7 @@ class Posterior:
 
     def variance(self, rows: Floats) -> Floats:
         """Of the fit at each of these row x column values."""
-        used = rows[:, self.active]
+        used = rows.take(self.active, axis=1)
         return np.maximum(np.einsum("tk,tk->t", used @ self.covariance, used), 0.0)
 
     def with_signs(self, signs: Floats, offsets: Floats) -> Floats:

@@ -61,7 +61,8 @@ class Problem:
 
 def _by_kind(columns: Columns, coefficients: Floats) -> Floats:
     baseline, drivers = columns.of_kind("baseline"), columns.of_kind("driver")
-    return columns.values @ (np.array([baseline, drivers, ~baseline & ~drivers]) * coefficients).T
+    kinds = np.column_stack([baseline, drivers, ~baseline & ~drivers])
+    return columns.values @ (kinds * coefficients[:, None])
 
 
 @dataclass(frozen=True)
