@@ -26,6 +26,7 @@ _FURTHER: dict[str, dict[str, Any]] = {
     "without the test of seasons": {"season_test": False},
     "without power transforms": {"power_transform": False},
     "without trading days": {"trading_days": False},
+    "without the search for holidays": {"calendar_search": False},
     "without widening": {"widening": False},
     "without bounded tails": {"bounded_tails": False},
     "without shrinking correlations": {"correlation_shrinkage": False},

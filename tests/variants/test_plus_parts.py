@@ -3,6 +3,7 @@
 from dataclasses import fields
 from functools import cache
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,6 +33,15 @@ def monthly():
 def daily():
     days = pd.date_range("2022", periods=500)
     return pd.DataFrame(100 + noise(500, 2) + 30 * (days.day == 1)[:, None], days)
+
+
+def german():
+    """Lower on Germany's holidays, and forecast over Easter."""
+    days = pd.date_range("2020", "2023-04-05")
+    off = days.isin(
+        pd.DatetimeIndex(list(holidays.country_holidays("DE", years=range(2020, 2024))))
+    )
+    return pd.DataFrame(100 + noise(len(days), 2) - 30 * off[:, None], days)
 
 
 def unseasonal():
@@ -67,6 +77,7 @@ def cyclic():
 
 DATA = {
     daily: ("calendar_days",),
+    german: ("calendar_search",),
     unseasonal: ("season_test",),
     switching: ("regimes", "correlation_shrinkage"),
     leading: ("lead_lag", "volatility"),
