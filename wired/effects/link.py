@@ -156,6 +156,8 @@ class LogLink(Link):
         Rounded, it is close to that distribution even for rare counts.
         """
         medians, state = self.inverse(np.maximum(centres, -30)), np.minimum(state, 1.0)
+        if self._is_plain:
+            return super().quantiles(centres, state + self.count_noise(centres), min(white, 1.0))
         logged = medians / (medians + _ADDED_GRAINS * self.grain)
         means = medians * np.exp((state + min(white, 1.0) * logged) / 2)
         dispersion = self.grain + (np.expm1(state) + white) * means

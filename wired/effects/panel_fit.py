@@ -12,7 +12,7 @@ from wired.effects.stages import fit_main_effects, link_losses, with_details
 # The panel's fit takes this many series, or fewer once their columns hold this many values.
 _POOLED_SERIES, _POOLED_VALUES = 16, 20_000_000
 # This many of them choose the link for all.
-_CHOOSING_SERIES = 6
+_CHOOSING_SERIES = 4
 
 
 def chosen_link(design: Design, tick: float, pooled: PooledEffects) -> Link:

@@ -72,10 +72,10 @@ def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> Serie
 
 
 def with_modulations(fit: SeriesFit, design: Design) -> SeriesFit:
+    # What modulations may explain of an effect's variation must not yet count as noise.
+    fit = replace(fit, variations=np.minimum(fit.variations, SMALL_VARIATIONS))
     columns, offsets = fit.columns, fit.offsets
     if blocks := list(modulations(fit, design)):
         columns = Columns.joined([columns, Columns.of(blocks, "modulations")])
-        # What modulations may explain of an effect's variation must not yet count as noise.
-        fit = replace(fit, variations=np.minimum(fit.variations, SMALL_VARIATIONS))
         offsets = np.pad(offsets, (0, len(columns) - len(offsets)))
     return fit.with_columns(columns, offsets, _LAST_ROUNDS)

@@ -1,6 +1,5 @@
 """The table `fit.effects`: each effect as the forecast uses it, its 95% interval and importance."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from scipy.special import stdtrit
 
 from wired._types import Floats
 from wired.effects.candidates import Design
-from wired.effects.columns import Source
+from wired.effects.columns import SHARED, Source
 from wired.effects.holiday_columns import WORKED
 from wired.effects.selection import Posterior
 from wired.effects.series_fit import SeriesFit
@@ -19,6 +18,8 @@ from wired.forecasts.contents import EFFECT_COLUMNS
 
 # For intervals, every main effect is fitted with a prior this many times as wide as the series.
 _UNSHRUNK = 30.0
+# An effect that closes this share of its rows is the loss of the whole level, without an interval.
+_MOSTLY = 0.9
 EffectRow = tuple[str, str, float, float, float, float]
 
 
@@ -51,48 +52,42 @@ class _Contrast(NamedTuple):
     change: float = 1.0
 
 
+def _on_rows(
+    fit: SeriesFit, design: Design, of: Source, labels: Sequence[tuple[Source, str]], marks: Floats
+) -> Iterator[_Contrast]:
+    """The mean effect on the rows that each label `marks`, of one source or of all of its kind."""
+    chosen = fit.columns.of_source(of) if of.name else fit.columns.of_kind(of.kind)
+    closing = dict.fromkeys(cause for cause, _ in design.closures.flags if cause.kind == of.kind)
+    closed = sum(map(design.closures.of, closing), np.zeros(marks.shape[1]))
+    counts = np.count_nonzero(marks, axis=1)
+    shares = (marks != 0) / np.maximum(counts, 1)[:, None]
+    means = shares @ fit.columns.values * chosen
+    for label, count, weights, shut in zip(labels, counts, means, shares @ closed, strict=True):
+        if count:
+            yield _Contrast(*label, weights, shut)
+
+
 def _contrasts(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> Iterator[_Contrast]:
-    columns, closures = fit.columns, design.closures
-
-    closed_by = defaultdict[str, Floats](lambda: np.zeros(len(columns.values)))
-    for cause in dict.fromkeys(cause for cause, _ in closures.flags):
-        closed_by[cause.kind] += closures.of(cause)
-
-    def on_rows(source: Source, name: str, marks: Floats, chosen: np.ndarray) -> _Contrast:
-        rows = np.flatnonzero(marks)
-        weights = columns.values[rows].mean(axis=0) * chosen
-        return _Contrast(source, name, weights, closed_by[source.kind][rows].mean())
-
     for source, driver in design.drivers.items():
-        for category, flags in zip(driver.categories, driver.columns.values.T, strict=False):
-            if flags.any():
-                yield on_rows(source, f"{source.name}={category}", flags, columns.of_source(source))
-        if not driver.categories:
-            weights, line = (
-                columns.traits["lasting"] * columns.of_source(source),
-                driver.columns.values[:, 0],
-            )
-            closed = closures.of(source)[line != 0].sum() / max(np.count_nonzero(line), 1)
-            closed -= closures.of(source)[line == 0].sum() / max(np.count_nonzero(line == 0), 1)
-            step, change = driver.change
-            yield _Contrast(
-                source, source.name, weights * step, closed * (not driver.is_numeric), change
-            )
+        if driver.categories:
+            labels = [(source, f"{source.name}={category}") for category in driver.categories]
+            yield from _on_rows(fit, design, source, labels, driver.columns.values.T[: len(labels)])
+            continue
+        (step, change), on = driver.change, driver.columns.values[:, 0] != 0
+        shut, closed = design.closures.of(source), 0.0
+        if not driver.is_numeric and shut.any():
+            closed = shut[on].sum() / max(on.sum(), 1) - shut[~on].sum() / max((~on).sum(), 1)
+        weights = fit.columns.traits["lasting"] * fit.columns.of_source(source) * step
+        yield _Contrast(source, source.name, weights, closed, change)
     if (holidays := design.holidays) is not None:
-        of_holidays = columns.of_kind("holiday")
-        for name, marks in zip(
-            (*holidays.names, WORKED.name), (*holidays.proper, holidays.worked), strict=True
-        ):
-            if marks.any():
-                yield on_rows(Source("holiday", name), name, marks, of_holidays)
+        labels = [(Source("holiday", name), name) for name in (*holidays.names, WORKED.name)]
+        yield from _on_rows(
+            fit, design, SHARED, labels, np.vstack([holidays.proper, holidays.worked])
+        )
     for source, part in parts.items():
         if source.kind == "calendar":
-            yield on_rows(
-                source,
-                source.name,
-                np.abs(part) >= np.abs(part).max() * 0.999,
-                columns.of_source(source),
-            )
+            peak = np.where(np.abs(part) >= 0.999 * np.abs(part).max(), 1.0, 0.0)
+            yield from _on_rows(fit, design, source, [(source, source.name)], peak[None])
 
 
 def effect_rows(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> Iterator[EffectRow]:
@@ -124,11 +119,11 @@ def effect_rows(fit: SeriesFit, design: Design, parts: dict[Source, Floats]) -> 
     for contrast, effect in zip(contrasts, (link.restored(base, ends) - level).T, strict=True):
         source, closed = contrast.source, contrast.closed
         if closed:
-            effect = np.where(np.isnan(effect) | (abs(closed) > 0.9), effect[0], effect)
+            effect = np.where(np.isnan(effect) | (abs(closed) > _MOSTLY), effect[0], effect)
             effect = effect * (1 - abs(closed)) - closed * level
         size = abs(effect[0])
         if source.kind == "driver" and contrast.name == source.name:
             changes = link.restored(base, parts.get(source, 0.0)) - level
             size = np.std(changes - level * design.closures.of(source))
-        slope, *interval = effect / contrast.change
+        slope, *interval = (effect / contrast.change).tolist()
         yield contrast.name, source.kind, slope, min(interval), max(interval), size / typical
