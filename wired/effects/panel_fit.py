@@ -62,4 +62,7 @@ def fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects:
     closing = closing_most([design.closures for design in designs])
     seen = [fit.effect[fit.problem.seen] for fit in fits]
     lowest, highest = np.median([(effect.min(), effect.max()) for effect in seen], axis=0)
-    return PooledEffects(keys, coefficients, alone.links, closing, (lowest, highest))
+    tried = np.concatenate([design.candidates.traits for design in designs])
+    used = np.concatenate([keys, *(fit.columns.traits["key"][fit.variances > 0] for fit in fits)])
+    idle = np.setdiff1d(tried["key"][~tried["main"]], used)
+    return PooledEffects(keys, coefficients, idle, alone.links, closing, (lowest, highest))

@@ -26,6 +26,8 @@ class PooledEffects:
 
     keys: Ints = field(default_factory=lambda: np.empty(0, dtype=int))  # of columns, in order
     coefficients: Floats = field(default_factory=lambda: np.empty(0))
+    # The keys of the details that were of use to no series of the sample. Others do not try them.
+    idle: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     links: tuple[type[Link], ...] = ()  # the best first
     closing: Mapping[Flag, float] = field(default_factory=dict)
     reach: tuple[float, float] = (0.0, 0.0)  # the lowest and highest effect of a typical series

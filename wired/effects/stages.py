@@ -19,8 +19,6 @@ _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
 _LINK_ROWS, _LINK_ODDS = 2_000, 5.0
 # In fewer cycles than this, a season is easily confused with a driver.
 _FEW_CYCLES = 8
-# A detail is near if it acts in the horizon, or in this many rows before it.
-_NEAR_ROWS = 30
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
 
@@ -61,12 +59,9 @@ def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
 
 
 def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> SeriesFit:
-    """The panel's fit has tried every detail, so after it a series tries only the near ones."""
     candidates = design.candidates
-    if len(pooled.keys):
-        near = candidates.values[max(design.problem.rows - _NEAR_ROWS, 0) :].any(axis=0)
-        kept = near | candidates.traits["main"] | (pooled.offsets(candidates) != 0)
-        candidates = candidates.kept(kept)
+    if len(pooled.idle):
+        candidates = candidates.kept(~np.isin(candidates.traits["key"], pooled.idle, kind="sort"))
     columns = Columns.joined([design.baseline, candidates, *filter(None, [design.own])])
     return fit.with_columns(columns, pooled.offsets(columns), _ALL_ROUNDS).promising(_PROMISING)
 
