@@ -75,7 +75,23 @@ def test_an_old_pickle_can_be_saved(old, file):
     np.testing.assert_array_equal(opened.sample(5, seed=1), wired.load(file).sample(5, seed=1))
 
 
-@pytest.mark.parametrize("saved", SAVED, ids=lambda f: f"{f.parent.name}/{f.stem}")
+def test_saved_components_are_as_they_were():
+    expected = pd.read_csv(DATA / "saved-1" / "plus_components.csv")
+    found = wired.load(DATA / "saved-1" / "plus_components.wired").components
+    assert found["component"].tolist() == expected["component"].tolist()
+    np.testing.assert_allclose(found["value"], expected["value"], atol=1e-9)
+
+
+def test_a_forecast_from_before_components_does_not_call_its_effects_the_baseline():
+    with pytest.raises(wired.InputError, match="without components"):
+        wired.load(DATA / "saved-1" / "plus_drivers.wired").components  # noqa: B018
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [file for file in SAVED if not file.with_suffix(".csv").exists()],
+    ids=lambda f: f"{f.parent.name}/{f.stem}",
+)
 def test_a_file_of_each_format_says_what_it_said(saved):
     """Each was saved from the pickle of its name, whose numbers another test pins."""
     original = (DATA / "release-0.2.0" / f"{saved.stem}.pickle").read_bytes()

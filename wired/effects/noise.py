@@ -216,7 +216,7 @@ class Noise:
         noise = cls(prior.copy() if start is None else start.parameters.copy(), periods)
         rows = slice(seen[0], seen[-1] + 1)
         data = values[rows] - values[seen[0]], extra[rows], limits[rows]
-        steps = np.array([0.6, 0.25] if start is None else [0.25])
+        steps = np.array([0.6, 0.25] if start is None else [0.3, 0.12])
         room = noise._room(len(data[0]))
         _estimate(*data, noise.parameters, noise._diffuse, *room, prior, spreads, steps)
         return noise

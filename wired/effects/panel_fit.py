@@ -10,9 +10,11 @@ from wired.effects.pooling import PooledEffects, pooled_coefficients
 from wired.effects.stages import fit_main_effects, link_losses, with_details
 
 # The panel's fit takes this many series, or fewer once their columns hold this many values.
-_POOLED_SERIES, _POOLED_VALUES = 16, 20_000_000
+_POOLED_SERIES, _POOLED_VALUES = 20, 20_000_000
 # This many of them choose the link for all.
 _CHOOSING_SERIES = 4
+# All series try a detail whose log odds are above these in any of the sample.
+_USEFUL = -2.0
 
 
 def chosen_link(design: Design, tick: float, pooled: PooledEffects) -> Link:
@@ -63,6 +65,6 @@ def fit_panel(designer: Designer, series: Ints, ticks: Floats) -> PooledEffects:
     seen = [fit.effect[fit.problem.seen] for fit in fits]
     lowest, highest = np.median([(effect.min(), effect.max()) for effect in seen], axis=0)
     tried = np.concatenate([design.candidates.traits for design in designs])
-    used = np.concatenate([keys, *(fit.columns.traits["key"][fit.variances > 0] for fit in fits)])
+    used = np.concatenate([keys, *(fit.promising(_USEFUL).columns.traits["key"] for fit in fits)])
     idle = np.setdiff1d(tried["key"][~tried["main"]], used)
     return PooledEffects(keys, coefficients, idle, alone.links, closing, (lowest, highest))

@@ -134,3 +134,15 @@ def test_a_slope_is_found_at_a_lag_of_a_season():
     y = pd.Series(100 + 10 * np.roll(NOISE[1, :126], 12) + NOISE[0, :126], months)
     fit = wired.forecast(y[12:120], 6, drivers=pd.Series(NOISE[1, :126], months))
     assert medians(fit) == pytest.approx(y[120:].to_numpy(), abs=5)
+
+
+def test_no_driver_brings_a_discontinued_series_back():
+    y = (SALES["a"] + 5 * SHUT)[:ROWS].mask(DAYS[:ROWS] > DAYS[ROWS - 30], 0)
+    assert wired.forecast(y, STEPS, drivers=DRIVERS).quantiles()["q0.9"].max() < 20
+
+
+def test_a_smooth_driver_is_not_credited_with_a_change_of_trend():
+    slopes = np.random.default_rng(1000).standard_normal((9, 103)).cumsum(axis=1)
+    paths = slopes.cumsum(axis=1)
+    fits = [wired.forecast(y[:100], 3, drivers=paths[0, :, None]) for y in paths[1:]]
+    assert sum(fit.effects["importance"].item() > 1 for fit in fits) <= 2

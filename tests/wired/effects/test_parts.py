@@ -15,7 +15,7 @@ from wired.distributions.knots import KNOT_SCORES, KNOTS
 from wired.effects.adjustment import OwnForecast
 from wired.effects.backtest import backtested
 from wired.effects.calendar_patterns import search_calendar
-from wired.effects.closures import find_closures, with_closures
+from wired.effects.closures import find_closures, outages, with_closures
 from wired.effects.columns import Block, Columns, Source, ramps
 from wired.effects.holiday_columns import HolidayColumns, bridge_days
 from wired.effects.holiday_dates import HolidayDays
@@ -227,3 +227,10 @@ def test_rare_sales_that_meet_on_a_date_by_chance_are_no_peak():
     sales = np.random.default_rng(0).poisson(0.1, (40, 1000))
     found = search_calendar(np.log(sales / 0.1 + 0.3), 18_000 + np.arange(1000))
     assert sum(patterns is not None for patterns in found) <= 2
+
+
+def test_only_a_run_of_zeros_that_is_unlike_the_others_is_an_outage():
+    nights = np.resize([0.0] * 14 + [5.0] * 10, 480)
+    nights[240:360] = 0
+    assert np.flatnonzero(outages(nights))[[0, -1]].tolist() == [240, 373]
+    assert not outages(np.random.default_rng(0).poisson(0.2, 500).astype(float)).any()
