@@ -17,7 +17,7 @@ from wired.effects.series_fit import SeriesFit
 _NOVELTY_DOUBT = 0.5
 # All effects together go beyond their past range by at most this many times its width, and their
 # standard deviation is at most that width.
-_REACH = 2.0
+_REACH = 4.0
 # A zero stays one in the history unless less than this share of its surprise is kept.
 _KEEPS_ZEROS = 0.7
 # The regression's own forecast has this weight at most, and half of it where the effects vary by

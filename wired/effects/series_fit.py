@@ -23,8 +23,9 @@ from wired.effects.variation import (
 )
 from wired.numerics.averages import local_spread, phase_means
 
-# Errors beyond this many standard deviations count in proportion, not squared. Rare counts are
-# skewed, so their limit is higher by this times their coefficient of variation.
+# Errors beyond this many standard deviations count in proportion, not squared. The limit is
+# twice that on holidays, whose variation is estimated apart. Rare counts are skewed,
+# so their limit is higher by this times their coefficient of variation.
 _HUBER, _HUBER_OF_COUNTS = 2.0, 1.5
 # Errors are never quite as the model has them, so evidence is weighed as if their variance were
 # this many times larger.
@@ -114,7 +115,7 @@ class SeriesFit:
         """Each row's residual, further variance, and limit for an outlier."""
         fitted = self.parts.sum(axis=1)
         targets, counting = self.link.working(self.problem.levels, fitted)
-        limits = _HUBER + _HUBER_OF_COUNTS * np.sqrt(counting)
+        limits = _HUBER * (1 + self.problem.event_rows) + _HUBER_OF_COUNTS * np.sqrt(counting)
         return targets - fitted, counting + self.event_variances, limits
 
     @property

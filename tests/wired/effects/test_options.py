@@ -4,6 +4,7 @@ import holidays
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 import wired
 
@@ -142,7 +143,7 @@ def test_no_driver_brings_a_discontinued_series_back():
 
 
 def test_a_smooth_driver_is_not_credited_with_a_change_of_trend():
-    slopes = np.random.default_rng(1000).standard_normal((9, 103)).cumsum(axis=1)
+    slopes = lfilter([1], [1, -0.9], np.random.default_rng(1000).standard_normal((9, 103)))
     paths = slopes.cumsum(axis=1)
     fits = [wired.forecast(y[:100], 3, drivers=paths[0, :, None]) for y in paths[1:]]
-    assert sum(fit.effects["importance"].item() > 1 for fit in fits) <= 2
+    assert sum(fit.effects["importance"].item() > 1 for fit in fits) <= 1
