@@ -70,6 +70,9 @@ def find_closures(
             break
         new = marks[best] & (causes < 0)
         probabilities[new] = max(shares[best] * (1 - _DOUBT ** spells[best]), known[best])
+        # A spell that has begun is in no such doubt.
+        numbers = np.cumsum(~marks[best])
+        probabilities[new & np.isin(numbers, numbers[marks[best] & left])] = shares[best]
         causes[new], known[best], left = len(found), 0.0, left & ~marks[best]
         found.append(flags[best])
     return Closures(probabilities, causes, tuple(found), tested)

@@ -234,3 +234,10 @@ def test_only_a_run_of_zeros_that_is_unlike_the_others_is_an_outage():
     nights[240:360] = 0
     assert np.flatnonzero(outages(nights))[[0, -1]].tolist() == [240, 373]
     assert not outages(np.random.default_rng(0).poisson(0.2, 500).astype(float)).any()
+
+
+def test_a_first_closure_goes_on_for_certain_but_may_not_recur():
+    rows = np.arange(210)
+    marks, levels = (rows[None] >= 190) & (rows != 205), np.where(rows < 200, rows < 190, np.nan)
+    probabilities = find_closures(levels, [(X, 1)], marks, {}).probabilities
+    assert probabilities[204] == 1 and 0.5 < probabilities[206] < 0.9
