@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -301,6 +302,23 @@ def test_indicators_are_not_forecast_and_the_summary_says_what_leads(run):
     assert "with the indicators orders, sun." in printed
     assert "orders leads sales by 3 steps.\nNo series was found to follow sun." in printed
     assert set(written("quantiles")["series"]) == {"sales"}
+
+
+def test_the_components_are_written_and_sum_to_the_median(run, shop):
+    shop.iloc[-2:, 0] = np.nan
+    run(shop, "--drivers =price offer")
+    components = written("components")
+    assert components["component"].nunique() == 3
+    sums = components.groupby("horizon")["value"].sum().tolist()
+    assert sums == pytest.approx(written("quantiles")["q0.5"].tolist(), abs=0.01)
+
+
+def test_the_summary_names_a_calendar_that_was_found(run):
+    days = pd.date_range("2021-01-01", "2023-05-31", name="date")
+    off = days.isin(pd.to_datetime(list(holidays.FR(years=range(2021, 2024)))))
+    visits = 100 - 40 * off + 2 * np.random.default_rng(1000).standard_normal(len(days))
+    assert "follow the public holidays of FR" in run(pd.DataFrame({"visits": visits}, days))
+    assert Path("forecast/effects.csv").exists()
 
 
 def test_signs_and_no_holidays_are_passed_to_the_library(run, shop, pair, monkeypatch):

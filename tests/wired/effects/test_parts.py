@@ -1,5 +1,7 @@
 """Parts of the regression that a whole forecast is too forgiving to check."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -77,6 +79,38 @@ def test_a_roughly_measured_driver_counts_for_more_over_a_longer_horizon():
     fit = fitted(y, (y + rng.standard_normal(1224)) / 10, 24)
     short, long = (backtested(fit, horizon).coefficients[0] for horizon in (1, 24))
     assert 1.2 * short < long < 1
+
+
+def test_the_experts_history_is_cleared_with_the_recent_effect():
+    x, errors = np.random.default_rng(0).standard_normal((2, 2001))
+    y = pd.Series(np.where(np.arange(2001) < 1950, 1, 1.5) * x + errors)
+    with mock.patch("wired.effects.removal.backtested", lambda fit, horizon: fit):
+        plain = without_effects(y, 1, drivers=x)
+    assert (without_effects(y, 1, drivers=x) - plain)[-50:] @ x[-51:-1] < -0.1
+
+
+def test_rows_that_are_too_old_to_be_cleared_of_effects_are_hidden(monkeypatch):
+    monkeypatch.setattr("wired.effects.candidates._DRIVER_ROWS", 100)
+    x, errors = np.random.default_rng(0).standard_normal((2, 301))
+    rest = without_effects(pd.Series(10 * x + errors), 1, drivers=x)
+    assert np.nanstd(rest) < 2
+
+
+def test_a_run_up_that_has_only_begun_is_not_carried_further():
+    days = 19_000 + np.arange(120)
+    columns = HolidayColumns.of(HolidayDays({"fair": days[[115]]}), days * DAY, 100, 1).columns
+    details = columns.values[:, ~columns.traits["main"]]
+    assert details.any() and (details[100:].max(axis=0) <= details[:100].max(axis=0)).all()
+
+
+def test_a_driver_that_met_a_seasonal_peak_is_not_credited_with_it():
+    months, credited = pd.date_range("2020", periods=49, freq="MS"), []
+    for seed in range(6):
+        y = 100 + 30 * (months.month == 12) + 4 * np.random.default_rng(seed).standard_normal(49)
+        x = np.isin(np.arange(49), (11, 23, 47, 48))
+        rest = without_effects(pd.Series(y, months), 1, drivers=x)
+        credited.append(y[47] - rest[47])
+    assert np.mean(credited) < 8
 
 
 def test_recent_rows_count_for_more():
