@@ -305,7 +305,7 @@ def test_indicators_are_not_forecast_and_the_summary_says_what_leads(run):
 
 
 def test_the_components_are_written_and_sum_to_the_median(run, shop):
-    shop.iloc[-2:, 0] = np.nan
+    shop.iloc[-2:, 0], shop.iloc[-2:, 2] = np.nan, ["none", "flyer"]
     run(shop, "--drivers =price offer")
     components = written("components")
     assert components["component"].nunique() == 3

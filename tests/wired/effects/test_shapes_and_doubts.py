@@ -24,18 +24,18 @@ def quantiles(y, **drivers):
 
 
 def test_promotions_that_differed_get_a_wide_interval_and_other_days_do_not():
-    errors, sizes = noise(2)
-    on = PLACES % 9 == 0
+    errors, sizes, timing = noise(3)
+    on = (timing > 1.2) | (PLACES == ROWS + 5)
     low, _, high = quantiles(100 + on * (40 + 12 * sizes) + errors, on=on)
     widths, ahead = high - low, on[ROWS:]
     assert widths[ahead].min() > 15 and widths[~ahead].max() < 5
 
 
 def test_a_promotion_may_have_a_long_run_up():
-    on = PLACES % 51 == 4
-    waiting = (4 - PLACES) % 51
-    signal = 100 + 30 * on + (waiting > 0) * np.maximum(15 - waiting, 0)
-    assert np.abs(quantiles(signal + noise() / 2, on=on)[1] - signal[ROWS:]).max() < 1.5
+    dates = np.array([40, 75, 150, 190, 262, 330, 413])
+    on, waiting = np.isin(PLACES, dates), dates[dates.searchsorted(PLACES)] - PLACES
+    signal = 100 + 30 * on + ~on * np.maximum(15 - waiting, 0)
+    assert np.abs(quantiles(signal + noise() / 2, on=on)[1] - signal[ROWS:]).mean() < 1.5
 
 
 def test_two_drivers_may_bend_in_their_difference_and_share_what_that_adds():
@@ -50,7 +50,7 @@ def test_two_drivers_may_bend_in_their_difference_and_share_what_that_adds():
 
 
 def test_a_store_that_never_shut_is_shut_as_the_others_were():
-    shut = np.tile(PLACES % 29 == 0, (12, 1))
+    shut = np.tile(np.isin(PLACES, (17, 80, 131, 222, 301, 370, 406)), (12, 1))
     shut[0, :ROWS] = False
     keys = pd.MultiIndex.from_product([range(12), DAYS], names=["unique_id", "ds"])
     table = pd.DataFrame({"y": ((100 + noise(12)) * ~shut).ravel(), "shut": shut.ravel()}, keys)

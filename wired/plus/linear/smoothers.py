@@ -29,11 +29,27 @@ _RANGES = np.array(
 )
 
 
+# Each row's forecast needs the row before, so one series cannot keep a processor busy. This many
+# are smoothed side by side, as the lanes of its vector instructions.
+_LANES = 32
+# The lanes' state is one flat array, so that the compiler can tell that its parts do not overlap.
+# It starts with the parameters, and these parts follow.
+_LEVEL, _SLOPE, _ARMA, _SIZE, _SHORT, _LONG, _RATE, _RATE2, _REACH, _ROWS, _PATH, _ERROR, _LOSS = (
+    _LANES * k for k in range(len(_RANGES), len(_RANGES) + 13)
+)
+_STATE = _LOSS + _LANES
+# For each row, the lanes' data are their values, the precisions of their errors, and their weights.
+_PRECISION, _WEIGHT = _LANES, 2 * _LANES
+
+
 @kernel
 def _smooth(
-    y: Floats, p: Floats, first: int, second: int, shock: float, path: Floats, absorbed: Floats
+    data: Floats, s: Floats, lanes: int, first: int, second: int, shock: float, record: Floats
 ) -> None:
-    """Fill `path` with one-step forecasts; past the end of `y`, with the level after `shock`.
+    """Sum the pseudo-Huber loss of each lane's one-step forecasts into its state `s`.
+
+    If `record` has rows, it gets those forecasts and their absorbed errors instead. Past the end of
+    a lane's values, it gets the level after `shock`.
 
     The forecast of the change d_t is s_t + S_t + b_t + a_t. With its error e_t clipped,
         s_{t+first}  = KEEP s_t + GAIN (d_t - s_t)
@@ -41,120 +57,169 @@ def _smooth(
         b_{t+1}      = DAMPING b_t + TREND (d_t - s_t - S_t - b_t)
         a_{t+1}      = AR (d_t - s_t - S_t - b_t) - MA e_t.
     """
-    short, long = np.zeros(first), np.zeros(second)
-    level, trend, arma, size = y[0], 0.0, 0.0, 1.0
-    i = j = 0
-    cycles = cycles2 = 1.0
-    # Early cycles are averaged; SHRINK counts as that many earlier cycles without a season.
-    prior, prior2 = 30 * p[SHRINK] ** 2, 30 * p[SHRINK2] ** 2
-    gain = 1 / (1 + prior) if first > 1 else 0.0
-    gain2 = 0.0
-    start = first if first > 1 else 0
-    path[0], absorbed[0] = level, 0.0
-    for t in range(1, len(path)):
-        change = short[i] + long[j] + trend + arma
-        path[t] = level + change
-        if t < len(y):
-            error = y[t] - path[t]
-            if p[CLIP] > 0 and t > start:
-                limit = size / p[CLIP]
-                size += 0.1 * (min(abs(error), 3 * limit) - size) + 1e-3
-                error = min(max(error, -limit), limit)
-            absorbed[t] = error
+    short, long = np.zeros((first, _LANES)), np.zeros((second, _LANES))
+    lanes, start, i, j = min(lanes, _LANES), first if first > 1 else 0, 0, 0
+    for k in range(lanes):
+        s[_LEVEL + k], s[_SIZE + k] = data[0, k], 1.0
+        s[_SLOPE + k] = s[_ARMA + k] = s[_RATE + k] = s[_RATE2 + k] = s[_LOSS + k] = 0.0
+        s[_REACH + k] = 1 / max(s[CLIP * _LANES + k], 1e-30)
+    for t in range(1, len(data)):
+        # Early cycles are averaged; SHRINK counts as that many earlier cycles without a season.
+        if i == 0 and first > 1:
+            for k in range(lanes):
+                cycles = 1 + t // first + 30 * s[SHRINK * _LANES + k] ** 2
+                s[_RATE + k] = max(s[GAIN * _LANES + k] * (t > 1), 1 / cycles)
+        if j == 0 and second > 1 and t > start:
+            for k in range(lanes):
+                cycles = 1 + (t - start) // second + 30 * s[SHRINK2 * _LANES + k] ** 2
+                s[_RATE2 + k] = max(s[GAIN2 * _LANES + k], 1 / cycles)
+        for k in range(lanes):
+            s[_SHORT + k], s[_LONG + k] = short[i, k], long[j, k]
+        learns = 1.0 if t > start else 0.0
+        undone, unclipped = 1 - 1 / max(t - start + 1, 1), (1 - learns) * 1e300
+        for k in range(lanes):
+            season, season2, slope, size = s[_SHORT + k], s[_LONG + k], s[_SLOPE + k], s[_SIZE + k]
+            change = season + season2 + slope + s[_ARMA + k]
+            path, limit = s[_LEVEL + k] + change, size * s[_REACH + k] + unclipped
+            error, left = data[t, k] - path, s[_ROWS + k] - t
+            s[_SIZE + k] = size + learns * (0.1 * (min(abs(error), 3 * limit) - size) + 1e-3)
+            error = min(max(error, -limit), limit) if left > 0 else shock if left == 0 else 0.0
+            change += error
+            s[_PATH + k], s[_ERROR + k] = path, error
+            s[_LEVEL + k] += change
+            change -= season
+            s[_SHORT + k] = s[KEEP * _LANES + k] * season + s[_RATE + k] * change
+            change = learns * (change - season2)
+            s[_LONG + k] = s[KEEP2 * _LANES + k] * season2 + s[_RATE2 + k] * change
+            change -= slope
+            s[_SLOPE + k] = s[DAMPING * _LANES + k] * slope + s[TREND * _LANES + k] * change
+            error *= learns * min(s[MA * _LANES + k], undone)
+            s[_ARMA + k] = s[AR * _LANES + k] * change - error
+        for k in range(lanes):
+            short[i, k], long[j, k] = s[_SHORT + k], s[_LONG + k]
+        if len(record):
+            for k in range(lanes):
+                record[t, k] = s[(_PATH if t < s[_ROWS + k] else _LEVEL) + k]
+                record[t, _LANES + k] = s[_ERROR + k]
         else:
-            error = shock if t == len(y) else 0.0
-            path[t] += error
-        change += error
-        level += change
-        change -= short[i]
-        short[i] = p[KEEP] * short[i] + gain * change
-        i += 1
-        if i == first:
-            i, cycles = 0, cycles + 1
-            if first > 1:
-                gain = max(p[GAIN], 1 / (cycles + prior))
-        if t <= start:
-            continue
-        if second > 1:
-            if j == 0:
-                gain2 = max(p[GAIN2], 1 / (cycles2 + prior2))
-                cycles2 += 1
-            change -= long[j]
-            long[j] = p[KEEP2] * long[j] + gain2 * change
-            j = j + 1 if j + 1 < second else 0
-        change -= trend
-        trend = p[DAMPING] * trend + p[TREND] * change
-        arma = p[AR] * change - min(p[MA], 1 - 1 / (t - start + 1)) * error
+            for k in range(lanes):
+                miss = (data[t, k] - s[_PATH + k]) * data[t, _PRECISION + k]
+                s[_LOSS + k] += data[t, _WEIGHT + k] * np.sqrt(1 + miss * miss)
+        i = i + 1 if i + 1 < first else 0
+        j = j + 1 if j + 1 < second and t > start else 0
+
+
+@kernel
+def _load(series: Floats, start: int, data: Floats, s: Floats, lane: int) -> None:
+    """Put the (values, precisions, weights) x row `series` at the top of a lane."""
+    rows = s[_ROWS + lane] = series.shape[1] - start
+    for t in range(len(data)):
+        for part in range(3):
+            data[t, part * _LANES + lane] = series[part, start + t] if t < rows else 0.0
 
 
 @kernel
 def _search(
-    values: Floats,
+    series: Floats,
     starts: Ints,
-    precision: Floats,
-    recency: Floats,
     parameters: Floats,
     moves: Floats,
     ranges: Floats,
     first: int,
     second: int,
 ) -> None:
-    """Compass search from each series' `parameters`, in place, for the least pseudo-Huber loss."""
-    trial = np.zeros(len(ranges))
-    for j in range(len(values)):
-        start, p = starts[j], parameters[j]
-        y, scales, weights = values[j, start:], precision[j, start:], recency[start:]
-        path, absorbed = np.zeros(len(y)), np.zeros(len(y))
-        best, step, move, failures = np.inf, 0.0, 0, 0
-        for _ in range(40 * len(moves)):
-            moved = step == 0
+    """Compass search from each series' `parameters`, in place, for the least loss.
+
+    Each lane follows the search of one series, and takes the next series when that ends.
+    """
+    data, s = np.zeros((series.shape[2] - starts.min(), 3 * _LANES)), np.zeros(_STATE)
+    # For each lane: its series, best loss, step, move, failures in a row, and trials.
+    searches, lanes, waiting = np.zeros((_LANES, 6)), 0, 0
+    while lanes or waiting < len(series):
+        while lanes < _LANES and waiting < len(series):
+            _load(series[waiting], starts[waiting], data, s, lanes)
+            for k in range(6):
+                searches[lanes, k] = waiting if k == 0 else np.inf if k == 1 else 0.0
+            for k in range(len(ranges)):
+                s[k * _LANES + lanes] = parameters[waiting, k]
+            lanes, waiting = lanes + 1, waiting + 1
+        # Whole vectors are quicker than a few single lanes, although some lanes are then idle.
+        busy = (lanes + 7) // 8 * 8 if lanes > 1 else 1
+        _smooth(data, s, busy, first, second, 0.0, data[:0])
+        for lane in range(lanes - 1, -1, -1):
+            p = parameters[int(searches[lane, 0])]
+            if not _next_trial(searches[lane], p, s[lane:], moves, ranges):
+                lanes -= 1
+                j = int(searches[lanes, 0])
+                _load(series[j], starts[j], data, s, lane)
+                for k in range(6):
+                    searches[lane, k] = searches[lanes, k]
+                for k in range(len(ranges)):
+                    s[k * _LANES + lane] = s[k * _LANES + lanes]
+
+
+@kernel
+def _next_trial(search: Floats, p: Floats, s: Floats, moves: Floats, ranges: Floats) -> bool:
+    """Judge the first lane's trial against the best `p`, and set up another unless it is done."""
+    loss, best, step, move, failures = s[_LOSS], search[1], search[2], int(search[3]), search[4]
+    while True:
+        if loss < best - 0.01:
+            best, failures, step = loss, 0.0, step if step else 0.25
             for k in range(len(p)):
-                trial[k] = min(max(p[k] + step * moves[move, k], ranges[k, 1]), ranges[k, 2])
-                moved = moved or trial[k] != p[k]
-            loss = np.inf
-            if moved:
-                _smooth(y, trial, first, second, 0.0, path, absorbed)
-                loss = 0.0
-                for t in range(len(y)):
-                    loss += weights[t] * np.sqrt(1 + ((y[t] - path[t]) * scales[t]) ** 2)
-            if loss < best - 0.01:
-                best, failures = loss, 0
-                for k in range(len(p)):
-                    p[k] = trial[k]
-                step = step if step else 0.25
-            else:
-                move, failures = (move + 1) % len(moves), failures + 1
-                if failures == len(moves):
-                    step, failures = step / 2.5, 0
-                    if step < 0.01:
-                        break
+                p[k] = s[k * _LANES]
+        else:
+            move, failures = (move + 1) % len(moves), failures + 1
+            if failures == len(moves):
+                step, failures = step / 2.5, 0.0
+        search[1], search[2], search[3], search[4] = best, step, move, failures
+        search[5] += 1
+        if step < 0.01 or search[5] == 40 * len(moves):
+            return False
+        moved, loss = False, np.inf
+        for k in range(len(p)):
+            s[k * _LANES] = min(max(p[k] + step * moves[move, k], ranges[k, 1]), ranges[k, 2])
+            moved = moved or s[k * _LANES] != p[k]
+        if moved:
+            return True
 
 
 @kernel
 def _smooth_each(
-    values: Floats,
+    series: Floats,
     starts: Ints,
     parameters: Floats,
     first: int,
     second: int,
-    shock: float,
     paths: Floats,
     absorbed: Floats,
 ) -> None:
-    for j in range(len(values)):
-        t = starts[j]
-        _smooth(values[j, t:], parameters[j], first, second, shock, paths[j, t:], absorbed[j, t:])
+    """Fill `paths`, (without a shock, with one) x series x row, and `absorbed`."""
+    data, s = np.zeros((paths.shape[2] - starts.min(), 3 * _LANES)), np.zeros(_STATE)
+    record = np.zeros((len(data), 2 * _LANES))
+    for block in range(0, len(series), _LANES):
+        lanes = min(len(series) - block, _LANES)
+        for lane in range(lanes):
+            _load(series[block + lane], starts[block + lane], data, s, lane)
+            for k in range(parameters.shape[1]):
+                s[k * _LANES + lane] = parameters[block + lane, k]
+        for shock in range(2):
+            _smooth(data, s, lanes, first, second, float(shock), record)
+            for j in range(block, block + lanes):
+                for t in range(starts[j] + 1, paths.shape[2]):
+                    paths[shock, j, t] = record[t - starts[j], j - block]
+                    if t < absorbed.shape[1]:
+                        absorbed[j, t] = record[t - starts[j], _LANES + j - block]
 
 
 def _run(
-    values: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
+    series: Floats, starts: Ints, parameters: Floats, periods: tuple[int, int], horizon: int
 ) -> tuple[Floats, Floats, Floats]:
     """The one-step errors and their absorbed parts, series x row, and the projection."""
+    values = series[:, 0]
     rows, absorbed = values.shape[1], np.zeros(values.shape)
     paths = np.zeros((2, len(values), rows + horizon))
     paths[0, :, :rows] = values
-    for shock, path in enumerate(paths):
-        _smooth_each(values, starts, parameters, *periods, float(shock), path, absorbed)
+    _smooth_each(series, starts, parameters, *periods, paths, absorbed)
     paths[1] -= paths[0]
     return values - paths[0, :, :rows], absorbed, paths[:, :, rows:]
 
@@ -174,8 +239,9 @@ def _fit(
     parameters = np.tile(_RANGES[:, 0], (len(values), 1))
     parameters[:, list(start)] = list(start.values())
     precision = working.usable / (HUBER * working.spread)
-    _search(values, starts, precision, working.recency, parameters, moves, _RANGES, first, second)
-    errors, absorbed, ahead = _run(values, starts, parameters, (first, second), working.horizon)
+    series = np.stack(np.broadcast_arrays(values, precision, working.recency), axis=1)
+    _search(series, starts, parameters, moves, _RANGES, first, second)
+    errors, absorbed, ahead = _run(series, starts, parameters, (first, second), working.horizon)
     return Member(errors, absorbed, np.full(len(values), float(len(free))), *ahead)
 
 
