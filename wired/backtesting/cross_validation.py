@@ -32,6 +32,8 @@ def cross_validate(
     windows: int = 5,
     step: int | None = None,
     level: float | Sequence[float] | None = (80,),
+    *,
+    mean: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
     """Forecast from several past cutoffs, and set each forecast beside what happened.
@@ -48,6 +50,9 @@ def cross_validate(
         Rows from one cutoff to the next; by default the horizon.
     level : float, sequence of float or None
         Central intervals, in percent.
+    mean : bool
+        Whether to add the expected values, as a last column `mean`. They are the point forecasts
+        to judge by squared error.
     **options
         Passed to `wired.forecast`, which is called for each window on the rows up to its cutoff.
         Of later rows it sees only the `drivers` (covariates), and never the `indicators`. The
@@ -77,6 +82,8 @@ def cross_validate(
     check_choice("method", method, _LABELS)
     check_choice("align", align, ALIGNMENTS)
     probabilities = _probabilities(_LABELS[method], level)
+    if not isinstance(mean, bool | np.bool_):
+        raise InputError(f"mean must be True or False; got {mean!r}")
     given = (options.pop(name, None) for name in ("drivers", "indicators", "dates"))
     frame, drivers, indicators = split_covariates(data, *given)
     # Gaps are filled before the windows are cut, so that the zeros count as outcomes too.
@@ -111,8 +118,8 @@ def cross_validate(
             wanted = targets if panel.dates is None else _instants(panel.dates)[targets]
             leaders = series.searchsorted(totals.leaders[series])
             try:
-                quantiles = _quantiles_at(
-                    history, wanted, leaders, list(probabilities.values()), options | known
+                forecasts = _forecasts_at(
+                    history, wanted, leaders, probabilities, mean, options | known
                 )
             except InputError as error:
                 cutoff = format_date(labels[cutoffs.max()])
@@ -123,7 +130,7 @@ def cross_validate(
                 "cutoff": labels[cutoffs.repeat(horizon)],
                 "y": panel.levels[targets, series[:, None]].ravel(),
             }
-            parts.append(pd.DataFrame(columns | dict(zip(probabilities, quantiles.T, strict=True))))
+            parts.append(pd.DataFrame(columns | forecasts))
     table = pd.concat(parts).dropna(subset="y")
     table = table.sort_values("unique_id", kind="stable", ignore_index=True)
     return table.assign(unique_id=_identifiers(data, frame, panel.names)[table["unique_id"]])
@@ -197,14 +204,15 @@ def _history(panel: Panel, series: Ints, cutoffs: Ints) -> pd.DataFrame:
     return pd.DataFrame(past, dates, [panel.names[j] for j in series])
 
 
-def _quantiles_at(
+def _forecasts_at(
     history: pd.DataFrame,
     wanted: Ints,
     leaders: Ints,
-    probabilities: list[float],
+    probabilities: dict[str, float],
+    mean: bool,
     options: dict[str, Any],
-) -> Floats:
-    """Cell x probability, for the `wanted` instants or rows (series x row).
+) -> dict[str, Floats]:
+    """The columns of quantiles and of the `mean`, for the `wanted` instants or rows (series x row).
 
     Gaps can put a forecast's start before the cutoff, and rows can skip dates of their calendar,
     so steps are matched to rows by time. It goes no further than needed, as drivers may end there.
@@ -216,11 +224,17 @@ def _quantiles_at(
             break
         steps *= 2
     steps = int(_nearest(offered, wanted).max()) + 1
-    table = forecast(history, steps, **options).quantiles(probabilities)
+    fit = forecast(history, steps, **options)
+    table = fit.quantiles(list(probabilities.values()))
     if "date" in table:
         offered = _instants(table["date"]).reshape(-1, steps)
     cells = _nearest(offered, wanted) + steps * np.arange(len(wanted))[:, None]
-    return table.iloc[:, -len(probabilities) :].to_numpy()[cells.ravel()]
+    columns = dict(
+        zip(probabilities, table.iloc[:, -len(probabilities) :].to_numpy().T, strict=True)
+    )
+    if mean:
+        columns["mean"] = fit.mean()["mean"].to_numpy()
+    return {name: values[cells.ravel()] for name, values in columns.items()}
 
 
 def _times_of_steps(history: pd.DataFrame, steps: int, options: dict[str, Any]) -> Ints:

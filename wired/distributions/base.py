@@ -73,6 +73,14 @@ class Distribution(ABC):
         """Sorted points that span the mass, with a smooth cdf between neighbours."""
         return np.unique(self._ppf(SPANNING_PROBABILITIES))
 
+    def _mean_within(self, low: float, high: float) -> float:
+        """E[clip(X, low, high)] = low + the integral of 1 - cdf(x) from `low` to `high`."""
+        edges = np.unique(np.clip(np.append(self._breaks(), [low, high]), low, high))
+        half = np.diff(edges)[:, None] / 2
+        nodes = edges[:-1, None] + half * (1 + _NODES)
+        survival = 1 - self._cdf(nodes.ravel()).reshape(nodes.shape)
+        return float(low + ((half * survival) @ _NODE_WEIGHTS).sum())
+
     def _crps(self, y: Floats) -> Floats:
         edges = np.unique(np.concatenate([self._breaks(), y[np.isfinite(y)]]))
         half = np.diff(edges)[:, None] / 2

@@ -50,6 +50,10 @@ class Mixture(Distribution):
         tails = np.array([part._ppf(_GRID_TAILS) for _, part in self.parts])
         return self._tabulate(np.linspace(tails.min(), tails.max(), self.grid_size or 0))
 
+    def as_drawn(self) -> Distribution:
+        """The distribution of its draws, which is a coarser one if they come from a grid."""
+        return LinearQuantiles(*self._grid[::-1]) if self.grid_size else self
+
     def _ppf(self, q: Floats) -> Floats:
         if self.grid_size:
             points, cdf = self._grid

@@ -36,6 +36,9 @@ class Empirical(Distribution):
     def _breaks(self) -> Floats:
         return self.values
 
+    def _mean_within(self, low: float, high: float) -> float:
+        return float(low + (np.clip(self.values, low, high) - low).mean())
+
     def _crps(self, y: Floats) -> Floats:
         n = len(self.values)
         centre = self.values[n // 2]

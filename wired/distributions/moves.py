@@ -17,6 +17,11 @@ def to_level(move: Floats, base: Floats | float, mode: str) -> Floats:
     return base * (1 + move) if mode == "multiplicative" else base * np.exp(move)
 
 
+def is_linear(mode: str, scale: Scale) -> bool:
+    """Whether the scale is linear in the level, so that its mean follows from the level's."""
+    return scale == "level" or mode != "log_multiplicative"
+
+
 def path_on_scale(levels: Floats, last: Floats | float, mode: str, scale: Scale) -> Floats:
     """Simulated levels as they are, or as moves from `last`."""
     if scale == "level":

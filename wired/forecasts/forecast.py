@@ -297,6 +297,47 @@ class Forecast:
         values = self._contents.scenarios.quantiles(
             np.array(levels), range(count), self.horizon, scale
         )
+        return self._table({f"q{p}": values[..., i] for i, p in enumerate(levels)})
+
+    def mean(self, scale: Scale = "level") -> pd.DataFrame:
+        """A table of expected values, with a row for each series and step.
+
+        The mean is the point forecast with the least squared error. Unlike medians, means add up
+        over series and steps, and show the rate of a count that is mostly zero. Every call gives
+        the same table, and leaves the forecast's draws as they were.
+
+        Parameters
+        ----------
+        scale : {"level", "move"}
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns that label the rows of `quantiles`, and `mean`. For a forecast from
+            `given`, and for series in an identity or a cointegration relation, it is the average
+            of simulated paths with a fixed seed.
+
+        Warns
+        -----
+        wired.FitWarning
+            If the published method has a tail so heavy that the mean may not exist. The result is
+            still the mean of the draws, whose tails end at the probability `u_eps`.
+
+        Examples
+        --------
+        >>> table = fit.mean()
+        >>> table.columns.tolist()
+        ['series', 'horizon', 'date', 'mean']
+        >>> week = fit.aggregate({"both": ["north", "south"]}, steps="all")
+        >>> print(np.isclose(week.mean()["mean"].item(), table["mean"].sum()))
+        True
+        """
+        check_choice("scale", scale, _SCALES)
+        return self._table({"mean": self._contents.scenarios.expected_values(scale)})
+
+    def _table(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """These columns, each series x step, after the labels of their rows."""
+        count = len(self.series)
         table: dict[str, Any] = {
             "series": [name for name in self.series for _ in range(self.horizon)],
             "horizon": np.tile(np.arange(1, self.horizon + 1), count),
@@ -306,7 +347,7 @@ class Forecast:
         if (periods := self._contents.periods) is not None:
             table["steps"] = periods.steps.ravel()
             table["partial"] = periods.partial.ravel()
-        return pd.DataFrame(table | {f"q{p}": values[..., i].ravel() for i, p in enumerate(levels)})
+        return pd.DataFrame(table | {name: values.ravel() for name, values in columns.items()})
 
     def aggregate(
         self,

@@ -123,3 +123,8 @@ class CoherentPaths(_OnRankedPaths):
             places = self.involved.searchsorted(np.array(series)[moved]).tolist()
             quantiles[moved] = self._core.quantiles(probs, places, horizon, scale)
         return quantiles
+
+    def expected_values(self, scale: Scale) -> Floats:
+        means = self.base.select(self._all).expected_values(scale)
+        means[self.involved] = self._core.expected_values(scale)
+        return means

@@ -9,10 +9,26 @@ from numpy.random import Generator
 from scipy.special import ndtr, stdtr
 
 from wired._types import Floats, Scale
-from wired.distributions import Distribution, Level
+from wired.distributions import Distribution, Level, Mixture
 from wired.distributions.moves import to_level
+from wired.errors import FitWarning, warn
 from wired.scenario.protocol import Scenarios
 from wired.storage.kinds import stored
+
+# A tail is too heavy for a mean if the outcomes that are this rare still move it by this share of
+# the distribution's size. Where the mean is finite, their contribution vanishes as they get rarer.
+_FAR_TAIL, _HEAVY_SHARE = 1e-9, 0.01
+
+
+def _mean_of_draws(marginal: Distribution, margin: float) -> tuple[float, bool]:
+    """E[ppf(clip(U, margin, 1 - margin))] for a uniform U, and whether a tail is too heavy."""
+    tails = np.array([margin, 0.1, _FAR_TAIL])
+    # A quantile of a log ratio may be too large for its level to be a float.
+    with np.errstate(over="ignore"):
+        (low, body_low, far_low), (high, body_high, far_high) = marginal.ppf([tails, 1 - tails])
+        mean = marginal._mean_within(low, high) if np.isfinite(high) else np.inf
+    size = max(abs(body_low), abs(body_high)) or high - low
+    return mean, bool(_FAR_TAIL * (far_high - far_low) > _HEAVY_SHARE * size > 0)
 
 
 def _symmetric_root(matrix: Floats) -> Floats:
@@ -80,8 +96,28 @@ class CopulaScenarios(Scenarios):
         return [moves if s == "move" else to_level(moves, self.last, self.mode) for s in scales]
 
     def marginal(self, series: int, horizon: int, scale: Scale) -> Distribution:
-        move = self.marginals[horizon - 1][series]
+        return self._on_scale(self.marginals[horizon - 1][series], series, scale)
+
+    def _on_scale(self, move: Distribution, series: int, scale: Scale) -> Distribution:
         return move if scale == "move" else Level(move, float(self.last[series]), self.mode)
+
+    def expected_values(self, scale: Scale) -> Floats:
+        """The copula's margin cuts off the tails of the draws, so their mean always exists."""
+        means = np.empty((len(self.last), self.horizon))
+        heavy = np.zeros(means.shape, dtype=bool)
+        for j, step in np.ndindex(means.shape):
+            move = self.marginals[step][j]
+            drawn = self._on_scale(move.as_drawn() if isinstance(move, Mixture) else move, j, scale)
+            means[j, step], heavy[j, step] = _mean_of_draws(drawn, self.copula.margin)
+        if heavy.any():
+            warn(
+                f"the tails of {heavy.any(axis=1).sum():,} series are so heavy that the mean may "
+                "be infinite or undefined. It is given as the mean of the draws, whose tails end "
+                f"at the probability u_eps={self.copula.margin:g}, and it depends on that choice; "
+                "prefer the median",
+                FitWarning,
+            )
+        return means
 
     def correlation(self, horizon: int) -> Floats:
         return self.correlations[horizon - 1].copy()

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution, Empirical
-from wired.distributions.moves import path_on_scale
+from wired.distributions.moves import is_linear, path_on_scale
 from wired.errors import InputError
 from wired.scenario.protocol import Scenarios, correlation_of_draws
 
@@ -105,6 +105,27 @@ class EnsembleScenarios(Scenarios):
             ranks = Empirical(np.arange(levels.shape[1])).ppf(probs).astype(int)
             quantiles[i] = self._on_scale(levels[:horizon, ranks], series[i], scale)
         return quantiles
+
+    def _average(self, scale: Scale) -> Floats:
+        """Series x step, over one ensemble of all series, so that the means keep the identities."""
+        first, total = np.zeros((2, self.horizon, len(self._all)))
+        count = 0
+        for paths in self._ensemble(self._all):
+            values = self._on_scale(paths, slice(None), scale)
+            # Departures from one path are summed, so that a fixed value comes out exactly.
+            first = first if count else values[:, 0].copy()
+            total += (values - first[:, None]).sum(axis=1)
+            count += values.shape[1]
+        return (first + total / count).T
+
+    @cached_property
+    def _level_means(self) -> Floats:
+        return self._average("level")
+
+    def expected_values(self, scale: Scale) -> Floats:
+        if not is_linear(self.mode, scale):
+            return self._average(scale)
+        return self._on_scale(self._level_means.T[:, None], slice(None), scale)[:, 0].T.copy()
 
     def correlation(self, horizon: int) -> Floats:
         levels = np.concatenate([x[horizon - 1].copy() for x in self._ensemble(self._all)])

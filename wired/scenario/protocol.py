@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from wired._types import Floats, Ints, Scale
 from wired.distributions import Distribution
+from wired.distributions.base import SPANNING_PROBABILITIES
 from wired.distributions.support import Support
 from wired.scenario.constraints import Constraints
 
@@ -61,6 +62,13 @@ class Scenarios(ABC):
         """Series x step x probability, for the steps up to `horizon`."""
         steps = range(1, horizon + 1)
         return np.array([[self.marginal(j, h, scale).ppf(probs) for h in steps] for j in series])
+
+    def expected_values(self, scale: Scale) -> Floats:
+        """Series x step: the expected values of the draws. It uses no random state of a caller."""
+        steps, ends = range(1, self.horizon + 1), SPANNING_PROBABILITIES[[0, -1]]
+        marginals = (self.marginal(j, h, scale) for j in range(self.last.shape[-1]) for h in steps)
+        means = [marginal._mean_within(*marginal.ppf(ends)) for marginal in marginals]
+        return np.reshape(means, (-1, self.horizon))
 
     def paths(self, draws: int, rng: Generator, series: Ints) -> Floats:
         """Levels of some of the series, horizon x draw x series."""

@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import ndtr
 
 from wired._types import Floats, Ints, Scale
 from wired.data.history import select
 from wired.distributions import Distribution, Knots, Move
+from wired.distributions.knot_means import knot_means
 from wired.distributions.knots import interpolation_weights
-from wired.distributions.moves import path_on_scale
+from wired.distributions.moves import is_linear, path_on_scale
 from wired.distributions.support import Support, on_support
 from wired.numerics.parallel import Workers, map_chunks
 from wired.scenario.constraints import Constraints
@@ -33,6 +35,8 @@ _SORTING_ROUNDS = 3
 # Noise of this relative size breaks ties between paths. It is far above the rounding of the shocks,
 # which are kept in single precision, and far too small to weaken their dependence.
 _JITTER = 1e-4
+# The mean of a log ratio has no closed form, and is integrated over cells of these normal scores.
+_CELL_EDGES = np.linspace(-6, 6, 1201)
 
 
 def _never_falling(paths: Floats, quantiles: Floats, order: Ints) -> Floats:
@@ -145,6 +149,22 @@ class RankedPaths(Scenarios):
             levels, last = self._levels(part, *weights), self.last[part, None, None]
             quantiles[first : first + size] = path_on_scale(levels, last, self.mode, scale)
         return quantiles
+
+    def expected_values(self, scale: Scale) -> Floats:
+        linear, count = is_linear(self.mode, scale), len(self.knots)
+        limits = self.support.floors, self.support.ceilings, self.support.ticks
+        middles, masses = ndtr((_CELL_EDGES[1:] + _CELL_EDGES[:-1]) / 2), np.diff(ndtr(_CELL_EDGES))
+        size = max(_PART_VALUES // (self.horizon * len(self.scores if linear else middles)), 1)
+        means = np.empty((count, self.horizon))
+        for first in range(0, count, size):
+            part = slice(first, first + size)
+            if linear:
+                levels = knot_means(self.scores, self.knots[part], *(x[part] for x in limits))
+                means[part] = path_on_scale(levels, self.last[part, None], self.mode, scale)
+            else:
+                moves = self.quantiles(middles, range(count)[part], self.horizon, scale)
+                means[part] = np.average(moves, axis=2, weights=masses)
+        return means
 
     def correlation(self, horizon: int) -> Floats:
         paths = int(np.clip(_CORRELATION_VALUES // (horizon * len(self.last)), *_CORRELATION_PATHS))

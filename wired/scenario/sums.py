@@ -28,6 +28,10 @@ class SeriesSums(EnsembleScenarios):
     def constraints(self) -> Constraints:
         return self.base.constraints.over_series(self.weights)
 
+    @cached_property
+    def _level_means(self) -> Floats:
+        return self.weights @ self.base.expected_values("level")
+
     def breadth(self, series: Ints) -> int:
         return max(self.base.breadth(np.unique(self.weights[series].indices)), len(series))
 
@@ -68,6 +72,10 @@ class StepSums(EnsembleScenarios):
         return Constraints(
             lower, upper, base.ticks, np.zeros_like(base.rising), base.summing, offsets
         )
+
+    @cached_property
+    def _level_means(self) -> Floats:
+        return sum_periods(self.base.expected_values("level").T, self.edges).T
 
     def breadth(self, series: Ints) -> int:
         return math.ceil(self.base.breadth(series) * self.base.horizon / self.horizon)
