@@ -8,7 +8,7 @@ import pytest
 import wired
 from wired.cli import forecast_outputs, main
 
-OUTPUTS = ["forecast.png", "quantiles.csv", "scenarios.csv"]
+OUTPUTS = ["forecast.png", "means.csv", "quantiles.csv", "scenarios.csv"]
 NAMES = ["S&P_500 %", "<b>x</b>", "=1+1", "$a^$", 'Zürich, "old"', "draw", "東京"]
 
 
@@ -57,7 +57,7 @@ def test_outputs_are_the_librarys_on_the_next_dates(tmp_path, monkeypatch, frequ
     assert forecast(path, tmp_path, *flags.split()) == 0
     fit = wired.forecast(wired.read_panel(path, "b,a"), 4, method="bootstrap", seed=5, copula="t")
     quantiles, scenarios = (
-        pd.read_csv(tmp_path / name, parse_dates=["date"]) for name in OUTPUTS[1:]
+        pd.read_csv(tmp_path / name, parse_dates=["date"]) for name in OUTPUTS[2:]
     )
     future = list(pd.date_range("2020-01-01", periods=94, freq=frequency)[90:])
     assert list(quantiles) == ["series", "horizon", "date", "q0.2", "q0.9"]
@@ -127,3 +127,27 @@ def test_help_loads_nothing_heavy():
     heavy = {"numpy", "pandas", "matplotlib", "pmdarima", "snakemake"}
     code = f"import sys, wired.cli as c; c.build_parser(); print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.usefixtures("no_chart")
+def test_the_means_of_counts_keep_their_decimals(tmp_path):
+    counts = np.random.default_rng(1000).poisson([0.01, 3, 5e7], (400, 3))
+    dates = pd.date_range("2020-01-01", periods=400, name="date")
+    pd.DataFrame(counts, dates, list("abc")).to_csv(path := tmp_path / "sales.csv")
+    for horizon in (2, 3):  # the second run replaces the first one's file
+        flags = f"--method plus --holidays none --draws 5 --horizon {horizon}"
+        assert forecast(path, tmp_path, *flags.split()) == 0
+    written = pd.read_csv(tmp_path / "means.csv")
+    expected = wired.forecast(wired.read_panel(path), 3, holidays=False).mean()["mean"]
+    assert list(written) == ["series", "horizon", "date", "mean"]
+    np.testing.assert_allclose(written["mean"], expected, rtol=1e-4, atol=1e-9)
+    np.testing.assert_allclose(written["mean"], expected, rtol=0, atol=0.006)
+
+
+@pytest.mark.usefixtures("no_chart")
+def test_a_users_own_file_of_means_stays(tmp_path, capsys):
+    before = (path := save(tmp_path / "means.csv")).read_bytes()
+    assert forecast(path, tmp_path, "--draws", "5") == 0
+    assert path.read_bytes() == before
+    assert (tmp_path / "quantiles.csv").exists()
+    assert "means.csv is not an earlier forecast's" in capsys.readouterr().err

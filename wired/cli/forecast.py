@@ -1,4 +1,4 @@
-"""`wired forecast`: from a file to quantiles, scenarios and a fan chart."""
+"""`wired forecast`: from a file to quantiles, means, scenarios and a fan chart."""
 
 import argparse
 import sys

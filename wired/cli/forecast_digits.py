@@ -10,6 +10,8 @@ _OF_SIZE, _OF_SPREAD = 7, 4
 # More digits than this show a float's binary noise.
 _CLEAN_DIGITS = 15
 _MOST_DECIMALS = 150
+# The mean of a count is not whole, however large the count is.
+_FEWEST_DECIMALS_OF_COUNTS = 2
 
 
 def as_text(value: float) -> str:
@@ -56,6 +58,13 @@ class Rounding:
         """Row x probability, where each series has a run of rows."""
         scales = self._scales.repeat(len(values) // len(self._scales))[:, None]
         return _rounded(values, scales)
+
+    def means(self, values: Floats) -> Floats:
+        """Each series has a run of rows. The quantiles of a rare count say nothing of its mean."""
+        means = values.reshape(len(self._scales), -1)
+        own = 10.0 ** _decimals(_OF_SIZE, abs(means).max(axis=1)).clip(0, _MOST_DECIMALS)
+        scales = np.where(self._constraints.ticks, 10.0**_FEWEST_DECIMALS_OF_COUNTS, self._scales)
+        return _rounded(means, np.maximum(own, scales)[:, None]).ravel()
 
     def paths(self, paths: Floats) -> Floats:
         """Draw x step x series, as row x series. Totals are the sums of their parts as written."""

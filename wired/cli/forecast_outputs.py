@@ -16,7 +16,14 @@ from wired.forecasts.contents import EFFECT_COLUMNS
 from wired.forecasts.forecast import Forecast
 from wired.limits import MAX_SCENARIO_VALUES, check_limit
 
-OUTPUTS = ("quantiles.csv", "scenarios.csv", "effects.csv", "components.csv", "forecast.png")
+OUTPUTS = (
+    "quantiles.csv",
+    "means.csv",
+    "scenarios.csv",
+    "effects.csv",
+    "components.csv",
+    "forecast.png",
+)
 _VALUES_AT_A_TIME = 200_000
 _USUAL_DRAWS, _FEWER_DRAWS = 1000, 100
 _BYTES_A_VALUE = 10
@@ -33,7 +40,8 @@ def with_home(path: str) -> Path:
 def check_destination(folder: Path, save: Path | None, sources: list[str]) -> None:
     """Refuse, before the work is done, files that cannot or must not be written."""
     inputs = [with_home(source) for source in sources]
-    outputs = _check_files(folder, OUTPUTS, inputs, "--out")
+    names = [name for name in OUTPUTS if name != "means.csv" or not _has_other_means(folder)]
+    outputs = _check_files(folder, names, inputs, "--out")
     if save is not None:
         (saved,) = _check_files(save.parent, [save.name], inputs, "--save")
         # The output folder may not exist yet, so paths are compared and not files.
@@ -90,8 +98,12 @@ def write_outputs(
     An earlier run's files that this one does not write are removed.
     """
     skipped = ["scenarios.csv"] * (not draws) + ["effects.csv", "components.csv"] * (not effects)
-    names = [name for name in OUTPUTS if name not in skipped]
     outdated = [folder / name for name in skipped if _is_output(folder / name)]
+    if _has_other_means(folder):
+        skipped.append("means.csv")
+        message = f"{folder / 'means.csv'} is not an earlier forecast's, so it stays as it is"
+        warnings.warn(f"{message}; choose another --out for the means", WiredWarning, stacklevel=2)
+    names = [name for name in OUTPUTS if name not in skipped]
     rounding = Rounding(fit)
     targets = {name: folder / name for name in names} | ({} if save is None else {"saved": save})
     with replace_together(targets.values(), outdated) as temporaries:
@@ -102,6 +114,10 @@ def write_outputs(
         values = quantiles.filter(regex="^q")
         rounded = dict(zip(values, rounding.quantiles(values.to_numpy()).T, strict=True))
         write_csv(quantiles.assign(**rounded), paths["quantiles.csv"], as_text)
+        if "means.csv" in names:
+            means = fit.mean()
+            means["mean"] = rounding.means(means["mean"].to_numpy())
+            write_csv(means, paths["means.csv"], as_text)
         if draws:
             _write_scenarios(fit, quantiles, draws, rounding, paths["scenarios.csv"])
         if effects:
@@ -111,12 +127,23 @@ def write_outputs(
     return names
 
 
+def _header(path: Path) -> str:
+    if not path.is_file():
+        return ""
+    with path.open(encoding="utf-8-sig", errors="replace") as stream:
+        return stream.readline(200).rstrip()
+
+
+def _has_other_means(folder: Path) -> bool:
+    """Whether a user's own means.csv is there. Earlier releases left it alone, so it must stay."""
+    path = folder / "means.csv"
+    header = _header(path)
+    return path.exists() and not (header.startswith("series,horizon,") and header.endswith(",mean"))
+
+
 def _is_output(path: Path) -> bool:
     """Whether an earlier run wrote this file, since a user's file may have the same name."""
-    if not path.is_file():
-        return False
-    with path.open(encoding="utf-8-sig", errors="replace") as stream:
-        header = stream.readline(200).rstrip()
+    header = _header(path)
     is_components = header.startswith("series,horizon,") and header.endswith(",component,value")
     return is_components or header.startswith(("draw,horizon,", ",".join(EFFECT_COLUMNS)))
 
