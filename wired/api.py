@@ -184,13 +184,15 @@ def forecast(
         A hierarchy: further series that are sums of others, as {"north": ["a", "b"]}, or with
         weights as {"net": {"a": 1, "b": -1}}. A part may be another total. Totals are forecast
         too, and reconciliation makes each the sum of its parts in every draw. The same holds for
-        any sum that the history shows.
+        any sum that the history shows. A part that ended long before the others counts as
+        discontinued and is forecast as zero, with a warning, unless `gaps` is "missing".
     threads : int, optional
         The most threads to use; by default one a core. The result does not depend on it.
     gaps : {"missing", "zero"}, optional
         What a date without a value means after a series' first one: unknown, or zero, as in sales
         that have no row for a day without a sale. By default it is unknown, and a warning says
-        so if the data look like such sales.
+        so if the data look like such sales. With "missing", a long-silent part of `totals` is
+        forecast across its gap too.
     executor : concurrent.futures.Executor, optional
         Where WIRED+ fits the series beyond the first 128, such as a `ProcessPoolExecutor` or
         Dask's `client.get_executor()`. The result does not depend on it.
@@ -262,7 +264,9 @@ def forecast(
         from wired.plus.pipeline import Options, forecast_plus
 
         workers = Workers(threads, executor)
-        options = Options(horizon, periods, align, checked.mode, totals, bounds, parts, workers)
+        options = Options(
+            horizon, periods, align, checked.mode, totals, bounds, parts, workers, gaps
+        )
         return Forecast(forecast_plus(panel, options, rng), rng)
     if method == "paper":
         return Forecast(fit_paper(panel, horizon, checked, experts, rng), rng)

@@ -87,9 +87,14 @@ def cross_validate(
     given = (options.pop(name, None) for name in ("drivers", "indicators", "dates"))
     frame, drivers, indicators = split_covariates(data, *given)
     # Gaps are filled before the windows are cut, so that the zeros count as outcomes too.
-    gaps, options["gaps"] = options.get("gaps"), "missing"
+    gaps = options.get("gaps")
     frame = with_zeros(frame, drivers, indicators) if gaps == "zero" else frame
     stated = options.pop("totals", None)
+    if gaps is None and stated is not None:
+        # Each window judges its own gaps, since "missing" would keep discontinued parts going.
+        gaps = "missing"
+    else:
+        options["gaps"] = "missing"
     data_panel = as_panel(frame, drivers=drivers, gaps=gaps, indicators=indicators, totals=stated)
     totals, indicators = WindowTotals(data_panel, stated), data_panel.known.indicators
     panel, bounds = totals.outcomes(), options.pop("bounds", None)

@@ -179,9 +179,7 @@ def run(arguments: argparse.Namespace) -> int:
     totals = parse_totals(arguments.total or [], panel.columns, labels)
     given = parse_given(arguments.given or [], panel.columns.union(totals, sort=False), horizon)
     bounded = settings["bounds"] if isinstance(settings.get("bounds"), dict) else ()
-    panel = settle_ends(
-        panel, arguments, horizon, {*given, *bounded, *totals}.union(*totals.values())
-    )
+    panel = settle_ends(panel, arguments, horizon, {*given, *bounded}, totals)
 
     if steps is None:
         draws = plan_draws(arguments.draws, horizon * len({*panel, *totals}), len(probabilities))

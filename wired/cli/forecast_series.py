@@ -2,15 +2,17 @@
 
 import argparse
 import shlex
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
 
 from wired.cli.reading_options import reading_options
 from wired.data.absent_zeros import with_zeros
+from wired.data.discontinued import long_silent
 from wired.data.drivers import Drivers, split_covariates
 from wired.data.gaps import first_and_last
+from wired.data.panel import Panel
 from wired.data.ragged import list_names, list_spans, row_label
 from wired.errors import DataWarning, warn
 from wired.reading import read_with_covariates
@@ -52,13 +54,23 @@ def steps_with_drivers(panel: pd.DataFrame, drivers: Drivers, align: str) -> int
 
 
 def settle_ends(
-    panel: pd.DataFrame, arguments: argparse.Namespace, horizon: int, named: Collection[str]
+    panel: pd.DataFrame,
+    arguments: argparse.Namespace,
+    horizon: int,
+    named: Collection[str],
+    totals: Mapping[str, Collection[str]],
 ) -> pd.DataFrame:
-    """The series to forecast. Those that a flag has `named` stay, even if discontinued."""
+    """The series to forecast. Those `named` by a flag or in `totals` stay, even if discontinued."""
     if arguments.method == "plus" and arguments.align == "dates":
+        summed = set(totals).union(*totals.values())
         if arguments.columns is None:
-            panel = _without_discontinued(panel, horizon, named)
-        _note_unequal_ends(panel, arguments.drivers or [])
+            panel = _without_discontinued(panel, horizon, {*named, *summed})
+        # The forecast itself says whether it bridges a long-silent part or counts it as zero.
+        dates = panel.index if isinstance(panel.index, pd.DatetimeIndex) else None
+        silent = long_silent(Panel(panel.to_numpy(float), tuple(panel), dates))
+        _note_unequal_ends(
+            panel.loc[:, ~(silent & panel.columns.isin(summed))], arguments.drivers or []
+        )
     return panel
 
 

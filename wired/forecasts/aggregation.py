@@ -9,6 +9,8 @@ from scipy import sparse
 
 from wired._types import Floats, Ints
 from wired.data.calendar import skipped_dates
+from wired.data.discontinued import discontinued_parts, with_last_dates
+from wired.data.panel import Panel
 from wired.data.totals import sum_weights
 from wired.errors import DataWarning, FitWarning, InputError, warn
 from wired.forecasts.contents import Contents, ExpertWeights, Past
@@ -17,7 +19,7 @@ from wired.limits import LARGEST_VALUE, MAX_FORECAST_CELLS, check_limit, check_p
 from wired.scenario.sums import SeriesSums, StepSums, sum_periods
 
 # What `meta` lists series by series or says of single steps, and is not true of their sums.
-_OF_SERIES = ("transforms", "freaks", "support", "leads")
+_OF_SERIES = ("transforms", "freaks", "support", "leads", "discontinued")
 _OF_STEPS = ("support", "dependence")
 
 
@@ -49,6 +51,21 @@ def _check_same_times(fit: Contents, names: tuple[str, ...], weights: sparse.csr
         )
 
 
+def _warn_of_discontinued(fit: Contents, weights: sparse.csr_array) -> None:
+    """A sum adds the paths as they are, also those of a part that seems to have ended for good."""
+    history = Panel(fit.past.levels, fit.series, fit.past.dates)
+    if not len(parts := np.flatnonzero(discontinued_parts(history, weights))):
+        return
+    deciles = fit.scenarios.quantiles(np.array([0.1, 0.9]), parts.tolist(), fit.horizon, "level")
+    if len(counted := parts[deciles.any(axis=(1, 2))]):
+        warn(
+            "these parts ended long before the others, and their sums count them as if they had "
+            f"gone on: {with_last_dates(history, counted)}. If they were discontinued, leave them "
+            "out of the sum, or state the sum in `totals`, which counts them as zero",
+            DataWarning,
+        )
+
+
 def _summed_effects(
     fit: Contents, names: tuple[str, ...], weights: sparse.csr_array
 ) -> pd.DataFrame | None:
@@ -77,6 +94,7 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
     check_panel_size(len(fit.past.levels), count)
     check_limit("horizon x sums", fit.horizon * count, MAX_FORECAST_CELLS, "ask for fewer sums")
     _check_same_times(fit, names, weights)
+    _warn_of_discontinued(fit, weights)
     firsts = weights.indices[weights.indptr[:-1]]
     stated = {
         name: {fit.series[j]: w for j, w in zip(parts.tolist(), part_weights.tolist(), strict=True)}

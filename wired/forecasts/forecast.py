@@ -375,6 +375,9 @@ class Forecast:
         -----
         wired.FitWarning
             For sums over steps from the published method or the bootstrap.
+        wired.DataWarning
+            If a part ended long before the others, since the sum includes its forecast. The
+            option `totals` of `wired.forecast` counts such a part as zero.
 
         Examples
         --------

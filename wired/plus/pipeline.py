@@ -34,7 +34,9 @@ def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> C
     sought = options.parts.reconciliation, options.parts.cointegration
     with single_threaded_blas():
         # Find identities and cointegration, and widen the panel by their totals and spreads.
-        structure = find_structure(panel, options.align, options.totals, options.bounds, *sought)
+        structure = find_structure(
+            panel, options.align, options.totals, options.bounds, *sought, options.gaps
+        )
         # Place the rows in time, choose the seasons, and divide the series into chunks.
         plan = plan_forecast(structure, options)
         # Forecast the reference chunk, and keep what all series learn from it.
@@ -50,7 +52,7 @@ def forecast_plus(panel: Panel, options: Options, rng: np.random.Generator) -> C
     paths = _paths(marginals, shared, plan, int(rng.integers(2**63)))
     scenarios, structure = _coherent(paths, shared, plan, structure)
 
-    warn_of_series(plan, marginals)
+    warn_of_series(plan, marginals, structure.discontinued)
     meta = describe(plan, structure, marginals, informants, shared)
     return _contents(plan, marginals, scenarios, meta)
 

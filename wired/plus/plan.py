@@ -46,6 +46,7 @@ class Options:
     bounds: Any
     parts: Parts
     workers: Workers
+    gaps: str | None
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from wired._types import Floats, Ints
-from wired.data.calendar import format_date
+from wired.data.discontinued import with_last_dates
 from wired.data.history import FEWEST_VALUES, LONG_DEAD_ROWS
 from wired.data.panel import Panel
-from wired.data.ragged import list_names
 from wired.effects.holiday_dates import names_by_date
 from wired.effects.notices import warn_of_effects
 from wired.errors import DataWarning, warn
@@ -52,6 +51,9 @@ def describe(
     }
     for name, members in structure.implied.items():
         nowcast[name] = list(dict.fromkeys(members + nowcast.get(name, [])))
+    discontinued = [names[j] for j in np.sort(structure.discontinued)]
+    for name in discontinued:
+        nowcast.pop(name, None)
     sums = sorted(structure.sums.items())
     return {
         "method": "plus",
@@ -64,6 +66,7 @@ def describe(
         "regimes": len(shared.shocks.regimes.transition),
         "filled": 0,
         "nowcast": nowcast,
+        "discontinued": discontinued,
         "leads": _leads(plan, findings.indicator_delays[:shown], shared.series_delays),
         "support": describe_support(marginals.support, names),
         "holidays": names_by_date(plan.setup.regressors.holidays.every, plan.panel, plan.grid),
@@ -100,32 +103,28 @@ def expert_weights(plan: Plan, marginals: Marginals) -> ExpertWeights:
 def _warn(panel: Panel, series: Ints, message: str) -> None:
     """`message` has a place for the series, each of which is named with its last row."""
     if len(series):
-        rows = panel.last_rows[series]
-        labels = [f"row {row + 1}" for row in rows] if panel.dates is None else panel.dates[rows]
-        pairs = zip(series, labels, strict=True)
-        listed = list_names(f"{panel.names[j]} ({format_date(label)})" for j, label in pairs)
-        warn(message.format(listed), DataWarning)
+        warn(message.format(with_last_dates(panel, series)), DataWarning)
 
 
-def warn_of_series(plan: Plan, marginals: Marginals) -> None:
-    """Name the series whose forecasts need a second look."""
+def warn_of_series(plan: Plan, marginals: Marginals, discontinued: Ints) -> None:
+    """Name the series whose forecasts need a second look. The `discontinued` are just zero."""
     panel, shown = plan.visible, len(plan.names)
     gaps = -plan.grid.ends[:shown] * (plan.options.align == "dates")
     usual_gap = max(plan.options.horizon, plan.seasons.short / 2, LONG_DEAD_ROWS)
     _warn(
         panel,
-        np.flatnonzero(gaps > usual_gap),
+        np.setdiff1d(np.flatnonzero(gaps > usual_gap), discontinued),
         "these series ended long before the others, so their forecasts bridge a long gap: {}. "
         "Leave them out, or forecast each from its own end with align='ends' (--align ends)",
     )
     _warn(
         panel,
-        plan.short,
+        np.setdiff1d(plan.short, discontinued),
         f"with under {FEWEST_VALUES} values, these get only a rough forecast: {{}}",
     )
     _warn(
         panel,
-        np.flatnonzero(marginals.findings.jumps[:shown]),
+        np.setdiff1d(np.flatnonzero(marginals.findings.jumps[:shown]), discontinued),
         "the last value is far from all before it in {}, so the forecast allows for both a return "
         "and a lasting change. If that period is incomplete, leave its value out",
     )

@@ -87,12 +87,15 @@ def find_support(history: History, bounds: Floats | None) -> Support:
     floors = np.maximum(floors, -_ceilings(-levels, seasons.recent_rows))
     if bounds is not None:
         floors, ceilings = np.where(np.isfinite(bounds), bounds, np.c_[floors, ceilings]).T
+    # A discontinued part of a total is bound to zero, even if it only rose until it ended.
+    always_zero = np.zeros_like(rising) if bounds is None else np.abs(bounds).max(axis=1) == 0
+    rising &= ~always_zero
     floors, ticks = np.where(rising, levels[:, -1], floors), count_units(levels)
     step = np.where(ticks, ticks, 1.0)
     floors = np.where(ticks, np.ceil(floors / step - 1e-6) * step + 0.0, floors)
     ceilings = np.where(ticks, np.floor(ceilings / step + 1e-6) * step, ceilings)
 
-    closed = closed_phases(history, history.leads)
+    closed = closed_phases(history, history.leads) | always_zero[:, None]
     return Support(floors, ceilings, ticks, rising, levels[:, -1], closed)
 
 
@@ -137,6 +140,8 @@ def describe_support(support: Support, names: Sequence[str]) -> dict[str, list[s
             facts.append("whole numbers" if tick == 1 else f"multiples of {tick:.15g}")
         if closed := support.closed[j].sum():
             facts.append(f"zero at {closed} of the steps, as it always was at those times")
+        if floor == ceiling == 0 and support.closed[j].all():
+            facts = ["zero from now on"]
         if facts:
             described[name] = facts
     return described

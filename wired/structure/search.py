@@ -8,7 +8,7 @@ import numpy as np
 
 from wired._types import Ints, Mask
 from wired.data.calendar import format_date
-from wired.data.history import LONG_DEAD_ROWS
+from wired.data.discontinued import is_current
 from wired.data.panel import Panel
 from wired.data.seasons import RECENT_ROWS
 from wired.data.totals import as_rows, with_totals
@@ -16,6 +16,7 @@ from wired.errors import InputError
 from wired.scenario.cointegration import Cointegration, with_spreads
 from wired.scenario.identities import Identities, Sum
 from wired.structure.cointegration_search import find_cointegration
+from wired.structure.discontinued_parts import Discontinued, find_discontinued
 from wired.structure.identity_search import find_identities
 from wired.structure.identity_test import IdentityTest
 from wired.structure.implied import with_implied
@@ -32,6 +33,7 @@ class Structure:
     identities: Identities
     cointegration: Cointegration
     implied: dict[str, list[str]]  # for a series that identities continued, their other members
+    discontinued: Ints  # the parts of stated totals that count as zero, and totals of those alone
 
     def without_ties_between(self, pairs: Ints) -> tuple["Structure", Ints]:
         """Without each tree of spreads that joins one of the `pairs`; and the series that are left.
@@ -58,7 +60,8 @@ def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str)
         if align == "ends" and np.ptp(ends[np.append(parts, j)]):
             raise InputError(
                 f"totals: {name!r} and its parts end on different rows, so with align='ends' "
-                "their steps are different dates; use align='dates'"
+                "their steps are different dates; use align='dates', which nowcasts a late part "
+                "and counts a discontinued one as zero"
             )
         if j < given:
             misses, allowed = test.misses(j, parts, np.array(list(total.weights.values())))
@@ -78,7 +81,7 @@ def _current(ends: Ints, align: str) -> Mask:
     """Which series have steps on the same dates, and have not been discontinued."""
     if align == "ends":
         return ends == np.bincount(ends).argmax()
-    return ends >= ends.max() - max(LONG_DEAD_ROWS, min(ends.max(), RECENT_ROWS) // 20)
+    return is_current(ends)
 
 
 def _search(
@@ -121,15 +124,19 @@ def find_structure(
     bounds: Any = None,
     reconciled: bool = True,
     cointegrated: bool = True,
+    gaps: str | None = None,
 ) -> Structure:
     """The arguments are those of `wired.forecast`. Without `totals`, `panel` has its bounds."""
     stated: dict[int, Sum] = {}
-    given = len(panel.names)
+    given, discontinued = len(panel.names), Discontinued.none()
     if totals is not None:
-        panel, weights = with_totals(panel, totals, bounds)
+        # Under "ends", an earlier end does not mean that a series has been silent since.
+        if align == "dates" and gaps is None:
+            discontinued = find_discontinued(panel, totals, bounds)
+        panel, weights = with_totals(discontinued.as_zeros(panel), totals, bounds)
         stated = {j: Sum(terms) for j, terms in weights.items()}
         _check_stated(panel, stated, given, align)
-    sums, cointegration = _search(panel, stated, align, cointegrated)
+    sums, cointegration = _search(discontinued.as_ended(panel), stated, align, cointegrated)
     panel = _with_covariates_of_parts(panel, sums, given)
     if not reconciled:
         sums = {}
@@ -139,5 +146,7 @@ def find_structure(
         # A further total has not seen the latest values of parts that end apart.
         if j >= given and np.ptp(ends[list(total.weights)]):
             sums[j] = total._replace(informs=False)
+    panel = discontinued.as_ended(panel)
     wider = with_spreads(panel, cointegration.spreads) if cointegration.spreads else panel
-    return Structure(wider, sums, Identities.of(sums, panel.names), cointegration, implied)
+    identities = Identities.of(sums, panel.names)
+    return Structure(wider, sums, identities, cointegration, implied, discontinued.series)

@@ -129,4 +129,6 @@ def test_totals_need_shared_dates_and_wired_plus(sales):
     with pytest.raises(wired.InputError, match="end on different rows"):
         wired.forecast(sales.assign(c=sales.c[:-2]), totals=totals, align="ends")
     with pytest.raises(wired.InputError, match="never have values together"):
-        wired.forecast(sales.assign(c=sales.c[:70], d=sales.d[70:] / 3), totals=totals)
+        wired.forecast(
+            sales.assign(c=sales.c[:70], d=sales.d[70:] / 3), totals=totals, gaps="missing"
+        )
