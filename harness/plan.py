@@ -26,7 +26,6 @@ from wired.files import PARTIAL_PREFIX, write_text
 
 # -P keeps the user's own scoring.py or reports/ off the path.
 JOB = shlex.join([sys.executable, "-P", str(ROOT / "harness" / "job.py")])
-_STUDY_RULES = {"all", "publish"}
 
 
 class Plan:
@@ -118,7 +117,8 @@ class Plan:
             write_text(text, self.outdir / "work" / "settings" / f"{stage}.json")
 
     def announce(self, rules: Iterable[Any]) -> None:
-        if _STUDY_RULES & {rule.name for rule in rules}:
+        """Only the rule `all` makes the report. After any other, it is missing or stale."""
+        if any(rule.name == "all" for rule in rules):
             print((self.outdir / VERDICT).read_text(encoding="utf-8"))
             print(f"Report: {self.outdir / 'report.html'}")
 

@@ -1,4 +1,5 @@
 import shutil
+from types import SimpleNamespace
 
 import pytest
 
@@ -25,6 +26,13 @@ def test_a_failed_paper_run_leaves_paper_as_it_was(clone):
     assert done.returncode
     assert all(text in done.stdout for text in ("RuntimeError: broken", "Error in rule forecasts"))
     assert clone.read("paper", "**/*") == before
+
+
+def test_publishing_alone_announces_no_report(tmp_path, capsys):
+    Plan({"mode": "paper", "outdir": str(tmp_path)}, tmp_path).announce(
+        [SimpleNamespace(name="publish")]
+    )
+    assert not capsys.readouterr().out
 
 
 def test_publishing_is_all_or_nothing(tmp_path, monkeypatch):
