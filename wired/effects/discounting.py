@@ -16,6 +16,8 @@ def discounted(fit: SeriesFit, design: Design) -> SeriesFit:
     """One outlier can always be put down to a driver that happened to be large in that row.
 
     The effective number of rows that carry a whitened effect e is (sum e^2)^2 / sum e^4.
+    Likewise k coefficients can fit anything in about as many rows, so of an effect that is seen
+    in n rows the share (k / n)^2 is withheld.
     """
     if not any(driver.is_numeric for driver in design.drivers.values()):
         return fit
@@ -28,7 +30,10 @@ def discounted(fit: SeriesFit, design: Design) -> SeriesFit:
         wanted = _CARRYING_SHARE * min(moved, _CARRYING_ROWS)
         if driver.is_numeric and wanted > 1 and squares.max() > 1e-100:
             trust = np.clip((squares.sum() ** 2 / (squares @ squares) - 1) / (wanted - 1), 0, 1)
-            coefficients[own] *= trust
+            seen = int(np.count_nonzero(driver.columns.values[:rows, 0]))
+            crowding = np.count_nonzero(coefficients[own]) / max(seen, 1)
+            # Rounding leaves the fits to long histories as they are.
+            coefficients[own] *= trust * max(round(1 - crowding**2, 2), 0)
     if (coefficients == fit.coefficients).all():
         return fit
     withheld = fit.columns.values @ (fit.coefficients - coefficients)

@@ -182,7 +182,7 @@ def test_markdowns_that_began_with_the_last_christmas(rng):
     mean = 1000 * (1 + 0.8 * ((weeks.month == 12) & (weeks.day <= 24)))
     markdowns = np.where(weeks >= "2021-11-20", rng.lognormal(7, 1, (2, 130)), 0)
     fit = fit_to(noisy(mean, 0.04, rng), weeks, 30, dict(zip("ab", markdowns, strict=True)))
-    assert np.abs(bands(fit)[1] / mean[-30:] - 1).mean() < 0.08
+    assert np.abs(bands(fit)[1] / mean[-30:] - 1).mean() < 0.06
 
 
 def test_two_flags_that_have_not_met_before(rng):
