@@ -24,7 +24,7 @@ rule train:
         "logs/train.log",
     threads: 2
     resources:
-        mem_mb=10000,
+        mem_mb=12000,
         runtime=120,
     shell:
         "{JOB} train - {plan.settings[seed]} {input} 2>&1 | tee {log}"

@@ -1,20 +1,38 @@
-"""Training examples: the features of a simulated history at a lead, and what followed."""
+"""Training examples: the features of a simulated history at a lead, and what followed.
 
-from dataclasses import dataclass
+A simulated panel goes the way of a user's data, from a frame to the network's inputs.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from dgps.simulator.panels import SimulatedPanel, simulate_panel
-from wired._types import Ints
-from wired.data.history import History
-from wired.plus.candidates import PooledCandidates, fit_candidates
+from wired._types import Floats, Ints, Mask
+from wired.data.panel import as_panel
+from wired.errors import WiredWarning
+from wired.numerics.parallel import Workers
+from wired.plus.candidates import Candidates
+from wired.plus.marginals import Pooled, described, without_effects
 from wired.plus.parts import Parts
-from wired.plus.weighting.features import LARGEST_FEATURE, describe_candidates
-from wired.plus.weighting.features.panel import PooledRecords
+from wired.plus.plan import Options, plan_forecast
+from wired.plus.weighting.features import Features
+from wired.plus.weighting.features.layout import LARGEST_FEATURE, TICK
+from wired.plus.weighting.persistence import LONGEST_READ
+from wired.structure.search import find_structure
 
 # Examples from one history. Leads of a long horizon differ more, so more of them are worth taking.
-FEWEST_LEADS, MOST_LEADS = 6, 16
+FEWEST_LEADS, MOST_LEADS = 8, 20
+# The series of a wide panel repeat each other, so this many of them are enough.
+_MOST_SERIES = 20
+# Simulated days off are no country's, and no simulated series is the sum of others.
+_PARTS = Parts(calendar_search=False)
+Arrays = TypeVar("Arrays")
 
 
 @dataclass(frozen=True)
@@ -24,46 +42,108 @@ class Examples:
     labels: np.ndarray  # example: its frequency and kind
 
 
-def _leads(rng: Generator, series: int, horizon: int) -> Ints:
+@dataclass(frozen=True)
+class PathExamples:
+    """Every step of each history in turn, for learning how the steps depend on each other."""
+
+    features: np.ndarray
+    outcomes: np.ndarray
+    steps: Ints  # from 0
+    units: Floats  # of the features' scale, relative to the history's typical change
+    responses: Floats  # the linear combination's, at a lag of that many steps
+
+
+@dataclass(frozen=True)
+class DescribedPanel:
+    candidates: Candidates
+    features: Features
+    outcomes: Floats  # series x step x future, on the features' scale
+    kept: Mask  # series: whether it gives examples
+
+
+def describe_panel(panel: SimulatedPanel, steps: Ints, rng: Generator) -> DescribedPanel:
+    """At these `steps` from 0. A count's outcome is spread over the values that round to it."""
+    frame, horizon = pd.DataFrame(panel.history.T, panel.dates), int(steps.max()) + 1
+    # Unrelated series stand for as many forecasts of one series, made at once to save time.
+    parts = replace(_PARTS, regimes=panel.related)
+    pooled = None if panel.related else Pooled()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", WiredWarning)
+        structure = find_structure(as_panel(frame), "dates", None, None, False, False)
+        options = Options(horizon, None, "dates", "additive", None, None, parts, Workers(1))
+        plan = plan_forecast(structure, options)
+    chunk = plan.cut(plan.reference)
+    removed = without_effects(chunk, plan.setup, pooled)
+    steps = np.resize(steps, (len(chunk.series), steps.shape[1]))
+    leads = np.take_along_axis(removed.history.leads, steps, axis=1)
+    candidates, features = described(replace(removed.history, leads=leads), parts, pooled)
+
+    futures = panel.futures[chunk.series, :, :horizon].swapaxes(1, 2)
+    if removed.trading_days is not None:
+        futures = futures / removed.trading_days[:, :, None]
+    futures = np.take_along_axis(futures, steps[:, :, None], axis=1)
+    outcomes = (futures - features.centres[..., None]) / (features.units[..., None] + 1e-200)
+    outcomes += features.values[..., TICK] * rng.uniform(-0.5, 0.5, outcomes.shape)
+    # A constant needs no network. An outlier in the last row and effects are added after it.
+    kept = (candidates.scales > 0) & (candidates.repairs.jumps == 0)
+    kept[list(removed.adjustments)] = False
+    kept &= rng.permutation(len(kept)) < _MOST_SERIES
+    outcomes = np.clip(outcomes, -LARGEST_FEATURE, LARGEST_FEATURE)
+    return DescribedPanel(candidates, features, outcomes, kept)
+
+
+def _steps(rng: Generator, series: int, horizon: int) -> Ints:
     """Half are spread evenly, and half favour the first steps."""
     count = min(max(horizon // 3, FEWEST_LEADS), MOST_LEADS)
-    even = rng.integers(1, horizon + 1, (series, count // 2))
-    early = np.exp(rng.uniform(0, np.log(horizon + 1), even.shape)).astype(int)
+    even = rng.integers(horizon, size=(series, count // 2))
+    early = np.exp(rng.uniform(0, np.log(horizon + 1), even.shape)).astype(int) - 1
     return np.sort(np.hstack([even, early]), axis=1)
 
 
 def panel_examples(panel: SimulatedPanel, rng: Generator) -> Examples:
-    series, _, horizon = panel.futures.shape
-    leads = _leads(rng, 1 if panel.related else series, horizon)
-    leads = np.resize(leads, (series, leads.shape[1]))
-    seasons = panel.frequency.seasons
-    history = History(
-        panel.history[:, -seasons.rows :], np.zeros(series, dtype=int), leads, seasons
+    series, futures, horizon = panel.futures.shape
+    found = describe_panel(panel, _steps(rng, 1 if panel.related else series, horizon), rng)
+    features = found.features.values[found.kept].astype(np.float16)
+    outcomes = found.outcomes[found.kept].astype(np.float32).reshape(-1, futures)
+    labels = np.full(len(outcomes), panel.label)
+    return Examples(features.reshape(len(outcomes), features.shape[2]), outcomes, labels)
+
+
+def path_examples(panel: SimulatedPanel, rng: Generator) -> PathExamples:
+    steps = np.arange(min(panel.futures.shape[2], LONGEST_READ))
+    found = describe_panel(panel, steps[None], rng)
+    # The errors of a late series share its missing rows, which paths allow for in another way.
+    kept = found.kept & (found.candidates.history.leads[:, 0] == 1)
+    features, outcomes = found.features.values[kept], found.outcomes[kept]
+    return PathExamples(
+        features.astype(np.float16).reshape(-1, features.shape[2]),
+        outcomes.astype(np.float32).reshape(-1, outcomes.shape[2]),
+        np.tile(steps, kept.sum()),
+        (found.features.units[kept] / found.candidates.scales[kept, None]).ravel(),
+        found.candidates.linear.response[kept].ravel(),
     )
-    # Regimes need a panel's dates in common, which unrelated series do not have.
-    parts = Parts(regimes=panel.related)
-    alone = series == 1 or not panel.related
-    candidates = fit_candidates(history, PooledCandidates() if alone else None, parts)
-    features = describe_candidates(candidates, PooledRecords() if alone else None)
-    outcomes = np.take_along_axis(panel.futures, leads[:, None] - 1, axis=2)
-    # A constant needs no network, and an outlier in the last row is allowed for after it.
-    kept = (features.units > 0) & (candidates.repairs.jumps == 0)[:, None]
-    outcomes = (outcomes.swapaxes(1, 2)[kept] - features.centres[kept, None]) / features.units[
-        kept, None
-    ]
-    outcomes = np.clip(outcomes, -LARGEST_FEATURE, LARGEST_FEATURE).astype(np.float32)
-    return Examples(
-        features.values[kept].astype(np.float16), outcomes, np.full(kept.sum(), panel.label)
-    )
+
+
+def simulated_panels(rng: Generator, series: int) -> Iterator[SimulatedPanel]:
+    """Until they hold about this many series."""
+    while series > 0:
+        yield (panel := simulate_panel(rng))
+        series -= len(panel.history)
+
+
+def joined(parts: list[Arrays]) -> Arrays:
+    """One dataclass of arrays from several."""
+    arrays = zip(*(vars(part).values() for part in parts), strict=True)
+    return type(parts[0])(*map(np.concatenate, arrays))
 
 
 def simulate_examples(seed: int, shard: int, series: int) -> Examples:
     """From about this many series. A shard's examples depend on nothing but these numbers."""
-    rng, parts, done = np.random.default_rng([seed, shard]), [], 0
-    while done < series:
-        panel = simulate_panel(rng)
-        parts.append(panel_examples(panel, rng))
-        done += len(panel.history)
-    return Examples(
-        *(np.concatenate(arrays) for arrays in zip(*(vars(p).values() for p in parts), strict=True))
-    )
+    rng = np.random.default_rng([seed, shard])
+    return joined([panel_examples(panel, rng) for panel in simulated_panels(rng, series)])
+
+
+def simulate_paths(seed: int, shard: int, series: int) -> PathExamples:
+    """The same for whole horizons, from other series."""
+    rng = np.random.default_rng([seed, shard, 1])
+    return joined([path_examples(panel, rng) for panel in simulated_panels(rng, series)])

@@ -1,7 +1,6 @@
-"""Fit the network to examples with JAX, by the quantile loss."""
+"""Fit the network to examples with JAX."""
 
 from collections.abc import Callable
-from types import ModuleType
 from typing import Any
 
 import jax
@@ -10,19 +9,13 @@ import numpy as np
 import optax
 from optax.contrib import MuonDimensionNumbers
 
+from training.losses import example_losses
 from training.recipe import Recipe
-from wired.distributions.knots import KNOT_SCORES, KNOTS
-from wired.plus.weighting.features.layout import FLOOR
 from wired.plus.weighting.network import OUTPUTS, Array, run_network, squashed
 
 Parameters = dict[str, Array]
 
 _STANDARDISATION = ("means", "precisions")
-# Each knot stands for the probabilities around it, and the tails count extra.
-_KNOT_WEIGHTS = np.gradient(KNOTS) * np.exp(KNOT_SCORES**2 / 4)
-_KNOT_WEIGHTS = (_KNOT_WEIGHTS / _KNOT_WEIGHTS.sum()).astype(np.float32)
-# A quantile below its floor is scored at this share of the distance, so that it can come back.
-_LEAK = 0.05
 
 
 def initial_parameters(
@@ -49,22 +42,15 @@ def initial_parameters(
     return {name: value.astype(np.float32) for name, value in parameters.items()}
 
 
-def quantile_losses(knots: Array, features: Array, outcomes: Array, xp: ModuleType) -> Array:
-    """For each example, the mean over y and knots q of 2 max(p (y - q), (p - 1) (y - q))."""
-    knots = knots - (1 - _LEAK) * xp.minimum(knots - features[:, FLOOR], 0)
-    misses = outcomes[:, :, None] - knots[:, None]
-    pinball = misses * (KNOTS.astype(np.float32) - (misses < 0))
-    return 2 * pinball.mean(axis=1) @ _KNOT_WEIGHTS
-
-
-def _objective(parameters: Parameters, features: Array, outcomes: Array) -> Array:
+def _objective(
+    parameters: Parameters, features: Array, outcomes: Array, shares: Array, kept: Array
+) -> Array:
+    """`kept` is example x feature, and zero for the inputs that are dropped out."""
     features = features.astype(jnp.float32)
     fixed = {name: jax.lax.stop_gradient(parameters[name]) for name in _STANDARDISATION}
+    fixed["precisions"] = fixed["precisions"] * kept / kept.mean()
     knots = run_network(parameters | fixed, features, jnp).knots
-    # A weight that depends on the history alone leaves the best quantiles where they are. This one
-    # keeps the cases whose backtests understate their spread from drowning the others.
-    size = jax.lax.stop_gradient(abs(jnp.maximum(knots, features[:, FLOOR])) @ _KNOT_WEIGHTS)
-    return (quantile_losses(knots, features, outcomes, jnp) / (1 + size)).mean()
+    return example_losses(knots, features, outcomes, shares).mean()
 
 
 def optimise(
@@ -97,9 +83,14 @@ def optimise(
     compiled = jax.jit(step, donate_argnums=(0, 1))
     parameters = jax.tree.map(jnp.array, parameters)
     state, order = optimiser.init(parameters), rng.permutation(len(features))
+    # Dropout keeps the network from recognising a panel, whose examples have much in common.
+    masks = rng.random((20_000, features.shape[1])) >= recipe.dropout
     for done in range(1, steps + 1):
         batch = order.take(np.arange(recipe.batch) + done * recipe.batch, mode="wrap")
-        parameters, state = compiled(parameters, state, features[batch], outcomes[batch])
+        shares = rng.random((recipe.batch, 1), np.float32)
+        kept = masks[rng.integers(len(masks), size=recipe.batch)]
+        examples = features[batch], outcomes[batch], shares, kept
+        parameters, state = compiled(parameters, state, *examples)
         if done % max(steps // 4, 1) == 0:
             report(done, parameters)
     return {name: np.asarray(value) for name, value in parameters.items()}

@@ -11,10 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from training.examples import Examples, simulate_examples
+from training.examples import Examples, PathExamples, joined, simulate_examples
 from training.fingerprint import constants, feature_means
-from training.optimise import Parameters, initial_parameters, optimise, quantile_losses
+from training.losses import quantile_losses
+from training.optimise import Parameters, initial_parameters, optimise
 from training.recipe import Recipe
+from training.sums import fit_persistence, linear_sum_loss, sum_loss, sums_of
 from wired.files import replace_together
 from wired.plus.weighting.features.layout import LINEAR
 from wired.plus.weighting.network import run_network
@@ -25,7 +27,8 @@ PROBE = (1, 0, 150)
 
 def mean_loss(knots: np.ndarray, examples: Examples) -> float:
     """The geometric mean, which a few wild outcomes do not decide."""
-    losses = quantile_losses(knots, examples.features.astype(np.float32), examples.outcomes, np)
+    features, halfway = examples.features.astype(np.float32), np.full((len(knots), 1), 0.5)
+    losses = np.asarray(quantile_losses(knots, features, examples.outcomes, halfway), float)
     return float(np.exp(np.log(losses + 0.1).mean()) - 0.1)
 
 
@@ -34,7 +37,7 @@ def network_loss(parameters: Parameters, examples: Examples) -> float:
     return mean_loss(run_network(single, examples.features.astype(np.float32)).knots, examples)
 
 
-def _joined(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
+def _read(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
     """Features and outcomes, without holding the features twice."""
     outcomes = [np.load(file)["outcomes"] for file in files]
     ends = np.cumsum([len(part) for part in outcomes])
@@ -44,10 +47,29 @@ def _joined(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
     return features, np.concatenate(outcomes)
 
 
+def _as_stored(parameters: Parameters) -> Parameters:
+    return {name: value.astype(np.float16) for name, value in parameters.items()}
+
+
+def with_persistence(
+    parameters: Parameters, files: Sequence[Path], recipe: Recipe, seed: int
+) -> tuple[Parameters, dict[str, float]]:
+    """Also returns the losses on the first file, which is held out."""
+    single = {name: value.astype(np.float32) for name, value in parameters.items()}
+    held_out, *sums = (sums_of(PathExamples(**np.load(file)), single) for file in files)
+    fitted = fit_persistence(joined(sums), recipe, np.random.default_rng([seed, 1]))
+    losses = {
+        "held_out_loss_of_sums": float(sum_loss(fitted, vars(held_out))),
+        "held_out_loss_of_the_stacks_sums": linear_sum_loss(held_out),
+    }
+    return parameters | _as_stored(fitted), losses
+
+
 def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination: Path) -> None:
-    """The first file is held out. The record goes beside `destination`, as JSON."""
+    """The last `files` are the recipe's shards of paths. The record goes beside `destination`."""
+    files, paths = files[: -recipe.path_shards], files[-recipe.path_shards :]
     start, held_out = time.perf_counter(), Examples(**np.load(files[0]))
-    features, outcomes = _joined(files[1:])
+    features, outcomes = _read(files[1:])
     rng = np.random.default_rng(seed)
 
     def report(step: int, parameters: Parameters) -> None:
@@ -56,7 +78,7 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
 
     initial = initial_parameters(rng, features, recipe)
     trained = optimise(initial, features, outcomes, recipe, rng, report)
-    stored = {name: value.astype(np.float16) for name, value in trained.items()}
+    stored, sum_losses = with_persistence(_as_stored(trained), paths, recipe, seed)
     probe = simulate_examples(*PROBE)
     with replace_together([destination, destination.with_suffix(".json")]) as (weights, record):
         np.savez(weights, allow_pickle=False, **stored)
@@ -68,6 +90,7 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
             "parameters": sum(value.size for value in stored.values()),
             "held_out_loss": network_loss(stored, held_out),
             "held_out_loss_of_the_stack": mean_loss(held_out.features[:, LINEAR], held_out),
+            **sum_losses,
             "probe_loss": network_loss(stored, probe),
             "optimising_seconds": round(time.perf_counter() - start),
             "versions": {name: version(name) for name in ("numpy", "numba", "jax", "optax")},

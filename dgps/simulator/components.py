@@ -94,12 +94,36 @@ def crises(canvas: Canvas, rate: Amount, duration: Amount) -> Floats:
     ) * canvas.total(falls)
 
 
+def lockdown(canvas: Canvas, year: float) -> Floats:
+    """One fall that strikes all series at once, as in 2020, and a recovery in two stages."""
+    age = np.exp(canvas.rng.uniform(0, np.log(min(canvas.rows, 6 * year + 2))))
+    since = canvas.time - canvas.rows + 1 + int(age)
+    falling = 1 + canvas.uniform(0, year / 7)
+    after = np.maximum(since - falling, 0) / year
+    quick, lasting = canvas.uniform(0.2, 0.9), canvas.normal(0, 0.15)
+    left = quick * np.exp(-after / canvas.log_uniform(0.08, 0.5))
+    left += (1 - quick) * np.exp(-after / canvas.log_uniform(0.4, 2.5))
+    unrest = 0.12 * canvas.reverting(year / 4 + 0.5) * np.exp(-after)
+    return -np.clip(since / falling, 0, 1) * (lasting + (1 - lasting) * left + unrest)
+
+
+def moving_mean(canvas: Canvas, values: Floats, rows: int) -> Floats:
+    totals = canvas.total(values)
+    earlier = canvas.lagged(totals, rows) * (canvas.time >= rows)
+    return ((totals - earlier) / np.minimum(canvas.time + 1, rows)).round(9).astype(float)
+
+
 def by_day(canvas: Canvas, day: float, memory: Amount) -> Floats:
     """An AR(1) process that moves once a day."""
     starts = ((canvas.time + canvas.rng.integers(int(day))) % day < 1) | canvas.first
     keeps = np.exp(-1 / np.asarray(memory))
     inputs = starts * canvas.noise() * np.where(canvas.first, 1, np.sqrt(1 - keeps**2))
     return canvas.recur(inputs, np.where(starts, keeps, 1.0))
+
+
+def regimes(canvas: Canvas, day: float) -> Floats:
+    """0 or 1 for days or months at a time, as when a heating or a shift is on or off."""
+    return 1.0 * (by_day(canvas, day, canvas.log_uniform(5, 300)) > canvas.uniform(0, 1.2))
 
 
 def weather(canvas: Canvas, day: float) -> Floats:

@@ -3,16 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from dgps.simulator.canvas import Canvas
 from dgps.simulator.frequencies import FREQUENCIES, Frequency
 from dgps.simulator.kinds import KINDS
 from wired._types import Floats
+from wired.effects.trading_days import day_counts
 
-FUTURES = 8
+FUTURES = 16
 _UNRELATED_SERIES = 20
 _FEWEST_ROWS = 7
+# The share of related panels that come without their dates, so that seasons must be searched for.
+_UNDATED_SHARE = 0.06
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class SimulatedPanel:
     frequency: Frequency
     related: bool  # or else each series is a case of its own
     label: str
+    dates: pd.DatetimeIndex | None
 
 
 def _pick(rng: Generator, shares: dict[str, float]) -> str:
@@ -75,6 +80,23 @@ def _with_gaps(rng: Generator, history: Floats, late: float) -> Floats:
     return np.where(missing, np.nan, history)
 
 
+def _with_unequal_ends(rng: Generator, history: Floats) -> Floats:
+    """Some series are published a few rows late. The first one reaches the origin."""
+    series, rows = history.shape
+    late = rng.integers(1, 2 + min(rows // 8, 12), (series, 1)) * (rng.random((series, 1)) < 0.4)
+    cut = np.where(np.arange(rows)[::-1] < late, np.nan, history)
+    kept = ((~np.isnan(cut)).sum(axis=1) < _FEWEST_ROWS) | (np.arange(series) == 0)
+    return np.where(kept[:, None], history, cut)
+
+
+def _with_trading_days(canvas: Canvas, levels: Floats, dates: pd.DatetimeIndex) -> Floats:
+    """Monthly amounts that depend on the weekdays that each month holds."""
+    counts = day_counts((dates[0].year - 1970) * 12 + dates[0].month - 1 + canvas.time)
+    slopes = canvas.normal(0.01, 0.01, counts.shape[1]) * canvas.chance(0.6)
+    is_amount = (levels > 0).all(axis=1) & (levels % 1 != 0).any(axis=1)
+    return levels * np.exp(is_amount[:, None] * slopes @ counts.T)
+
+
 def simulate_panel(rng: Generator) -> SimulatedPanel:
     name = _pick(rng, {name: frequency.share for name, frequency in FREQUENCIES.items()})
     frequency = FREQUENCIES[name]
@@ -84,21 +106,28 @@ def simulate_panel(rng: Generator) -> SimulatedPanel:
         shortest
         * (longest / shortest) ** min(rng.beta(1.8, 1) * (1.25 if frequency.day > 1 else 1), 1)
     )
-    horizon = frequency.horizons[int(rng.random() < 0.25)]
-    futures = FUTURES if horizon < 200 else FUTURES // 2
+    horizon = round(np.exp(rng.uniform(*np.log(frequency.horizons))))
+    futures = FUTURES // (1 + (horizon > 40)) // (1 + (horizon > 150))
     related = rng.random() < 0.78
-    widest = 48 if rows < 200 else 12
+    widest = 64 if rows < 200 else 20 if rows < 2000 else 10
     series = round(np.exp(rng.uniform(np.log(2), np.log(widest)))) if related else _UNRELATED_SERIES
     kinds = [_pick(rng, frequency.kinds) for _ in range(1 + (related and rng.random() < 0.2))]
-    parts = []
+    dates, parts = frequency.dates(rows, rng), []
+    trades = dates is not None and frequency.year == 12 and rng.random() < 0.15
     for kind, count in zip(
         kinds, np.diff(np.linspace(0, series, len(kinds) + 1).round()), strict=True
     ):
         kinship = related * min(rng.beta(1.1, 0.9) * 1.02, 0.995)
         coupling = related * (rng.random() < 0.8) * rng.uniform(0, 0.98)
         canvas = Canvas(rng, int(count), rows, horizon, futures, kinship, coupling)
-        parts.append(_recorded(canvas, KINDS[kind](canvas, frequency)))
+        levels = KINDS[kind](canvas, frequency)
+        levels = _with_trading_days(canvas, levels, dates) if trades else levels
+        # Outages and stuck readings would leave no panel quite stable.
+        parts.append(levels if kind == "steady" else _recorded(canvas, levels))
     levels = np.vstack(parts)
     history = _with_gaps(rng, levels[:, :rows], rng.choice([0.0, 0.3, 0.8], p=[0.65, 0.2, 0.15]))
     ahead = np.tile(levels[:, rows:].reshape(series, futures, horizon), (1, FUTURES // futures, 1))
-    return SimulatedPanel(history, ahead, frequency, related, f"{name} {kinds[0]}")
+    if related and rng.random() < 0.06:
+        history = _with_unequal_ends(rng, history)
+    dates = None if related and rng.random() < _UNDATED_SHARE else dates
+    return SimulatedPanel(history, ahead, frequency, related, f"{name} {kinds[0]}", dates)

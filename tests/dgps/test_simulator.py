@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from dgps.simulator.canvas import Canvas
+from dgps.simulator.components import lockdown, moving_mean
 from dgps.simulator.frequencies import FREQUENCIES
 from dgps.simulator.kinds import KINDS
 from dgps.simulator.panels import FUTURES, simulate_panel
@@ -48,10 +49,22 @@ def test_every_kind_is_finite_and_varied_at_its_frequencies(name):
         assert len(np.unique(levels, axis=0)) > 6, kind
 
 
-def test_a_panels_series_all_reach_the_origin():
+def test_a_panel_reaches_the_origin_and_has_dates_for_its_rows():
     rng = np.random.default_rng(1)
     panels = [simulate_panel(rng) for _ in range(25)]
-    assert all(
-        np.isfinite(p.history[:, -1]).all() and p.futures.shape[1] == FUTURES for p in panels
-    )
+    assert all(np.isfinite(p.history[0, -1]) and p.futures.shape[1] == FUTURES for p in panels)
+    assert all(p.dates is None or len(p.dates) == p.history.shape[1] for p in panels)
     assert any(np.isnan(panel.history).any() for panel in panels)
+
+
+def test_a_lockdown_strikes_all_series_at_once_and_mostly_passes():
+    fall = lockdown(canvas(200, 600), 12)
+    first = (fall < 0).argmax(axis=1)
+    assert np.ptp(first) == 0 and np.median(fall.min(axis=1)) < -0.8
+    assert np.median(fall[:, 603]) > np.median(fall.min(axis=1))
+
+
+def test_a_moving_mean_goes_on_into_each_future():
+    board = canvas(1)
+    means = moving_mean(board, board.time[None] * 1.0, 5)[0]
+    assert means[10:] == pytest.approx(board.time[10:] - 2)

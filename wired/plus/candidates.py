@@ -15,6 +15,7 @@ from wired.plus.linear.regimes import Regimes
 from wired.plus.parts import Parts
 from wired.plus.repairs import Repairs, repair
 from wired.plus.seasons import season_scores
+from wired.plus.support import count_units
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Candidates:
     history: History  # in those units
     last: Floats  # series: the last repaired level, in the data's units
     scales: Floats  # series: the typical change, which is zero for a constant
+    ticks: Floats  # series: the unit of counts that reach zero, in those units; or else zero
     repairs: Repairs
     linear: LinearCombination
     regimes: Regimes
@@ -51,6 +53,7 @@ def fit_candidates(history: History, pooled: PooledCandidates | None, parts: Par
     changes = np.abs(np.diff(carry_forward(history.levels[:, -rows:]), axis=1))
     scales = weighted_mean(changes, changes > 0)
     divisors = np.where(scales > 0, scales, np.where(last == 0, 1, np.abs(last)))
+    ticks = count_units(history.levels) * (np.nanmin(history.levels, axis=1) == 0) / divisors
     history = replace(history, levels=history.levels / divisors[:, None])
 
     recent = history.last(rows)
@@ -63,5 +66,5 @@ def fit_candidates(history: History, pooled: PooledCandidates | None, parts: Par
     )
     measured = PooledCandidates(pooled_linear, pooled_season)
     return Candidates(
-        history, last, scales, repairs, linear, regimes, experts, scores, strengths, measured
+        history, last, scales, ticks, repairs, linear, regimes, experts, scores, strengths, measured
     )

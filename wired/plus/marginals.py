@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
 from wired.data.history import History
 from wired.data.seasons import RECENT_ROWS
 from wired.distributions.knots import MEDIAN
@@ -21,6 +21,7 @@ from wired.effects.pooling import PooledEffects
 from wired.effects.removal import Removed, remove_effects
 from wired.plus.borrowing import Lenders, borrowed_knots
 from wired.plus.candidates import Candidates, PooledCandidates, fit_candidates
+from wired.plus.dependence.between_steps import learned_dynamics, with_normal_counts
 from wired.plus.dependence.lead_lag import LeadLag, find_lead_lag, with_lead_lag
 from wired.plus.dependence.leaders import Leaders, follow_leaders
 from wired.plus.dependence.nowcast import RaggedEdge
@@ -30,8 +31,9 @@ from wired.plus.parts import Parts
 from wired.plus.plan import Chunk, Setup
 from wired.plus.repairs import blank_before_launch, with_jumps
 from wired.plus.support import closed_phases, count_units, find_support, knots_on_support
-from wired.plus.weighting.features import describe_candidates
+from wired.plus.weighting.features import Features, describe_candidates
 from wired.plus.weighting.features.panel import PooledRecords
+from wired.plus.weighting.persistence import Persistence
 from wired.plus.weighting.quantiles import EXPERTS, weigh
 from wired.scenario.shocks import Dynamics
 
@@ -80,18 +82,34 @@ class Marginals:
     edge: RaggedEdge
     findings: Findings
     effects: np.ndarray  # of `SeriesEffects` objects
-    effect_errors: Floats  # step: the response to one shock that stands for their uncertainty
+    common_errors: Floats  # step: the response to one shock that all steps share
 
 
 class _Fit(NamedTuple):
     knots: Floats
     weights: np.ndarray
+    persistence: Persistence
     candidates: Candidates
     leaders: Leaders
     lead_lag: LeadLag | None
     removed: Removed
     plain_medians: Floats  # series x step: without the effects
     pooled: Pooled
+
+    @property
+    def shocks(self) -> Floats:
+        """Series x row: those that paths resample."""
+        shocks = self.lead_lag.shocks if self.lead_lag else self.leaders.linear.shocks
+        return with_normal_counts(shocks, self.candidates.ticks > 0)
+
+    @property
+    def stands_alone(self) -> Mask:
+        """The series whose forecast no leader, late publication or last outlier has a part in."""
+        led = np.hstack(
+            [self.leaders.indicator_delays, self.leaders.with_next_row(self.lead_lag)[1]]
+        )
+        on_time = self.candidates.history.leads[:, 0] == 1
+        return ~led.any(axis=1) & on_time & (self.candidates.repairs.jumps == 0)
 
 
 def _open_rows(history: History) -> History:
@@ -102,14 +120,23 @@ def _open_rows(history: History) -> History:
     return replace(history, levels=levels)
 
 
-def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fit:
-    """The stages from a chunk's history to its quantiles."""
+def without_effects(chunk: Chunk, setup: Setup, pooled: Pooled | None) -> Removed:
     open_rows = _open_rows(chunk.history) if setup.regressors.in_use else chunk.history
     known = chunk.known, setup.regressors, pooled.effects if pooled else None
-    removed = remove_effects(chunk.history, open_rows, count_units(chunk.history.levels), *known)
-    candidates = fit_candidates(removed.history, pooled.candidates if pooled else None, parts)
-    features = describe_candidates(candidates, pooled.records if pooled else None)
-    knots, weights = weigh(features, candidates, parts)
+    return remove_effects(chunk.history, open_rows, count_units(chunk.history.levels), *known)
+
+
+def described(history: History, parts: Parts, pooled: Pooled | None) -> tuple[Candidates, Features]:
+    """The stages from a history without effects to the network's inputs. Training runs them too."""
+    candidates = fit_candidates(history, pooled.candidates if pooled else None, parts)
+    return candidates, describe_candidates(candidates, pooled.records if pooled else None)
+
+
+def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fit:
+    """The stages from a chunk's history to its quantiles."""
+    removed = without_effects(chunk, setup, pooled)
+    candidates, features = described(removed.history, parts, pooled)
+    knots, weights, persistence = weigh(features, candidates, parts)
 
     leaders = follow_leaders(knots, candidates, chunk.indicators, parts.lead_lag)
     knots, linear = leaders.knots, leaders.linear
@@ -119,7 +146,7 @@ def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fi
     knots = with_jumps(knots, candidates.repairs.jumps, linear.lasting)
     measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
     found = candidates, leaders, lead_lag, removed, knots[:, :, MEDIAN], measured
-    return _Fit(removed.restored(knots), weights, *found)
+    return _Fit(removed.restored(knots), weights, persistence, *found)
 
 
 def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
@@ -135,16 +162,19 @@ def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Margina
     knots, support = _on_support(chunk, fit.knots)
     limits = (limit[:, None] for limit in (support.floors, support.ceilings, support.ticks))
     medians = on_support(knots[:, :, MEDIAN], *limits)
+    dynamics, common = learned_dynamics(
+        linear, fit.persistence, fit.stands_alone, fit.removed.common
+    )
     return Marginals(
         knots,
         support,
         fit.weights,
-        Dynamics(linear.sizes, linear.response, linear.carried),
+        dynamics,
         shocks.astype(np.float32),
         setup.window.edge(linear.shocks, linear.mixture, linear.responses, chunk.gaps),
         Findings(linear.power, linear.periods, outliers, repairs.jumps, delays),
         fit.removed.explained(fit.plain_medians, medians, support.closed),
-        fit.removed.common * linear.spreads,
+        common,
     )
 
 
@@ -182,8 +212,9 @@ def forecast_reference(setup: Setup, chunk: Chunk | None) -> tuple[list[Marginal
     alone = series == 1 or not parts.pooling
     fit = _fit(chunk, setup, parts if together else _apart(parts), Pooled() if alone else None)
 
-    shocks = fit.lead_lag.shocks if fit.lead_lag else fit.leaders.linear.shocks
-    calendar = ShockCalendar.of(shocks, history.ends, fit.candidates.regimes, setup.width, parts)
+    calendar = ShockCalendar.of(
+        fit.shocks, history.ends, fit.candidates.regimes, setup.width, parts
+    )
     lenders = Lenders.among(history.levels, fit.knots)
     across = fit.leaders.with_next_row(fit.lead_lag)
     marginals = _marginals(chunk, setup, fit, calendar.reference_rows())
@@ -196,5 +227,5 @@ def forecast_chunk(shared: Shared, chunk: Chunk) -> Marginals:
         return _borrowed(chunk, shared)
     pooled = Pooled() if chunk.role == "spreads" else shared.pooled
     fit = _fit(chunk, shared.setup, _apart(shared.setup.parts), pooled)
-    shocks = shared.shocks.rows(fit.leaders.linear.shocks, chunk.history.ends, chunk.series)
+    shocks = shared.shocks.rows(fit.shocks, chunk.history.ends, chunk.series)
     return _marginals(chunk, shared.setup, fit, shocks)

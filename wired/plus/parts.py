@@ -41,9 +41,8 @@ class Parts:
     # The experts and their weights
     left_out: tuple[ExpertFamily, ...] = ()  # these repeat the last value instead
     weighting: Literal["learned", "equal", "softmax"] = "learned"
-    widening: bool = True  # of long leads in short histories
-    bounded_tails: bool = True
     # The joint distribution
+    persistence: bool = True  # or else errors last as long as the linear combination's
     lead_lag: bool = True
     correlation_shrinkage: bool = True
     shock_completion: bool = True  # a young series' missing shocks are regressed on the others'

@@ -69,8 +69,8 @@ def _with_nowcast(marginals: Marginals, plan: Plan) -> tuple[Marginals, dict[int
 
 def _paths(marginals: Marginals, shared: Shared, plan: Plan, seed: int) -> RankedPaths:
     dynamics, rows = marginals.dynamics, marginals.shocks
-    # An error in an effect is the same at every step, like one in the level of a late series.
-    late, common = dynamics.carried, marginals.effect_errors
+    # An error in the level or in an effect lasts, like that of a late series' missing rows.
+    late, common = dynamics.carried, marginals.common_errors
     dynamics = replace(dynamics, carried=np.where(late > 0, np.hypot(late, common), common))
     if shared.cross_responses is not None:
         series = plan.reference.series

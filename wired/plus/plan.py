@@ -46,7 +46,7 @@ class Options:
     bounds: Any
     parts: Parts
     workers: Workers
-    gaps: str | None
+    gaps: str | None = None
 
 
 @dataclass(frozen=True)

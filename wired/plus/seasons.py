@@ -33,18 +33,21 @@ def lags_in_phase(leads: Ints, period: float, cycles: int) -> np.ndarray:
 
 
 def given_seasons(season: tuple[int, ...], rows: int) -> Seasons:
-    """The user's periods, without those that the longest series is too short for."""
+    """The user's periods, without those that the longest series has not gone beyond.
+
+    Under two cycles only the smoothing experts use a period, as they do one of the calendar.
+    """
     periods = sorted(set(season) - {1})
     if len(periods) > MOST_SEASONS:
         raise InputError(f"season must be one to three periods, or 1 for none, not {season}")
     for period in periods:
-        if 2 * period > rows:
+        if period >= rows:
             warn(
-                f"season {period} is left out: it needs {2 * period} rows, "
+                f"season {period} is left out: it needs {period + 1} rows, "
                 f"and the history has {rows}",
                 FitWarning,
             )
-    return Seasons.of(tuple(period for period in periods if 2 * period <= rows))
+    return Seasons.of(tuple(period for period in periods if period < rows))
 
 
 def calendar_seasons(cycles: dict[str, float], rows: int) -> Seasons:

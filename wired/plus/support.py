@@ -28,7 +28,7 @@ def count_units(levels: Floats) -> Floats:
     """The unit of counts that reach zero, whatever it is; 1 for other whole numbers; else 0."""
     lowest, highest = np.nanmin(levels, axis=1), np.nanmax(levels, axis=1)
     units = np.where(levels > 0, levels, np.inf).min(axis=1)
-    counts = levels / units[:, None]
+    counts = levels / np.maximum(units, highest / _LARGEST_COUNT / 2)[:, None]
     counted = ~(np.abs(counts - np.rint(counts)) > 1e-6).any(axis=1)
     counted &= (lowest == 0) & (highest > 0) & (highest <= _LARGEST_COUNT * units)
     whole = ~(np.abs(levels - np.rint(levels)) > 0).any(axis=1)

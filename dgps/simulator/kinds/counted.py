@@ -4,6 +4,7 @@ import numpy as np
 
 from dgps.simulator.canvas import Canvas
 from dgps.simulator.components import (
+    lockdown,
     season,
     shape,
     shifts,
@@ -37,8 +38,14 @@ def demand(c: Canvas, f: Frequency) -> Floats:
     log_rate += sometimes(
         c, 0.2, lambda: c.log_uniform(0.2, 0.8) * shifts(c, c.log_uniform(0.5, 3) / span)
     )
+    if c.rng.random() < 0.04:
+        log_rate += c.sign(0.75) * c.log_uniform(0.2, 2.5) * lockdown(c, f.year)
     rare = c.chance(0.5)
-    mean = np.where(rare, c.log_uniform(0.05, 2), c.log_uniform(2, 1000))
+    if c.rng.random() < 0.25:
+        # Parts become obsolete, and few come back.
+        age = np.maximum(c.time / c.rows - c.uniform(0, 1), 0)
+        log_rate -= rare * c.log_uniform(0.5, 8) * age
+    mean = np.where(rare, c.log_uniform(0.03, 2), c.log_uniform(2, 1000))
     rate: Floats = mean * np.exp(np.clip(log_rate * np.where(rare, 1, c.uniform(0.25, 1)), -9, 6))
     rate *= 1 - sometimes(
         c, 0.2, lambda: c.spells(c.log_uniform(0.5, 5) / span, c.log_uniform(1.5, span / 12 + 2))
@@ -49,6 +56,23 @@ def demand(c: Canvas, f: Frequency) -> Floats:
     counts = np.where(rare | c.chance(0.4), as_counts(c, rate), poisson)
     lumps = np.ceil(c.log_uniform(0.5, 30) * np.exp(c.uniform(0.2, 1) * c.noise()))
     return counts * np.where(rare & c.chance(0.25), lumps, 1)
+
+
+def steady(c: Canvas, f: Frequency) -> Floats:
+    """Counts of any rate that stays as it is, from a sale in the whole history to thousands."""
+    rare = c.rng.random() < 0.65
+    mean = c.log_uniform(0.4 / c.rows, 1.5) if rare else c.log_uniform(0.5, 3000)
+    rate = mean * np.ones(c.shape)
+    if f.seasons.short > 1 and c.rng.random() < 0.5:
+        rate *= np.exp(c.log_uniform(0.05, 0.5) * shape(c, f.seasons.short, c.uniform(0.3, 2.2)))
+    counts = as_counts(c, rate) if c.rng.random() < 0.4 else c.rng.poisson(rate).astype(float)
+    if rare:
+        # A rare sale seldom falls on the latest rows, so the network would see too few of those.
+        age = (c.log_uniform(1, 8) - 1).astype(int)
+        counts += c.chance(0.25) * (c.time == c.rows - 1 - age) * (mean * c.rows < 2.5)
+    if rare and c.rng.random() < 0.25:
+        counts *= np.ceil(c.log_uniform(0.5, 60) * np.exp(c.uniform(0.05, 0.6) * c.noise()))
+    return counts
 
 
 def outbreak(c: Canvas, f: Frequency) -> Floats:

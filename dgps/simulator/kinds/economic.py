@@ -6,6 +6,7 @@ from dgps.simulator.canvas import Canvas
 from dgps.simulator.components import (
     crises,
     cycle,
+    lockdown,
     season,
     shifts,
     shocks,
@@ -44,6 +45,8 @@ def economy(c: Canvas, f: Frequency) -> Floats:
     turns = c.events(hazard * (c.time >= c.rows - year - 1))
     growth = growth * c.hold(np.where(turns, 0.1 + 0.6 * c.noise(), 1.0), turns)
     unrest = c.hold(np.where(turns, np.exp(0.3 + 0.35 * c.noise()), 1.0), turns)
+    new_era = c.hold(c.noise(), c.time == c.rows) * (c.time >= c.rows)
+    growth = growth + c.uniform(0.1, 0.5) * new_era * np.minimum(15 * year / c.rows, 1)
     walk = c.recur(unrest * shocks(c, 10 * year), c.chance(0.5) * c.uniform(0, 0.5))
     changes = growth / year + c.chance(0.8) * c.log_uniform(0.1, 1.2) * walk / year**0.5
     level = c.recur(
@@ -72,6 +75,8 @@ def economy(c: Canvas, f: Frequency) -> Floats:
         0.15,
         lambda: c.log_uniform(2, 25) * size * crises(c, 0.08 / year, year * c.log_uniform(0.15, 2)),
     )
+    if c.rng.random() < 0.08:
+        level += c.sign(0.85) * c.log_uniform(2, 20) * size * lockdown(c, year)
     cycles = np.zeros((c.series, 1))
     if f.seasons.short > 1:
         cycles = sometimes(
@@ -119,3 +124,19 @@ def market(c: Canvas, f: Frequency) -> Floats:
     level = c.recur(moves, np.where(c.chance(0.15), np.exp(-1 / c.log_uniform(10, 400)), 1.0))
     prices = np.exp(np.clip(level * c.log_uniform(0.002, 0.04), -9, 9))
     return np.where(c.chance(0.8), prices, level + c.normal(50, 60))
+
+
+def rates(c: Canvas, f: Frequency) -> Floats:
+    """Interest rates and set prices: long pauses, runs of steps in one direction, and a floor."""
+    pace = c.log_uniform(0.3, 2) * np.clip(f.year, 3, 40)
+    pressure = c.reverting(pace, shocks(c))
+    moves = np.sign(pressure) * np.maximum(np.abs(pressure) - c.uniform(0, 1.2), 0)
+    stepped = c.chance(0.5)
+    moves = np.where(stepped, np.rint(moves * c.events(c.uniform(0.1, 1)) * c.uniform(1, 3)), moves)
+    policy = c.recur(moves, np.where(stepped, 1.0, np.exp(-1 / (pace * c.log_uniform(2, 20)))))
+    walk = c.recur(shocks(c), np.exp(-1 / c.log_uniform(1, 10 * pace)))
+    # A mean over each row's days spreads a move over two rows.
+    level = policy + c.chance(0.8) * c.log_uniform(0.02, 1.5) * walk
+    level = c.standardised(level + c.chance(0.6) * c.uniform(0.2, 0.6) * c.lagged(level, 1))
+    softness = c.log_uniform(0.01, 0.5)
+    return (softness * np.logaddexp(0, (level + c.uniform(0.3, 3.5)) / softness)).round(6)

@@ -22,10 +22,13 @@ def nature(c: Canvas, f: Frequency) -> Floats:
     day, kind = max(f.day, 0.25), c.uniform()
     year = shape(c, f.year, c.uniform(0, 0.9)) if f.year > 1 else np.zeros(c.shape)
     daily = shape(c, day, c.uniform(0, 0.4)) if day > 1 else np.zeros(c.shape)
-    air = weather(c, day) + c.log_uniform(0.02, 0.6) * c.noise()
+    air = weather(c, day) + c.log_uniform(0.005 if day > 4 else 0.02, 0.6) * c.noise()
     clear = c.reverting(day * c.log_uniform(0.3, 3))
     signal = c.log_uniform(0.2, 4) * year + air * np.exp(c.normal(0, 0.2) * year)
     signal += c.log_uniform(0.1, 2) * daily * (1 + c.uniform(0.1, 0.5) * clear)
+    # Air warms and cools smoothly, but not evenly.
+    gusts = c.reverting(c.log_uniform(0.3, day / 10 + 0.5), shocks(c, day + 3))
+    signal += (day > 1) * c.log_uniform(0.03, 0.5) * c.reverting(day * c.uniform(0.1, 0.5), gusts)
     wind = np.abs(
         c.standardised(air + c.log_uniform(0.1, 0.6) * (year + daily)) + c.uniform(1, 3)
     ) ** c.uniform(1, 2.2)

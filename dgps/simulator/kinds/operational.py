@@ -6,6 +6,9 @@ from dgps.simulator.canvas import Canvas
 from dgps.simulator.components import (
     by_day,
     days_off,
+    lockdown,
+    moving_mean,
+    regimes,
     season,
     shape,
     shifts,
@@ -82,6 +85,10 @@ def activity(c: Canvas, f: Frequency) -> Floats:
     else:
         off = c.sign(0.25) * 2 * days_off(c, 1, week) * (1 + 0.15 * c.reverting(200))
         daily = c.chance(0.7) * off + c.log_uniform(0.1, 1) * season(c, week, 1.8)
+    form = day if day > 1 else week
+    daily += sometimes(
+        c, 0.15, lambda: regimes(c, day) * (c.normal() + c.uniform(0.2, 1) * shape(c, form, 0.8))
+    )
     # The daily pattern can grow or shrink for good, as when equipment or habits change.
     changes = c.events(c.chance(0.35) * c.log_uniform(0.01, 0.1) / max(day, 4))
     signal += strength * daily * c.hold(np.exp(0.35 * c.noise()), changes)
@@ -111,7 +118,26 @@ def activity(c: Canvas, f: Frequency) -> Floats:
             * c.spells(c.log_uniform(0.003, 0.05) / day, day * c.log_uniform(0.3, 14) + 1)
         ),
     )
+    if day == 1 and c.rng.random() < 0.06:
+        signal += c.log_uniform(1, 6) * size * lockdown(c, f.year)
     return as_measured(c, signal, (0.08, 1.1))
+
+
+def routine(c: Canvas, f: Frequency) -> Floats:
+    """A strong pattern that repeats almost exactly, on a level that moves slowly."""
+    short, long = f.seasons.short, f.seasons.long
+    signal = shape(c, short, c.uniform(0, 1.3 if f.day > 1 else 2.2))
+    if f.day > 1:
+        rest = c.normal(-0.3, 0.5) - c.uniform(0, 0.8) * signal
+        signal = signal + sometimes(c, 0.4, lambda: rest * days_off(c, f.day, f.week))
+        signal += sometimes(c, 0.3, lambda: c.log_uniform(0.05, 0.6) * shape(c, long, 1.0))
+    unrest = c.log_uniform(0.005, 0.2)
+    slow = c.reverting(short * c.log_uniform(0.1, 3), c.reverting(short * c.log_uniform(0.3, 20)))
+    signal *= 1 + unrest * c.uniform(0, 1) * c.reverting(short * c.log_uniform(1, 30))
+    signal += unrest * c.log_uniform(0.1, 6) * c.standardised(slow)
+    signal += c.chance(0.6) * c.normal(0.3) * c.log_uniform(0.1, 3) * unrest * c.time / short
+    noise = c.reverting(c.log_uniform(0.1, short / 4 + 0.2), shocks(c))
+    return as_measured(c, signal + unrest * c.log_uniform(0.1, 1.5) * noise, (0.05, 0.6))
 
 
 def workload(c: Canvas, f: Frequency) -> Floats:
@@ -132,6 +158,11 @@ def workload(c: Canvas, f: Frequency) -> Floats:
     swings = np.clip(swings - swings[:, : c.rows].mean(axis=1, keepdims=True), -4, 3)
     keeps = np.exp(-1 / (c.chance(0.7) * day * c.log_uniform(0.02, 0.4) + 1e-3))
     load = c.recur(schedule * np.exp(swings) * (1 - keeps), keeps)
+    if c.rng.random() < 0.25:
+        # Monitors often report the mean of a trailing window, which a burst enters and leaves.
+        bursts = c.chance(0.6) * day * np.abs(spikes(c, c.log_uniform(0.02, 0.5) / day, 1))
+        window = round(max(day * c.rng.choice([0.25, 0.5, 1, 1]), 2))
+        load = moving_mean(c, load * (1 + c.log_uniform(0.2, 2) * bursts), window)
     load = np.maximum(load - c.chance(0.5) * c.uniform(0, 0.4), 0)
     load = np.minimum(load, np.where(c.chance(0.2), c.uniform(1, 3), np.inf))
     # Averages over finished jobs stand still while nothing finishes.

@@ -131,5 +131,5 @@ def test_sample_quantiles_match_numpy_and_skip_gaps():
 
 def test_past_values_are_taken_in_the_targets_phase():
     history = history_of(ROWS[:100] % 7, Seasons(7, 1, 7))
-    medians = value_quantiles(history)[0, :, 2:, MEDIAN] + history.levels[0, -1]
+    medians = value_quantiles(history, np.zeros(1))[0, :, 3:, MEDIAN] + history.levels[0, -1]
     assert (medians == ROWS[100:120, None] % 7).all()

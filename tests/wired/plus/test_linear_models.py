@@ -132,11 +132,11 @@ def test_the_prior_on_tails_does_not_widen_a_normal_random_walk():
 
 
 def test_a_short_history_is_less_sure_at_long_leads():
-    levels = 100 + np.random.default_rng(0).normal(5, 2, (12, 20)).cumsum(axis=0)
+    levels = 1000 + np.random.default_rng(0).normal(5, 2, (120, 20)).cumsum(axis=0)
 
-    def widths(parts):
-        table = wired.forecast(levels, 12, method=parts).quantiles([0.1, 0.9])
-        return (table["q0.9"] - table["q0.1"]).groupby(table["horizon"]).mean()
+    def growth(rows):
+        table = wired.forecast(levels[-rows:], 12).quantiles([0.1, 0.9])
+        widths = (table["q0.9"] - table["q0.1"]).groupby(table["horizon"]).mean()
+        return widths[12] / widths[1]
 
-    ratios = widths(Parts()) / widths(Parts(widening=False))
-    assert ratios[1] < 1.04 and ratios[12] > 1.15
+    assert growth(12) > 1.15 * growth(120)

@@ -61,8 +61,7 @@ def test_sparse_counts_stay_small_whole_and_mostly_zero() -> None:
     paths = draw(levels, 200)
     assert (paths == np.rint(paths)).all()
     assert paths.min() == 0
-    assert (paths > 2 * levels.max()).mean() < 0.01
-    assert paths.max() <= 10 * levels.max()
+    assert paths.max() <= 4 * levels.max()
     assert (paths == 0).mean() > 0.7
 
 
@@ -71,9 +70,7 @@ def test_one_spike_among_zeros_is_not_amplified(row: int) -> None:
     levels = np.zeros((400, 1))
     levels[row] = 50.0
     paths = draw(levels)
-    assert paths.min() == 0
-    # Near the end, the spike may be the start of something.
-    assert np.quantile(paths, 0.999 if row >= 0 else 0.8) <= 150
+    assert 0 == paths.min() <= paths.max() <= 150
     assert row == -1 or np.median(paths) == 0
 
 

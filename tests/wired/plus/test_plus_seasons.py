@@ -40,7 +40,7 @@ def test_a_long_season_keeps_enough_rows() -> None:
 
 
 def test_a_season_too_long_for_the_history_warns() -> None:
-    with pytest.warns(FitWarning, match="season 365 is left out: it needs 730 rows"):
+    with pytest.warns(FitWarning, match="season 365 is left out: it needs 366 rows"):
         assert forecast(seasonal(200, 7), season=(7, 365)).meta["seasons"] == [7]
 
 

@@ -14,15 +14,11 @@ from wired.plus.linear.combination import LinearCombination
 # The name that is shown, the view, and the smoothings of it.
 _SMOOTHED = (
     ("level", "plain", "last, quick, short, medium, long, mean"),
-    ("trend", "plain", "momentum, recent trend, slow trend, drift, half drift, steady drift"),
-    ("season", "steady", "last, quick, short, medium, long, slow trend, drift, half drift"),
-    (
-        "season",
-        "scaled",
-        "last, quick, short, medium, recent trend, slow trend, half drift, steady drift",
-    ),
-    ("season", "adapting", "last, short, medium, slow trend"),
-    ("panel's season", "panel", "last, quick, short, medium, half drift"),
+    ("trend", "plain", "momentum, recent trend, slow trend, drift, half drift"),
+    ("season", "steady", "last, short, medium, long, slow trend, half drift"),
+    ("season", "scaled", "last, quick, medium, recent trend, half drift, steady drift"),
+    ("season", "adapting", "last, medium"),
+    ("panel's season", "panel", "last, short, medium, half drift"),
     ("long season", "long", "last, short, long"),
     ("long season", "long scaled", "last, medium"),
     ("smooth cycle", "smooth", "last, short, long, mean"),

@@ -9,13 +9,11 @@ from wired.data.history import select
 from wired.plus.candidates import Candidates
 from wired.plus.experts import BANK
 from wired.plus.weighting.backtest import SLOTS, backtest
-from wired.plus.weighting.features.layout import PANELS
+from wired.plus.weighting.features.layout import LARGEST_FEATURE, PANELS
 from wired.plus.weighting.features.panel import PooledRecords, panel_features
 from wired.plus.weighting.features.steps import step_features
-from wired.plus.weighting.features.traits import series_traits
+from wired.plus.weighting.features.traits import last_columns, series_traits, stability
 
-# Features are cut off here, in units of the consensus' error.
-LARGEST_FEATURE = 300.0
 # Backtests are held for about this many forecasts at a time.
 _BACKTEST_VALUES = 2_500_000
 
@@ -38,13 +36,16 @@ def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) ->
     for part in (slice(first, first + size) for first in range(0, series, size)):
         history = select(recent, part)
         records = backtest(history, [select(expert, part) for expert in candidates.experts])
-        pieces.append(step_features(history, select(whole, part), records, linear.quantiles[part]))
+        past = history, select(whole, part), candidates.ticks[part]
+        pieces.append(step_features(*past, records, linear.quantiles[part]))
     by_step, centres, units = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
 
     traits = series_traits(recent, whole, linear, candidates.season_scores)
-    traits = np.column_stack([traits, 2 * np.clip(candidates.season_strengths, -1, 2)])
+    stable = stability(recent, candidates.ticks)
+    traits = np.column_stack([traits, stable, 2 * np.clip(candidates.season_strengths, -1, 2)])
     traits = np.broadcast_to(traits[:, None], (series, steps, traits.shape[1]))
-    panel, pooled = panel_features(by_step, recent, linear.shocks, pooled)
+    compared = np.column_stack([last_columns(linear.shocks, 2), stable])
+    panel, pooled = panel_features(by_step, recent, compared, pooled)
     by_step[..., PANELS], panel = np.split(panel, [PANELS.stop - PANELS.start], axis=2)
     values = np.concatenate([by_step, traits, panel], axis=2, dtype=np.float32)
     np.clip(values, -LARGEST_FEATURE, LARGEST_FEATURE, out=values)

@@ -8,7 +8,6 @@ from wired._types import Floats
 from wired.data.history import History
 from wired.plus.experts import BANK
 from wired.plus.weighting.features.layout import LAST_VALUE, MISSES, POOLED
-from wired.plus.weighting.features.traits import last_columns
 
 
 @dataclass(frozen=True)
@@ -19,22 +18,22 @@ class PooledRecords:
 
 
 def panel_features(
-    by_step: np.ndarray, history: History, shocks: Floats, pooled: PooledRecords | None
+    by_step: np.ndarray, history: History, traits: Floats, pooled: PooledRecords | None
 ) -> tuple[np.ndarray, PooledRecords]:
     """How the panel's mean records differ from each series' own, and how alike its series are.
 
-    A series counts by its number of values, and less if its leads are not the panel's.
+    The series x feature `traits` are averaged too. A series counts by its number of values, and
+    less if its leads are not the panel's.
     """
     gaps = history.leads[:, 0] / history.leads[:, 0].min()
     moving = history.ranges > 0
     credit = (np.minimum(history.seen.sum(axis=1), 200) ** 2 * moving + 1.0).astype(np.float32)
-    # Beside the records: the errors' quantiles, the change that is expected, and the last shocks.
-    latest = np.repeat(last_columns(shocks, 2)[:, None], by_step.shape[1], axis=1)
+    # Beside the records: the errors' quantiles, and the change that is expected.
     columns = [
         by_step[..., POOLED],
         by_step[..., MISSES][..., 2::3],
         by_step[..., LAST_VALUE, None],
-        latest,
+        np.repeat(traits[:, None], by_step.shape[1], axis=1),
     ]
     values = np.clip(np.concatenate(columns, axis=2, dtype=np.float32), -4, 4)
 
@@ -49,7 +48,10 @@ def panel_features(
     if pooled.mean is None:
         return np.zeros((*by_step.shape[:2], values.shape[2] + 3), np.float32), pooled
     relevance = (others / (others + credit))[:, None, None]
-    differences = (pooled.mean - values) * np.minimum(2 * relevance, 1)
+    # Of the traits, the panel's own are given, enlarged since their mean is far more precise.
+    is_trait = np.arange(values.shape[2]) >= values.shape[2] - traits.shape[1]
+    differences = np.where(is_trait, 3 * pooled.mean, pooled.mean - values)
+    differences *= np.minimum(2 * relevance, 1)
     extras = [
         np.broadcast_to(np.log1p(np.minimum(others / credit, 64))[:, None] / 2, by_step.shape[:2]),
         4 * pooled.scatter * relevance[..., 0],

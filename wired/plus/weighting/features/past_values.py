@@ -11,7 +11,11 @@ from wired.distributions.knots import KNOTS
 from wired.plus.seasons import lags_in_phase
 
 # The name in `fit.weights` of each sample of past values. See `value_quantiles`.
-SOURCES = ("recent values", "recent values", "values in phase", "values in phase")
+SOURCES = (*["recent values"] * 3, *["values in phase"] * 2)
+# The share of values above zero is measured over these many rows, and in the target's phase.
+OCCURRENCE_ROWS = (6, 15, 50, 200, 2_000)
+# Its multiples spread evenly over the unit interval.
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def sample_quantiles(samples: np.ndarray) -> np.ndarray:
@@ -40,17 +44,20 @@ def in_phase(
     return padded[np.arange(len(levels))[:, None, None], rows]
 
 
-def value_quantiles(history: History) -> Floats:
+def value_quantiles(history: History, ticks: Floats) -> Floats:
     """Series x step x source x knot, less the last level, in the order of `SOURCES`.
 
-    The sources are the latest rows, many more of them, the short season's phase, and the
-    neighbourhood of the phase in the week or the year.
+    The sources are the latest rows, more of them, all recent ones, the short season's phase, and
+    the neighbourhood of the phase in the week or the year. A count is spread over the values that
+    round to it, so that the quantiles tell how likely it is.
     """
-    levels = (history.levels - history.levels[:, -1:]).astype(np.float32)
+    spread = (np.arange(history.levels.shape[1])[::-1] * _GOLDEN_RATIO + 0.5) % 1 - 0.5
+    levels = (history.levels - history.levels[:, -1:] + ticks[:, None] * spread).astype(np.float32)
     seasons, leads = history.seasons, history.leads
     short, around = seasons.short, np.arange(-2, 3)
     latest = sample_quantiles(levels[:, -int(np.clip(2 * short, 12, 48)) :])
     many = sample_quantiles(levels[:, -int(max(60, 8 * short)) :])
+    every = sample_quantiles(levels[:, -seasons.recent_rows :])
     neighbours = around[1:-1] * round(short / 72)
     phase = sample_quantiles(in_phase(levels, leads, short, 12, np.unique(neighbours)))
     if short >= 24 and seasons.long > short:
@@ -60,6 +67,15 @@ def value_quantiles(history: History) -> Floats:
     else:
         period = max(seasons.smooth, short)
         wider = in_phase(levels, leads, period, 20, np.unique(around * round(period / 52)))
-    latest, many = (np.broadcast_to(q[:, None], phase.shape) for q in (latest, many))
-    quantiles = np.stack([latest, many, phase, sample_quantiles(wider)], axis=2)
+    latest, many, every = (np.broadcast_to(q[:, None], phase.shape) for q in (latest, many, every))
+    quantiles = np.stack([latest, many, every, phase, sample_quantiles(wider)], axis=2)
     return np.where(np.isnan(quantiles), many[:, :, None], quantiles)
+
+
+def occurrences(history: History) -> Floats:
+    """Series x step x share of the values that are above zero, as for intermittent demand."""
+    above, leads = np.where(history.seen, history.levels > 0, np.nan), history.leads
+    shares = np.column_stack([np.nanmean(above[:, -rows:], axis=1) for rows in OCCURRENCE_ROWS])
+    phase = in_phase(above, leads, history.seasons.short, 30, np.zeros(1, dtype=int))
+    in_its_phase = (np.nansum(phase, axis=2) + shares[:, -1:]) / ((phase >= 0).sum(axis=2) + 1)
+    return np.dstack([np.repeat(shares[:, None], leads.shape[1], axis=1), in_its_phase])

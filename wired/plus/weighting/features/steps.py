@@ -4,29 +4,17 @@ import numpy as np
 
 from wired._types import Floats
 from wired.data.history import History
-from wired.numerics.averages import carry_forward
 from wired.plus.weighting.backtest import LONG, PHASE, RECENT, Records
 from wired.plus.weighting.features.layout import PANELS
-from wired.plus.weighting.features.past_values import in_phase, sample_quantiles, value_quantiles
+from wired.plus.weighting.features.past_values import occurrences, sample_quantiles, value_quantiles
+from wired.plus.weighting.features.raw_history import raw_history
 
-# Past levels are averaged in blocks that double in length, and end this many rows back.
-_BLOCK_ENDS = 2 ** np.arange(3, 11)
-
-
-def _landmarks(history: History) -> Floats:
-    """Series x feature levels: the last eight, means of ever longer blocks, and the extremes."""
-    filled = carry_forward(history.levels)
-    ends = np.minimum(np.append(4, _BLOCK_ENDS), filled.shape[1])
-    totals = np.cumsum(filled[:, ::-1], axis=1)[:, ends - 1]
-    inside = history.lengths[:, None] > ends[:-1]
-    blocks = np.diff(totals) / np.maximum(np.diff(ends), 1)
-    blocks = np.where(inside, blocks, filled[:, :1])
-    latest = filled.take(np.arange(-8, 0) + filled.shape[1], axis=1, mode="clip")
-    return np.column_stack([latest, blocks, filled.min(axis=1), filled.max(axis=1)])
+# The unit of a count's features is larger by this share of a tick, so that a rare sale is in reach.
+_TICK_SHARE = 0.1
 
 
 def step_features(
-    history: History, whole: History, records: Records, linear_knots: Floats
+    history: History, whole: History, ticks: Floats, records: Records, linear_knots: Floats
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Series x step x feature, and the centre (less the last level) and unit of each."""
     leads, last, period = history.leads, history.levels[:, -1:], history.seasons.short
@@ -41,21 +29,16 @@ def step_features(
         + 0.02 * np.minimum(sizes[..., LONG].mean(2, keepdims=True), 1)
         + 1e-4
     )
+    tick = np.broadcast_to(ticks.astype(np.float32)[:, None, None], unit.shape)
+    unit = np.hypot(unit, _TICK_SHARE * tick)
     logs = np.log(sizes / unit[..., None] + 0.02)
     negative = history.negative[:, None]
     floor = np.broadcast_to(np.where(negative, -np.inf, -last)[:, None], centre.shape)
-    landmarks = _landmarks(history) - last
-    cycles = in_phase(history.levels - last, leads, period, 3, np.zeros(1, dtype=int))
-    levels = [
-        linear_knots - last[:, :, None],
-        value_quantiles(whole).reshape(*leads.shape, -1),
-        floor,
-        np.broadcast_to(landmarks[:, None], (*leads.shape, landmarks.shape[1])),
-        np.where(np.isnan(cycles), centre, cycles),
-    ]
+    values = value_quantiles(whole, ticks).reshape(*leads.shape, -1)
+    levels = [linear_knots - last[:, :, None], values, floor]
     growth = np.log((np.abs(last + centre[..., 0]) + 1) / (np.abs(last + records.usual) + 1))
     by_step = [
-        np.log(np.minimum(leads, 720)) / 2 - 1,
+        np.log(np.minimum(leads, 1000)) / 2 - 1,
         np.clip(np.log(leads / period), -6, 5) / 2,
         np.minimum(np.log(leads / records.tested), 3),
         np.clip(np.log(leads / history.lengths[:, None]), -6, 1) / 2 + 1,
@@ -74,6 +57,9 @@ def step_features(
         np.zeros((*leads.shape, PANELS.stop - PANELS.start), np.float32),
         np.nan_to_num(sample_quantiles(records.misses)) * stretch / unit,
         (np.concatenate(levels, axis=2, dtype=np.float32) - centre) / unit,
+        tick / unit,
+        np.sqrt(occurrences(history)),
+        raw_history(history, centre) / unit,
         np.nan_to_num(records.misses[..., :3]) / unit,
         np.stack(by_step, axis=2),
     ]

@@ -5,13 +5,44 @@ import numpy as np
 from wired._types import Floats
 from wired.data.history import History
 from wired.data.seasons import RECENT_ROWS
-from wired.numerics.averages import weighted_mean
+from wired.numerics.averages import TINY, WINSOR, running_mean, weighted_mean
 from wired.plus.linear.combination import LinearCombination
+
+# Of the fading means with which a level is compared.
+_DECAYS = (0.0, 0.7, 0.92, 0.985)
 
 
 def last_columns(values: np.ndarray, count: int) -> np.ndarray:
     """The last `count` columns, with zeros for those that are missing."""
     return np.nan_to_num(np.pad(values[:, -count:], ((0, 0), (max(count - values.shape[1], 0), 0))))
+
+
+def stability(history: History, ticks: Floats) -> Floats:
+    """Series x feature: evidence that the level moves, and the rates of counts.
+
+    Each is about normal for a stable series: the correlations of the level with fading means of the
+    earlier ones and with time, times the root of the rows. Mean absolute errors cannot show this
+    for rare counts, where a forecast of zero always looks best.
+    """
+    seen, rows = history.seen, history.levels.shape[1]
+    levels, counts = np.nan_to_num(history.levels), history.seen.sum(axis=1)
+
+    def centred(values: Floats) -> Floats:
+        return (values - weighted_mean(values, seen)[:, None]) * seen
+
+    limits = WINSOR * np.maximum(weighted_mean(np.abs(centred(levels)), seen), ticks)[:, None]
+    departures = centred(np.clip(centred(levels), -limits, limits))
+    start, ages = np.zeros(len(levels)), np.arange(rows)[::-1]
+    means = [running_mean(departures, seen, start, decay)[:, :-1] * seen for decay in _DECAYS]
+    times = [centred(np.exp(-ages * share / history.lengths[:, None])) for share in (0.1, 6.0)]
+    power = np.einsum("jt,jt->j", departures, departures) / counts
+    scores = [
+        np.einsum("jt,jt->j", departures, x) / np.sqrt(power * np.einsum("jt,jt->j", x, x) + TINY)
+        for x in (*means, *times)
+    ]
+    rates = [weighted_mean(levels[:, -n:], seen[:, -n:]) / (ticks + TINY) for n in (12, 60, rows)]
+    logs = [np.log(np.clip(rate, 0, 10) + 0.3 / counts) / 2 * (ticks > 0) for rate in rates]
+    return np.column_stack([*np.arcsinh(scores), *logs])
 
 
 def series_traits(

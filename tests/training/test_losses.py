@@ -1,0 +1,51 @@
+"""The losses score a forecast as users get it, and the true one does best."""
+
+import jax
+import numpy as np
+import pytest
+from scipy import stats
+
+from training.losses import above_threshold, example_losses, moments
+from training.sums import sum_variances
+from wired.distributions.knots import KNOT_SCORES, Knots
+from wired.plus.weighting.features.layout import FLOOR, TICK
+
+
+def features_of(floor, tick, examples=1):
+    features = np.zeros((examples, TICK.stop), np.float32)
+    features[:, FLOOR], features[:, TICK] = floor, tick
+    return features
+
+
+@pytest.mark.parametrize(("centre", "tick"), [(-1.5, 1.0), (2.0, 1.0), (-1.0, 0.0)])
+def test_the_mean_and_the_zeros_are_those_of_the_draws(centre, tick):
+    knots, features = centre + KNOT_SCORES[None], features_of(0, tick)
+    marginal = Knots(KNOT_SCORES, knots[0], 0.0, tick)
+    draws = marginal.ppf((np.arange(100_000) + 0.5) / 100_000)
+    assert moments(knots, features)[0][0] == pytest.approx(draws.mean(), rel=0.02)
+    assert above_threshold(knots, features)[0] == pytest.approx((draws > 0).mean(), rel=0.02)
+
+
+@pytest.mark.parametrize(("floor", "change"), [(-300, 0.2), (-300, -0.2), (1.5, 0.2), (1.5, -0.2)])
+def test_the_gradient_points_to_the_true_distribution(floor, change):
+    rng, features = np.random.default_rng(0), features_of(floor, 0, 2_000)
+    outcomes, shares = (
+        np.maximum(rng.normal(size=(2_000, 16)), floor - 1e-6),
+        rng.random((2_000, 1)),
+    )
+
+    def loss(shift):
+        return example_losses(
+            np.tile(KNOT_SCORES, (2_000, 1)) + shift, features, outcomes, shares
+        ).mean()
+
+    assert jax.grad(loss)(change) * change > 0
+
+
+def test_the_variance_of_a_sum_is_that_of_simulated_paths():
+    rng, response, common = np.random.default_rng(0), np.array([1, 0.6, -0.2, 0.3]), 0.5
+    loadings, lags = np.array([1.0, 2, 0, 3]), np.arange(4)
+    paths = np.tril(response[lags[:, None] - lags]) @ rng.normal(size=(4, 200_000))
+    paths = stats.zscore(paths, axis=1) + common * rng.normal(size=200_000)
+    found = sum_variances(response[None], np.array([[common]]), loadings[None, None])
+    assert found.item() == pytest.approx((loadings @ stats.zscore(paths, axis=1)).var(), rel=0.02)
