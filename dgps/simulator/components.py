@@ -110,7 +110,7 @@ def lockdown(canvas: Canvas, year: float) -> Floats:
 def moving_mean(canvas: Canvas, values: Floats, rows: int) -> Floats:
     totals = canvas.total(values)
     earlier = canvas.lagged(totals, rows) * (canvas.time >= rows)
-    return ((totals - earlier) / np.minimum(canvas.time + 1, rows)).round(9).astype(float)
+    return ((totals - earlier) / np.minimum(canvas.time + 1, rows)).round(9)
 
 
 def by_day(canvas: Canvas, day: float, memory: Amount) -> Floats:
@@ -123,7 +123,8 @@ def by_day(canvas: Canvas, day: float, memory: Amount) -> Floats:
 
 def regimes(canvas: Canvas, day: float) -> Floats:
     """0 or 1 for days or months at a time, as when a heating or a shift is on or off."""
-    return 1.0 * (by_day(canvas, day, canvas.log_uniform(5, 300)) > canvas.uniform(0, 1.2))
+    is_on = by_day(canvas, day, canvas.log_uniform(5, 300)) > canvas.uniform(0, 1.2)
+    return np.where(is_on, 1.0, 0)
 
 
 def weather(canvas: Canvas, day: float) -> Floats:
