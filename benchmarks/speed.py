@@ -130,7 +130,7 @@ def stores(file: Path | None) -> Rows:
 
 
 def wide() -> Rows:
-    for series, threads in ((1_000, 2), (1_000, 1), (30_000, 2)):
+    for series, threads in ((1_000, 2), (1_000, 1), (30_000, 1)):
         size = {"series": series, "rows": 1000, "threads": threads}
         yield size | _timed("daily", **size)
 

@@ -15,6 +15,8 @@ STORED_RUNS: dict[str, Settings] = {
 RUN_FOLDERS = {name: PAPER / name for name in STORED_RUNS} | {"paper": PAPER}
 # What `make bench` measured.
 SPEED = PAPER / "speed.json"
+# What `snakemake scaling` measured.
+SCALING = PAPER / "scaling.json"
 
 
 def stored_run(settings: Settings) -> str | None:

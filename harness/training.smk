@@ -1,6 +1,7 @@
 # WIRED+'s weights: simulate shards of examples, then train on them.
 
 from harness.training_shards import training_shards
+from training.recipe import SHIPPED
 
 
 rule examples:
@@ -28,3 +29,16 @@ rule train:
         runtime=120,
     shell:
         "{JOB} train - {plan.settings[seed]} {input} 2>&1 | tee {log}"
+
+
+rule scaling:
+    input:
+        lambda _: training_shards(plan.settings["seed"])[: SHIPPED.shards],
+    log:
+        "logs/scaling.log",
+    threads: 2
+    resources:
+        mem_mb=6000,
+        runtime=60,
+    shell:
+        "{JOB} scaling - {plan.settings[seed]} {input} 2>&1 | tee {log}"

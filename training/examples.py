@@ -29,7 +29,7 @@ from wired.structure.search import find_structure
 # Examples from one history. Leads of a long horizon differ more, so more of them are worth taking.
 FEWEST_LEADS, MOST_LEADS = 8, 20
 # The series of a wide panel repeat each other, so this many of them are enough.
-_MOST_SERIES = 20
+_MOST_SERIES = 12
 # Simulated days off are no country's, and no simulated series is the sum of others.
 _PARTS = Parts(calendar_search=False)
 Arrays = TypeVar("Arrays")
@@ -87,7 +87,8 @@ def describe_panel(panel: SimulatedPanel, steps: Ints, rng: Generator) -> Descri
     # A constant needs no network. An outlier in the last row and effects are added after it.
     kept = (candidates.scales > 0) & (candidates.repairs.jumps == 0)
     kept[list(removed.adjustments)] = False
-    kept &= rng.permutation(len(kept)) < _MOST_SERIES
+    if panel.related:
+        kept &= rng.permutation(len(kept)) < _MOST_SERIES
     outcomes = np.clip(outcomes, -LARGEST_FEATURE, LARGEST_FEATURE)
     return DescribedPanel(candidates, features, outcomes, kept)
 

@@ -31,7 +31,7 @@ _SOURCES = (
     *(f"wired/plus/{folder}/*.py" for folder in ("experts", "linear", "weighting/features")),
     *(f"wired/plus/{name}.py" for name in ("candidates", "gaps", "repairs", "seasons")),
     "wired/plus/weighting/backtest.py",
-    *(f"wired/data/{name}.py" for name in ("history", "seasons")),
+    *(f"wired/data/{name}.py" for name in ("history", "outliers", "seasons")),
     "wired/distributions/knots.py",
     *(f"wired/numerics/{name}.py" for name in ("averages", "regression")),
 )

@@ -1,6 +1,7 @@
 """Fit the network to examples with JAX."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -11,11 +12,18 @@ from optax.contrib import MuonDimensionNumbers
 
 from training.losses import example_losses
 from training.recipe import Recipe
+from wired.files import atomic_path
 from wired.plus.weighting.network import OUTPUTS, Array, run_network, squashed
 
 Parameters = dict[str, Array]
 
 _STANDARDISATION = ("means", "precisions")
+
+
+def standardisation(inputs: np.ndarray) -> Parameters:
+    """Of example x input values. An input that hardly varies is not blown up."""
+    found = inputs.mean(axis=0), 1 / np.hypot(inputs.std(axis=0), 0.3)
+    return dict(zip(_STANDARDISATION, found, strict=True))
 
 
 def initial_parameters(
@@ -29,8 +37,7 @@ def initial_parameters(
         return rng.normal(0, scale / np.sqrt(shape[-2]), shape)
 
     parameters = {
-        "means": inputs.mean(axis=0),
-        "precisions": 1 / np.hypot(inputs.std(axis=0), 0.3),
+        **standardisation(inputs),
         "input": matrix(1.0, inputs.shape[1], width),
         "input bias": np.zeros(width),
         "layers": matrix(0.5, depth, width, width),
@@ -60,8 +67,13 @@ def optimise(
     recipe: Recipe,
     rng: np.random.Generator,
     report: Callable[[int, Parameters], None],
+    checkpoint: Path | None = None,
 ) -> Parameters:
-    """Muon for the hidden layers and Adam for the rest. `report` is called four times."""
+    """Muon for the hidden layers and Adam for the rest.
+
+    After each quarter of the steps, `report` is called and the state is saved in `checkpoint`. A
+    run that finds that file goes on from it, with the result of an unbroken one.
+    """
     steps = recipe.steps
     schedule = optax.warmup_cosine_decay_schedule(0, recipe.learning_rate, steps // 50 + 1, steps)
     matrices = {"input": MuonDimensionNumbers(0, 1), "layers": MuonDimensionNumbers(1, 2)}
@@ -85,12 +97,24 @@ def optimise(
     state, order = optimiser.init(parameters), rng.permutation(len(features))
     # Dropout keeps the network from recognising a panel, whose examples have much in common.
     masks = rng.random((20_000, features.shape[1])) >= recipe.dropout
+    first = 0
+    if checkpoint and checkpoint.exists():
+        with np.load(checkpoint) as saved:
+            first, *leaves = saved.values()
+        parameters, state = jax.tree.unflatten(jax.tree.structure((parameters, state)), leaves)
     for done in range(1, steps + 1):
+        shares, masked = (
+            rng.random((recipe.batch, 1), np.float32),
+            rng.choice(len(masks), recipe.batch),
+        )
+        if done <= first:
+            continue
         batch = order.take(np.arange(recipe.batch) + done * recipe.batch, mode="wrap")
-        shares = rng.random((recipe.batch, 1), np.float32)
-        kept = masks[rng.integers(len(masks), size=recipe.batch)]
-        examples = features[batch], outcomes[batch], shares, kept
+        examples = features[batch], outcomes[batch], shares, masks[masked]
         parameters, state = compiled(parameters, state, *examples)
         if done % max(steps // 4, 1) == 0:
+            if checkpoint:
+                with atomic_path(checkpoint) as temporary:
+                    np.savez(temporary, done, *jax.tree.leaves((parameters, state)))
             report(done, parameters)
     return {name: np.asarray(value) for name, value in parameters.items()}

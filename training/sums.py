@@ -13,7 +13,8 @@ import optax
 from scipy.stats import norm
 
 from training.examples import PathExamples, joined
-from training.optimise import Parameters
+from training.losses import normal_scores
+from training.optimise import Parameters, standardisation
 from training.recipe import Recipe
 from wired._types import Floats
 from wired.distributions.knots import KNOT_SCORES, KNOTS
@@ -30,7 +31,7 @@ _WINDOWS = np.array([(0, 1), (0, 1), (0, 0.5), (0.5, 1), (0, 0.15), (0.85, 1)])
 # The changes from the step at each of these shares to the next are scored too. Sums alone cannot
 # tell an error that lasts from one that all steps share.
 _CHANGES = np.array([0, 0.4])
-_WIDTH, _BATCH, _LEARNING_RATE, _WEIGHT_DECAY = 48, 256, 4e-3, 0.3
+_WIDTH, _BATCH, _LEARNING_RATE, _WEIGHT_DECAY = 48, 256, 4e-3, 0.08
 
 
 @dataclass(frozen=True)
@@ -41,21 +42,15 @@ class Sums:
     responses: np.ndarray  # lag: the linear combination's
     loadings: np.ndarray  # window x step: the covariance of the outcome with its normal score
     noise: np.ndarray  # window: the variance of the sum that no dependence touches
-    squares: np.ndarray  # window: the mean square of the sums that came
-
-
-def _scores(knots: Floats, values: Floats) -> Floats:
-    """Step x value: normal scores under step x knot quantiles, within those of the outer knots."""
-    shares = (values[:, :, None] - knots[:, None, :-1]) / (np.diff(knots)[:, None] + 1e-6)
-    return KNOT_SCORES[0] + np.clip(shares, 0, 1) @ np.diff(KNOT_SCORES)
+    sizes: np.ndarray  # window: the root mean square of the sums that came
 
 
 def _of_series(examples: PathExamples, knots: Floats, rows: slice) -> Sums:
     features, knots = examples.features[rows].astype(np.float32), knots[rows]
     limits, units, steps = thresholds(features), examples.units[rows, None], len(knots)
-    edge = _scores(knots, limits)
+    edge = normal_scores(knots, limits, np)
     below, density = norm.cdf(edge), norm.pdf(edge)
-    scores = _scores(knots, examples.outcomes[rows])
+    scores = normal_scores(knots, examples.outcomes[rows], np)
     scores = np.where(examples.outcomes[rows] < limits, -density / below, scores)
     variances = (1 - below + density * (edge + density / below))[:, 0]
     slopes = units * np.maximum(knots, limits) @ (np.gradient(KNOTS) * KNOT_SCORES)
@@ -71,7 +66,7 @@ def _of_series(examples: PathExamples, knots: Floats, rows: slice) -> Sums:
         np.pad(responses[0], padding),
         np.pad(loadings, ((0, 0), padding)),
         loadings**2 @ (1 / variances - 1),
-        ((loadings / variances @ scores) ** 2).mean(axis=1),
+        np.sqrt(((loadings / variances @ scores) ** 2).mean(axis=1)),
     )
     return Sums(*(values[None].astype(np.float32) for values in found))
 
@@ -95,12 +90,15 @@ def sum_variances(response: Array, common: Array, loadings: Array) -> Array:
 
 
 def _deviance(response: Array, common: Array, sums: dict[str, Array]) -> Array:
+    """The mean of log s + r / s, for sums of standard deviation s and root mean square r.
+
+    Unlike the normal deviance, it lets no few wild series widen the intervals of all the others.
+    """
     variances = sum_variances(response, common, sums["loadings"]) + sums["noise"] + 0.01
-    return (jnp.log(variances) + sums["squares"] / variances).mean()
+    return (jnp.log(variances) / 2 + sums["sizes"] / jnp.sqrt(variances)).mean()
 
 
 def sum_loss(parameters: Parameters, sums: dict[str, Array]) -> Array:
-    """The normal deviance of the sums."""
     found = run_persistence(parameters, sums["inputs"], jnp)
     return _deviance(found.response(sums["responses"], jnp), found.common, sums)
 
@@ -112,10 +110,7 @@ def linear_sum_loss(sums: Sums) -> float:
 
 def fit_persistence(sums: Sums, recipe: Recipe, rng: np.random.Generator) -> Parameters:
     count, steps = sums.inputs.shape[1], recipe.persistence_steps
-    fixed = {
-        "persistence means": sums.inputs.mean(axis=0),
-        "persistence precisions": 1 / np.hypot(sums.inputs.std(axis=0), 0.3),
-    }
+    fixed = {f"persistence {name}": value for name, value in standardisation(sums.inputs).items()}
     parameters = {
         "persistence input": jnp.array(rng.normal(0, 0.5 / np.sqrt(count), (count, _WIDTH))),
         "persistence bias": jnp.zeros(_WIDTH),

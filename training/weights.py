@@ -32,12 +32,17 @@ def mean_loss(knots: np.ndarray, examples: Examples) -> float:
     return float(np.exp(np.log(losses + 0.1).mean()) - 0.1)
 
 
+def _single(parameters: Parameters) -> Parameters:
+    return {name: np.asarray(value, np.float32) for name, value in parameters.items()}
+
+
 def network_loss(parameters: Parameters, examples: Examples) -> float:
-    single = {name: np.asarray(value, np.float32) for name, value in parameters.items()}
-    return mean_loss(run_network(single, examples.features.astype(np.float32)).knots, examples)
+    return mean_loss(
+        run_network(_single(parameters), examples.features.astype(np.float32)).knots, examples
+    )
 
 
-def _read(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
+def read_shards(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
     """Features and outcomes, without holding the features twice."""
     outcomes = [np.load(file)["outcomes"] for file in files]
     ends = np.cumsum([len(part) for part in outcomes])
@@ -55,8 +60,9 @@ def with_persistence(
     parameters: Parameters, files: Sequence[Path], recipe: Recipe, seed: int
 ) -> tuple[Parameters, dict[str, float]]:
     """Also returns the losses on the first file, which is held out."""
-    single = {name: value.astype(np.float32) for name, value in parameters.items()}
-    held_out, *sums = (sums_of(PathExamples(**np.load(file)), single) for file in files)
+    held_out, *sums = (
+        sums_of(PathExamples(**np.load(file)), _single(parameters)) for file in files
+    )
     fitted = fit_persistence(joined(sums), recipe, np.random.default_rng([seed, 1]))
     losses = {
         "held_out_loss_of_sums": float(sum_loss(fitted, vars(held_out))),
@@ -65,11 +71,17 @@ def with_persistence(
     return parameters | _as_stored(fitted), losses
 
 
+def _digest(recipe: Recipe, seed: int) -> str:
+    """A checkpoint serves only the recipe, the seed and the code that wrote it."""
+    sources = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
+    return hashlib.sha256(repr((recipe, seed, sources)).encode()).hexdigest()[:16]
+
+
 def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination: Path) -> None:
     """The last `files` are the recipe's shards of paths. The record goes beside `destination`."""
     files, paths = files[: -recipe.path_shards], files[-recipe.path_shards :]
     start, held_out = time.perf_counter(), Examples(**np.load(files[0]))
-    features, outcomes = _read(files[1:])
+    features, outcomes = read_shards(files[1:])
     rng = np.random.default_rng(seed)
 
     def report(step: int, parameters: Parameters) -> None:
@@ -77,7 +89,8 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
         print(f"step {step} of {recipe.steps}: held-out loss {loss:.4f}", file=sys.stderr)
 
     initial = initial_parameters(rng, features, recipe)
-    trained = optimise(initial, features, outcomes, recipe, rng, report)
+    checkpoint = files[0].with_name(f"checkpoint-{_digest(recipe, seed)}.npz")
+    trained = optimise(initial, features, outcomes, recipe, rng, report, checkpoint)
     stored, sum_losses = with_persistence(_as_stored(trained), paths, recipe, seed)
     probe = simulate_examples(*PROBE)
     with replace_together([destination, destination.with_suffix(".json")]) as (weights, record):
@@ -99,3 +112,4 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
             "probe_features": feature_means(probe),
         }
         record.write_text(json.dumps(made, indent=1) + "\n", encoding="utf-8")
+    checkpoint.unlink()

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from dgps.simulator.canvas import Canvas
+from dgps.simulator.components import moving_mean
 from dgps.simulator.frequencies import FREQUENCIES, Frequency
 from dgps.simulator.kinds import KINDS
 from wired._types import Floats
@@ -32,6 +33,23 @@ class SimulatedPanel:
 def _pick(rng: Generator, shares: dict[str, float]) -> str:
     weights = np.array(list(shares.values()), dtype=float)
     return list(shares)[rng.choice(len(shares), p=weights / weights.sum())]
+
+
+def _combined(canvas: Canvas, levels: Floats, frequency: Frequency) -> Floats:
+    """A few panels have a second source of another kind, or are reported as trailing means."""
+    c, rng = canvas, canvas.rng
+
+    def spread(values: Floats) -> Floats:
+        return values[:, : c.rows].std(axis=1, keepdims=True) + 1e-9
+
+    if rng.random() < 0.07:
+        other = KINDS[_pick(rng, frequency.kinds)](c, frequency)
+        moves = (spread(other) > 1e-6) & (spread(levels) > 1e-6)
+        levels = levels + moves * c.log_uniform(0.2, 2) * spread(levels) / spread(other) * other
+    if rng.random() < 0.025:
+        window = rng.choice([round(frequency.seasons.short), int(rng.integers(2, 8))])
+        levels = moving_mean(c, levels, int(min(window, c.rows // 3)))
+    return levels
 
 
 def _recorded(canvas: Canvas, levels: Floats) -> Floats:
@@ -123,7 +141,9 @@ def simulate_panel(rng: Generator) -> SimulatedPanel:
         levels = KINDS[kind](canvas, frequency)
         levels = _with_trading_days(canvas, levels, dates) if trades else levels
         # Outages and stuck readings would leave no panel quite stable.
-        parts.append(levels if kind == "steady" else _recorded(canvas, levels))
+        parts.append(
+            levels if kind == "steady" else _recorded(canvas, _combined(canvas, levels, frequency))
+        )
     levels = np.vstack(parts)
     history = _with_gaps(rng, levels[:, :rows], rng.choice([0.0, 0.3, 0.8], p=[0.65, 0.2, 0.15]))
     ahead = np.tile(levels[:, rows:].reshape(series, futures, horizon), (1, FUTURES // futures, 1))

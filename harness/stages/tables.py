@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from harness.paper_folder import MANUSCRIPT_RUNS, PAPER, RUN_FOLDERS, SPEED
+from harness.paper_folder import MANUSCRIPT_RUNS, PAPER, RUN_FOLDERS, SCALING, SPEED
 from reports.doc_pages import PageWriter
 from reports.latex import macro_file
 from reports.macros import training_macros
@@ -30,7 +30,8 @@ def run(settings: dict[str, Any], threads: str) -> None:
     write_text(macros, PAPER / "tables" / "training_macros.tex")
 
     docs = PAPER.parent / "docs"
-    writer = PageWriter(docs / "results", runs, speed=_json(SPEED), training=training)
+    records = {"speed": _json(SPEED), "scaling": _json(SCALING), "training": training}
+    writer = PageWriter(docs / "results", runs, **records)
     for page in (PAPER.parent / "README.md", *docs.glob("*.md")):
         text = page.read_text(encoding="utf-8")
         if (filled := writer.filled(text)) != text:

@@ -12,7 +12,9 @@ import pytest
 from dgps.simulator.frequencies import FREQUENCIES
 from training.examples import simulate_examples, simulate_paths
 from training.fingerprint import ROOT, changed_constants, changed_features
+from training.optimise import initial_parameters, optimise
 from training.recipe import SHIPPED, Recipe
+from training.scaling import measure_scaling
 from training.weights import PROBE, network_loss, train_weights
 from wired.plus.weighting.network import WEIGHTS_FILE, load_parameters, run_network
 
@@ -46,6 +48,33 @@ def test_a_tiny_network_learns_and_records_how(probe, tmp_path, capsys):
     assert record["held_out_loss_of_sums"] < record["held_out_loss_of_the_stacks_sums"]
     stored = load_parameters(tmp_path / "tiny.npz")
     assert network_loss(stored, probe) == pytest.approx(losses[-1], rel=0.01)
+
+
+def test_an_interrupted_run_goes_on_from_its_checkpoint(probe, tmp_path):
+    recipe, steps = replace(TINY, steps=8), []
+
+    def run(report, checkpoint):
+        rng = np.random.default_rng(0)
+        start = initial_parameters(rng, probe.features, recipe)
+        return optimise(start, probe.features, probe.outcomes, recipe, rng, report, checkpoint)
+
+    def keep_halfway(step, _):
+        if step == 4:
+            shutil.copy(tmp_path / "whole.npz", tmp_path / "halfway.npz")
+
+    whole = run(keep_halfway, tmp_path / "whole.npz")
+    resumed = run(lambda step, _: steps.append(step), tmp_path / "halfway.npz")
+    assert steps == [6, 8]
+    np.testing.assert_allclose(resumed["input"], whole["input"], atol=1e-6)
+
+
+def test_each_trial_of_scaling_changes_one_size(probe, tmp_path, monkeypatch):
+    monkeypatch.setattr("training.scaling.optimise", lambda start, *_: start)
+    np.savez(tmp_path / "shard.npz", **vars(probe))
+    base, *others = measure_scaling([tmp_path / "shard.npz"] * 17, replace(TINY, shards=5), 0)
+    sizes = ("examples", "width", "seen")
+    ratios = [[trial[size] / base[size] for size in sizes] for trial in others]
+    assert ratios == [[f if j == k else 1 for j in range(3)] for f in (0.25, 4) for k in range(3)]
 
 
 def test_training_and_inference_compute_the_same_function(probe):
@@ -91,8 +120,8 @@ def test_a_changed_cap_or_share_or_feature_makes_the_weights_stale(
     monkeypatch.setitem(FREQUENCIES["yearly"].kinds, "machine", 0)
     assert any(name.startswith("yearly") for name in changed_constants(shipped))
     features = probe.features.copy()
-    features[:, -1] *= 0.9
-    assert changed_features(shipped, replace(probe, features=features)) == [features.shape[1] - 1]
+    features[:, -2] += 0.1
+    assert changed_features(shipped, replace(probe, features=features)) == [features.shape[1] - 2]
 
 
 def test_a_shard_depends_on_its_seed_and_number_alone():

@@ -1,10 +1,10 @@
 """The values that each series can take."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from wired._types import Floats, Ints, Mask
+from wired._types import Floats, Mask
 from wired.storage.kinds import stored
 
 
@@ -35,6 +35,3 @@ class Support:
     def unlimited(cls, last: Floats, horizon: int) -> "Support":
         endless, never = np.full(len(last), np.inf), np.zeros((len(last), horizon), dtype=bool)
         return cls(-endless, endless, np.zeros(len(last)), never[:, 0], last, never)
-
-    def select(self, series: Ints) -> "Support":
-        return Support(*(getattr(self, field.name)[series] for field in fields(self)))

@@ -15,7 +15,7 @@ def ranking(values: np.ndarray, tolerance: float = 1e-6) -> Ints:
 
     A run of values whose gaps are at most `tolerance` keeps the order that it has in `values`.
     """
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values, kind="quicksort")  # its order of ties is undone below
     ordered = np.take_along_axis(values, order, axis=-1)
     runs = (np.diff(ordered, prepend=ordered[..., :1]) > tolerance).cumsum(axis=-1)
     within_runs = np.argsort(runs * values.shape[-1] + order, kind="stable")

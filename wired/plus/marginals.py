@@ -26,10 +26,11 @@ from wired.plus.dependence.lead_lag import LeadLag, find_lead_lag, with_lead_lag
 from wired.plus.dependence.leaders import Leaders, follow_leaders
 from wired.plus.dependence.nowcast import RaggedEdge
 from wired.plus.dependence.resampling import ShockCalendar
+from wired.plus.jumps import lower_shares, with_jumps
 from wired.plus.linear.regimes import NARROW_PANEL, constant_regime
 from wired.plus.parts import Parts
 from wired.plus.plan import Chunk, Setup
-from wired.plus.repairs import blank_before_launch, with_jumps
+from wired.plus.repairs import blank_before_launch
 from wired.plus.support import closed_phases, count_units, find_support, knots_on_support
 from wired.plus.weighting.features import Features, describe_candidates
 from wired.plus.weighting.features.panel import PooledRecords
@@ -83,6 +84,7 @@ class Marginals:
     findings: Findings
     effects: np.ndarray  # of `SeriesEffects` objects
     common_errors: Floats  # step: the response to one shock that all steps share
+    jump_shares: Floats  # the `lower_shares` of an outlier in the last row
 
 
 class _Fit(NamedTuple):
@@ -92,6 +94,7 @@ class _Fit(NamedTuple):
     candidates: Candidates
     leaders: Leaders
     lead_lag: LeadLag | None
+    across: tuple[Floats | None, Ints]  # the responses to other series' shocks, and their delays
     removed: Removed
     plain_medians: Floats  # series x step: without the effects
     pooled: Pooled
@@ -104,10 +107,9 @@ class _Fit(NamedTuple):
 
     @property
     def stands_alone(self) -> Mask:
-        """The series whose forecast no leader, late publication or last outlier has a part in."""
-        led = np.hstack(
-            [self.leaders.indicator_delays, self.leaders.with_next_row(self.lead_lag)[1]]
-        )
+        """The series without a lead or a lag to others, a late publication or a last outlier."""
+        delays = self.across[1]
+        led = np.hstack([self.leaders.indicator_delays, delays, delays.T])
         on_time = self.candidates.history.leads[:, 0] == 1
         return ~led.any(axis=1) & on_time & (self.candidates.repairs.jumps == 0)
 
@@ -143,9 +145,11 @@ def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fi
     lead_lag = find_lead_lag(removed.history, linear.shocks) if parts.lead_lag else None
     if lead_lag is not None:
         knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
-    knots = with_jumps(knots, candidates.repairs.jumps, linear.lasting)
+    jumps = candidates.repairs.jumps
+    knots = with_jumps(knots, jumps, lower_shares(jumps, linear.lasting))
     measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
-    found = candidates, leaders, lead_lag, removed, knots[:, :, MEDIAN], measured
+    across = leaders.with_next_row(lead_lag)
+    found = candidates, leaders, lead_lag, across, removed, knots[:, :, MEDIAN], measured
     return _Fit(removed.restored(knots), weights, persistence, *found)
 
 
@@ -175,6 +179,7 @@ def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Margina
         Findings(linear.power, linear.periods, outliers, repairs.jumps, delays),
         fit.removed.explained(fit.plain_medians, medians, support.closed),
         common,
+        lower_shares(repairs.jumps, linear.lasting),
     )
 
 
@@ -192,6 +197,7 @@ def _borrowed(chunk: Chunk, shared: Shared) -> Marginals:
         Findings(np.ones(series), np.ones((series, 2), dtype=int), zeros, zeros * 0.0, delays),
         np.full(series, None),
         np.zeros((series, steps)),
+        np.zeros(series),
     )
 
 
@@ -216,9 +222,8 @@ def forecast_reference(setup: Setup, chunk: Chunk | None) -> tuple[list[Marginal
         fit.shocks, history.ends, fit.candidates.regimes, setup.width, parts
     )
     lenders = Lenders.among(history.levels, fit.knots)
-    across = fit.leaders.with_next_row(fit.lead_lag)
     marginals = _marginals(chunk, setup, fit, calendar.reference_rows())
-    return [marginals], Shared(setup, fit.pooled, calendar, lenders, *across)
+    return [marginals], Shared(setup, fit.pooled, calendar, lenders, *fit.across)
 
 
 def forecast_chunk(shared: Shared, chunk: Chunk) -> Marginals:

@@ -18,6 +18,7 @@ ExpertFamily = Literal[
     "smooth cycle",
     "past cycles",
     "analogues",
+    "autoregression",
 ]
 
 

@@ -13,13 +13,13 @@ import numpy as np
 
 from wired.data.history import gather
 from wired.data.panel import Panel
-from wired.distributions.knots import KNOT_SCORES
 from wired.effects.notices import check_future_drivers
 from wired.effects.table import effects_table
 from wired.forecasts.contents import Contents, Past
 from wired.numerics.blas import single_threaded_blas
 from wired.numerics.parallel import map_chunks
 from wired.plus.dependence.nowcast import nowcast
+from wired.plus.jumps import with_knots_at_jumps
 from wired.plus.marginals import Marginals, Shared, forecast_chunk, forecast_reference
 from wired.plus.plan import Options, Plan, plan_forecast
 from wired.plus.report import components, describe, expert_weights, warn_of_series
@@ -76,8 +76,7 @@ def _paths(marginals: Marginals, shared: Shared, plan: Plan, seed: int) -> Ranke
         series = plan.reference.series
         dynamics = dynamics.with_cross_responses(series, shared.cross_responses, rows[series])
     return RankedPaths(
-        KNOT_SCORES,
-        marginals.knots,
+        *with_knots_at_jumps(marginals.knots, marginals.jump_shares),
         replace(marginals.support, last=plan.panel.last_levels),
         plan.options.mode,
         shared.shocks.pool(rows),

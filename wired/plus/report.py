@@ -114,13 +114,14 @@ def warn_of_series(plan: Plan, marginals: Marginals, discontinued: Ints) -> None
     _warn(
         panel,
         np.setdiff1d(np.flatnonzero(gaps > usual_gap), discontinued),
-        "these series ended long before the others, so their forecasts bridge a long gap: {}. "
-        "Leave them out, or forecast each from its own end with align='ends' (--align ends)",
+        "these series ended long before the others, so their forecasts bridge a long gap and are "
+        "wide: {}. Leave them out, or forecast each from its own end with "
+        "align='ends' (--align ends)",
     )
     _warn(
         panel,
         np.setdiff1d(plan.short, discontinued),
-        f"with under {FEWEST_VALUES} values, these get only a rough forecast: {{}}",
+        f"these series have under {FEWEST_VALUES} values, so they get only a rough forecast: {{}}",
     )
     _warn(
         panel,

@@ -86,7 +86,8 @@ class EnsembleScenarios(Scenarios):
         last = np.atleast_2d(self.last)[: len(levels), None, series]
         if scale == "move" and np.isnan(last).any():
             raise InputError(
-                "the history has no whole period to measure a move from; use scale 'level'"
+                "scale 'move' measures changes from the last complete period, and the "
+                "history has no whole period; use scale 'level'"
             )
         return path_on_scale(levels, last, self.mode, scale)
 

@@ -85,7 +85,7 @@ class RankedPaths(Scenarios):
         return replace(
             self,
             knots=self.knots[series],
-            support=self.support.select(series),
+            support=select(self.support, series),
             pool=replace(self.pool, rows=self.pool.rows[series]),
             dynamics=select(self.dynamics, series),
         )

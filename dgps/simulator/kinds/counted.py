@@ -52,6 +52,10 @@ def demand(c: Canvas, f: Frequency) -> Floats:
     )
     rate *= 1 - sometimes(c, 0.15, lambda: np.minimum(c.total(c.events(1 / span)), 1))
     rate *= c.time >= c.chance(0.15) * c.uniform(0, 0.9) * c.rows
+    # Some items were launched, or came back into stock, only a few rows ago.
+    back = c.rows - np.rint(c.log_uniform(0.7, 14))
+    away = np.where(c.chance(0.5), c.rows, c.log_uniform(3, c.rows))
+    rate *= 1 - c.chance(0.14) * ~rare * (c.time < back) * (c.time >= back - away)
     poisson = c.rng.poisson(rate * np.exp(c.log_uniform(0.01, 0.3) * c.noise()))
     counts = np.where(rare | c.chance(0.4), as_counts(c, rate), poisson)
     lumps = np.ceil(c.log_uniform(0.5, 30) * np.exp(c.uniform(0.2, 1) * c.noise()))
@@ -60,7 +64,7 @@ def demand(c: Canvas, f: Frequency) -> Floats:
 
 def steady(c: Canvas, f: Frequency) -> Floats:
     """Counts of any rate that stays as it is, from a sale in the whole history to thousands."""
-    rare = c.rng.random() < 0.65
+    rare = c.rng.random() < 0.55
     mean = c.log_uniform(0.4 / c.rows, 1.5) if rare else c.log_uniform(0.5, 3000)
     rate = mean * np.ones(c.shape)
     if f.seasons.short > 1 and c.rng.random() < 0.5:

@@ -123,6 +123,19 @@ def activity(c: Canvas, f: Frequency) -> Floats:
     return as_measured(c, signal, (0.08, 1.1))
 
 
+def _working_year(c: Canvas, f: Frequency) -> Floats:
+    """Weekends, holidays and weeks of vacation, after which all is as it was before."""
+    off, days = days_off(c, 1, f.week), c.time + c.rng.integers(400)
+    vacation = np.zeros(len(days))
+    for _ in range(c.rng.integers(4)):
+        length, drift = np.exp(c.rng.uniform(1, 4)), c.rng.choice([0, 0, 0.03])
+        vacation += np.exp(
+            -(((days % (f.year * (1 - drift)) - c.rng.uniform(0, f.year)) / length * 2) ** 4)
+        )
+    at_work = (1 - off) * (1 - c.uniform(0.1, 0.6) * vacation.clip(max=1))
+    return c.sign(0.85) * (at_work - c.uniform(0, 0.15) * vacation)
+
+
 def routine(c: Canvas, f: Frequency) -> Floats:
     """A strong pattern that repeats almost exactly, on a level that moves slowly."""
     short, long = f.seasons.short, f.seasons.long
@@ -131,6 +144,9 @@ def routine(c: Canvas, f: Frequency) -> Floats:
         rest = c.normal(-0.3, 0.5) - c.uniform(0, 0.8) * signal
         signal = signal + sometimes(c, 0.4, lambda: rest * days_off(c, f.day, f.week))
         signal += sometimes(c, 0.3, lambda: c.log_uniform(0.05, 0.6) * shape(c, long, 1.0))
+    elif f.day == 1:
+        signal += sometimes(c, 0.8, lambda: _working_year(c, f) * c.log_uniform(2, 15))
+        signal /= signal[:, : c.rows].std(axis=1, keepdims=True) + 1e-9
     unrest = c.log_uniform(0.005, 0.2)
     slow = c.reverting(short * c.log_uniform(0.1, 3), c.reverting(short * c.log_uniform(0.3, 20)))
     signal *= 1 + unrest * c.uniform(0, 1) * c.reverting(short * c.log_uniform(1, 30))
@@ -158,10 +174,10 @@ def workload(c: Canvas, f: Frequency) -> Floats:
     swings = np.clip(swings - swings[:, : c.rows].mean(axis=1, keepdims=True), -4, 3)
     keeps = np.exp(-1 / (c.chance(0.7) * day * c.log_uniform(0.02, 0.4) + 1e-3))
     load = c.recur(schedule * np.exp(swings) * (1 - keeps), keeps)
-    if c.rng.random() < 0.25:
+    if c.rng.random() < 0.35:
         # Monitors often report the mean of a trailing window, which a burst enters and leaves.
         bursts = c.chance(0.6) * day * np.abs(spikes(c, c.log_uniform(0.02, 0.5) / day, 1))
-        window = round(max(day * c.rng.choice([0.25, 0.5, 1, 1]), 2))
+        window = round(max(day * min(c.rng.uniform(0.1, 1.4), 1), 2))
         load = moving_mean(c, load * (1 + c.log_uniform(0.2, 2) * bursts), window)
     load = np.maximum(load - c.chance(0.5) * c.uniform(0, 0.4), 0)
     load = np.minimum(load, np.where(c.chance(0.2), c.uniform(1, 3), np.inf))

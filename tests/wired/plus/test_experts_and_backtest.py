@@ -52,6 +52,8 @@ def best_miss(history, truth, name):
         ("smooth cycle", 4 * np.sin(2 * np.pi * (ROWS - 790) / 182.6), Seasons(7, 1, 182.6)),
         ("past cycles", PATTERN[ROWS % 7 + 7 * (ROWS > 760)], Seasons(7, 1, 1)),
         ("analogues", PATTERN[ROWS % 11], Seasons()),
+        ("autoregression", 3 * np.sin(ROWS / 2.7) + 2 * np.sin(ROWS / 1.3), Seasons()),
+        ("autoregression", 5 + PATTERN[ROWS % 12], Seasons(12, 1, 12)),
         ("stack", 0.1 * ROWS + PATTERN[ROWS % 12], Seasons(12, 1, 12)),
     ],
 )
@@ -85,10 +87,35 @@ def test_a_backtest_is_the_forecast_that_the_expert_would_have_made_then():
     later, earlier = (bank_of(history_of(x, seasons)) for x in (levels, levels[:-30]))
     for now, then in zip(later, earlier, strict=True):
         if now.names[0] in ("level", "trend", "past cycles", "analogues"):
-            backtested = now.predict(origins - 30, targets - 30) + levels[-1]
+            backtested, made = np.empty((2, len(now.names), *origins.shape), np.float32)
+            # The last slot is the real forecast, whose lead is the longest.
+            now.predict(origins - [30, 0], targets - [30, 0], backtested)
+            then.predict(origins, targets, made)
             np.testing.assert_allclose(
-                backtested, then.predict(origins, targets) + levels[-31], atol=1e-3
+                backtested[..., 0] + levels[-1], made[..., 0] + levels[-31], atol=1e-3
             )
+
+
+def test_an_autoregression_knows_what_leaves_a_trailing_sum():
+    sums = np.convolve(20 * NOISE, np.ones(9), "valid")
+    history = history_of(sums)
+    sizes = backtest(history, bank_of(history)).sizes[0, 2, :, LONG]
+    best = {name: sizes[np.array(BANK) == name].min() for name in ("autoregression", "level")}
+    # The three values that enter are unknown, and so are those that leave to a random walk.
+    assert np.sqrt(3 * 2 / np.pi) * 0.9 < best["autoregression"] < 0.87 * best["level"]
+
+
+def test_an_autoregression_of_the_changes_continues_a_drift_and_finds_nothing_in_a_walk():
+    history = history_of((20 * NOISE + 0.5).cumsum())
+    records = backtest(history, bank_of(history))
+    assert records.forecasts[0, -1, -1] == pytest.approx(0.4 * HORIZON, rel=0.25)
+    assert records.sizes[0, 0, -1, LONG] == pytest.approx(np.sqrt(2 / np.pi), rel=0.15)
+
+
+def test_an_autoregression_does_not_fit_noise_with_its_many_lags():
+    history = history_of(20 * NOISE.reshape(8, 100))
+    sizes = backtest(history, bank_of(history)).sizes[:, 0, :, LONG].mean(axis=0)
+    assert sizes[-2] > 0.93 * sizes[np.array(BANK) == "level"].min()
 
 
 def test_the_stacks_backtest_of_a_random_walk_grows_with_the_lead():
@@ -103,9 +130,8 @@ class Erring:
 
     names = ("by lead", "lately", "in one phase")
 
-    def predict(self, origins, targets):
-        errors = [targets - origins, (targets > -8) & (targets < 1), targets % 5 == 1]
-        return np.stack(errors, axis=2).astype(np.float32)
+    def predict(self, origins, targets, forecasts):
+        forecasts[:] = [targets - origins, (targets > -8) & (targets < 1), targets % 5 == 1]
 
 
 def test_records_are_by_lead_by_recency_and_by_phase():

@@ -127,8 +127,11 @@ def test_a_burst_raises_the_next_errors_only_briefly():
 def test_the_prior_on_tails_does_not_widen_a_normal_random_walk():
     steps = np.random.default_rng(0).standard_normal((150, 60))
     draws = wired.forecast(steps.cumsum(axis=0) - 100, 1).sample(2000)[0]
+    widths = np.diff(np.quantile(draws, [0.1, 0.9], axis=0), axis=0)
+    assert widths.mean() / steps.std() == pytest.approx(2.563, rel=0.02)
+    # This also counts the tails, which allow for a volatility that may change.
     sizes = np.abs(draws - draws.mean(axis=0)).mean()
-    assert sizes / np.abs(steps).mean() == pytest.approx(1, abs=0.02)
+    assert sizes / np.abs(steps).mean() == pytest.approx(1, abs=0.06)
 
 
 def test_a_short_history_is_less_sure_at_long_leads():

@@ -30,7 +30,7 @@ def test_the_mean_is_the_historys(rate, rows, series, frequency):
 def test_a_sum_over_a_quarter_is_about_as_wide_as_the_true_one(rate):
     fit = wired.forecast(counts(rate, 730, 24, "D"), 91)
     true = np.ptp(stats.poisson.ppf([0.1, 0.9], 91 * rate))
-    assert 0.9 < np.median(sum_widths(fit)) / true < 1.7
+    assert 0.9 < np.median(sum_widths(fit)) / true < 1.5
 
 
 def test_the_learned_persistence_narrows_the_sums_of_counts_but_not_of_walks():

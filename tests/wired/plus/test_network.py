@@ -1,5 +1,7 @@
 """The formulas around the networks, on inputs that are made by hand."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,14 +9,13 @@ from scipy import stats
 from wired.data.history import History
 from wired.data.seasons import Seasons
 from wired.distributions.knots import KNOT_SCORES, Knots
-from wired.plus.dependence.between_steps import with_normal_counts
-from wired.plus.weighting.features.layout import HIGHEST, LINEAR, OCCURRENCES, TICK
+from wired.plus.dependence.between_steps import learned_dynamics, with_normal_counts
+from wired.plus.weighting.features.layout import EXACT, HIGHEST, LINEAR, OCCURRENCES, TICK, VALUES
 from wired.plus.weighting.features.past_values import occurrences, value_quantiles
 from wired.plus.weighting.features.raw_history import raw_history
 from wired.plus.weighting.features.traits import stability
-from wired.plus.weighting.network import Output, _with_tails, _with_zeros
+from wired.plus.weighting.network import _with_tails, _with_zeros, load_parameters, run_network
 from wired.plus.weighting.persistence import Persistence
-from wired.plus.weighting.quantiles import with_exact_rules
 
 
 def history_of(levels, leads=(1,), period=1):
@@ -24,26 +25,27 @@ def history_of(levels, leads=(1,), period=1):
 
 
 def test_the_linear_model_stands_only_where_it_has_never_erred():
-    features = np.zeros((2, LINEAR.stop))
-    features[:, LINEAR] = KNOT_SCORES
-    output = Output(np.tile(KNOT_SCORES + 2, (2, 1)), np.ones((2, 1)), np.zeros((2, 2)))
-    guarded = with_exact_rules(output, features, np.array([True, False]))
-    np.testing.assert_array_equal(guarded.knots, [KNOT_SCORES, KNOT_SCORES + 2])
-    assert guarded.gates[:, 1].tolist() == [1, 0]
+    features = np.zeros((2, len(load_parameters()["means"])), np.float32)
+    features[:, LINEAR], features[:, HIGHEST], features[0, EXACT] = KNOT_SCORES + 2, 9, 1
+    output = run_network(load_parameters(), features)
+    assert output.knots[0] == pytest.approx(KNOT_SCORES + 2, abs=1e-5)
+    assert output.gates[0, 1] == 1 > output.gates[1, 1]
 
 
 @pytest.mark.parametrize(("share", "expected"), [(0.003, 0.003), (0.15, 0.15), (1.0, 0.5)])
 def test_a_rare_demand_occurs_as_often_as_it_has_whatever_the_knots(share, expected):
-    features = np.zeros((1, HIGHEST.stop))
+    features = np.zeros((1, HIGHEST.stop + 1))
     features[:, HIGHEST] = 5.0
     features[:, TICK], features[:, OCCURRENCES] = 1.0, np.sqrt(share)
-    knots = _with_zeros(0.5 + KNOT_SCORES[None], features, np.zeros((1, 7)), np)[0]
+    knots = _with_zeros(0.5 + KNOT_SCORES[None], features, np.array([[0.0, -9, *[0] * 7]]), np)[0]
     assert 1 - Knots(KNOT_SCORES, knots, 0.0, 1.0).cdf(0) == pytest.approx(expected, rel=0.03)
 
 
 def test_a_runaway_tail_is_bounded_and_the_body_left_alone():
     wild = np.where(np.abs(KNOT_SCORES) > 2, 100, 1) * KNOT_SCORES
-    knots, usual = _with_tails(np.array([wild, KNOT_SCORES]), np)
+    features = np.zeros((2, HIGHEST.stop))
+    features[:, HIGHEST] = 9
+    knots, usual = _with_tails(np.array([wild, KNOT_SCORES]), features, np)
     assert (knots[2:-2], usual) == (pytest.approx(KNOT_SCORES[2:-2]), pytest.approx(KNOT_SCORES))
     assert KNOT_SCORES[-1] < min(knots[-1], -knots[0]) <= np.abs(knots).max() < 5
 
@@ -88,3 +90,32 @@ def test_only_the_shocks_of_counts_become_normal_and_keep_their_order():
     assert (normal[1] == shocks[1]).all() and np.isnan(normal[0, :50]).all()
     assert abs(stats.skew(normal[0, 50:])) < 0.01
     assert stats.spearmanr(normal[0, 50:], shocks[0, 50:])[0] > 0.999
+
+
+def test_a_tail_keeps_to_the_range_of_the_history_unless_the_linear_one_is_wider():
+    features = np.zeros((2, HIGHEST.stop))
+    features[:, HIGHEST], features[1, LINEAR] = 2, 10 * KNOT_SCORES
+    bounded, free = _with_tails(np.tile(10 * KNOT_SCORES, (2, 1)), features, np)
+    assert np.diff(bounded)[[0, 1, -2, -1]] == pytest.approx(1)
+    assert free == pytest.approx(10 * KNOT_SCORES)
+
+
+def test_an_idle_series_may_resume_as_it_did_at_that_time_of_the_week():
+    features, knots = np.zeros((1, HIGHEST.stop + 1)), 5 + KNOT_SCORES[None]
+    features[:, HIGHEST], features[:, VALUES][:, -len(KNOT_SCORES) :] = 9, 4
+    resumed, idle = (
+        _with_zeros(knots, features, np.array([[0, k, *[0] * 7]]), np) for k in (9, -9)
+    )
+    assert resumed == pytest.approx(knots) and idle[0, -2] < 0
+
+
+def test_zero_means_nothing_to_a_series_that_can_be_negative():
+    assert (occurrences(history_of(np.resize([-3, 0, 0, 0], 200))) == 1).all()
+
+
+def test_errors_in_the_level_and_in_the_effects_add_up_to_one_that_all_steps_share():
+    ones, first = np.ones((2, 3)), np.tile([1.0, 0, 0], (2, 1))
+    linear = SimpleNamespace(response=first, sizes=2 * ones, spreads=2 * ones, carried=0 * ones)
+    persistence, revised = Persistence(1.0, 0.0, 0.0, 0.0, 0.3), np.array([True, False])
+    _, common = learned_dynamics(linear, persistence, revised, 0.4 * ones)
+    assert common == pytest.approx(np.array([[1.0] * 3, [0.8] * 3]))

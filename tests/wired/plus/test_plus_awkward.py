@@ -6,6 +6,8 @@ import pytest
 import wired
 from wired._types import Floats
 from wired.data.history import FEWEST_VALUES
+from wired.distributions.knots import KNOT_SCORES, Knots
+from wired.plus.jumps import with_knots_at_jumps
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the last value is far")
 
@@ -82,19 +84,35 @@ def test_a_huge_outlier_barely_matters(kind: str, outlier: float, row: int) -> N
     clean = draw(levels)
     levels[row, 0] = outlier
     paths = draw(levels)
-    np.testing.assert_allclose(widths(paths), widths(clean), rtol=0.35)
+    np.testing.assert_allclose(widths(paths), widths(clean), rtol=0.25)
     assert (np.abs(paths.mean(axis=1) - clean.mean(axis=1)) < 0.5 * widths(clean)).all()
 
 
 @pytest.mark.parametrize(("kind", "lasting"), [("walk", 0.75), ("noise", 0.25)])
-def test_an_outlier_in_the_last_row_may_last_or_pass(kind: str, lasting: float) -> None:
+@pytest.mark.parametrize("outlier", [1e6, -1e6])
+def test_an_outlier_in_the_last_row_may_last_or_pass(kind, lasting, outlier) -> None:
     levels = panel(kind)
-    levels[-1, 0] = 1e6
+    levels[-1, 0] = outlier
     paths = draw(levels)[:, :, 0]
-    stayed, returned = np.abs(paths - 1e6) < 30, np.abs(paths - levels[-2, 0]) < 30
-    # The quantiles between two knots join the two outcomes.
-    assert (stayed | returned).mean() > 0.85
-    assert stayed.mean() == pytest.approx(lasting, abs=0.1)
+    stayed, returned = np.abs(paths - outlier) < 30, np.abs(paths - levels[-2, 0]) < 30
+    assert (stayed | returned).all()
+    assert stayed.mean() == pytest.approx(lasting, abs=0.05)
+
+
+def test_the_knots_at_a_jump_change_no_other_series() -> None:
+    knots = np.random.default_rng(0).exponential(size=(3, 2, len(KNOT_SCORES))).cumsum(axis=2)
+    scores, finer = with_knots_at_jumps(knots, np.array([0.25, 0, 0.55]))
+    assert (np.diff(finer) >= 0).all() and len(scores) == len(KNOT_SCORES) + 4
+    levels = np.linspace(0.001, 0.999, 99)
+    before, after = Knots(KNOT_SCORES, knots[1, 0]), Knots(scores, finer[1, 0])
+    np.testing.assert_allclose(after.ppf(levels), before.ppf(levels))
+
+
+@pytest.mark.parametrize("before", [0, 40], ids=["launch", "stock-out"])
+def test_four_good_days_after_long_zeros_are_no_intermittent_demand(before) -> None:
+    sales = np.random.default_rng(1000).poisson(20, (100, 8))
+    sales[before:-4] = 0
+    assert np.median(draw(sales, 3), axis=1).mean() == pytest.approx(20, rel=0.3)
 
 
 def test_a_huge_step_is_the_new_level() -> None:
@@ -143,6 +161,8 @@ def assert_same_paths(found: Floats, expected: Floats) -> None:
 def test_units_do_not_matter(kind: str) -> None:
     levels, units = panel(kind), np.array([1e-12, 3.7, 1e12])
     assert_same_paths(draw(levels * units) / units, draw(levels))
+    scaled, plain = (wired.forecast(x).mean()["mean"] for x in (levels * units, levels))
+    np.testing.assert_allclose(scaled / units.repeat(6), plain, rtol=1e-6, atol=1e-5)
 
 
 @pytest.mark.parametrize("kind", ["noise", "seasonal"])

@@ -4,11 +4,13 @@ from wired._types import Floats
 from wired.data.history import History
 from wired.numerics.averages import carry_forward
 from wired.plus.experts.analogues import AnalogueExpert
+from wired.plus.experts.autoregression import AutoregressionExpert
 from wired.plus.experts.base import Expert
 from wired.plus.experts.linear import LinearExpert
 from wired.plus.experts.naive import NaiveExpert
 from wired.plus.experts.smoothing import SmoothingExpert, smoothings
 from wired.plus.experts.views import PooledSeason, seasonal_views
+from wired.plus.gaps import bridged
 from wired.plus.linear.combination import LinearCombination
 
 # The name that is shown, the view, and the smoothings of it.
@@ -34,6 +36,7 @@ BANK = (
     *LinearExpert.names,
     *(name for name, _, kinds in _SMOOTHED for _ in kinds.split(", ")),
     *AnalogueExpert.names,
+    *AutoregressionExpert.names,
 )
 
 
@@ -55,6 +58,8 @@ def fit_experts(
     )
     filled = carry_forward(recent.levels)
     analogues = AnalogueExpert(filled, recent.starts, history.seasons.short)
-    experts: list[Expert] = [LinearExpert(**vars(linear)), *smoothers, analogues]
+    without_gaps = bridged(recent, round(history.seasons.short))
+    autoregressions = AutoregressionExpert.fit(recent, without_gaps, views["long"].effect)
+    experts: list[Expert] = [LinearExpert(**vars(linear)), *smoothers, analogues, autoregressions]
     experts = [NaiveExpert(filled, e.names) if e.names[0] in left_out else e for e in experts]
     return experts, strengths, pooled

@@ -33,21 +33,19 @@ def _analogues(
     The second adds how far the origin lies from its own analogues. `shifts` is room to work in.
     """
     rows, count = filled.shape[1], len(lags)
-    weights, distances = np.zeros((rows, count)), np.zeros(count)
+    weights, distances, earlier = np.zeros((rows, count)), np.zeros(count), np.zeros(count)
     for j in range(len(filled)):
         y, start = filled[j], starts[j]
         for t in range(start, rows):
             for k in range(count):
+                earlier[k] = y[np.uintp(max(t - lags[k], 0))]
+            for k in range(count):
                 compared = t - lags[k] - start + 1
-                if compared <= 0:
-                    weights[t, k] = distances[k] = 0.0
-                    continue
-                distances[k] += max(gain, 1 / compared) * (
-                    abs(y[t] - y[t - lags[k]]) - distances[k]
-                )
+                share = 1 / max(compared, 1)
+                distances[k] += max(gain, share) * (abs(y[t] - earlier[k]) - distances[k])
                 # A distance from few rows is small by chance.
-                square = (distances[k] * (1 + 1 / (gain * compared)) + 1e-3) ** 2
-                weights[t, k] = 1 / (square * square)
+                square = (distances[k] * (1 + share * (1 / gain)) + 1e-3) ** 2
+                weights[t, k] = (compared > 0) / (square * square)
         for i in range(origins.shape[1]):
             shifted = 0
             for n in range(origins.shape[2]):
@@ -56,14 +54,16 @@ def _analogues(
                     shifted = lead
                     for k in range(count):
                         shifts[k] = (lead + lags[k] - 1) // lags[k] * lags[k]
-                total, later, earlier = 1e-100, 1e-100 * y[origin], 1e-100 * y[origin]
+                total, later, before = 1e-100, 1e-100 * y[origin], 1e-100 * y[origin]
                 for k in range(count):
-                    if origin - shifts[k] >= start:
-                        total += weights[origin, k]
-                        later += weights[origin, k] * y[origin + lead - shifts[k]]
-                        earlier += weights[origin, k] * y[origin - shifts[k]]
-                forecasts[j, i, 0, n] = later / total - y[rows - 1]
-                forecasts[j, i, 1, n] = (later - earlier) / total + y[origin] - y[rows - 1]
+                    source = origin - shifts[k]
+                    if source >= start:
+                        weight = weights[np.uintp(origin), k]
+                        total += weight
+                        later += weight * y[np.uintp(source + lead)]
+                        before += weight * y[np.uintp(source)]
+                forecasts[0, j, i, n] = later / total - y[rows - 1]
+                forecasts[1, j, i, n] = (later - before) / total + y[origin] - y[rows - 1]
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,9 @@ class AnalogueExpert:
     period: float
     names: ClassVar = ("analogues", "analogues")
 
-    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
+    def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
         cycles = np.arange(_ANALOGUES) + (1 if self.period >= 2 else 3)
         lags, gain = np.rint(cycles * self.period).astype(np.int64), 1 / max(self.period / 2, 8)
-        forecasts = np.empty((*origins.shape[:2], 2, origins.shape[2]), np.float32)
         _analogues(
             self.filled, self.starts, lags, np.zeros_like(lags), gain, origins, targets, forecasts
         )
-        return forecasts

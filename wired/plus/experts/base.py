@@ -17,8 +17,8 @@ class Expert(Protocol):
     def names(self) -> tuple[str, ...]:
         """For each setting, the name under which its weight is shown."""
 
-    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
-        """Series x step x setting x slot forecasts, less the last level, in single precision.
+    def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
+        """Fill `forecasts`, setting x series x step x slot, less the last level.
 
         `origins` and `targets` are series x step x slot rows, counted from the last as 0. The last
         slot is the real forecast, from origin 0. The others are backtests.

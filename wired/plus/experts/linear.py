@@ -19,7 +19,7 @@ _SHOWN = np.flatnonzero([name not in ("random walk", "drift") for name in MEMBER
 
 
 @kernel
-def _past_forecasts(
+def past_forecasts(
     values: Floats,
     errors: Floats,
     absorbed: Floats,
@@ -50,12 +50,14 @@ def _past_forecasts(
                 for k in range(members):
                     total = missed[k]
                     for back in range(summed, min(lead, t + 1)):
-                        total += responses[j, k, back] * absorbed[j, k, t - back]
+                        total += (
+                            responses[j, k, np.uintp(back)] * absorbed[j, k, np.uintp(t - back)]
+                        )
                     missed[k] = total
                     mixed -= mixture[j, k] * total
                 forecasts[j, i, 0, n] = mixed
                 for k in range(len(shown)):
-                    forecasts[j, i, 1 + k, n] = values[j, t] - missed[shown[k]]
+                    forecasts[j, i, 1 + k, n] = values[j, np.uintp(t)] - missed[np.uintp(shown[k])]
                 summed = max(lead, 1)
 
 
@@ -65,13 +67,12 @@ class LinearExpert(LinearCombination):
 
     names: ClassVar = ("stack", *("stack's members",) * len(_SHOWN))
 
-    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
+    def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
         values = np.empty((*origins.shape[:2], len(self.names), origins.shape[2]))
         record = self.values, self.errors, self.absorbed, self.responses, self.mixture, _SHOWN
-        _past_forecasts(*record, origins, targets, values)
+        past_forecasts(*record, origins, targets, values)
         values[:, :, 0, -1], values[:, :, 1:, -1] = 0.0, self.centres[:, _SHOWN].swapaxes(1, 2)
         last = self.to_levels(np.zeros((len(values), 1)))
-        forecasts = np.empty(values.shape, np.float32)
-        np.subtract(self.to_levels(values, out=values), last[:, :, None, None], out=forecasts)
-        forecasts[:, :, 0, -1] = self.quantiles[:, :, MEDIAN] - last
-        return forecasts
+        levels = self.to_levels(values, out=values).transpose(2, 0, 1, 3)
+        np.subtract(levels, last[:, :, None], out=forecasts)
+        forecasts[0, :, :, -1] = self.quantiles[:, :, MEDIAN] - last

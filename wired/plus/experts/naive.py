@@ -14,7 +14,6 @@ class NaiveExpert:
     filled: Floats  # series x row, without gaps
     names: tuple[str, ...]
 
-    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
-        levels = (self.filled - self.filled[:, -1:]).astype(np.float32)
-        at_origin = levels[np.arange(len(levels))[:, None, None], origins - 1]
-        return np.repeat(at_origin[:, :, None], len(self.names), axis=2)
+    def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
+        levels = self.filled - self.filled[:, -1:]
+        forecasts[:] = levels[np.arange(len(levels))[:, None, None], origins - 1]

@@ -43,61 +43,84 @@ def smoothings(period: float) -> dict[str, Smoothing]:
 
 
 @kernel
-def _smooth(
+def _smooth(adjusted: Floats, weights: Floats, gains: Floats, level: Floats, slope: Floats) -> None:
+    """Fill one series' row x setting states. With the adjusted value x_t and gains a and b of at
+    least 1 / (values so far):
+
+        l_t = l_{t-1} + s_{t-1} + a (x_t - l_{t-1} - s_{t-1})
+        s_t = s_{t-1} + b (l_t - l_{t-1} - s_{t-1})
+    """
+    values, latest = 0.0, -1
+    for t in range(len(adjusted)):
+        weight, span, before = weights[t], t - latest, np.uintp(max(t - 1, 0))
+        if weight:
+            values, latest = values + weight, t
+        first, second = 1 / max(values, weight + 1e-100), 1 / max(values - 1, 1.0)
+        # After a gap, the slope's error has added up over all of its rows.
+        learns = (values > 1.5) / span
+        for k in range(len(gains)):
+            rise = slope[before, k] if t else 0.0
+            expected = level[before, k] + rise if t else 0.0
+            step = weight * max(gains[k, 0], first) * (adjusted[t] - expected)
+            step = step if gains[k, 0] >= 0 else 0.0
+            level[t, k] = expected + step
+            slope[t, k] = rise + learns * max(gains[k, 1], second) * step if gains[k, 1] >= 0 else 0
+
+
+@kernel
+def _predict(
     levels: Floats,
     effect: Floats,
     ratio: Mask,
-    period: float,
+    lag: int,
+    lags: Ints,
     gains: Floats,
     growth: Floats,
     origins: Ints,
     targets: Ints,
     forecasts: np.ndarray,
 ) -> None:
-    """With the adjusted value x_t, gains a and b of at least 1 / (values so far):
+    """The forecast h rows after t is l_t + growth_h s_t, with the seasonal effect put back.
 
-        l_t = l_{t-1} + s_{t-1} + a (x_t - l_{t-1} - s_{t-1})
-        s_t = s_{t-1} + b (l_t - l_{t-1} - s_{t-1})
-
-    and the forecast h rows on is l_t + growth_h s_t, with the seasonal effect put back.
+    A past row's effect stands `lag` rows earlier, and a target's `lags[h]` rows earlier.
     """
     rows, (_, steps, slots), count = levels.shape[1], origins.shape, len(gains)
     level, slope = np.zeros((rows, count)), np.zeros((rows, count))
-    lag = int(period + 0.5)
+    adjusted, weights, times, plus = (
+        np.zeros(rows),
+        np.zeros(rows),
+        np.zeros(slots),
+        np.zeros(slots),
+    )
     for j in range(len(levels)):
-        values, start, latest = 0.0, -1, -1
+        y, season, start = levels[j], effect[j], 0
+        while np.isnan(y[start]):
+            start += 1
         for t in range(rows):
-            if start < 0 and not np.isnan(levels[j, t]):
-                start = t
-            known = start >= 0 and t - lag >= start and not np.isnan(levels[j, t])
-            x, weight, span = 0.0, 0.0, t - latest
-            if known:
-                factor = 1 + effect[j, t - lag]
-                x = levels[j, t] / factor if ratio[j] else levels[j, t] - effect[j, t - lag]
-                # A value that was divided by a small factor says little about the level.
-                weight = min(2 * factor, 1.0) if ratio[j] else 1.0
-                values, latest = values + weight, t
-            first, second = 1 / max(values, weight + 1e-100), 1 / max(values - 1, 1.0)
-            # After a gap, the slope's error has added up over all of its rows.
-            before, learns = max(t - 1, 0), (values > 1.5) / span
-            for k in range(count):
-                rise = slope[before, k] * (t > 0)
-                expected = level[before, k] * (t > 0) + rise
-                step = (gains[k, 0] >= 0) * weight * max(gains[k, 0], first) * (x - expected)
-                level[t, k] = expected + step
-                slope[t, k] = rise + (gains[k, 1] >= 0) * learns * max(gains[k, 1], second) * step
+            known, usual = (
+                t - lag >= start and not np.isnan(y[t]),
+                season[np.uintp(max(t - lag, 0))],
+            )
+            adjusted[t] = (y[t] / (1 + usual) if ratio[j] else y[t] - usual) if known else 0.0
+            # A value that was divided by a small factor says little about the level.
+            weights[t] = (min(2 * (1 + usual), 1.0) if ratio[j] else 1.0) if known else 0.0
+        _smooth(adjusted, weights, gains, level, slope)
         for i in range(steps):
+            origin, target = origins[j, i], targets[j, i]
+            # Unsigned positions spare the compiler its checks for negative ones.
             for n in range(slots):
-                origin, lead = origins[j, i, n] + rows - 1, targets[j, i, n] - origins[j, i, n]
-                source = origin + lead
-                if period:
-                    source = max(source - int(np.ceil(lead / period - 1e-9) * period + 0.5), start)
-                times, plus = 1.0, effect[j, source] - levels[j, rows - 1]
-                if ratio[j]:
-                    times, plus = 1 + effect[j, source], -levels[j, rows - 1]
-                for k in range(count):
-                    adjusted = level[origin, k] + growth[lead, k] * slope[origin, k]
-                    forecasts[j, i, k, n] = adjusted * times + plus
+                source = target[n] + rows - 1 - lags[np.uintp(target[n] - origin[n])]
+                usual = season[np.uintp(max(source, start))]
+                times[n] = 1 + usual if ratio[j] else 1.0
+                plus[n] = (0.0 if ratio[j] else usual) - y[rows - 1]
+            for k in range(count):
+                filled, trended = forecasts[k, j, i], gains[k, 1] >= 0
+                for n in range(slots):
+                    row = np.uintp(origin[n] + rows - 1)
+                    value = level[row, k]
+                    if trended:
+                        value += growth[np.uintp(target[n] - origin[n]), k] * slope[row, k]
+                    filled[n] = value * times[n] + plus[n]
 
 
 @dataclass(frozen=True)
@@ -116,14 +139,14 @@ class SmoothingExpert:
         names, settings = zip(*named, strict=True)
         return cls(levels, view.effect, view.ratio, float(view.period), settings, names)
 
-    def predict(self, origins: Ints, targets: Ints) -> np.ndarray:
+    def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
         level, slope, damping, share = np.array(self.settings).T
         memories = np.column_stack([level, slope])
         # A negative gain switches that part off.
         gains = np.where(memories > 0, 1 / np.maximum(memories, 1), -1.0)
-        fading = (1 - 1 / damping) ** np.arange((targets - origins).max() + 1)[:, None]
-        growth = share * (np.cumsum(fading, axis=0) - 1)
-        forecasts = np.empty((*origins.shape[:2], len(gains), origins.shape[2]), np.float32)
-        view = self.levels, self.effect, self.ratio, self.period
-        _smooth(*view, gains, growth, origins, targets, forecasts)
-        return forecasts
+        leads = np.arange(targets[..., -1].max() + 1)
+        growth = share * (np.cumsum((1 - 1 / damping) ** leads[:, None], axis=0) - 1)
+        cycles = np.ceil(leads / max(self.period, 1) - 1e-9)
+        lags = (cycles * self.period + 0.5).astype(np.int64)
+        view = self.levels, self.effect, self.ratio, int(self.period + 0.5), lags
+        _predict(*view, gains, growth, origins, targets, forecasts)

@@ -4,6 +4,8 @@ They are the additive models of Hyndman and others (2008), written for the chang
 They pay on series whose level, trend or season changes slowly.
 """
 
+from functools import partial
+
 import numpy as np
 
 from wired._types import Floats, Ints
@@ -40,6 +42,12 @@ _LEVEL, _SLOPE, _ARMA, _SIZE, _SHORT, _LONG, _RATE, _RATE2, _REACH, _ROWS, _PATH
 _STATE = _LOSS + _LANES
 # For each row, the lanes' data are their values, the precisions of their errors, and their weights.
 _PRECISION, _WEIGHT = _LANES, 2 * _LANES
+# What each lane's search keeps: its series, best loss, step, move, failures in a row, and trials.
+_SERIES, _BEST, _STEP, _MOVE, _FAILURES, _TRIALS = range(6)
+# A trial must lower the loss, which is like a negative log likelihood, by this much.
+_LEAST_GAIN = 0.05
+# A search starts with the first of these steps, and ends below the second.
+_STEPS = (0.25, 0.015)
 
 
 @kernel
@@ -133,13 +141,12 @@ def _search(
     Each lane follows the search of one series, and takes the next series when that ends.
     """
     data, s = np.zeros((series.shape[2] - starts.min(), 3 * _LANES)), np.zeros(_STATE)
-    # For each lane: its series, best loss, step, move, failures in a row, and trials.
-    searches, lanes, waiting = np.zeros((_LANES, 6)), 0, 0
+    searches, lanes, waiting = np.zeros((_LANES, _TRIALS + 1)), 0, 0
     while lanes or waiting < len(series):
         while lanes < _LANES and waiting < len(series):
             _load(series[waiting], starts[waiting], data, s, lanes)
-            for k in range(6):
-                searches[lanes, k] = waiting if k == 0 else np.inf if k == 1 else 0.0
+            for k in range(_TRIALS + 1):
+                searches[lanes, k] = waiting if k == _SERIES else np.inf if k == _BEST else 0.0
             for k in range(len(ranges)):
                 s[k * _LANES + lanes] = parameters[waiting, k]
             lanes, waiting = lanes + 1, waiting + 1
@@ -147,12 +154,12 @@ def _search(
         busy = (lanes + 7) // 8 * 8 if lanes > 1 else 1
         _smooth(data, s, busy, first, second, 0.0, data[:0])
         for lane in range(lanes - 1, -1, -1):
-            p = parameters[int(searches[lane, 0])]
+            p = parameters[int(searches[lane, _SERIES])]
             if not _next_trial(searches[lane], p, s[lane:], moves, ranges):
                 lanes -= 1
-                j = int(searches[lanes, 0])
+                j = int(searches[lanes, _SERIES])
                 _load(series[j], starts[j], data, s, lane)
-                for k in range(6):
+                for k in range(_TRIALS + 1):
                     searches[lane, k] = searches[lanes, k]
                 for k in range(len(ranges)):
                     s[k * _LANES + lane] = s[k * _LANES + lanes]
@@ -161,19 +168,20 @@ def _search(
 @kernel
 def _next_trial(search: Floats, p: Floats, s: Floats, moves: Floats, ranges: Floats) -> bool:
     """Judge the first lane's trial against the best `p`, and set up another unless it is done."""
-    loss, best, step, move, failures = s[_LOSS], search[1], search[2], int(search[3]), search[4]
+    loss, best, step = s[_LOSS], search[_BEST], search[_STEP]
+    move, failures = int(search[_MOVE]), search[_FAILURES]
     while True:
-        if loss < best - 0.01:
-            best, failures, step = loss, 0.0, step if step else 0.25
+        if loss < best - _LEAST_GAIN:
+            best, failures, step = loss, 0.0, step if step else _STEPS[0]
             for k in range(len(p)):
                 p[k] = s[k * _LANES]
         else:
             move, failures = (move + 1) % len(moves), failures + 1
             if failures == len(moves):
-                step, failures = step / 2.5, 0.0
-        search[1], search[2], search[3], search[4] = best, step, move, failures
-        search[5] += 1
-        if step < 0.01 or search[5] == 40 * len(moves):
+                step, failures = step / 3.5, 0.0
+        search[_BEST], search[_STEP], search[_MOVE], search[_FAILURES] = best, step, move, failures
+        search[_TRIALS] += 1
+        if step < _STEPS[1] or search[_TRIALS] == 40 * len(moves):
             return False
         moved, loss = False, np.inf
         for k in range(len(p)):
@@ -225,7 +233,11 @@ def _run(
 
 
 def _fit(
-    working: WorkingSeries, free: list[int], start: dict[int, float], seasons: tuple[int, ...]
+    working: WorkingSeries,
+    series: Floats,
+    free: list[int],
+    start: dict[int, float],
+    seasons: tuple[int, ...],
 ) -> Member:
     """Search the `free` parameters and those of the seasons; the rest stay at their start."""
     values, starts = working.values, working.starts
@@ -238,20 +250,20 @@ def _fit(
     moves = np.array([sign * direction for direction in directions for sign in (1, -1)])
     parameters = np.tile(_RANGES[:, 0], (len(values), 1))
     parameters[:, list(start)] = list(start.values())
-    precision = working.usable / (HUBER * working.spread)
-    series = np.stack(np.broadcast_arrays(values, precision, working.recency), axis=1)
     _search(series, starts, parameters, moves, _RANGES, first, second)
     errors, absorbed, ahead = _run(series, starts, parameters, (first, second), working.horizon)
     return Member(errors, absorbed, np.full(len(values), float(len(free))), *ahead)
 
 
 def smoothing_members(working: WorkingSeries) -> dict[str, Member]:
-    seasons = working.seasons
+    precision = working.usable / (HUBER * working.spread)
+    series = np.stack(np.broadcast_arrays(working.values, precision, working.recency), axis=1)
+    fit, seasons = partial(_fit, working, series), working.seasons
     members = {
-        "damped trend": _fit(working, [MA, TREND, DAMPING], {TREND: 0.1}, ()),
-        "robust ARIMA": _fit(working, [AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
+        "damped trend": fit([MA, TREND, DAMPING], {TREND: 0.1}, ()),
+        "robust ARIMA": fit([AR, MA, CLIP], {AR: 0.5, MA: 0.7, CLIP: 0.3}, seasons),
     }
     if seasons:
-        members["airline"] = _fit(working, [MA], {MA: 0.3}, seasons[:1])
-        members["seasonal ARIMA"] = _fit(working, [AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons)
+        members["airline"] = fit([MA], {MA: 0.3}, seasons[:1])
+        members["seasonal ARIMA"] = fit([AR, MA, TREND], {AR: 0.5, MA: 0.5}, seasons)
     return members

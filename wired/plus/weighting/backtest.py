@@ -98,26 +98,27 @@ def _summarise(
     work: np.ndarray,
     overall: np.ndarray,
     floors: np.ndarray,
+    forecasts: np.ndarray,
     actual: np.ndarray,
-    errors: np.ndarray,
     weights: np.ndarray,
     columns: np.ndarray,
     misses: np.ndarray,
 ) -> None:
-    """Turn each case's forecasts f in `errors`, expert x slot, into max(f, floor) - actual.
+    """Of `forecasts` f, expert x case x slot, whose errors are max(f, floor) - actual.
 
-    Fills `columns`, 6 x expert, with the three mean absolute errors, the mean error, the gain and
-    the consensus weight, and `misses` with the consensus' errors. Normalises `weights`.
-    `work` and `overall` are room for a value in each slot.
+    Fills each case's `columns`, 6 x expert, with the three mean absolute errors, the mean error,
+    the gain and the consensus weight, and `misses` with the consensus' errors. Normalises
+    `weights`. `work` and `overall` are room for a value in each slot.
     """
-    cases, experts, slots = errors.shape
+    experts, cases, slots = forecasts.shape
+    error = np.zeros((experts, slots), np.float32)
     for i in range(cases):
-        error, weight, summary, missed = errors[i], weights[i], columns[i], misses[i]
+        weight, summary, missed = weights[i], columns[i], misses[i]
         for n in range(slots):
             overall[n] = missed[n] = 0
         for k in range(experts):
             for n in range(slots):
-                error[k, n] = max(error[k, n], floors[i]) - actual[i, n]
+                error[k, n] = max(forecasts[k, i, n], floors[i]) - actual[i, n]
                 overall[n] += abs(error[k, n])
         typical, total = 0.0, 1e-30
         for n in range(slots):
@@ -168,18 +169,22 @@ def backtest(history: History, experts: list[Expert]) -> Records:
     # No expert forecasts a negative value for a series that never had one.
     floors = np.where(history.negative, -np.inf, -history.levels[:, -1])
     floors = np.repeat(floors.astype(np.float32), tested.shape[1])
-    errors = np.concatenate([expert.predict(origins, targets) for expert in experts], axis=2)
-    count = errors.shape[2]
-    columns, misses = np.empty((*tested.shape, 6, count), np.float32), np.empty_like(actual)
-    flat = [
-        x.reshape(tested.size, *x.shape[2:]) for x in (actual, errors, weights, columns, misses)
-    ]
-    work, overall = np.empty((2, SLOTS), np.float32)
-    _summarise(_TARGET_WINSOR, _CONSENSUS_POWER, work, overall, floors, *flat)
+    ends = np.cumsum([len(expert.names) for expert in experts])
+    forecasts = np.empty((ends[-1], *origins.shape), np.float32)
+    for expert, part in zip(experts, np.split(forecasts, ends[:-1]), strict=True):
+        expert.predict(origins, targets, part)
+    columns, misses = np.empty((*tested.shape, 6, ends[-1]), np.float32), np.empty_like(actual)
+    flat = [x.reshape(tested.size, *x.shape[2:]) for x in (actual, weights, columns, misses)]
+    by_case, (work, overall) = (
+        forecasts.reshape(ends[-1], -1, SLOTS),
+        np.empty((2, SLOTS), np.float32),
+    )
+    _summarise(_TARGET_WINSOR, _CONSENSUS_POWER, work, overall, floors, by_case, *flat)
+    ahead = np.maximum(by_case[:, :, -1].T, floors[:, None]).reshape(*tested.shape, -1)
     long = weights[:, :, LONG]
     counted = long > 0.1 * long.max(axis=2, keepdims=True)
     return Records(
-        forecasts=errors[..., -1].copy(),
+        forecasts=ahead,
         sizes=columns[:, :, :3].swapaxes(2, 3),
         biases=columns[:, :, _BIAS],
         gains=columns[:, :, _GAIN],

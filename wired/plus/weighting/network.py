@@ -15,12 +15,14 @@ import numpy as np
 from wired.distributions.knots import KNOT_SCORES, KNOTS, MEDIAN
 from wired.plus.experts import BANK
 from wired.plus.weighting.features.layout import (
+    EXACT,
     FLOOR,
     FORECASTS,
     HIGHEST,
     LARGEST_FEATURE,
     LINEAR,
     LOG_SIZES,
+    LOWEST,
     MISSES,
     OCCURRENCES,
     RAW,
@@ -34,7 +36,11 @@ from wired.plus.weighting.features.raw_history import RAW_VALUES
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 Array = Any  # of NumPy or of JAX
 
-_SHARES = OCCURRENCES.stop - OCCURRENCES.start
+# The shares of values above zero: that in the long season's phase, and the `OCCURRENCES`.
+_SHARES = 1 + OCCURRENCES.stop - OCCURRENCES.start
+_MASSES = np.diff(np.pad((KNOTS[1:] + KNOTS[:-1]) / 2, 1, constant_values=(0, 1))).astype(
+    np.float32
+)
 # The outputs: the experts' logits, slopes on their records, a shift, slopes on the raw history,
 # log scales, log gaps between knots, gates, and those for the probability of a zero.
 _SIZES = (len(BANK), RECORDS + 1, 1, RAW_VALUES, 4, len(KNOTS) - 1, 2 + len(SOURCES), _SHARES + 1)
@@ -44,6 +50,7 @@ _GAPS = np.diff(KNOT_SCORES * (1 + 0.04 * KNOT_SCORES**2)).astype(np.float32)
 _SCALE_PRIORS = np.array([-0.7, -1.2, -1.6, 0.0], np.float32)
 _SCALE_RATES = np.array([1, 1, 1, 0.2], np.float32)
 _GATE_PRIORS = np.array([2.0, 1.0, *[-1.0] * len(SOURCES)], np.float32)
+_ONLY_LINEAR = np.eye(len(_GATE_PRIORS), dtype=np.float32)[1]
 # Sums the gaps outward from the median.
 _OUTWARD = (
     np.tri(len(KNOTS), len(_GAPS), -1) - np.tri(len(KNOTS), len(_GAPS), -1)[MEDIAN]
@@ -82,12 +89,19 @@ def thresholds(features: Array) -> Array:
     return features[:, FLOOR] + features[:, TICK] / 2
 
 
-def _with_tails(knots: Array, xp: ModuleType) -> Array:
-    """The two outer gaps on each side are limited by those further in."""
-    gaps = xp.diff(knots)
-    ends = gaps[:, np.array([[2, 1, 0], [-3, -2, -1]])]
-    near = xp.minimum(ends[..., 1], _STEEPEST[0] * ends[..., 0])
-    far = near + xp.minimum(ends[..., 2], _STEEPEST[1] * near)
+def _with_tails(knots: Array, features: Array, xp: ModuleType) -> Array:
+    """The two outer gaps on each side are limited by those further in.
+
+    Nor do they exceed both half the history's range and the linear combination's own. A handful of
+    rows leaves the spread in such doubt that a rare draw would otherwise be absurd.
+    """
+    outer = np.array([[2, 1, 0], [-3, -2, -1]])
+    ranges = (features[:, HIGHEST] - features[:, LOWEST]) / 2 + 2 * features[:, TICK]
+    widest = xp.maximum(ranges[:, None], xp.diff(features[:, LINEAR])[:, outer[:, 1:]])
+    gaps = xp.diff(knots)[:, outer]
+    ends = xp.minimum(gaps[..., 1:], widest)
+    near = xp.minimum(ends[..., 0], _STEEPEST[0] * gaps[..., 0])
+    far = near + xp.minimum(ends[..., 1], _STEEPEST[1] * near)
     low = knots[:, 2:3] - xp.stack([far[:, 0], near[:, 0]], axis=1)
     high = knots[:, -3:-2] + xp.stack([near[:, 1], far[:, 1]], axis=1)
     return xp.concatenate([low, knots[:, 2:-2], high], axis=1)
@@ -103,13 +117,14 @@ def _with_zeros(knots: Array, features: Array, outputs: Array, xp: ModuleType) -
     error in the knots is a large one in a rare demand's mean.
     """
     past = _softmax(2 * outputs[:, 1:] + np.arange(_SHARES, dtype=np.float32) / 2, xp)
-    shares = features[:, OCCURRENCES] ** 2
-    past = (past * shares).sum(axis=1, keepdims=True)
+    shares, in_phase = features[:, OCCURRENCES] ** 2, features[:, VALUES][:, -len(KNOTS) :]
+    of_phase = xp.clip(10 * (in_phase - thresholds(features)), 0, 1) @ _MASSES[:, None]
+    past = (past * xp.concatenate([of_phase, shares], axis=1)).sum(axis=1, keepdims=True)
     above = xp.clip(past * xp.exp(xp.clip(outputs[:, :1], -5, 3)), 1e-5, 0.99)
     passed = (xp.log((1 - above) / above) - _LOG_ODDS[:-1]) / np.diff(_LOG_ODDS)
     edge = knots[:, :1] + (xp.clip(passed, 0, _REACHES) * xp.diff(knots)).sum(axis=1, keepdims=True)
     # The shift fades out for series that are above zero more often, or have been so of late.
-    rare = xp.clip(3 * (0.65 - xp.maximum(past, shares[:, 1:2])), 0, 1)
+    rare = xp.clip(3 * (0.65 - xp.maximum(past, shares[:, 2:3])), 0, 1) * (1 - features[:, EXACT])
     floor = features[:, FLOOR]
     largest = floor + _LARGEST_DEMAND * (features[:, HIGHEST] - floor)
     shifted = xp.minimum(knots + thresholds(features) - edge, largest)
@@ -126,7 +141,7 @@ def run_network(parameters: Mapping[str, Array], features: Array, xp: ModuleType
     Here f are the experts' forecasts, x the raw history and a constant, S the linear combination's
     quantiles, E those of the backtest errors and V those of past values. A prime takes out the
     median, and c is a free increasing shape. The weights w and gates g each sum to one, so q never
-    falls from knot to knot.
+    falls from knot to knot. Where the linear combination has never erred, q is S.
     """
     inputs = squashed(features)
     hidden = (inputs - parameters["means"]) * parameters["precisions"]
@@ -147,6 +162,8 @@ def run_network(parameters: Mapping[str, Array], features: Array, xp: ModuleType
     # Past values far from the consensus start with next to no weight.
     distances = xp.log1p((values * values).mean(axis=2) / 4)
     gates = _softmax(2 * gates + _GATE_PRIORS - xp.pad(distances, ((0, 0), (2, 0))), xp)
+    gates = xp.where(features[:, EXACT] > 0, _ONLY_LINEAR, gates)
+    scales = scales * (1 - features[:, EXACT])
     scales = xp.exp(xp.clip(scales * _SCALE_RATES + _SCALE_PRIORS, -9, 5))
     linear, misses = features[:, LINEAR], features[:, MISSES]
     linear_middle = linear[:, MEDIAN, None]
@@ -162,7 +179,9 @@ def run_network(parameters: Mapping[str, Array], features: Array, xp: ModuleType
     knots = (
         gates[:, :1] * blend + gates[:, 1:2] * linear + (gates[:, 2:, None] * values).sum(axis=1)
     )
-    return Output(_with_zeros(_with_tails(knots, xp), features, zeros, xp), weights, gates)
+    return Output(
+        _with_zeros(_with_tails(knots, features, xp), features, zeros, xp), weights, gates
+    )
 
 
 @cache

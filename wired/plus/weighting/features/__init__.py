@@ -42,12 +42,12 @@ def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) ->
 
     traits = series_traits(recent, whole, linear, candidates.season_scores)
     stable = stability(recent, candidates.ticks)
-    traits = np.column_stack([traits, stable, 2 * np.clip(candidates.season_strengths, -1, 2)])
+    traits = np.column_stack([stable, 2 * np.clip(candidates.season_strengths, -1, 2), traits])
     traits = np.broadcast_to(traits[:, None], (series, steps, traits.shape[1]))
     compared = np.column_stack([last_columns(linear.shocks, 2), stable])
     panel, pooled = panel_features(by_step, recent, compared, pooled)
     by_step[..., PANELS], panel = np.split(panel, [PANELS.stop - PANELS.start], axis=2)
-    values = np.concatenate([by_step, traits, panel], axis=2, dtype=np.float32)
+    values = np.concatenate([by_step, panel, traits], axis=2, dtype=np.float32)
     np.clip(values, -LARGEST_FEATURE, LARGEST_FEATURE, out=values)
     scales = candidates.scales[:, None]
     return Features(values, candidates.last[:, None] + scales * centres, scales * units, pooled)

@@ -25,4 +25,6 @@ OCCURRENCES = slice(TICK.stop, TICK.stop + len(OCCURRENCE_ROWS) + 1)
 RAW = slice(OCCURRENCES.stop, OCCURRENCES.stop + RAW_VALUES)
 HIGHEST = slice(RAW.start + LANDMARKS - 1, RAW.start + LANDMARKS)
 LOWEST = slice(HIGHEST.start - 1, HIGHEST.start)
+# One if the linear combination has never erred, as on a line.
+EXACT = slice(-1, None)
 LAST_VALUE = BANK.index("level")

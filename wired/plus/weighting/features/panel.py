@@ -33,9 +33,11 @@ def panel_features(
         by_step[..., POOLED],
         by_step[..., MISSES][..., 2::3],
         by_step[..., LAST_VALUE, None],
-        np.repeat(traits[:, None], by_step.shape[1], axis=1),
     ]
-    values = np.clip(np.concatenate(columns, axis=2, dtype=np.float32), -4, 4)
+    own = np.clip(np.concatenate(columns, axis=2), -4, 4)
+    # The panel's mean traits are enlarged, since they are far more precise than one series'.
+    enlarged = np.repeat(3 * np.clip(traits, -4, 4)[:, None], by_step.shape[1], axis=1)
+    values = np.concatenate([own, enlarged], axis=2, dtype=np.float32)
 
     if pooled is None:
         weights = (credit / gaps).astype(np.float32)
@@ -48,9 +50,7 @@ def panel_features(
     if pooled.mean is None:
         return np.zeros((*by_step.shape[:2], values.shape[2] + 3), np.float32), pooled
     relevance = (others / (others + credit))[:, None, None]
-    # Of the traits, the panel's own are given, enlarged since their mean is far more precise.
-    is_trait = np.arange(values.shape[2]) >= values.shape[2] - traits.shape[1]
-    differences = np.where(is_trait, 3 * pooled.mean, pooled.mean - values)
+    differences = pooled.mean - np.pad(own, ((0, 0), (0, 0), (0, traits.shape[1])))
     differences *= np.minimum(2 * relevance, 1)
     extras = [
         np.broadcast_to(np.log1p(np.minimum(others / credit, 64))[:, None] / 2, by_step.shape[:2]),

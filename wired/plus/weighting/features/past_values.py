@@ -13,7 +13,7 @@ from wired.plus.seasons import lags_in_phase
 # The name in `fit.weights` of each sample of past values. See `value_quantiles`.
 SOURCES = (*["recent values"] * 3, *["values in phase"] * 2)
 # The share of values above zero is measured over these many rows, and in the target's phase.
-OCCURRENCE_ROWS = (6, 15, 50, 200, 2_000)
+OCCURRENCE_ROWS = (3, 6, 15, 50, 200, 2_000)
 # Its multiples spread evenly over the unit interval.
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -31,17 +31,19 @@ def sample_quantiles(samples: np.ndarray) -> np.ndarray:
     return quantiles.reshape(*samples.shape[:-1], len(KNOTS))
 
 
+def values_at(levels: np.ndarray, rows: Ints) -> np.ndarray:
+    """At series x step x value `rows`, counted from the last as 0; NaN outside the history."""
+    padded = np.pad(levels, ((0, 0), (1, 1)), constant_values=np.nan)
+    places = np.clip(rows + levels.shape[1], 0, levels.shape[1] + 1)
+    return padded[np.arange(len(levels))[:, None, None], places]
+
+
 def in_phase(
     levels: np.ndarray, leads: Ints, period: float, cycles: int, offsets: Ints
 ) -> np.ndarray:
     """Series x step x value: those `offsets` from the target's phase in the latest cycles."""
-    back = lags_in_phase(leads, period, cycles)
-    rows = (
-        (leads[:, :, None] - np.rint(back).astype(int))[..., None] + offsets + levels.shape[1] - 1
-    )
-    padded = np.pad(levels, ((0, 0), (1, 1)), constant_values=np.nan)
-    rows = np.clip(rows.reshape(*leads.shape, -1) + 1, 0, levels.shape[1] + 1)
-    return padded[np.arange(len(levels))[:, None, None], rows]
+    rows = leads[:, :, None] - np.rint(lags_in_phase(leads, period, cycles)).astype(int)
+    return values_at(levels, (rows[..., None] + offsets).reshape(*leads.shape, -1))
 
 
 def value_quantiles(history: History, ticks: Floats) -> Floats:
@@ -74,7 +76,9 @@ def value_quantiles(history: History, ticks: Floats) -> Floats:
 
 def occurrences(history: History) -> Floats:
     """Series x step x share of the values that are above zero, as for intermittent demand."""
-    above, leads = np.where(history.seen, history.levels > 0, np.nan), history.leads
+    # Zero means nothing to a series that can be negative, so it counts as far above zero.
+    positive = (history.levels > 0) | history.negative[:, None]
+    above, leads = np.where(history.seen, positive, np.nan), history.leads
     shares = np.column_stack([np.nanmean(above[:, -rows:], axis=1) for rows in OCCURRENCE_ROWS])
     phase = in_phase(above, leads, history.seasons.short, 30, np.zeros(1, dtype=int))
     in_its_phase = (np.nansum(phase, axis=2) + shares[:, -1:]) / ((phase >= 0).sum(axis=2) + 1)

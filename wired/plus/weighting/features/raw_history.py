@@ -3,12 +3,15 @@
 It pays where no expert has the right filter, as for moving sums and very smooth series.
 """
 
+from functools import partial
+
 import numpy as np
 
 from wired._types import Floats, Ints
 from wired.data.history import History
 from wired.numerics.averages import carry_forward
 from wired.plus.seasons import lags_in_phase
+from wired.plus.weighting.features.past_values import values_at
 
 _LATEST_ROWS = 14
 # Past levels are averaged in blocks that double in length, and end this many rows back.
@@ -38,12 +41,7 @@ def raw_history(history: History, centres: np.ndarray) -> np.ndarray:
     target's in an earlier cycle. Where the history has no such rows, both are zero.
     """
     leads, seasons, levels = history.leads, history.seasons, history.levels - history.levels[:, -1:]
-    padded = np.pad(levels, ((0, 0), (1, 0)), constant_values=np.nan)
-
-    def at(rows: Ints) -> Floats:
-        places = np.clip(rows + levels.shape[1], 0, levels.shape[1])
-        return padded[np.arange(len(levels))[:, None, None], places]
-
+    at = partial(values_at, levels)
     periods = seasons.short, seasons.long if seasons.long > seasons.short else 8 * seasons.short
     lags = [lags_in_phase(leads, *pair) for pair in zip(periods, _CYCLES, strict=True)]
     back = np.rint(np.concatenate(lags, axis=2)).astype(int)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wired._types import Floats
+from wired._types import Floats, Mask
 from wired.data.history import History
 from wired.data.seasons import RECENT_ROWS
 from wired.numerics.averages import TINY, WINSOR, running_mean, weighted_mean
@@ -10,6 +10,8 @@ from wired.plus.linear.combination import LinearCombination
 
 # Of the fading means with which a level is compared.
 _DECAYS = (0.0, 0.7, 0.92, 0.985)
+# A series is fitted exactly if no error reaches this share of its typical change.
+_EXACT_FIT = 0.01
 
 
 def last_columns(values: np.ndarray, count: int) -> np.ndarray:
@@ -45,10 +47,24 @@ def stability(history: History, ticks: Floats) -> Floats:
     return np.column_stack([*np.arcsinh(scores), *logs])
 
 
+def _fitted_exactly(linear: LinearCombination) -> Mask:
+    errors = np.einsum("jk,jkt->jt", linear.mixture, linear.errors) * ~np.isnan(linear.shocks)
+    return np.abs(errors).max(axis=1) < _EXACT_FIT
+
+
+def _interruptions(history: History) -> Floats:
+    """The log odds that a zero follows a sale. They tell a stock-out from intermittent demand."""
+    levels = history.levels
+    sold = levels[:, :-1] > 0
+    ended, went_on = ((sold & then).sum(axis=1) for then in (levels[:, 1:] == 0, levels[:, 1:] > 0))
+    odds = np.log((ended + 0.5) / (went_on + 0.5))
+    return np.where(history.negative, -4, np.clip(odds, -4, 4)) / 2
+
+
 def series_traits(
     history: History, whole: History, linear: LinearCombination, scores: Floats
 ) -> Floats:
-    """Series x feature descriptions that have no unit."""
+    """Series x feature descriptions that have no unit. The last is the layout's `EXACT`."""
     levels, seen, seasons = history.levels, history.seen, history.seasons
     changes = np.diff(levels, axis=1)
     moved = ~np.isnan(changes)
@@ -77,6 +93,8 @@ def series_traits(
         *(share(changes < 0, moved, rows) - 1 for rows in (12, 200)),
         ~(changes < 0).any(axis=1),
         run_length(levels == 0),
+        run_length(levels != 0),
+        _interruptions(history),
         run_length(changes == 0),
         np.minimum(whole_numbers, 3) * (levels == 0).any(axis=1),
         *(2 * (steps[:, lag:] * steps[:, :-lag]).sum(axis=1) / power for lag in (1, 2, 3)),
@@ -92,5 +110,6 @@ def series_traits(
         ),
         *(weighted_mean(np.abs(shocks[:, -rows:]), usable[:, -rows:]) - 1 for rows in (6, 24)),
         np.log(np.abs(last_columns(changes, 8)).mean(axis=1) + 0.05),
+        _fitted_exactly(linear),
     ]
     return np.column_stack(columns)
