@@ -1,4 +1,4 @@
-"""Generated panels, through drivers, holidays, bounds, unequal ends, totals and conditions."""
+"""Generated panels, through every option of WIRED+, conditions, sums and saving."""
 
 import pickle
 
@@ -49,13 +49,17 @@ def test_every_promise_holds_at_once(kinds, rows, frequency, zone, own_drivers, 
     made = (KINDS[kind](rng, known["x"].to_numpy()[:rows]) for kind in kinds)
     data = pd.DataFrame(dict(zip("abc", made, strict=True)), dates[:rows], dtype=float)
     data.iloc[: gaps[0], 0], data.iloc[rows - gaps[1] :, 1] = np.nan, np.nan
-    drivers = known
+    drivers, indicators = (
+        known,
+        pd.DataFrame({"lead": np.roll(known["x"], -2)[:rows]}, dates[:rows]),
+    )
     if own_drivers:
         by_series = {name: known.assign(y=data[name]) for name in data}
         data, drivers = pd.concat(by_series, names=["unique_id", "ds"]).reset_index(), list(known)
     totals = {"ab": ["a", "b"], "net": {"ab": 1, "c": -1}}
     options = {"drivers": drivers, "holidays": "DE", "bounds": (0, None), "totals": totals}
-    fit = wired.forecast(data, HORIZON, **options)
+    fit = wired.forecast(data, HORIZON, signs={"x": 1}, indicators=indicators, **options)
+    assert (fit.effects.query("name == 'x'")["effect"] >= 0).all()
     least = fit.marginal("ab", 2).ppf(0.7)
     conditioned = pickle.loads(pickle.dumps(fit.given({"ab": {2: (least, None)}})))
 
@@ -71,4 +75,9 @@ def test_every_promise_holds_at_once(kinds, rows, frequency, zone, own_drivers, 
         assert (paths < medians - 1e-9).mean(axis=1).max() < 0.62
         assert (paths > medians + 1e-9).mean(axis=1).max() < 0.62
         assert forecast.marginal("net", 2).ppf(0.5) == medians[1, 0, 4]
+        np.testing.assert_allclose(
+            sums @ forecast.mean()["mean"].to_numpy().reshape(5, -1), 0, atol=1e-6
+        )
+        parts = forecast.components.groupby(["series", "horizon"], sort=False)["value"].sum()
+        np.testing.assert_allclose(parts, medians[:, 0].T.ravel(), atol=1e-8)
         assert str(forecast.dates.tz) == str(zone)

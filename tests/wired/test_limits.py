@@ -1,5 +1,8 @@
 """Requests that are small to state and would fill the memory."""
 
+import subprocess
+import sys
+
 import holidays
 import numpy as np
 import pandas as pd
@@ -57,3 +60,41 @@ def test_shared_drivers_count_for_each_series_and_step(monkeypatch):
 def test_more_windows_than_there_can_be_rows():
     with pytest.raises(wired.InputError, match="windows must be"):
         wired.cross_validate(panel(1), 1, windows=10**7)
+
+
+def test_too_many_indicators():
+    indicators = pd.DataFrame(np.ones((ROWS, 101)), DATES[:ROWS])
+    with pytest.raises(wired.InputError, match="indicators: 101"):
+        wired.forecast(panel(1), indicators=indicators)
+
+
+UNDER_A_CAP = """
+import resource, sys, zipfile
+import numpy as np, pandas as pd, wired
+
+with zipfile.ZipFile(sys.argv[1], "w") as archive:
+    for name in ("forecast.json", "arrays.bin", "sha256"):
+        archive.writestr(name, "{}")
+    archive.filelist[1].file_size = 5_000 * 2**20
+days = pd.date_range("2000", periods=2_001)
+data = pd.DataFrame(np.ones((2_001, 1_000)), days)
+indicators = pd.DataFrame(np.ones((2_001, 100))).add_prefix("i")
+indicators = indicators.assign(unique_id=np.arange(2_001) % 1_000, ds=days)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 2**29, resource.RLIM_INFINITY))
+for request in (
+    lambda: wired.forecast(data, indicators=indicators),
+    lambda: wired.load(sys.argv[1]),
+):
+    try:
+        request()
+    except wired.InputError as error:
+        print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+def test_large_indicators_and_saved_files_are_refused_within_half_a_gigabyte(tmp_path):
+    command = [sys.executable, "-c", UNDER_A_CAP, tmp_path / "large.wired"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.stdout.count("is above the limit") == 2, done.stdout + done.stderr

@@ -14,6 +14,7 @@ from wired.effects.calendar_patterns import find_patterns
 from wired.effects.closures import Closures, Flag, find_closures, outages
 from wired.effects.columns import SHARED, Columns, Source
 from wired.effects.driver_columns import DriverColumns
+from wired.effects.gross_errors import gross_errors
 from wired.effects.holiday_columns import HolidayColumns
 from wired.effects.holiday_dates import HolidayDays
 from wired.effects.known_rows import KnownRows
@@ -39,6 +40,7 @@ class Design:
     holidays: HolidayColumns | None
     closures: Closures
     outages: Mask  # row
+    errors: Mask  # row: the `gross_errors`
     novelties: dict[str, str]  # for a driver whose future is unlike its past, what to warn of
 
 
@@ -115,7 +117,14 @@ class Designer:
         closures = find_closures(levels, list(flags), marks, closing)
         closed = (closures.causes >= 0) & (levels == 0)
         is_out = outages(np.where(closed, np.nan, levels))
-        for left_out in (closed, is_out, unknown):
+        main = [
+            part.values[:rows, part.traits["main"]] for part in (*parts, own) if part is not None
+        ]
+        usable, errors = np.where(closed | is_out, np.nan, levels)[:rows], np.zeros_like(closed)
+        errors[:rows] = gross_errors(
+            usable, np.hstack([np.empty((rows, 0)), *main]), history.seasons.whole
+        )
+        for left_out in (closed, is_out, unknown, errors):
             if (~np.isnan(levels) & ~left_out).sum() >= FEWEST_VALUES:
                 levels[left_out] = np.nan
         baseline = self._baseline(history.seasons, rows, int(leads[-1]))
@@ -125,5 +134,14 @@ class Designer:
         candidates = Columns.joined([baseline.kept(np.zeros(len(baseline), dtype=bool)), *parts])
         problem = Problem(levels, rows, int(history.ends[j]), history.seasons, events)
         return Design(
-            problem, baseline, candidates, own, drivers, holidays, closures, is_out, novelties
+            problem,
+            baseline,
+            candidates,
+            own,
+            drivers,
+            holidays,
+            closures,
+            is_out,
+            errors,
+            novelties,
         )

@@ -98,9 +98,11 @@ class DriverShape:
         window, is_new = f"the last {rows:,} rows", self.is_new(future, whole)
         if self.categories:
             what = "a new category" if is_new else f"a category that is not in {window}"
-            return f"{what}, which has no effect of its own"
+            return f"{what}, so the series' history gives no effect for it"
         what = "its past range" if is_new else f"the range of {window}"
-        return f"values outside {what}, where its effect levels off and is less certain"
+        return (
+            f"values outside {what}, so its effect is extrapolated cautiously and is less certain"
+        )
 
     def columns(self, values: Floats, rows: int, period: int, most: int) -> DriverColumns:
         """At `most` so many, but for categories. `values` has `rows` past ones, then the future."""

@@ -96,7 +96,7 @@ def _unknown_years(calendar: HolidayCalendar, first: int, last: int) -> tuple[in
         covered = _as_ranges(tuple(sorted(calendar.years))) if calendar.years else "no year"
         message = (
             f"no holidays of {calendar.name} are known for {_as_ranges(unknown)}, as its calendar "
-            f"covers {covered}, so no effect of theirs is learned or applied there"
+            f"covers {covered}, so holidays are not modelled in those years"
         )
         warn(message, DataWarning)
     elif not calendar.holidays(first, last):
@@ -155,15 +155,6 @@ def event_days(events: Events, panel: Panel, grid: Grid) -> HolidayDays:
         message = f"no date of {list_names(unused)} in holidays lies in the history or the horizon"
         warn(message, DataWarning)
     return HolidayDays(proper, events=frozenset(events.listed), windows=windows, times=times)
-
-
-def holiday_days(panel: Panel, grid: Grid) -> HolidayDays:
-    """All holidays and events that the user gave, as far as they bear on the panel."""
-    events = panel.known.events
-    if events is None or panel.dates is None or grid.dates is None:
-        return HolidayDays()
-    calendars = [calendar_days(calendar, panel, grid) for calendar in events.calendars]
-    return HolidayDays.union([*calendars, event_days(events, panel, grid)])
 
 
 def names_by_date(holidays: HolidayDays, panel: Panel, grid: Grid) -> dict[str, str]:

@@ -48,7 +48,8 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
         rows[inside] = order[labels[order].get_indexer(grid.dates[inside], "nearest")]
         warn(
             f"the drivers skip {format_date(grid.dates[inside][0])}, as the history skips other "
-            "dates; each such step takes their nearest row",
+            f"dates, "
+            "so the drivers' nearest row is used for each such step",
             DataWarning,
         )
     return np.broadcast_to(rows.reshape(-1, horizon), (len(panel.names), horizon))

@@ -205,7 +205,8 @@ class Noise:
     ) -> "Noise":
         """The posterior mode, sought near `start` if there is one. `values` are NaN in gaps.
 
-        The variance of a change is taken to be at least `least`.
+        The variance of a change is taken to be at least `least`, which bounds the others too.
+        Those of a constant would otherwise fall until rounding breaks the filter.
         """
         seen = np.flatnonzero(~np.isnan(values))
         seen = seen[-round(max(FITTED_ROWS, _CYCLES * max(periods))) :]
@@ -219,6 +220,8 @@ class Noise:
         steps = np.array([0.6, 0.25] if start is None else [0.3, 0.12])
         room = noise._room(len(data[0]))
         _estimate(*data, noise.parameters, noise._diffuse, *room, prior, spreads, steps)
+        variances = noise.parameters[:_CYCLE_DECAY]
+        np.maximum(variances, np.log(_PRIOR_SHARES.min() * least), out=variances)
         return noise
 
     def filtered(self, values: Floats, extra: Floats, limits: Floats) -> "Filter":

@@ -27,7 +27,9 @@ def check_future_drivers(names: Sequence[str], reports: np.ndarray, known: Known
             )
         if missing.any():
             warn(
-                f"{gaps.describe(missing, names)}, where the forecast does not need it", DataWarning
+                f"{gaps.describe(missing, names)}. The forecast does not need it there, "
+                "so it is not affected",
+                DataWarning,
             )
 
 
@@ -41,13 +43,14 @@ def warn_of_effects(names: Sequence[str], reports: np.ndarray, regressors: Regre
                 affected.setdefault(novelty, []).append(name)
         for what, series in affected.items():
             warn(
-                f"in the horizon, driver {shape.name!r} has {what}: series {list_names(series)}",
+                f"in the horizon, driver {shape.name!r} has {what}. "
+                f"This affects the series {list_names(series)}",
                 DataWarning,
             )
     given = regressors.shapes or (regressors.holidays.every and not regressors.holidays.found)
     if given and (left := [name for name, report in named if report is None]):
         warn(
-            f"drivers and holidays need {FEWEST_VALUES} values, and were not used for "
+            f"drivers and holidays need {FEWEST_VALUES} values of a series, and were not used for "
             f"{list_names(left)}",
             FitWarning,
         )

@@ -1,7 +1,7 @@
 """Take the effects of drivers, holidays and the calendar out of a chunk of series.
 
-The experts forecast what is left, and the effects are then put back. docs/drivers.md describes
-the method.
+The experts forecast what is left, and the effects are then put back. docs/method-effects.md
+describes the method.
 """
 
 from dataclasses import dataclass, replace
@@ -119,7 +119,7 @@ def remove_effects(
             adjustments[j] = adjustment(fit, design, parts, history.leads[j], pooled.reach)
             needs, first = _needs(design, adjustments[j]), -design.problem.rows
             plain = without_effects(fit, informative.levels[j, first:])
-            adjusted = informative.seen[j, first:] & ~design.outages[:-first]
+            adjusted = informative.seen[j, first:] & ~(design.outages | design.errors)[:-first]
             levels[j, first:] = np.where(adjusted, plain, levels[j, first:])
             if needs:
                 # Older rows still hold the drivers' effects, which would then count twice.

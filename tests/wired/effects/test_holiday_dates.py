@@ -9,7 +9,7 @@ from wired.data.calendar.base import as_ticks
 from wired.data.events import as_events
 from wired.data.grid import place_on_grid
 from wired.data.panel import as_panel
-from wired.effects.holiday_dates import holiday_days
+from wired.effects.panel_holidays import PanelHolidays
 
 DAYS = pd.date_range("2023-01-01", "2023-10-01")
 HOURS = pd.date_range("2023-06-01", periods=200, freq="h", tz="Europe/Berlin")
@@ -17,7 +17,7 @@ HOURS = pd.date_range("2023-06-01", periods=200, freq="h", tz="Europe/Berlin")
 
 def laid(holidays, dates=DAYS):
     panel = as_panel(pd.Series(1.0, dates), holidays=holidays)
-    return holiday_days(panel, place_on_grid(panel, 14, "dates"))
+    return PanelHolidays.of(panel, place_on_grid(panel, 14, "dates"), np.arange(1), False).every
 
 
 def day(text):
