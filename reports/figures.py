@@ -13,7 +13,8 @@ from reports.table import SCORE_NAMES
 from scoring.inference import Estimate
 from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
 from wired.data.calendar import future_dates
-from wired.forecasts.fan_chart import PlainNumbers, fan_chart
+from wired.forecasts.chart_style import PlainNumbers
+from wired.forecasts.fan_chart import fan_chart
 
 STYLE = {
     "font.size": 8,

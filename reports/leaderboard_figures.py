@@ -11,7 +11,7 @@ from matplotlib.ticker import LogLocator
 from reports.figures import GREY, PALETTE, WIDTH, shortened
 from reports.leaderboard_tables import lead_ranges, tasks_run
 from scoring.leaderboard import Leaderboard
-from wired.forecasts.fan_chart import PlainNumbers
+from wired.forecasts.chart_style import PlainNumbers
 
 
 def _styles(board: Leaderboard) -> dict[str, dict[str, Any]]:

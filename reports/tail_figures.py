@@ -13,7 +13,7 @@ from reports.figures import BLUE, GREY, VERMILION, WIDTH, shortened
 from reports.tail_tables import ratio_text
 from scoring.leaderboard import Leaderboard
 from wired._types import Floats
-from wired.forecasts.fan_chart import PlainNumbers
+from wired.forecasts.chart_style import PlainNumbers
 
 _COLUMNS = 2
 _LINE_LENGTH, _MOST_LINES = 54, 4

@@ -71,7 +71,7 @@ def wired(
 
     For each series and horizon, eight experts forecast the next move. They are mixed with
     weights exp(-s / tau), where s is the CRPS that a backtest predicts, and a Gaussian or t
-    copula joins the mixtures. docs/library.md describes each control.
+    copula joins the mixtures. docs/method.md describes each control.
 
     Parameters
     ----------

@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 PANEL, MINE = "=a <b>{panel}</b> $(touch x) & 100%", "_my <u>walk</u>"
-DRIVER = "<i>$x_1</i> 5%"
+DRIVER, INDICATOR = "<i>$x_1</i> 5%", "=<s>#y_2</s> & $"
 TASKS = f"""
 tasks:
   - {{name: '{PANEL}', data: wide.csv, drivers: ['{DRIVER}'],
-     horizon: 3, windows: 3, step: 2, season: 4}}
+     indicators: ['{INDICATOR}'], horizon: 3, windows: 3, step: 2, season: 4}}
   - {{name: ragged, data: long.csv.gz, horizon: 2, align: ends}}
 """
 FORECASTER = """
@@ -46,7 +46,8 @@ def bench(folder, *config):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory, walks):
     folder = tmp_path_factory.mktemp("tasks")
-    walks(30).rename(columns={"s2": DRIVER}).to_csv(folder / "wide.csv", index=False)
+    wide = walks(30).rename(columns={"s2": DRIVER}).assign(**{INDICATOR: np.sin(np.arange(30))})
+    wide.to_csv(folder / "wide.csv", index=False)
     ragged = walks(12).mask(np.arange(12)[:, None] >= [12, 9, 5]).rename_axis("ds").reset_index()
     long = ragged.melt("ds", var_name="unique_id", value_name="y").dropna()
     long.to_csv(folder / "long.csv.gz", index=False)
@@ -90,9 +91,10 @@ def test_only_series_of_the_same_dates_have_joint_scores(board):
 
 def test_names_stay_text(folder, run):
     page = (run[1] / "report.html").read_text()
-    assert not any(tag in page for tag in ("<b>{", "<u>", "<i>$"))
-    assert all(name in html.unescape(page) for name in (PANEL, MINE, DRIVER))
+    assert not any(tag in page for tag in ("<b>{", "<u>", "<i>$", "<s>"))
+    assert all(name in html.unescape(page) for name in (PANEL, MINE, DRIVER, INDICATOR))
     assert not list(folder.rglob("x"))
+    assert not any("#y_2" in file.read_text() for file in run[1].glob("tables/*.tex"))
 
 
 def test_other_batches_give_the_same_bytes_and_rerun_only_their_own_task(folder, run):

@@ -12,9 +12,9 @@ import pytest
 import wired
 from wired.cli import build_parser, forecast_outputs, main
 from wired.cli.forecast_questions import parse_given
-from wired.cli.forecast_summary import _alike
 from wired.cli.known_options import parse_bounds, parse_totals
 from wired.forecasts.short_names import short_names
+from wired.forecasts.summary import formatted_alike
 
 DAYS = pd.date_range("2024-01-01", periods=120, name="date")
 
@@ -245,9 +245,9 @@ def test_shortened_names_still_differ(pattern):
 
 
 def test_the_summary_writes_numbers_out():
-    assert _alike([16_492_000_000.0, 0.0]) == ["16,492,000,000", "0"]
-    assert _alike([0.0, 0.00025]) == ["0.00000000", "0.00025000"]
-    assert _alike([0.0, 2.5e-12]) == ["0", "2.5000e-12"]
+    assert formatted_alike([16_492_000_000.0, 0.0]) == ["16,492,000,000", "0"]
+    assert formatted_alike([0.0, 0.00025]) == ["0.00000000", "0.00025000"]
+    assert formatted_alike([0.0, 2.5e-12]) == ["0", "2.5000e-12"]
 
 
 def test_save_writes_the_forecast_with_its_conditions_and_sums(run, pair):

@@ -57,13 +57,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_options(parser)
 
     add = parser.add_argument_group("method and output").add_argument
-    add("--method", choices=METHODS, default="plus", help="plus, the default, is WIRED+")
-    add("--season", nargs="+", metavar="ROWS", help="periods, 1 for none (default: detected)")
+    add(
+        "--method",
+        choices=METHODS,
+        default="plus",
+        help="WIRED+ (plus, the default), the published method, or the copula bootstrap",
+    )
+    add(
+        "--season",
+        nargs="+",
+        metavar="ROWS",
+        help="seasonal periods in rows, or 1 for none (default: detected)",
+    )
     add(
         "--align",
         choices=("dates", "ends"),
         default="dates",
-        help="go on from the file's last date, or from each series' own (default: dates)",
+        help="start after the file's last date, or after each series' own (default: dates)",
     )
     add("--gaps", choices=("missing", "zero"), help="what a date without a value means")
     add("--draws", type=int, metavar="N", help="scenarios to write (default: 1000, or fewer)")
@@ -132,7 +142,7 @@ def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
         periods = _numbers("--season", arguments.season, int)
         settings["season"] = [check_whole("--season", period, 1, MAX_ROWS) for period in periods]
     if arguments.align == "ends" and arguments.method != "plus":
-        raise InputError("--align ends needs --method plus; the others cut to the shared dates")
+        raise InputError("--align ends needs --method plus; the others use only the shared dates")
     if (flags := known_flags(arguments)) and arguments.method != "plus":
         raise InputError(f"{flags[0]} needs --method plus; the others use the history alone")
     if arguments.horizon is not None:

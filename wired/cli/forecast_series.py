@@ -130,6 +130,6 @@ def _note_unequal_ends(panel: pd.DataFrame, drivers: list[str]) -> None:
         )
     else:
         _note(
-            f"{start}, so it bridges the latest values missing in {len(others):,} series: "
+            f"{start}, although the latest values are missing in {len(others):,} series: "
             f"{list_names(others)}; {_OWN_ENDS}"
         )

@@ -13,8 +13,11 @@ Range = tuple[float | None, float | None]
 
 _FLAGS = {
     "drivers": ("NAME", "columns that are known ahead, such as a price or the weather"),
-    "sign": ("NAME=-1|1", "a driver whose rise can only lower the series (-1), or only raise them"),
-    "indicators": ("NAME", "columns that are known only so far and may lead, such as orders"),
+    "sign": (
+        "NAME=-1|1",
+        "a driver whose rise can only lower the series (-1) or only raise them (1)",
+    ),
+    "indicators": ("NAME", "columns that are known only for the past and may lead, such as orders"),
     "holidays": (
         "CODE|FILE",
         "a country or region, as DE or US-CA, or a file of dated events; none for no calendar",

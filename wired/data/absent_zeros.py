@@ -119,6 +119,7 @@ def warn_of_absent_zeros(levels: Floats, index: pd.Index, names: Sequence[str]) 
             f"many dates have no value, and no value is zero, in series such as "
             f"{list_names(suspects, 5)}. Those dates were taken as unknown, so if they are dates "
             "without a sale, the forecast is too high. To count them as zero, set gaps='zero' in "
-            "wired.forecast (--gaps zero); if they are unknown, gaps='missing' ends this warning",
+            "wired.forecast (--gaps zero); if they are unknown, gaps='missing' turns this warning "
+            "off",
             DataWarning,
         )

@@ -201,7 +201,7 @@ def _names(frame: pd.DataFrame, role: str) -> list[str]:
     if (twice := pd.Index(names).duplicated()).any():
         raise InputError(f"two {role}s are called {names[twice.argmax()]!r}; rename one")
     most = MAX_DRIVERS if role == DRIVER else MAX_INDICATORS
-    check_limit(f"{role}s", len(names), most, "keep those that matter most")
+    check_limit(f"{role}s", len(names), most, "keep the ones that matter most")
     return names
 
 

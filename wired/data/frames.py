@@ -107,7 +107,7 @@ def _value_columns(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     if others := [name for name in frame.columns if name != "y"]:
         message = f"only y is forecast; ignored the long frame's columns {list_names(others)}"
-        message += ", which `drivers` can name, or `indicators`"
+        message += ". To use them, name them in `drivers` or `indicators`"
         warn(message, DataWarning)
     return frame[["y"]]
 

@@ -40,8 +40,8 @@ def up_to_origin(
     if beyond := _with_values(aligned, later):
         warn(
             f"the values of the {INDICATOR}s {list_names(beyond)} after "
-            f"{format_date(labels[rows - 1])}, where the series end, are not used; what is known "
-            "in advance belongs in `drivers`",
+            f"{format_date(labels[rows - 1])}, where the series end, are not used. If such values "
+            f"are known in advance, pass them as `drivers`",
             DataWarning,
         )
     past = aligned.first_rows(rows)

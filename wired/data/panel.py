@@ -84,8 +84,8 @@ def as_panel(
     drivers = with_signs(drivers, signs)
     if holidays is True:
         raise InputError(
-            "holidays cannot be True; name a country, as 'DE', or leave holidays out to have the "
-            "country's calendar looked for"
+            "holidays cannot be True; name a country, as 'DE', or leave holidays out, and "
+            "WIRED+ will look for the country's calendar in the data"
         )
     seeks_holidays, holidays = holidays is None, None if holidays is False else holidays
     if gaps is not None:

@@ -45,7 +45,9 @@ def _members(what: str, given: Any) -> dict[str, float]:
             raise InputError(f"{what}: the weight of {name!r} must be a number; got {weight!r}")
         members[name] = float(weight)
     if not any(members.values()):
-        raise InputError(f"{what} has no parts; list at least one series, with a weight not 0")
+        raise InputError(
+            f"{what} has no parts; list at least one series, with a weight other than 0"
+        )
     return members
 
 
@@ -138,7 +140,10 @@ def _histories(panel: Panel, names: Sequence[str], weights: sparse.csr_array) ->
             "fill their gaps, or sum their forecasts with `aggregate`"
         )
     if (huge := ~(np.abs(sums) <= LARGEST_VALUE).all(axis=0)).any():
-        raise InputError(f"totals: {names[huge.argmax()]!r} passes 1e100; rescale its weights")
+        raise InputError(
+            f"totals: {names[huge.argmax()]!r} passes 1e100, the largest value allowed; rescale "
+            f"its weights"
+        )
     return np.where(usable, sums, np.nan)
 
 

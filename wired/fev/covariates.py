@@ -97,7 +97,7 @@ def _completed(name: str, values: pd.Series, items: Ints, ahead: np.ndarray) -> 
         warn_unused([name], "covariates with no past values")
         return None
     if missing[ahead].any():
-        message = f"covariate {name} lacks future values, so its item's last one was carried on"
+        message = f"covariate {name} lacks future values, so each item's last value was repeated"
         warn(message, DataWarning)
         # An item that never had one gets the commonest.
         carried = values.groupby(items).ffill().fillna(values[~ahead].mode().iloc[0])

@@ -59,8 +59,9 @@ def _warn_of_discontinued(fit: Contents, weights: sparse.csr_array) -> None:
     deciles = fit.scenarios.quantiles(np.array([0.1, 0.9]), parts.tolist(), fit.horizon, "level")
     if len(counted := parts[deciles.any(axis=(1, 2))]):
         warn(
-            "these parts ended long before the others, and their sums count them as if they had "
-            f"gone on: {with_last_dates(history, counted)}. If they were discontinued, leave them "
+            "these parts ended long before the others, but the sums "
+            "include their forecasts as if they had gone on: "
+            f"{with_last_dates(history, counted)}. If they were discontinued, leave them "
             "out of the sum, or state the sum in `totals`, which counts them as zero",
             DataWarning,
         )
@@ -113,7 +114,10 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
 
     history, base = fit.past, fit.scenarios
     if (huge := abs(weights) @ np.abs(np.atleast_2d(base.last)[0]) > LARGEST_VALUE).any():
-        raise InputError(f"series: {names[huge.argmax()]!r} passes 1e100; rescale its weights")
+        raise InputError(
+            f"series: {names[huge.argmax()]!r} passes 1e100, the largest value allowed; rescale "
+            f"its weights"
+        )
     shares = abs(weights) @ fit.weights.shares.reshape(len(fit.series), -1)
     shares = (shares / abs(weights).sum(axis=1)[:, None]).reshape(count, fit.horizon, -1)
     return replace(
@@ -178,7 +182,7 @@ def _warn_of_sums(fit: Contents, edges: Ints) -> None:
     if cut := (edges[:, -1] < fit.horizon).sum():
         warn(
             f"the series' horizons span different numbers of periods, so {cut:,} of them lose "
-            f"those after the first {edges.shape[1] - 1}",
+            f"those after the first {edges.shape[1] - 1}, and all have that many",
             DataWarning,
         )
 

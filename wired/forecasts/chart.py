@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wired._types import Floats
+from wired.forecasts.chart_style import add_legend, labelled
 from wired.forecasts.contents import Contents
-from wired.forecasts.fan_chart import FAN_PROBABILITIES, MOST_PANELS, fan_chart
+from wired.forecasts.fan_chart import FAN_PROBABILITIES, fan_chart
 from wired.scenario.conditioned import Condition, Conditioned
 
 _MARK = "#b3261e"
@@ -40,12 +41,9 @@ def _mark_conditions(axes: Axes, times: np.ndarray, conditions: list[Condition])
                 axes.plot(times[step - 1], level, marker, color=_MARK, markersize=4, label="Given")
 
 
-def chart(forecast: Contents, chosen: list[int], shown: int) -> Figure:
-    """A panel for each `chosen` series, or else for the first ones, after `shown` past rows."""
-    positions, scenarios = (
-        chosen or list(range(len(forecast.series))[:MOST_PANELS]),
-        forecast.scenarios,
-    )
+def chart(forecast: Contents, positions: list[int], shown: int) -> Figure:
+    """A panel for each of these series, which starts with `shown` past rows."""
+    scenarios = forecast.scenarios
     times, levels = zip(*(_lines(forecast, j, shown) for j in positions), strict=True)
     names = [forecast.series[j] for j in positions]
     quantiles = scenarios.quantiles(FAN_PROBABILITIES, positions, forecast.horizon, "level")
@@ -58,12 +56,5 @@ def chart(forecast: Contents, chosen: list[int], shown: int) -> Figure:
         _mark_conditions(axes, future, [c for c in conditions if c.series == forecast.series[j]])
         if forecast.periods is not None and (partial := forecast.periods.partial[j]).any():
             _mark_part_periods(axes, future[partial], fan[partial, fan.shape[1] // 2])
-    labelled = (zip(*axes.get_legend_handles_labels()[::-1], strict=True) for axes in figure.axes)
-    handles = {label: handle for pairs in labelled for label, handle in pairs}
-    figure.legends.clear()
-    figure.legend(
-        handles.values(), handles, loc="outside lower center", ncols=8, frameon=False, fontsize=9
-    )
-    if not chosen and len(positions) < len(forecast.series):
-        figure.suptitle(f"The first {len(positions)} of {len(forecast.series)} series")
+    add_legend(figure, labelled(figure), 8)
     return figure

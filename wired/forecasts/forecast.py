@@ -1,9 +1,9 @@
 """The fitted forecast that every method returns, and the opening of a saved one."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,16 +15,19 @@ from wired._types import Floats, Scale, Seed
 from wired.distributions import Distribution
 from wired.errors import InputError
 from wired.forecasts.aggregation import sum_series, sum_steps
-from wired.forecasts.components import no_components
+from wired.forecasts.components import Components, no_components
 from wired.forecasts.contents import EFFECT_COLUMNS, Contents
 from wired.forecasts.given import condition
 from wired.forecasts.saving import Stored, from_bytes, read_file, to_bytes, write_file
+from wired.forecasts.summary import html_summary
 from wired.limits import MAX_SCENARIO_VALUES, check_limit, check_scenario_size
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _SCALES = ("level", "move")
+# More panels than this would be too small to read.
+_MOST_PANELS = 12
 
 
 class Forecast:
@@ -107,10 +110,16 @@ class Forecast:
         >>> parts.columns.tolist(), parts["component"].unique().tolist()
         (['series', 'horizon', 'date', 'component', 'value'], ['baseline'])
         """
+        return self._components().table(self.quantiles([0.5]))
+
+    def _components(self) -> Components:
         components = self._contents.components
         if components is None and self.effects["importance"].any():
-            raise InputError("this forecast is from a release without components; forecast again")
-        return (components or no_components(self.horizon)).table(self.quantiles([0.5]))
+            raise InputError(
+                "this forecast was made by an earlier release, without components; "
+                "forecast the data again to get them"
+            )
+        return components or no_components(self.horizon)
 
     def _stored(self) -> Stored:
         """The values to save, with any notes that the user has added to `meta`."""
@@ -144,6 +153,9 @@ class Forecast:
     def __repr__(self) -> str:
         method = self._contents.method
         return f"Forecast(method={method!r}, series={len(self.series)}, horizon={self.horizon})"
+
+    def _repr_html_(self) -> str:
+        return html_summary(self._contents)
 
     def _sample(self, n: int, seed: Seed, *scales: Scale) -> list[Floats]:
         draws = check_whole("the number of draws", n, 1)
@@ -414,7 +426,7 @@ class Forecast:
         ------
         wired.InputError
             For an unknown series, a step outside the horizon, or conditions that contradict
-            each other, an identity, or what a series can be.
+            each other, a total, or a series' bounds.
 
         Warns
         -----
@@ -441,7 +453,7 @@ class Forecast:
         series : sequence of str, optional
             By default the first twelve.
         history : int, optional
-            How many past rows to show.
+            How many past rows to show. By default it is three times the horizon, and at least 24.
 
         Returns
         -------
@@ -455,10 +467,40 @@ class Forecast:
         # Importing matplotlib takes longer than most forecasts do.
         from wired.forecasts.chart import chart
 
-        chosen = [series] if isinstance(series, str) else series or ()
-        positions = [self._contents.position(name) for name in chosen]
-        shown = max(6 * self.horizon, 48) if history is None else check_whole("history", history, 1)
-        return chart(self._contents, positions, min(shown, len(self._contents.past.levels)))
+        shown = max(3 * self.horizon, 24) if history is None else check_whole("history", history, 1)
+        shown = min(shown, len(self._contents.past.levels))
+        return self._chart(series, lambda positions: chart(self._contents, positions, shown))
+
+    def plot_components(self, series: Sequence[str] | None = None) -> "Figure":
+        """A chart of `components`: what each driver and holiday adds to the baseline.
+
+        Parameters
+        ----------
+        series : sequence of str, optional
+            By default the first twelve.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> fit.plot_components(["north"]).savefig("components.png")
+        """
+        from wired.forecasts.components_chart import components_chart
+
+        return self._chart(series, partial(components_chart, self._contents, self._components()))
+
+    def _chart(
+        self, series: Sequence[str] | None, draw: Callable[[list[int]], "Figure"]
+    ) -> "Figure":
+        named = [series] if isinstance(series, str) else [] if series is None else list(series)
+        figure = draw(
+            [self._contents.position(name) for name in named or self.series[:_MOST_PANELS]]
+        )
+        if not named and len(self.series) > _MOST_PANELS:
+            figure.suptitle(f"The first {_MOST_PANELS} of {len(self.series)} series")
+        return figure
 
 
 def contents_of(fit: Forecast) -> Contents:

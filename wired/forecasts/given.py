@@ -49,7 +49,9 @@ def _contradiction(condition: Condition, constraints: Constraints, series: int) 
         tick = constraints.ticks[series]
         return f"the series takes only {'whole numbers' if tick == 1 else f'multiples of {tick:g}'}"
     why = (
-        "as it never falls" if constraints.rising[series] else "by its limits or another condition"
+        "as it never falls"
+        if constraints.rising[series]
+        else "because of its bounds or another condition"
     )
     return f"there it must be {range_in_words(lower, upper).removeprefix('= ')}, {why}"
 
@@ -78,11 +80,14 @@ def _warn(fit: Contents, cells: ConditionedCells) -> None:
     if cells.ruled_out.any():
         impossible = zip(cells.series[cells.ruled_out], cells.steps[cells.ruled_out], strict=True)
         listed = list_names(f"{fit.series[j]!r} at step {step + 1}" for j, step in impossible)
-        reasons.append(f"the forecast had no chance for {listed}, so nothing else follows it")
+        reasons.append(
+            f"the forecast had no chance for {listed} to take that value, so the other "
+            "series and steps do not react to it"
+        )
     elif cells.tail_probability < _RARE:
         reasons.append(
-            f"a case as far out has a probability under {_RARE:.0%}, so the answer extrapolates "
-            "from ordinary times"
+            f"a case as extreme has a probability under {_RARE:.0%}, so the answer extrapolates "
+            f"from more ordinary values"
         )
     series = np.unique(cells.series)
     counts = (~np.isnan(fit.past.levels[:, series])).sum(axis=0)

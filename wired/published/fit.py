@@ -89,8 +89,8 @@ def _warn_of_departures(
     untested = [h for h in range(1, horizon + 1) if not len(backtest_origins(rows, h, 1))]
     if untested and controls.weighting != "equal":
         warn(
-            f"{rows} rows leave no room for a backtest from horizon {untested[0]} on, "
-            "so the experts have equal weights there",
+            f"{rows} rows leave no room for a backtest from horizon {untested[0]} on, so the "
+            "experts get equal weights at those horizons",
             FitWarning,
         )
 

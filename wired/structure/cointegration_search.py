@@ -1,4 +1,4 @@
-"""Find the cointegrated series of a panel. docs/totals.md describes the search.
+"""Find the cointegrated series of a panel. docs/method-joint.md describes the search.
 
 Each series is tested against the few whose long changes correlate most with its own. The pairs that
 pass are joined into minimum spanning trees (Kruskal, 1956).

@@ -1,4 +1,4 @@
-"""Find the series that are exact sums of smaller ones. docs/totals.md describes the search.
+"""Find the series that are exact sums of smaller ones. docs/method-joint.md has the method.
 
 Candidates come from least squares where rows outnumber series, and otherwise from orthogonal
 matching pursuit and non-negative least squares. `IdentityTest` confirms each of them.

@@ -41,7 +41,9 @@ def future_dates(dates: pd.DatetimeIndex, horizon: int) -> pd.DatetimeIndex:
             following = infer_calendar(_at_present_pace(known)).following(horizon)
         return following.rename(dates.name)
     except (OverflowError, pd.errors.OutOfBoundsDatetime) as error:
-        raise InputError("the forecast dates leave the calendar; forecast fewer steps") from error
+        raise InputError(
+            "the forecast's dates lie beyond those that pandas can hold; forecast fewer steps"
+        ) from error
 
 
 def _at_present_pace(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
