@@ -98,6 +98,11 @@ def test_a_file_of_each_format_says_what_it_said(saved):
     assert_same(pickle.loads(original), wired.load(saved))
 
 
+@pytest.mark.parametrize("saved", sorted(DATA.glob("release-*/*.wired")), ids=lambda f: f.stem)
+def test_a_file_of_each_release_is_the_pickle_beside_it(saved):
+    assert_same(pickle.loads(saved.with_suffix(".pickle").read_bytes()), wired.load(saved))
+
+
 @pytest.mark.parametrize("name", ["first_plus_sum", "plus_ties"])
 def test_a_file_or_a_pickle_opens_in_a_process_that_has_made_no_forecast(name, fit, file):
     file.write_bytes(pickle.dumps(fit))

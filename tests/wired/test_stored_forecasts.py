@@ -89,6 +89,7 @@ def test_it_can_be_charted(file):
     fit = opened(file)
     (axes,) = fit.plot(fit.series[-1:]).axes
     assert axes.get_title("left") == fit.series[-1]
+    assert f"<td>{fit.series[0]}</td>" in fit._repr_html_()
 
 
 def test_they_open_before_wired_is_imported():
