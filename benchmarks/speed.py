@@ -106,10 +106,12 @@ def plus(monthly: Path | None) -> Rows:
     }
     with _last_release() as library:
         for panel, size in panels.items():
-            ours, theirs = (
+            # A shared machine has slow spells, so the two take turns and each keeps its best time.
+            times = [
                 _timed("daily", folder, rows=1000, threads=1, **size)["seconds"]
-                for folder in (ROOT, library)
-            )
+                for folder in (ROOT, library) * 3
+            ]
+            ours, theirs = min(times[::2]), min(times[1::2])
             peer = f"WIRED+ of {_LAST_RELEASE}"
             yield {"panel": f"{panel}, horizon 28", "peer": peer, "ours": ours, "theirs": theirs}
 
