@@ -79,4 +79,15 @@ def test_a_peak_that_an_event_explains_is_no_error_of_entry(table):
 
 def test_a_wild_last_value_is_the_error_and_not_the_history_before_it():
     levels = np.append(WALK, 1e6)
-    assert np.flatnonzero(gross_errors(levels, np.empty((len(levels), 0)), ())).tolist() == [123]
+    assert np.flatnonzero(gross_errors(levels, [], ())).tolist() == [123]
+
+
+@pytest.mark.parametrize(("factor", "age"), [(5, 12), (30, 12), (2, 8), (0.1, 30)])
+def test_a_recent_level_shift_is_followed_and_the_effect_scales_with_it(factor, age):
+    rng, rows = np.random.default_rng(5), np.arange(414)
+    dates = pd.date_range("2024-01-01", periods=len(rows))
+    offer = pd.DataFrame({"offer": (rng.random(len(rows)) < 0.2) | (rows == 405)}, dates) * 1
+    truth = np.where(rows < 400 - age, 100, 100 * factor) * np.exp(0.3 * offer["offer"])
+    sales = (truth * np.exp(rng.normal(0, 0.03, len(rows))))[:400].rename("y")
+    medians = wired.forecast(sales, 14, drivers=offer).quantiles()["q0.5"]
+    np.testing.assert_allclose(medians, truth[400:], rtol=0.1)

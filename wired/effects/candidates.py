@@ -117,13 +117,8 @@ class Designer:
         closures = find_closures(levels, list(flags), marks, closing)
         closed = (closures.causes >= 0) & (levels == 0)
         is_out = outages(np.where(closed, np.nan, levels))
-        main = [
-            part.values[:rows, part.traits["main"]] for part in (*parts, own) if part is not None
-        ]
         usable, errors = np.where(closed | is_out, np.nan, levels)[:rows], np.zeros_like(closed)
-        errors[:rows] = gross_errors(
-            usable, np.hstack([np.empty((rows, 0)), *main]), history.seasons.whole
-        )
+        errors[:rows] = gross_errors(usable, [*parts, *filter(None, [own])], history.seasons.whole)
         for left_out in (closed, is_out, unknown, errors):
             if (~np.isnan(levels) & ~left_out).sum() >= FEWEST_VALUES:
                 levels[left_out] = np.nan

@@ -10,6 +10,8 @@ from wired.effects.panel_holidays import PanelHolidays
 
 # A series with fewer values gets no regression.
 FEWEST_VALUES = 10
+# It takes this many rows at a new level to tell a shift from outliers.
+FEWEST_SHIFTED_ROWS = 3
 
 
 @dataclass(frozen=True)

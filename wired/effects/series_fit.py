@@ -138,14 +138,14 @@ class SeriesFit:
         return self.link.as_level(predicted, self._working[1] - self.event_variances) - self.effect
 
     @cached_property
-    def _variances(self) -> Floats:
+    def error_variances(self) -> Floats:
         """Row: of the filter's error."""
         return self.filter.state_variances + self.filter.noise.white + self._working[1]
 
     @property
     def ordinary(self) -> Floats:
         """Row: the share of its error's variance that is neither counting nor an effect's own."""
-        return (self.filter.state_variances + self.filter.noise.white) / self._variances
+        return (self.filter.state_variances + self.filter.noise.white) / self.error_variances
 
     @cached_property
     def inflation(self) -> float:
@@ -197,7 +197,7 @@ class SeriesFit:
             errors = target - white @ (coefficients - offsets)
             terms = variation_terms(_by_kind(columns, coefficients)[:, 1:], self.problem.event_rows)
             rows = np.flatnonzero(self.problem.seen)[1:]
-            usual = self._variances - self.event_variances
+            usual = self.error_variances - self.event_variances
             errors = errors[rows] / (self.scales * self.spreads)[rows]
             leverages = fit.variance(white)[rows]
             variations = estimated_variations(
@@ -249,5 +249,5 @@ class SeriesFit:
         """The negative log likelihood of the latest levels, by which links are compared."""
         rows = np.flatnonzero(self.problem.seen)[1:][-FITTED_ROWS:]
         squares = (self.residuals - self.filter.predictions)[rows] ** 2
-        losses = student_losses(squares, self._variances[rows])
+        losses = student_losses(squares, self.error_variances[rows])
         return float(losses.sum() - self.link.log_slope(self.problem.levels[rows]).sum())

@@ -7,6 +7,7 @@ import numpy as np
 
 from wired.effects.candidates import Design
 from wired.effects.columns import Columns
+from wired.effects.level_shifts import level_shifts
 from wired.effects.link import Link
 from wired.effects.modulations import modulations
 from wired.effects.pooling import PooledEffects
@@ -17,8 +18,6 @@ from wired.effects.variation import SMALL_VARIATIONS
 _MAIN_ROUNDS, _ALL_ROUNDS, _LAST_ROUNDS = 4, 10, 5
 # Links are compared on this many rows, and the most usual one starts ahead by these log odds.
 _LINK_ROWS, _LINK_ODDS = 2_000, 5.0
-# In fewer cycles than this, a season is easily confused with a driver.
-_FEW_CYCLES = 8
 # A candidate stays one to the end if its log odds are above this.
 _PROMISING = -3.0
 
@@ -29,14 +28,21 @@ def fit_main_effects(design: Design, link: Link, pooled: PooledEffects) -> Serie
     columns = Columns.joined([design.baseline, main, *filter(None, [design.own])])
     offsets = pooled.offsets(columns)
     fit = SeriesFit.start(design.problem, link, columns, offsets)
-    if design.problem.rows < _FEW_CYCLES * design.problem.seasons.short:
-        # Seasonal peaks have the first claim, before a driver that happens to meet one.
-        first = columns.kept(columns.of_kind("baseline") | (offsets != 0))
-        for _ in range(2):
-            fit = fit.with_columns(first, pooled.offsets(first), _MAIN_ROUNDS)
     fit = fit.with_columns(columns, offsets, _MAIN_ROUNDS)
     # The panel's coefficients are a good enough start.
-    return fit if offsets.any() else fit.with_columns(columns, offsets, _MAIN_ROUNDS)
+    fit = fit if offsets.any() else fit.with_columns(columns, offsets, _MAIN_ROUNDS)
+    return _with_level_shifts(fit, pooled)
+
+
+def _with_level_shifts(fit: SeriesFit, pooled: PooledEffects) -> SeriesFit:
+    """They come after the main effects, so a driver has the first claim to a step."""
+    if not (shifts := level_shifts(fit)):
+        return fit
+    columns = Columns.joined([fit.columns, shifts])
+    shifted = fit.with_columns(columns, offsets := pooled.offsets(columns), _MAIN_ROUNDS)
+    if not shifted.coefficients[-len(shifts) :].any():
+        return fit
+    return shifted.with_columns(columns, offsets, _MAIN_ROUNDS)
 
 
 def link_losses(design: Design, links: Sequence[Link]) -> list[float]:
@@ -62,7 +68,8 @@ def with_details(fit: SeriesFit, design: Design, pooled: PooledEffects) -> Serie
     candidates = design.candidates
     if len(pooled.idle):
         candidates = candidates.kept(~np.isin(candidates.traits["key"], pooled.idle, kind="sort"))
-    columns = Columns.joined([design.baseline, candidates, *filter(None, [design.own])])
+    baseline = fit.columns.kept(fit.columns.of_kind("baseline"))
+    columns = Columns.joined([baseline, candidates, *filter(None, [design.own])])
     return fit.with_columns(columns, pooled.offsets(columns), _ALL_ROUNDS).promising(_PROMISING)
 
 
