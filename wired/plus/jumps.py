@@ -5,6 +5,7 @@ from scipy.special import ndtr, ndtri
 
 from wired._types import Floats
 from wired.distributions.knots import KNOT_SCORES, KNOTS, Knots, interpolation_weights
+from wired.numerics.ordering import first_largest
 
 # The probabilities with which an outlier may last. Each lies halfway between two knots.
 _LASTING = np.array([0.25, 0.35, 0.45, 0.55, 0.65, 0.75])
@@ -20,7 +21,7 @@ def lower_shares(jumps: Floats, lasting: Floats) -> Floats:
     An outlier is likelier to last in a series whose ordinary shocks do, so the probability of that
     is near the share of a shock that is `lasting`.
     """
-    nearest = np.abs(lasting[:, None] - _LASTING).argmin(axis=1)
+    nearest = first_largest(-np.abs(lasting[:, None] - _LASTING))
     return (jumps != 0) * np.where(jumps < 0, _LASTING[nearest], _LASTING[::-1][nearest])
 
 

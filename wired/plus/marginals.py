@@ -91,6 +91,7 @@ class _Fit(NamedTuple):
     knots: Floats
     weights: np.ndarray
     persistence: Persistence
+    jump_shares: Floats
     candidates: Candidates
     leaders: Leaders
     lead_lag: LeadLag | None
@@ -145,12 +146,12 @@ def _fit(chunk: Chunk, setup: Setup, parts: Parts, pooled: Pooled | None) -> _Fi
     lead_lag = find_lead_lag(removed.history, linear.shocks) if parts.lead_lag else None
     if lead_lag is not None:
         knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
-    jumps = candidates.repairs.jumps
-    knots = with_jumps(knots, jumps, lower_shares(jumps, linear.lasting))
+    jump_shares = lower_shares(candidates.repairs.jumps, linear.lasting)
+    knots = with_jumps(knots, candidates.repairs.jumps, jump_shares)
     measured = Pooled(removed.pooled, candidates.pooled, features.pooled)
     across = leaders.with_next_row(lead_lag)
     found = candidates, leaders, lead_lag, across, removed, knots[:, :, MEDIAN], measured
-    return _Fit(removed.restored(knots), weights, persistence, *found)
+    return _Fit(removed.restored(knots), weights, persistence, jump_shares, *found)
 
 
 def _on_support(chunk: Chunk, knots: Floats) -> tuple[Floats, Support]:
@@ -179,7 +180,7 @@ def _marginals(chunk: Chunk, setup: Setup, fit: _Fit, shocks: Floats) -> Margina
         Findings(linear.power, linear.periods, outliers, repairs.jumps, delays),
         fit.removed.explained(fit.plain_medians, medians, support.closed),
         common,
-        lower_shares(repairs.jumps, linear.lasting),
+        fit.jump_shares,
     )
 
 

@@ -127,10 +127,9 @@ class AutoregressionExpert:
         return cls(filled - filled[:, -1:], errors, responses, paths)
 
     def predict(self, origins: Ints, targets: Ints, forecasts: np.ndarray) -> None:
-        values, unmixed = (
-            np.empty((*origins.shape[:2], 3, origins.shape[2])),
-            self.errors[:, :, 0] * 0,
-        )
+        # The kernel's first forecast is that of a mixture, which these two models do not need.
+        values = np.empty((*origins.shape[:2], 3, origins.shape[2]))
+        unmixed = np.zeros(self.errors.shape[:2])
         record = self.values, self.errors, self.errors, self.responses, unmixed, np.arange(2)
         past_forecasts(*record, origins, targets, values)
         ahead = np.take_along_axis(self.paths, targets[:, None, :, -1] - 1, axis=2)
