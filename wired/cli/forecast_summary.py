@@ -13,16 +13,18 @@ from wired.forecasts.forecast import Forecast, contents_of
 from wired.forecasts.short_names import short_names
 from wired.forecasts.summary import (
     LONGEST_NAME,
+    MOST_SERIES,
     conditions_in_words,
     date_span,
     findings,
     first_lines,
     formatted_alike,
+    largest_effects,
     step_or_sum,
     what_was_forecast,
 )
 
-_MOST_SERIES, _MOST_EFFECTS, _LONGEST_LINE = 12, 8, 160
+_MOST_EFFECTS, _LONGEST_LINE = 8, 160
 
 
 def summarise(
@@ -33,8 +35,8 @@ def summarise(
     quantiles: pd.DataFrame,
 ) -> str:
     table = _aligned(_table(fit, panel, quantiles), left=1)
-    if len(fit.series) > _MOST_SERIES:
-        table.append(f"and {len(fit.series) - _MOST_SERIES:,} more")
+    if len(fit.series) > MOST_SERIES:
+        table.append(f"and {len(fit.series) - MOST_SERIES:,} more")
     contents = contents_of(fit)
     opening = [
         _read(panel, drivers, indicators),
@@ -61,7 +63,7 @@ def _read(panel: pd.DataFrame, *covariates: Drivers | None) -> str:
 def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[list[str]]:
     """The table of the last step's forecasts, with date columns if the series' dates differ."""
     past = contents_of(fit).past
-    levels, labels = past.levels[:, :_MOST_SERIES], past.dates
+    levels, labels = past.levels[:, :MOST_SERIES], past.dates
     if labels is None:
         as_read = "aggregate" not in fit.meta and len(panel) == len(levels)
         labels = panel.index if as_read else pd.RangeIndex(1, len(levels) + 1)
@@ -77,8 +79,8 @@ def _table(fit: Forecast, panel: pd.DataFrame, quantiles: pd.DataFrame) -> list[
         end += " (part)"
     rows = [["series", "last value", *["on"] * ragged, f"median at {end}", *["on"] * own_dates]]
     rows[0].append("80% interval")
-    short = short_names(fit.series[:_MOST_SERIES], LONGEST_NAME)
-    for j, name in enumerate(fit.series[:_MOST_SERIES]):
+    short = short_names(fit.series[:MOST_SERIES], LONGEST_NAME)
+    for j, name in enumerate(fit.series[:MOST_SERIES]):
         deciles = fit.marginal(name, fit.horizon).ppf(np.array([0.1, 0.5, 0.9]))
         last, low, median, high = formatted_alike([shown.iloc[ends[j], j], *deciles])
         row = [short[name], last, *[row_label(shown, ends[j])] * ragged, median]
@@ -133,10 +135,9 @@ def _calendars(fit: Forecast) -> list[str]:
 
 
 def _effects(fit: Forecast) -> list[str]:
-    largest = fit.effects[fit.effects["importance"] > 0]
-    largest = largest.sort_values("importance", ascending=False, kind="stable")[:_MOST_EFFECTS]
+    largest = largest_effects(fit.effects)[:_MOST_EFFECTS]
     rows = [["series", "name", "effect", "95% interval"]]
-    series = short_names([*fit.series[:_MOST_SERIES], *largest["series"]], LONGEST_NAME)
+    series = short_names([*fit.series[:MOST_SERIES], *largest["series"]], LONGEST_NAME)
     names = short_names(largest["name"], LONGEST_NAME)
     for each in largest.itertuples():
         effect, lower, upper = formatted_alike([each.effect, each.lower, each.upper], digits=3)

@@ -62,6 +62,11 @@ def one_line_names(names: Sequence[str], length: int) -> list[str]:
     return [short[line] for line in lines]
 
 
+def set_title(axes: Axes, title: str, raised: float = 0.0) -> None:
+    """`raised` is the room to leave below it, in points."""
+    axes.set_title(title, loc="left", fontsize=10, pad=6 + raised, **AS_TYPED)
+
+
 def panels(names: Sequence[str], dated: bool) -> Figure:
     """A figure with an empty panel for each name."""
     columns = 1 if len(names) == 1 else 2 if len(names) <= 6 else 3
@@ -69,7 +74,7 @@ def panels(names: Sequence[str], dated: bool) -> Figure:
     figure = _Chart(figsize=(max(4.4 * columns, 7), 2.5 * rows + 0.6), layout="constrained")
     for j, title in enumerate(one_line_names(names, _LONGEST_TITLE)):
         axes = figure.add_subplot(rows, columns, j + 1)
-        axes.set_title(title, loc="left", fontsize=10, **AS_TYPED)
+        set_title(axes, title)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=8)
         axes.yaxis.set_major_formatter(PlainNumbers())

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from wired.forecasts.chart_style import AS_TYPED
+from wired.forecasts.chart_style import AS_TYPED, one_line_names, set_title
 
 _DAY = np.timedelta64(24, "h")
 _SHADE, _INK = "#e69f00", "#7a5400"
@@ -16,11 +16,6 @@ _MOST_HOLIDAYS, _LONGEST_NAME, _LINES = 30, 24, 3
 _FONT, _CHARACTER, _LINE = 7, 4.3, 9.5
 
 Spell = tuple[Any, Any, str]
-
-
-def _cut(name: str) -> str:
-    line = " ".join(name.split())
-    return line if len(line) <= _LONGEST_NAME else line[: _LONGEST_NAME - 1] + "…"
 
 
 def spells_in_view(holidays: Mapping[str, str], times: np.ndarray, origin: Any) -> list[Spell]:
@@ -48,8 +43,10 @@ def name_above(
 ) -> None:
     """Above a panel that is `width` points wide. Coming holidays have the first claim to room."""
     placed: list[tuple[int, float, float]] = []
-    for start, end, name in sorted(spells, key=lambda spell: spell[1] <= origin):
-        middle, text = start + (end - start) // 2, _cut(name)
+    spells = sorted(spells, key=lambda spell: spell[1] <= origin)
+    texts = one_line_names([name for *_, name in spells], _LONGEST_NAME)
+    for (start, end, _), text in zip(spells, texts, strict=True):
+        middle = start + (end - start) // 2
         at, size = width * ((middle - times[0]) / (times[-1] - times[0])), _CHARACTER * len(text)
         # A name lies above those that it overlaps, and hides none of them.
         left = at - size if at >= size else at
@@ -60,8 +57,8 @@ def name_above(
             placed.append((line, left, left + size))
             _name(axes, text, middle, line, "right" if left < at else "left")
     if placed:
-        pad = 6 + _LINE * (1 + max(line for line, *_ in placed))
-        axes.set_title(axes.get_title("left"), loc="left", fontsize=10, pad=pad, **AS_TYPED)
+        lines = 1 + max(line for line, *_ in placed)
+        set_title(axes, axes.get_title("left"), raised=_LINE * lines)
 
 
 def _name(axes: Axes, text: str, time: Any, line: int, side: str) -> None:

@@ -14,7 +14,7 @@ from wired.forecasts.contents import Contents
 from wired.forecasts.short_names import short_names
 
 _METHODS = {"plus": "WIRED+", "paper": "WIRED as published", "bootstrap": "the copula bootstrap"}
-MOST_LINES, LONGEST_NAME = 5, 40
+MOST_LINES, MOST_SERIES, LONGEST_NAME = 5, 12, 40
 # `meta["ties"]` ends in these words, which programs may match.
 _SPREADS = {" reverts": " returns to its mean", " is calm": " varies less than the series do"}
 
@@ -69,7 +69,7 @@ def findings(fit: Contents) -> dict[str, list[str]]:
     for name, facts in fit.meta.get("support", {}).items():
         alike[", ".join(facts)].append(name)
     shown = [name for names in list(alike.values())[:MOST_LINES] for name in names[:4]]
-    short = short_names([*fit.series[:12], *shown], LONGEST_NAME * 3 // 4)
+    short = short_names([*fit.series[:MOST_SERIES], *shown], LONGEST_NAME * 3 // 4)
     limits = [
         f"{list_names((short.get(name, name) for name in names), 4)}: {facts}"
         for facts, names in alike.items()
@@ -85,6 +85,12 @@ def findings(fit: Contents) -> dict[str, list[str]]:
         ],
         "Limits that every scenario keeps:": limits,
     }
+
+
+def largest_effects(effects: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a table of effects that matter, the most important first."""
+    used = effects[effects["importance"] > 0]
+    return used.sort_values("importance", ascending=False, kind="stable")
 
 
 def first_lines(items: list[str]) -> list[str]:
@@ -125,13 +131,8 @@ def html_summary(fit: Contents) -> str:
         *conditions_in_words(fit),
         *more * (len(shown) < len(fit.series)),
     ]
-    effects = (
-        fit.effects if fit.effects is not None else pd.DataFrame({"name": [], "importance": []})
-    )
-    largest = effects[effects["importance"] > 0].sort_values(
-        "importance", ascending=False, kind="stable"
-    )
-    listed = {"Largest effects:": list(largest["name"].unique()), **findings(fit)}
+    largest = [] if fit.effects is None else list(largest_effects(fit.effects)["name"].unique())
+    listed = {"Largest effects:": largest, **findings(fit)}
 
     def tagged(tag: str, texts: list[str]) -> str:
         return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
