@@ -1,7 +1,9 @@
 # WIRED+'s weights: simulate shards of examples, then train on them.
 
 from harness.training_shards import training_shards
-from training.recipe import SHIPPED
+from training.recipe import SMALL, trials
+
+SCALING_SHARDS = max(recipe.shards for _, recipe in trials(SMALL))
 
 
 rule examples:
@@ -33,7 +35,7 @@ rule train:
 
 rule scaling:
     input:
-        lambda _: training_shards(plan.settings["seed"])[: SHIPPED.shards],
+        lambda _: training_shards(plan.settings["seed"])[:SCALING_SHARDS],
     log:
         "logs/scaling.log",
     threads: 2

@@ -1,6 +1,7 @@
 """The sizes with which the shipped weights are trained. Light to import: the Snakefile asks."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,14 @@ class Recipe:
 
 
 SHIPPED = Recipe()
+# Each trial of `snakemake scaling` changes one size of this small recipe, by a factor of four.
+SMALL = Recipe(shards=13, width=128, steps=1_000, batch=1_024)
+_FACTOR = 4
+
+
+def trials(base: Recipe) -> Iterator[tuple[str, Recipe]]:
+    yield "none", base
+    for factor in (1 / _FACTOR, _FACTOR):
+        yield "data", replace(base, shards=1 + max(round((base.shards - 1) * factor), 1))
+        yield "width", replace(base, width=round(base.width * factor))
+        yield "steps", replace(base, steps=round(base.steps * factor))

@@ -60,9 +60,8 @@ def with_persistence(
     parameters: Parameters, files: Sequence[Path], recipe: Recipe, seed: int
 ) -> tuple[Parameters, dict[str, float]]:
     """Also returns the losses on the first file, which is held out."""
-    held_out, *sums = (
-        sums_of(PathExamples(**np.load(file)), _single(parameters)) for file in files
-    )
+    single = _single(parameters)
+    held_out, *sums = (sums_of(PathExamples(**np.load(file)), single) for file in files)
     fitted = fit_persistence(joined(sums), recipe, np.random.default_rng([seed, 1]))
     losses = {
         "held_out_loss_of_sums": float(sum_loss(fitted, vars(held_out))),

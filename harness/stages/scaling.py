@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from harness.paper_folder import SCALING
-from training.scaling import SMALL, measure_scaling
+from training.recipe import SMALL
+from training.scaling import measure_scaling
 from wired.files import write_text
 
 
