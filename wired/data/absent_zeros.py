@@ -116,7 +116,7 @@ def warn_of_absent_zeros(levels: Floats, index: pd.Index, names: Sequence[str]) 
     checked = sparsest[(~has_zeros & (counts > _FEWEST_GAPS))[sparsest]][:_SERIES_CHECKED]
     if suspects := [names[j] for j in np.sort(checked) if _lacks_zeros(levels[:, j], index)]:
         warn(
-            f"many dates have no value, and no value is zero, in series such as "
+            "many dates have no value, and no value is zero, in series such as "
             f"{list_names(suspects, 5)}. Those dates were taken as unknown, so if they are dates "
             "without a sale, the forecast is too high. To count them as zero, set gaps='zero' in "
             "wired.forecast (--gaps zero); if they are unknown, gaps='missing' turns this warning "

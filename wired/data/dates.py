@@ -67,7 +67,7 @@ def in_local_time(instants: pd.DatetimeIndex, local: pd.DatetimeIndex) -> pd.Dat
     if local.equals(local.normalize()):
         return local
     warn(
-        f"the dates have offsets from UTC that fit no one time zone, so all were converted to the "
+        "the dates have offsets from UTC that fit no one time zone, so all were converted to the "
         f"latest, {latest}; convert them yourself if daily patterns follow another clock",
         DataWarning,
     )

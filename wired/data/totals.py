@@ -142,7 +142,7 @@ def _histories(panel: Panel, names: Sequence[str], weights: sparse.csr_array) ->
     if (huge := ~(np.abs(sums) <= LARGEST_VALUE).all(axis=0)).any():
         raise InputError(
             f"totals: {names[huge.argmax()]!r} passes 1e100, the largest value allowed; rescale "
-            f"its weights"
+            "its weights"
         )
     return np.where(usable, sums, np.nan)
 

@@ -48,8 +48,7 @@ def _step_rows(panel: Panel, grid: Grid, drivers: Drivers) -> Ints:
         rows[inside] = order[labels[order].get_indexer(grid.dates[inside], "nearest")]
         warn(
             f"the drivers skip {format_date(grid.dates[inside][0])}, as the history skips other "
-            f"dates, "
-            "so the drivers' nearest row is used for each such step",
+            "dates, so the drivers' nearest row is used for each such step",
             DataWarning,
         )
     return np.broadcast_to(rows.reshape(-1, horizon), (len(panel.names), horizon))

@@ -116,7 +116,7 @@ def sum_series(fit: Contents, sums: Any) -> Contents:
     if (huge := abs(weights) @ np.abs(np.atleast_2d(base.last)[0]) > LARGEST_VALUE).any():
         raise InputError(
             f"series: {names[huge.argmax()]!r} passes 1e100, the largest value allowed; rescale "
-            f"its weights"
+            "its weights"
         )
     shares = abs(weights) @ fit.weights.shares.reshape(len(fit.series), -1)
     shares = (shares / abs(weights).sum(axis=1)[:, None]).reshape(count, fit.horizon, -1)

@@ -87,7 +87,7 @@ def _warn(fit: Contents, cells: ConditionedCells) -> None:
     elif cells.tail_probability < _RARE:
         reasons.append(
             f"a case as extreme has a probability under {_RARE:.0%}, so the answer extrapolates "
-            f"from more ordinary values"
+            "from more ordinary values"
         )
     series = np.unique(cells.series)
     counts = (~np.isnan(fit.past.levels[:, series])).sum(axis=0)

@@ -48,7 +48,7 @@ def write_file(stored: Stored, path: Any) -> None:
     def substitute(value: Any) -> Any:
         if not isinstance(value, Distribution):
             raise InputError(
-                f"a saved forecast holds only numbers, text and dates, and this one has a "
+                "a saved forecast holds only numbers, text and dates, and this one has a "
                 f"{type(value).__name__}; take it out of `meta`, or pickle the forecast"
             )
         approximated.append(value)

@@ -127,7 +127,7 @@ def _duplicate_rule(
         f"{table.body.place(first)} and {table.body.place(second)} are both for {quote(date)} "
         f"({extent}); if such rows are orders or events, set "
         f"{option('duplicates', 'sum')}; if repeats of one reading, set it to first, last or "
-        f"mean; if of different series, name the columns that say so with "
+        "mean; if of different series, name the columns that say so with "
         f"{option('series_column')}; if successive steps, set {option('date_column', 'none')}"
     )
 

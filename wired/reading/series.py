@@ -64,7 +64,7 @@ def list_series(table: ReadTable, timeline: Timeline, options: Options) -> Offer
         keys = find_keys(table, ranks, possible, options)
     if keys and not timeline.columns:
         raise InputError(
-            f"the rows belong to several series but have no dates; name the column of dates or "
+            "the rows belong to several series but have no dates; name the column of dates or "
             f"steps with {option('date_column')}, or set {option('series_column', 'none')}"
         )
     coded = {j: label_codes(table, j) for j in keys}
