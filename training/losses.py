@@ -41,6 +41,7 @@ def _between(knots: Array, shares: Array) -> tuple[Array, Array]:
     return _SCORES[:-1] + shares * _GAPS, knots[..., :-1] + shares * jnp.diff(knots)
 
 
+@jax.jit
 def quantile_losses(knots: Array, features: Array, outcomes: Array, shares: Array) -> Array:
     """For each example, a weighted mean of 2 max(p (y - q), (p - 1) (y - q)) over y and p.
 

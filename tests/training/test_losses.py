@@ -26,6 +26,13 @@ def test_the_mean_and_the_zeros_are_those_of_the_draws(centre, tick):
     assert above_threshold(knots, features)[0] == pytest.approx((draws > 0).mean(), rel=0.02)
 
 
+@jax.jit
+@jax.grad
+def slope_of_the_loss(shift, features, outcomes, shares):
+    knots = np.tile(KNOT_SCORES, (len(features), 1)) + shift
+    return example_losses(knots, features, outcomes, shares).mean()
+
+
 @pytest.mark.parametrize(("floor", "change"), [(-300, 0.2), (-300, -0.2), (1.5, 0.2), (1.5, -0.2)])
 def test_the_gradient_points_to_the_true_distribution(floor, change):
     rng, features = np.random.default_rng(0), features_of(floor, 0, 2_000)
@@ -34,12 +41,7 @@ def test_the_gradient_points_to_the_true_distribution(floor, change):
         rng.random((2_000, 1)),
     )
 
-    def loss(shift):
-        return example_losses(
-            np.tile(KNOT_SCORES, (2_000, 1)) + shift, features, outcomes, shares
-        ).mean()
-
-    assert jax.grad(loss)(change) * change > 0
+    assert slope_of_the_loss(change, features, outcomes, shares) * change > 0
 
 
 def test_the_variance_of_a_sum_is_that_of_simulated_paths():

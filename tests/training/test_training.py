@@ -5,6 +5,7 @@ import json
 import shutil
 from dataclasses import replace
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -79,7 +80,7 @@ def test_each_trial_of_scaling_changes_one_size(probe, tmp_path, monkeypatch):
 
 def test_training_and_inference_compute_the_same_function(probe):
     features, parameters = probe.features.astype(np.float32), load_parameters()
-    trained = run_network(parameters, jnp.asarray(features), jnp)
+    trained = jax.jit(lambda inputs: run_network(parameters, inputs, jnp))(features)
     for ours, theirs in zip(run_network(parameters, features), trained, strict=True):
         np.testing.assert_allclose(ours, theirs, rtol=2e-3, atol=2e-3)
 
