@@ -30,4 +30,4 @@ def level_shifts(fit: SeriesFit) -> Columns | None:
     if not begins.any():
         return None
     steps = np.arange(len(fit.problem.levels)) >= rows[begins, None]
-    return Columns.of([Block(_SHIFT, steps * 1.0, odds=-np.log(len(rows)))])
+    return Columns.of([Block(_SHIFT, steps.astype(float), odds=-np.log(len(rows)))])
