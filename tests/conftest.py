@@ -19,6 +19,11 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")
 
 
+def pytest_collection_modifyitems(items):
+    """The docs' tests fork, which is unsafe once other tests have started JAX's threads."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 @pytest.fixture(autouse=True)
 def own_import_path(monkeypatch):
     """Loading a user's forecaster changes the path, which later tests' processes would inherit."""
