@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from reports.figures import shortened
+from reports.figures import short_labels
 from reports.table import ABSENT, Bold, Table, signed_percent
 from scoring.intervals import Interval
 from scoring.leaderboard import Leaderboard
@@ -35,13 +35,13 @@ def _largest_loss(board: Leaderboard, variant: str, score: str) -> tuple[float, 
 def ablation(board: Leaderboard) -> Table:
     """The change of each score without the part, so a positive one means that the part pays."""
     scores = [score for score in _SCORES if score in board.losses]
-    seconds = board.seconds_per_forecast()
+    seconds, tasks = board.seconds_per_forecast(), short_labels(board.tasks)
 
     def row(variant: str) -> list[str]:
         searched = (score for score in _SEARCHED_SCORES if score in board.losses)
         found = ((*_largest_loss(board, variant, score), score) for score in searched)
         ratio, task, score = max(found, default=(1.0, "", ""))
-        where = f"{shortened(task)}, {board.score_labels[score]}" if ratio > 1 else ""
+        where = f"{tasks[task]}, {board.score_labels[score]}" if ratio > 1 else ""
         return [
             variant.removeprefix(f"{PLUS} "),
             *(_change(board.ratio(variant, PLUS, score)) for score in scores),

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from scoring.study import BOOTSTRAP, CONTENDERS, FULL, ORACLE, PLUS, Study
 from wired.data.calendar import future_dates
 from wired.forecasts.chart_style import PlainNumbers
 from wired.forecasts.fan_chart import fan_chart
+from wired.forecasts.short_names import short_names
 
 STYLE = {
     "font.size": 8,
@@ -58,8 +60,8 @@ def encode(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return file.getvalue()
 
 
-def shortened(label: str) -> str:
-    return label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
+def short_labels(names: Iterable[str]) -> dict[str, str]:
+    return short_names(names, _LONGEST_LABEL)
 
 
 def _dots(
@@ -104,7 +106,7 @@ def _forest(
         axes.tick_params(axis="y", length=0)
     for unused in grid[len(panels) :]:
         unused.set_visible(False)
-    grid[0].set_yticks(range(len(labels)), list(map(shortened, labels)))
+    grid[0].set_yticks(range(len(labels)), list(short_labels(labels).values()))
     grid[0].set_ylim(len(labels) - 0.5, -0.5)
     figure.supxlabel(caption)
     return figure

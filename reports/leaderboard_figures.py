@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from reports.figures import GREY, PALETTE, WIDTH, shortened
+from reports.figures import GREY, PALETTE, WIDTH, short_labels
 from reports.leaderboard_tables import lead_ranges, tasks_run
 from scoring.leaderboard import Leaderboard
 from wired.forecasts.chart_style import PlainNumbers
@@ -17,12 +17,13 @@ from wired.forecasts.chart_style import PlainNumbers
 def _styles(board: Leaderboard) -> dict[str, dict[str, Any]]:
     """Of the methods that ran, best first. One that missed a task has a hollow marker."""
     marks = dict(zip(board.groups, zip(cycle(PALETTE), cycle("Dosv^P<X>h*")), strict=False))
+    labels = short_labels(board.with_skill)
     return {
         variant: {
             "color": marks[variant][0],
             "marker": marks[variant][1],
             "markerfacecolor": "white" if board.not_run(variant) else marks[variant][0],
-            "label": shortened(variant),
+            "label": labels[variant],
             "markersize": 5,
             "linewidth": 1,
         }

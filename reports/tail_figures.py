@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reports.figures import BLUE, GREY, VERMILION, WIDTH, shortened
+from reports.figures import BLUE, GREY, VERMILION, WIDTH, short_labels
 from reports.tail_tables import ratio_text
 from scoring.leaderboard import Leaderboard
 from wired._types import Floats
@@ -61,14 +61,14 @@ def _draw(axes: Axes, chart: dict[str, Any]) -> dict[str, Any]:
     return handles
 
 
-def _title(number: int, chart: dict[str, Any], board: Leaderboard, ratio_of: str) -> str:
+def _title(
+    number: int, chart: dict[str, Any], series: str, board: Leaderboard, ratio_of: str
+) -> str:
     unit = "case" if board.tasks[chart["task"]].get("simulated") else "window"
-    where = f"{number}. {shortened(chart['task'])}, {unit} {chart['window']}"
+    where = f"{number}. {short_labels(board.tasks)[chart['task']]}, {unit} {chart['window']}"
     if chart["origin"]:
         where += f", from {chart['origin'].removesuffix('T00:00')}"
-    details = (
-        f"{shortened(chart['series'])}; the ratio of {ratio_of} is {ratio_text(chart['ratio'])}"
-    )
+    details = f"{series}; the ratio of {ratio_of} is {ratio_text(chart['ratio'])}"
     described = textwrap.wrap(chart["description"], _LINE_LENGTH, max_lines=_MOST_LINES)
     return "\n".join(
         [*textwrap.wrap(where, _LINE_LENGTH), *textwrap.wrap(details, _LINE_LENGTH), *described]
@@ -80,7 +80,11 @@ def _figure(charts: list[dict[str, Any]], board: Leaderboard, ratio_of: str) -> 
         figure = Figure((WIDTH, 0.4))
         figure.text(0.5, 0.5, "This run has no forecast to show here.", ha="center")
         return figure
-    titles = [_title(number, chart, board, ratio_of) for number, chart in enumerate(charts, 1)]
+    names = short_labels(chart["series"] for chart in charts)
+    titles = [
+        _title(number, chart, names[chart["series"]], board, ratio_of)
+        for number, chart in enumerate(charts, 1)
+    ]
     columns = min(_COLUMNS, len(charts))
     rows, lines = math.ceil(len(charts) / columns), max(title.count("\n") for title in titles)
     figure = Figure((WIDTH, rows * (1.7 + 0.11 * lines) + 0.5), layout="constrained")
@@ -89,7 +93,7 @@ def _figure(charts: list[dict[str, Any]], board: Leaderboard, ratio_of: str) -> 
         axes = figure.add_subplot(rows, columns, number)
         handles |= _draw(axes, chart)
         axes.set_title(title, loc="left", fontsize=6.5)
-    labels = list(map(shortened, handles))
+    labels = list(short_labels(handles).values())
     figure.legend(
         handles.values(), labels, loc="outside upper center", ncols=5, frameon=False, fontsize=7
     )

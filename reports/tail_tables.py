@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from reports.figures import shortened
+from reports.figures import short_labels
 from reports.table import ABSENT, Bold, Table, signed_percent
 from scoring.leaderboard import Leaderboard
 from scoring.study import Study
@@ -43,6 +43,10 @@ def _block(first_cells: list[str], count: int, *lists: Places) -> list[list[str]
     return rows
 
 
+def _series_labels(entries: list[dict[str, Any]]) -> dict[str, str]:
+    return short_labels(name for entry in entries for name, _ in entry["worst"])
+
+
 def _shares_over(board: Leaderboard, entries: list[dict[str, Any]]) -> list[str]:
     shares = {e["task"]: np.array(list(e["over"].values())) / e["series"] for e in entries}
     return list(map(_percent, board.by_data_set(pd.DataFrame(shares).T).mean()))
@@ -52,16 +56,18 @@ def tail(board: Leaderboard) -> Table:
     """Each method's worst series and windows over all tasks, against the baseline."""
     assert board.results.tail
     losses = {task: board.case_losses(task) for task in board.tasks}
+    tasks = short_labels(board.tasks)
+    names = {task: _series_labels(board.results.tail.of(task=task)) for task in tasks}
     blocks = []
     for variant in board.listed:
         if entries := board.results.tail.of(variant=variant):
             series = (
-                (f"{shortened(entry['task'])}: {shortened(name)}", ratio)
+                (f"{tasks[entry['task']]}: {names[entry['task']][name]}", ratio)
                 for entry in entries
                 for name, ratio in entry["worst"]
             )
             windows = (
-                (f"{shortened(task)}: {window}", ratio)
+                (f"{tasks[task]}: {window}", ratio)
                 for task, each in losses.items()
                 for window, ratio in loss_ratios(each[variant], each[board.baseline]).items()
             )
@@ -79,12 +85,13 @@ def bias_and_tails(board: Leaderboard) -> Table:
     """Means over the data sets that each method ran, and the task with its largest bias."""
     biases, mean_bias = board.values("bias"), board.mean("bias")
     passed = [board.mean(score) for score in _FAR_QUANTILES]
+    tasks = short_labels(board.tasks)
 
     def row(variant: str) -> list[str]:
         known, largest = biases[variant].dropna(), [ABSENT, ""]
         if len(known):
             task = known.abs().idxmax()
-            largest = [_bias(known[task]), shortened(str(task))]
+            largest = [_bias(known[task]), tasks[str(task)]]
         shares = (_percent(each[variant]) for each in passed)
         return [variant, _bias(mean_bias[variant]), *largest, *shares]
 
@@ -139,6 +146,7 @@ def study_tail(study: Study) -> Table:
     crps = study.sample.rows.set_index(["source", "horizon", "case", "variant"])["crps"].unstack()
     by_source = {source: crps.loc[source] for source in study.design["sources"]}
     prefix = {source: f"{source}: " * (len(by_source) > 1) for source in by_source}
+    names = _series_labels(entries)
 
     def row(variant: str) -> list[str]:
         own = [entry for entry in entries if entry["variant"] == variant]
@@ -147,7 +155,7 @@ def study_tail(study: Study) -> Table:
         if variant == reference:
             return [*cells, ABSENT, ABSENT, "", ABSENT, ""]
         ratios = {s: loss_ratios(each[variant], each[reference]) for s, each in by_source.items()}
-        series = ((prefix[e["source"]] + shortened(name), r) for e in own for name, r in e["worst"])
+        series = ((prefix[e["source"]] + names[name], r) for e in own for name, r in e["worst"])
         cases = (
             (f"{prefix[source]}{case} {number}, horizon {horizon}", ratio)
             for source, each in ratios.items()

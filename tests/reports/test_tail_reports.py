@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from reports import contents, tail_tables
+from reports import contents, tail_figures, tail_tables
 from reports.render import render
 from scoring.leaderboard import Leaderboard
 from scoring.study import Study
@@ -70,3 +70,22 @@ def test_a_baseline_that_is_exact_by_luck_does_not_lead_the_worst_series():
     baseline = pd.Series([0, 1e-12, 1, 1, 2, np.nan], losses.index)
     ratios = loss_ratios(losses, baseline)
     assert list(ratios.items()) == [("bad", 9), ("lucky", 2), ("dead", 1), ("fine", 1), ("ok", 1)]
+
+
+def test_long_names_that_begin_alike_can_be_told_apart():
+    results = read_results(TASKS)
+    names = [f"Weekly sales of sparkling water in region {k}" for k in ("North", "South", "West")]
+    for entry in results.tail.methods:
+        entry["worst"] = [[name, 3.0 - k] for k, name in enumerate(names)] * (
+            entry["task"] == "seatbelts"
+        )
+    for k, chart in enumerate(results.tail.worst_series):
+        chart["series"] = names[k % 3]
+    board = Leaderboard(results)
+    cells = [row[-3] for row in tail_tables.tail(board).blocks[0]]
+    titles = [axes.get_title("left") for axes in tail_figures.worst_series(board).axes[:3]]
+    for shown in (cells, titles):
+        for text, name in zip(shown, names, strict=True):
+            assert "Weekly sales" in text
+            assert name.split()[-1] in text
+            assert "region" not in text

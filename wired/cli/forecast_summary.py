@@ -149,12 +149,9 @@ def _effects(fit: Forecast) -> list[str]:
 
 
 def _listed(title: str, items: list[str]) -> list[str]:
-    lines = [f"  {_cut(item, _LONGEST_LINE)}" for item in first_lines(items)]
-    return [title, *lines] if lines else []
-
-
-def _cut(text: str, length: int) -> str:
-    return text if len(text) <= length else text[: length - 3] + "..."
+    lines = first_lines(items)
+    short = short_names(lines, _LONGEST_LINE)
+    return [title, *(f"  {short[line]}" for line in lines)] if lines else []
 
 
 def _width(text: str) -> int:
