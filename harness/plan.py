@@ -1,5 +1,6 @@
 """What the Snakefile needs to know: batches, stamps, outputs and resources."""
 
+import gc
 import json
 import os
 import re
@@ -127,6 +128,8 @@ def plan_or_exit(workflow: Any) -> Plan:
     """`wired bench` and cluster jobs start elsewhere, and get the user's folder from a variable."""
     start = Path(os.environ.setdefault("WIRED_START_DIR", str(Path.cwd())))
     given = workflow.config_settings
+    # Collections would scan Snakemake's modules again and again while the source is parsed.
+    gc.freeze()
     try:
         config = typed_config(given.configfiles, given.config_args)
         plan = Plan(config, start, workflow.output_settings.dryrun)

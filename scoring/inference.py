@@ -8,7 +8,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.fft import dct
 from scipy.special import stdtr, stdtrit
-from statsmodels.stats.multitest import multipletests
 
 from scoring.leader_test import leader_p_values
 
@@ -155,6 +154,9 @@ def corrected_for_leader(
 
 def holm(estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:
     """The same estimates, with p-values corrected for their number."""
+    # This import takes a second, and most jobs that use this module correct no p-value.
+    from statsmodels.stats.multitest import multipletests
+
     raw = np.array([estimate.p for estimate in estimates.values()])
     corrected = multipletests(np.nan_to_num(raw, nan=1.0), method="holm")[1] if len(raw) else raw
     pairs = zip(estimates.items(), np.where(np.isnan(raw), np.nan, corrected).tolist(), strict=True)
