@@ -1,6 +1,9 @@
+import gc
 import json
 import os
+import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,9 +22,26 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("JAX_DISABLE_MOST_OPTIMIZATIONS", "1")
 
 
+@cache
+def compile_kernels():
+    # If this fails, the tests say why.
+    subprocess.run([sys.executable, ROOT / "harness/job.py", "warm", "-"], capture_output=True)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_testnodeready():
+    """Compiles once while the workers collect. Otherwise each of them would compile."""
+    compile_kernels()
+
+
 def pytest_collection_modifyitems(items):
-    """The docs' tests fork, which is unsafe once other tests have started JAX's threads."""
-    items.sort(key=lambda item: item.path.name != "test_docs.py")
+    """Forking is unsafe once other tests have started JAX's threads."""
+    items.sort(key=lambda item: not item.get_closest_marker("forks"))
+
+
+def pytest_collection_finish():
+    # The garbage collector would scan the imported libraries again and again.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

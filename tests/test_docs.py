@@ -19,6 +19,8 @@ from harness.plan import Plan
 from wired import limits
 from wired.cli import main, workflow
 
+pytestmark = pytest.mark.forks
+
 NUMBER = re.compile(r"(?<![\w.-])(-?\d+(?:\.\d+)?)(?![\w-])")
 
 

@@ -1,6 +1,7 @@
+from functools import partial
+
 import numpy as np
 import pytest
-import scoringrules
 from scipy.sparse import csr_array
 
 from scoring.result_format import JOINT_METRICS
@@ -16,11 +17,8 @@ def joint(paths=PATHS, outcomes=OUTCOMES, scale=SCALE, **options):
     return {name: SCORES[name].of(scored).value for name in JOINT_METRICS}
 
 
-def crps(y, draws):
-    return scoringrules.crps_ensemble(y, draws, estimator="nrg", backend="numpy")
-
-
-def test_spreads_totals_and_sums_match_plain_loops():
+def test_spreads_totals_and_sums_match_plain_loops(scoringrules):
+    crps = partial(scoringrules.crps_ensemble, estimator="nrg", backend="numpy")
     steps = list(zip(PATHS, OUTCOMES[:, 0], strict=True))
     spreads = [
         crps(y[a] - y[a + 1], x[:, a] - x[:, a + 1]) / scale

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import scoringrules
 
 from scoring import rules
 from scoring.scores import SCORES, Scored
@@ -51,7 +50,7 @@ def test_scores_match_plain_loops():
         assert found[name] == pytest.approx(np.mean(values), rel=1e-12)
 
 
-def test_scores_match_scoringrules():
+def test_scores_match_scoringrules(scoringrules):
     y, found = OUTCOMES[0], score_all(DRAWS, OUTCOMES[:1])
     crps = scoringrules.crps_ensemble(y, DRAWS.T, estimator="nrg", backend="numpy")
     assert found["crps"] == pytest.approx(crps.mean())
@@ -86,7 +85,7 @@ def test_mismatched_shapes_are_refused():
         score_all(DRAWS, OUTCOMES[:, :2])
 
 
-def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale():
+def test_quantile_scores_skip_missing_outcomes_and_series_without_a_scale(scoringrules):
     rng = np.random.default_rng(2)
     paths, outcomes = rng.normal(size=(4, 50, 3)), rng.normal(size=(4, 1, 3))
     outcomes[2, 0, 1], scale = np.nan, np.array([2.0, 0.5, 0.0])

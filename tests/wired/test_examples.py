@@ -46,6 +46,7 @@ def test_a_method_s_example_goes_on_from_that_of_its_class(method, names_of_the_
     run_example(method, names_of_the_class_example)
 
 
+@pytest.mark.forks
 def test_the_example_of_the_fev_adapter_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("HF_HUB_OFFLINE", "1")
     pytest.importorskip("fev")

@@ -13,6 +13,7 @@ os.environ["HF_HUB_OFFLINE"] = "1"
 fev = pytest.importorskip("fev")
 adapter = pytest.importorskip("wired.fev.model")
 Covariates = adapter.Covariates
+pytestmark = pytest.mark.forks
 
 
 @pytest.fixture
