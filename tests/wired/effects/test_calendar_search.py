@@ -44,7 +44,7 @@ WITHOUT_HOLIDAYS = {
     "gaps": lambda rng, dates, shape: np.where(rng.random(shape) < 0.04, np.nan, 0),
     "month ends": lambda rng, dates, shape: 8 * (dates.is_month_end | dates.is_month_start),
     "quarter starts": lambda rng, dates, shape: 8 * dates.is_quarter_start,
-    "first Mondays": lambda rng, dates, shape: 8 * ((dates.day < 8) & (dates.weekday == 0)),
+    "first Mondays": lambda rng, dates, shape: 8 * ((dates.day < 8) & (dates.day_of_week == 0)),
     "a yearly peak": lambda rng, dates, shape: 10 * _peaks(rng, dates, 1),
     "three yearly peaks": lambda rng, dates, shape: 10 * _peaks(rng, dates, 3),
     "turn of the year": lambda rng, dates, shape: -10 * ((dates.day_of_year + 8) % 365 < 10),
@@ -62,7 +62,7 @@ def panel_without_holidays(kind, rng):
     dates = pd.date_range("2005-01-01", periods=shape[1]) + pd.Timedelta(days=rng.integers(6000))
     if kind == "rare counts":
         return 1.0 * rng.poisson(10 ** rng.uniform(-2, 0), shape), day_numbers(dates)
-    usual = 100 + rng.normal(0, 3, 7)[dates.weekday] + rng.normal(size=shape)
+    usual = 100 + rng.normal(0, 3, 7)[dates.day_of_week] + rng.normal(size=shape)
     return usual + np.asarray(WITHOUT_HOLIDAYS[kind](rng, dates, shape)), day_numbers(dates)
 
 
@@ -106,7 +106,10 @@ def sales(codes, factors=(0.5,), noise=0.05, seed=1000):
     off = table.holidays(DAYS[0], DAYS[-1] + 1)[:, [table.codes.index(code) for code in codes]].T
     effects = np.where(off, np.array(factors)[off.cumsum(axis=1) % len(factors)], 1)
     return (
-        100 * (1 + 0.1 * np.asarray(DATES.weekday)) * effects * rng.lognormal(0, noise, off.shape)
+        100
+        * (1 + 0.1 * np.asarray(DATES.day_of_week))
+        * effects
+        * rng.lognormal(0, noise, off.shape)
     )
 
 

@@ -43,7 +43,7 @@ def days_off(country, days):
 def test_a_campaign_that_ran_twice_before(rng):
     days, on = pd.date_range("2022-01-03", periods=760), np.zeros(760)
     on[200:300] = on[500:560] = on[-20:] = 1
-    mean = 200 * (1 + 0.3 * on) * WEEK[days.dayofweek]
+    mean = 200 * (1 + 0.3 * on) * WEEK[days.day_of_week]
     low, median, high = bands(fit_to(rng.poisson(mean), days, 30, {"campaign": on}))
     assert median == pytest.approx(mean[-30:], rel=0.12)
     assert (high - low < 0.5 * mean[-30:]).all()
@@ -52,7 +52,7 @@ def test_a_campaign_that_ran_twice_before(rng):
 def test_a_price_that_has_changed_three_times_is_cut(rng):
     days, price = pd.date_range("2022-01-03", periods=760), np.full(760, 10.0)
     price[180:360], price[540:-20] = 11, 12
-    mean = 200 * (price / 10) ** -1.5 * WEEK[days.dayofweek]
+    mean = 200 * (price / 10) ** -1.5 * WEEK[days.day_of_week]
     median = bands(fit_to(rng.poisson(mean), days, 30, {"price": price}))[1]
     assert median == pytest.approx(mean[-30:], rel=0.15)
 
@@ -60,7 +60,7 @@ def test_a_price_that_has_changed_three_times_is_cut(rng):
 def test_an_advert_that_ran_once(rng):
     days = pd.date_range("2023-01-02", periods=414)
     advert = np.isin(np.arange(414), (150, 409))
-    mean = 100 * WEEK[days.dayofweek] * (1 + 2 * advert)
+    mean = 100 * WEEK[days.day_of_week] * (1 + 2 * advert)
     median = bands(fit_to(rng.poisson(mean), days, 14, {"advert": advert}))[1]
     assert median == pytest.approx(mean[-14:], rel=0.3)
 
@@ -68,7 +68,7 @@ def test_an_advert_that_ran_once(rng):
 def test_an_event_that_moves_from_the_weekend_to_a_weekday_is_in_doubt(rng):
     days = pd.date_range("2014-06-01", "2017-02-20")
     on = (days.month == 2) & (days.day == 14)
-    mean = np.where(on, 600, np.where(days.dayofweek > 4, 300, 100))
+    mean = np.where(on, 600, np.where(days.day_of_week > 4, 300, 100))
     fit = fit_to(rng.poisson(mean), days, 14, holidays={"Valentine": days[on]})
     # It may double the sales, add 300 to them, or bring them to 600.
     low, median, high = bands(fit)[:, on[-14:]].ravel()
@@ -94,8 +94,8 @@ def test_a_deeper_discount_than_ever(rng):
 
 def test_cyber_monday(rng):
     days = pd.date_range("2020-01-01", "2024-12-10")
-    fridays = (days.month == 11) & (days.dayofweek == 4) & (days.day >= 23) & (days.day <= 29)
-    mean = 300 * WEEK[days.dayofweek] * (1 + 4 * fridays + 2 * np.roll(fridays, 3))
+    fridays = (days.month == 11) & (days.day_of_week == 4) & (days.day >= 23) & (days.day <= 29)
+    mean = 300 * WEEK[days.day_of_week] * (1 + 4 * fridays + 2 * np.roll(fridays, 3))
     median = bands(fit_to(noisy(mean, 0.06, rng), days, 30, holidays="US"))[1]
     assert median == pytest.approx(mean[-30:], rel=0.25)
 
@@ -159,15 +159,15 @@ def test_a_promotion_of_a_slow_seller(rng):
 
 def test_a_shop_that_closes_on_every_holiday(rng):
     days = pd.date_range("2021-01-01", "2024-05-31")
-    shut = days_off("DE", days) | (days.dayofweek == 6)
-    fit = fit_to(noisy(5000 * WEEK[days.dayofweek] * ~shut, 0.1, rng), days, 70, holidays="DE")
+    shut = days_off("DE", days) | (days.day_of_week == 6)
+    fit = fit_to(noisy(5000 * WEEK[days.day_of_week] * ~shut, 0.1, rng), days, 70, holidays="DE")
     assert not bands(fit)[:, shut[-70:]].any() and bands(fit)[0, ~shut[-70:]].min() > 3500
 
 
 def test_a_total_whose_own_rows_have_no_promotion(rng):
     days, on = pd.date_range("2023-01-02", periods=314), rng.random((4, 314)) < 0.15
     on[:, -14:], on[:, -7:-3] = False, True
-    sales = rng.poisson(50 * WEEK[days.dayofweek] * (1 + 1.5 * on)).astype(float)
+    sales = rng.poisson(50 * WEEK[days.day_of_week] * (1 + 1.5 * on)).astype(float)
     sales[:, -14:] = np.nan
     columns = zip([*"abcd", "all"], [*sales, sales.sum(axis=0)], [*on, False], strict=True)
     long = pd.concat(
