@@ -5,14 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-import wired
 from harness.plan import Plan
 from harness.stages import cases, collect, collect_tasks, evaluate, forecasts, scores
 from scoring.results import Results
 from scoring.task_results import TaskResults
+from wired._warm import warm_cache
 
 ROOT = Path(__file__).parents[2]
 PROJECT = "config dgps docs harness paper profiles reports scoring training variants wired"
@@ -26,8 +25,7 @@ class Clone:
         for name in ("README.md", "Snakefile"):
             shutil.copy2(ROOT / name, root)
         # Compiled kernels come along, so that the copy does not compile them again.
-        for method in ("plus", "paper"):
-            wired.forecast(np.random.default_rng(0).normal(size=(200, 2)), 1, method=method)
+        warm_cache()
         in_flux = shutil.ignore_patterns("*.pyc*", "*.tmp.*", "_build")
         for name in PROJECT.split():
             shutil.copytree(ROOT / name, root / name, ignore=in_flux)
