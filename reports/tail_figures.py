@@ -62,10 +62,10 @@ def _draw(axes: Axes, chart: dict[str, Any]) -> dict[str, Any]:
 
 
 def _title(
-    number: int, chart: dict[str, Any], series: str, board: Leaderboard, ratio_of: str
+    number: int, chart: dict[str, Any], task: str, series: str, board: Leaderboard, ratio_of: str
 ) -> str:
     unit = "case" if board.tasks[chart["task"]].get("simulated") else "window"
-    where = f"{number}. {short_labels(board.tasks)[chart['task']]}, {unit} {chart['window']}"
+    where = f"{number}. {task}, {unit} {chart['window']}"
     if chart["origin"]:
         where += f", from {chart['origin'].removesuffix('T00:00')}"
     details = f"{series}; the ratio of {ratio_of} is {ratio_text(chart['ratio'])}"
@@ -80,9 +80,9 @@ def _figure(charts: list[dict[str, Any]], board: Leaderboard, ratio_of: str) -> 
         figure = Figure((WIDTH, 0.4))
         figure.text(0.5, 0.5, "This run has no forecast to show here.", ha="center")
         return figure
-    names = short_labels(chart["series"] for chart in charts)
+    tasks, names = short_labels(board.tasks), short_labels(chart["series"] for chart in charts)
     titles = [
-        _title(number, chart, names[chart["series"]], board, ratio_of)
+        _title(number, chart, tasks[chart["task"]], names[chart["series"]], board, ratio_of)
         for number, chart in enumerate(charts, 1)
     ]
     columns = min(_COLUMNS, len(charts))

@@ -154,7 +154,7 @@ def corrected_for_leader(
 
 def holm(estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:
     """The same estimates, with p-values corrected for their number."""
-    # This import takes a second, and most jobs that use this module correct no p-value.
+    # This import takes a second, and not every job that uses this module needs it.
     from statsmodels.stats.multitest import multipletests
 
     raw = np.array([estimate.p for estimate in estimates.values()])
