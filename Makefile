@@ -22,6 +22,14 @@ $(VENV)/installed-%: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
 	"$(BIN)/python" $(PIP) -c constraints.txt -e '.$(patsubst %,[%],$(filter-out library,$*))'
 	touch $@
 
+# The tests' packages are many, and uv unpacks them five times as fast. It does not read pip's
+# settings, such as a mirror, so pip is the fallback.
+$(VENV)/installed-test: pyproject.toml constraints.txt | $(VENV)/pyvenv.cfg
+	"$(BIN)/python" $(PIP) -c constraints.txt uv
+	"$(BIN)/uv" pip install --quiet --python "$(BIN)/python" -c constraints.txt -e '.[test]' \
+		|| "$(BIN)/python" $(PIP) -c constraints.txt -e '.[test]'
+	touch $@
+
 install: $(VENV)/installed-dev
 
 quick paper: $(VENV)/installed-library
@@ -33,7 +41,7 @@ suite: $(VENV)/installed-suite
 test: $(VENV)/installed-test
 	$(BIN)/$(PYTEST) -m "not calibration and not slow and not pretrained" $(ARGS)
 
-# The tests that start, repeat or kill further whole runs, and those that train a network.
+# The tests that start further runs or interpreters, render further reports, or train a network.
 test-slow: $(VENV)/installed-test
 	$(BIN)/$(PYTEST) -m slow $(ARGS)
 

@@ -43,6 +43,7 @@ def files(tmp_path, walks):
     )
 
 
+@pytest.mark.slow
 def test_each_gap_is_put_down_to_the_layer_that_is_wrong(files, tmp_path, tasks_here):
     dependences = ["independent", "Schaake"]
     results = tasks_here(

@@ -48,6 +48,7 @@ def test_publishing_is_all_or_nothing(tmp_path, monkeypatch):
     assert (tmp_path / "paper/results/scores.csv").read_text() == "new"
 
 
+@pytest.mark.slow
 def test_tables_regenerates_the_committed_tables_and_pages_without_fitting(clone):
     committed = clone.read("paper", "**/tables/*")
     figures, pages = set(clone.read("paper", "**/figures/*")), clone.read(".", *PAGES)
@@ -62,6 +63,7 @@ def test_tables_regenerates_the_committed_tables_and_pages_without_fitting(clone
     assert clone.read(".", *PAGES) == pages, "a page is stale: run `snakemake tables`"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_the_manuscript_compiles(clone):
     (clone.root / "paper/manuscript.pdf").unlink(missing_ok=True)

@@ -12,6 +12,7 @@ rule probe:
 """
 
 
+@pytest.mark.slow
 def test_a_real_run_has_no_rate_limit(clone):
     with (clone.root / "Snakefile").open("a") as snakefile:
         snakefile.write(PROBE)

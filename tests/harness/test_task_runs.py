@@ -67,6 +67,7 @@ def board(run):
     return pd.read_csv(run[1] / "leaderboard.csv", index_col=["task", "variant"])
 
 
+@pytest.mark.slow
 def test_seasonal_naive_has_the_mase_worked_out_by_hand(board, walks):
     y, errors = walks(30).to_numpy()[:, :2], []
     for origin in (23, 25, 27):
@@ -78,6 +79,7 @@ def test_seasonal_naive_has_the_mase_worked_out_by_hand(board, walks):
     assert board.at[("ragged", "Seasonal naive"), "mase"] == pytest.approx(np.mean(errors))
 
 
+@pytest.mark.slow
 def test_a_method_that_fails_is_shown_and_blocks_nothing(run, board):
     assert board["not_run"].dropna().to_dict() == {("ragged", MINE): "ValueError: three's a crowd"}
     assert board["sql"].count() == board["seconds"].count() == 3
@@ -85,10 +87,12 @@ def test_a_method_that_fails_is_shown_and_blocks_nothing(run, board):
     assert f"Only {MINE} used the drivers." in run[0].stdout
 
 
+@pytest.mark.slow
 def test_only_series_of_the_same_dates_have_joint_scores(board):
     assert set(board["energy"].dropna().index.get_level_values("task")) == {f"'{PANEL}"}
 
 
+@pytest.mark.slow
 def test_names_stay_text(folder, run):
     page = (run[1] / "report.html").read_text()
     assert not any(tag in page for tag in ("<b>{", "<u>", "<i>$", "<s>"))

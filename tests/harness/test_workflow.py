@@ -63,6 +63,7 @@ def test_the_kernels_are_compiled_before_any_job_starts(quick):
     assert logs[0].name == "warm.log"
 
 
+@pytest.mark.slow
 def test_a_second_run_does_nothing_and_repeats_the_verdict(quick):
     output = quick.run(mode="quick").stdout
     assert "Nothing to be done" in output
@@ -116,6 +117,7 @@ def test_a_killed_run_resumes_and_any_batching_or_core_count_gives_the_same_byte
     assert not list(quick.root.glob("killed/**/.partial-*"))
 
 
+@pytest.mark.slow
 def test_fewer_replicates_and_another_variant_change_no_row(quick, tmp_path, study_here, restamped):
     (tmp_path / "walking.py").write_text(
         "def walk(history, horizon, draws, rng):\n"

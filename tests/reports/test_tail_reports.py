@@ -33,6 +33,7 @@ def test_a_missing_tail_is_refused_by_name(tmp_path):
         read_results(tmp_path / "run")
 
 
+@pytest.mark.slow
 def test_format_4_renders_every_file_and_describes_its_worst_cases(tmp_path):
     results = read_results(TASKS)
     render(results, tmp_path)

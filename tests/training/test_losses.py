@@ -17,6 +17,7 @@ def features_of(floor, resolution, examples=1):
     return features
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("centre", "resolution"), [(-1.5, 1.0), (2.0, 1.0), (-1.0, 0.0)])
 def test_the_mean_and_the_zeros_are_those_of_the_draws(centre, resolution):
     knots, features = centre + KNOT_SCORES[None], features_of(0, resolution)
@@ -33,6 +34,7 @@ def slope_of_the_loss(shift, features, outcomes, shares):
     return example_losses(knots, features, outcomes, shares).mean()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("floor", "change"), [(-300, 0.2), (-300, -0.2), (1.5, 0.2), (1.5, -0.2)])
 def test_the_gradient_points_to_the_true_distribution(floor, change):
     rng, features = np.random.default_rng(0), features_of(floor, 0, 2_000)

@@ -71,6 +71,7 @@ def test_an_interrupted_run_goes_on_from_its_checkpoint(probe, tmp_path):
     np.testing.assert_allclose(resumed["input"], whole["input"], atol=1e-6)
 
 
+@pytest.mark.slow
 def test_each_trial_of_scaling_changes_one_size(probe, tmp_path, monkeypatch):
     monkeypatch.setattr("training.scaling.optimise", lambda start, *_: start)
     np.savez(tmp_path / "shard.npz", **vars(probe))

@@ -37,6 +37,7 @@ def draws_with_many_ties():
     return {name: fit.sample(300, seed=1) for name, fit in fits.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.pins_numbers
 def test_draws_do_not_depend_on_numpys_instruction_sets(tmp_path):
     # Whichever way this process runs, the other one runs the opposite way.

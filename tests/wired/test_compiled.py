@@ -33,6 +33,7 @@ def write_kernels(folder):
     (folder / "callee.py").write_text(CALLEE.format(2))
 
 
+@pytest.mark.slow
 def test_compiles_once_with_a_notice_and_again_when_a_callee_changes(tmp_path):
     write_kernels(tmp_path)
     assert [call(tmp_path), call(tmp_path)] == [("3", True), ("3", False)]
@@ -40,6 +41,7 @@ def test_compiles_once_with_a_notice_and_again_when_a_callee_changes(tmp_path):
     assert call(tmp_path) == ("11", True)
 
 
+@pytest.mark.slow
 def test_works_with_nowhere_to_cache(tmp_path):
     write_kernels(tmp_path)
     # A file in the folder's place blocks writing for the superuser too.
@@ -77,6 +79,7 @@ def test_a_cache_that_cannot_be_saved_is_named_once(tmp_path, monkeypatch, capsy
     assert capsys.readouterr().err.count("set NUMBA_CACHE_DIR") == 1
 
 
+@pytest.mark.slow
 def test_warming_compiles_every_kernel_and_for_all_types_that_forecasts_use():
     check = """
 import gc, importlib, pathlib, numba, numpy as np, pandas as pd, wired

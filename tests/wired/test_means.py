@@ -149,6 +149,7 @@ def test_it_is_repeatable_and_leaves_the_draws_alone(fit):
         pd.testing.assert_frame_equal(twin.mean(), first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", STORED, ids=lambda file: f"{file.parent.name}/{file.stem}")
 def test_stored_forecasts_have_means(file):
     fit = wired.load(file) if file.suffix == ".wired" else pickle.loads(file.read_bytes())

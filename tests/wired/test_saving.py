@@ -69,6 +69,7 @@ def test_a_forecast_comes_back_as_it_was(kind, fit, walks, file):
     assert_same(saved, wired.load(file))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("old", PICKLES, ids=lambda f: f"{f.parent.name}/{f.stem}")
 def test_an_old_pickle_can_be_saved(old, file):
     opened = pickle.loads(old.read_bytes())
@@ -119,6 +120,7 @@ def test_a_file_of_each_release_is_the_pickle_beside_it(saved):
     assert_same(pickle.loads(saved.with_suffix(".pickle").read_bytes()), wired.load(saved))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["first_plus_sum", "plus_ties"])
 def test_a_file_or_a_pickle_opens_in_a_process_that_has_made_no_forecast(name, fit, file):
     file.write_bytes(pickle.dumps(fit))

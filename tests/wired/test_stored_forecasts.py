@@ -84,6 +84,7 @@ def test_it_keeps_its_dates_effects_and_notes(file):
     np.testing.assert_allclose(*(x.iloc[:, 3:].to_numpy(float) for x in (fit.effects, effects)))
 
 
+@pytest.mark.slow
 @each(PICKLES)
 def test_it_can_be_charted(file):
     fit = opened(file)
@@ -92,6 +93,7 @@ def test_it_can_be_charted(file):
     assert f"<td>{fit.series[0]}</td>" in fit._repr_html_()
 
 
+@pytest.mark.slow
 def test_they_open_before_wired_is_imported():
     script = "import pickle, sys\nfor f in sys.argv[1:]: print(pickle.load(open(f, 'rb')).horizon)"
     done = subprocess.run([sys.executable, "-c", script, *PICKLES], capture_output=True, text=True)
