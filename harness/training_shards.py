@@ -16,5 +16,4 @@ def training_shards(seed: int) -> list[str]:
         raise InputError("training needs JAX; install the extra: pip install -e '.[train]'")
     digest = source_digest("training.examples", [ROOT])[:16]
     folder = f"work/examples/{seed}-{SHIPPED.series}-{digest}"
-    counts = {"steps": SHIPPED.shards, "paths": SHIPPED.path_shards}
-    return [f"{folder}/{kind}-{k}.npz" for kind, count in counts.items() for k in range(count)]
+    return [f"{folder}/{shard}.npz" for shard in range(SHIPPED.shards)]

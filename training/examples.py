@@ -6,7 +6,6 @@ A simulated panel goes the way of a user's data, from a frame to the network's i
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,6 @@ from wired.plus.parts import Parts
 from wired.plus.plan import Options, plan_forecast
 from wired.plus.weighting.features import Features
 from wired.plus.weighting.features.layout import LARGEST_FEATURE, RESOLUTION
-from wired.plus.weighting.persistence import LONGEST_READ
 
 # Examples from one history. Leads of a long horizon differ more, so more of them are worth taking.
 FEWEST_LEADS, MOST_LEADS = 8, 20
@@ -31,7 +29,6 @@ FEWEST_LEADS, MOST_LEADS = 8, 20
 _MOST_SERIES = 12
 # Simulated days off are no country's, and no simulated series is the sum of others.
 _PARTS = Parts(calendar_search=False, cointegration=False, reconciliation=False)
-Arrays = TypeVar("Arrays")
 
 
 @dataclass(frozen=True)
@@ -39,17 +36,6 @@ class Examples:
     features: np.ndarray  # example x feature, in half precision
     outcomes: np.ndarray  # example x future, on the features' scale
     labels: np.ndarray  # example: its frequency and kind
-
-
-@dataclass(frozen=True)
-class PathExamples:
-    """Every step of each history in turn, for learning how the steps depend on each other."""
-
-    features: np.ndarray
-    outcomes: np.ndarray
-    steps: Ints  # from 0
-    units: Floats  # of the features' scale, relative to the history's typical change
-    responses: Floats  # the linear combination's, at a lag of that many steps
 
 
 @dataclass(frozen=True)
@@ -108,21 +94,6 @@ def panel_examples(panel: SimulatedPanel, rng: Generator) -> Examples:
     return Examples(features.reshape(len(outcomes), features.shape[2]), outcomes, labels)
 
 
-def path_examples(panel: SimulatedPanel, rng: Generator) -> PathExamples:
-    steps = np.arange(min(panel.futures.shape[2], LONGEST_READ))
-    found = describe_panel(panel, steps[None], rng)
-    # The errors of a late series share its missing rows, which paths allow for in another way.
-    kept = found.kept & (found.candidates.history.horizons[:, 0] == 1)
-    features, outcomes = found.features.values[kept], found.outcomes[kept]
-    return PathExamples(
-        features.astype(np.float16).reshape(-1, features.shape[2]),
-        outcomes.astype(np.float32).reshape(-1, outcomes.shape[2]),
-        np.tile(steps, kept.sum()),
-        (found.features.units[kept] / found.candidates.scales[kept, None]).ravel(),
-        found.candidates.linear.response[kept].ravel(),
-    )
-
-
 def simulated_panels(rng: Generator, series: int) -> Iterator[SimulatedPanel]:
     """Until they hold about this many series."""
     while series > 0:
@@ -130,19 +101,8 @@ def simulated_panels(rng: Generator, series: int) -> Iterator[SimulatedPanel]:
         series -= len(panel.history)
 
 
-def joined(parts: list[Arrays]) -> Arrays:
-    """One dataclass of arrays from several."""
-    arrays = zip(*(vars(part).values() for part in parts), strict=True)
-    return type(parts[0])(*map(np.concatenate, arrays))
-
-
 def simulate_examples(seed: int, shard: int, series: int) -> Examples:
     """From about this many series. A shard's examples depend on nothing but these numbers."""
     rng = np.random.default_rng([seed, shard])
-    return joined([panel_examples(panel, rng) for panel in simulated_panels(rng, series)])
-
-
-def simulate_paths(seed: int, shard: int, series: int) -> PathExamples:
-    """The same for whole horizons, from other series."""
-    rng = np.random.default_rng([seed, shard, 1])
-    return joined([path_examples(panel, rng) for panel in simulated_panels(rng, series)])
+    parts = [vars(panel_examples(panel, rng)) for panel in simulated_panels(rng, series)]
+    return Examples(**{name: np.concatenate([part[name] for part in parts]) for name in parts[0]})

@@ -5,8 +5,6 @@ linear in the normal score between knots, and a value below the threshold counts
 threshold is the floor itself, or for counts half a unit above it.
 """
 
-from types import ModuleType
-
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -31,9 +29,9 @@ _OCCURRENCE_WEIGHT = 0.4
 _POINTS = 4
 
 
-def _extended(knots: Array, xp: ModuleType = jnp) -> Array:
-    ends = xp.diff(knots)[:, np.array([0, -1])] * _GAPS[0] / _GAPS[1]
-    return xp.hstack([knots[:, :1] - ends[:, :1], knots, knots[:, -1:] + ends[:, 1:]])
+def _extended(knots: Array) -> Array:
+    ends = jnp.diff(knots)[:, np.array([0, -1])] * _GAPS[0] / _GAPS[1]
+    return jnp.hstack([knots[:, :1] - ends[:, :1], knots, knots[:, -1:] + ends[:, 1:]])
 
 
 def _between(knots: Array, shares: Array) -> tuple[Array, Array]:
@@ -58,17 +56,17 @@ def quantile_losses(knots: Array, features: Array, outcomes: Array, shares: Arra
     return 2 * (pinball * weights).sum(axis=1) / weights.sum(axis=1)
 
 
-def normal_scores(knots: Array, values: Array, xp: ModuleType = jnp) -> Array:
+def _normal_scores(knots: Array, values: Array) -> Array:
     """Example x value: the inverse of the quantile function, between scores of -4 and 4."""
-    knots = _extended(knots, xp)[:, None]
-    passed = xp.clip((values[:, :, None] - knots[..., :-1]) / (xp.diff(knots) + 1e-3), 0, 1)
+    knots = _extended(knots)[:, None]
+    passed = jnp.clip((values[:, :, None] - knots[..., :-1]) / (jnp.diff(knots) + 1e-3), 0, 1)
     return _SCORES[0] + passed @ _GAPS
 
 
 def above_threshold(knots: Array, features: Array, resolutions: int = 0) -> Array:
     """For each example, the probability of a value more than so many units above the floor."""
     return ndtr(
-        -normal_scores(knots, thresholds(features) + resolutions * features[:, RESOLUTION])[:, 0]
+        -_normal_scores(knots, thresholds(features) + resolutions * features[:, RESOLUTION])[:, 0]
     )
 
 

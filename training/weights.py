@@ -11,12 +11,11 @@ from pathlib import Path
 
 import numpy as np
 
-from training.examples import Examples, PathExamples, joined, simulate_examples
+from training.examples import Examples, simulate_examples
 from training.fingerprint import constants, feature_means
 from training.losses import quantile_losses
 from training.optimise import Parameters, initial_parameters, optimise
 from training.recipe import Recipe
-from training.sums import fit_persistence, linear_sum_loss, sum_loss, sums_of
 from wired.files import replace_together
 from wired.plus.weighting.features.layout import LINEAR
 from wired.plus.weighting.network import run_network
@@ -52,24 +51,6 @@ def read_shards(files: Sequence[Path]) -> tuple[np.ndarray, np.ndarray]:
     return features, np.concatenate(outcomes)
 
 
-def _as_stored(parameters: Parameters) -> Parameters:
-    return {name: value.astype(np.float16) for name, value in parameters.items()}
-
-
-def with_persistence(
-    parameters: Parameters, files: Sequence[Path], recipe: Recipe, seed: int
-) -> tuple[Parameters, dict[str, float]]:
-    """Also returns the losses on the first file, which is held out."""
-    single = _single(parameters)
-    held_out, *sums = (sums_of(PathExamples(**np.load(file)), single) for file in files)
-    fitted = fit_persistence(joined(sums), recipe, np.random.default_rng([seed, 1]))
-    losses = {
-        "held_out_loss_of_sums": float(sum_loss(fitted, vars(held_out))),
-        "held_out_loss_of_the_stacks_sums": linear_sum_loss(held_out),
-    }
-    return parameters | _as_stored(fitted), losses
-
-
 def _digest(recipe: Recipe, seed: int) -> str:
     """A checkpoint serves only the recipe, the seed and the code that wrote it."""
     sources = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
@@ -77,8 +58,7 @@ def _digest(recipe: Recipe, seed: int) -> str:
 
 
 def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination: Path) -> None:
-    """The last `files` are the recipe's shards of paths. The record goes beside `destination`."""
-    files, paths = files[: -recipe.path_shards], files[-recipe.path_shards :]
+    """Train on the shards, of which the first is held out. The record goes beside the weights."""
     start, held_out = time.perf_counter(), Examples(**np.load(files[0]))
     features, outcomes = read_shards(files[1:])
     rng = np.random.default_rng(seed)
@@ -90,7 +70,7 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
     initial = initial_parameters(rng, features, recipe)
     checkpoint = files[0].with_name(f"checkpoint-{_digest(recipe, seed)}.npz")
     trained = optimise(initial, features, outcomes, recipe, rng, report, checkpoint)
-    stored, sum_losses = with_persistence(_as_stored(trained), paths, recipe, seed)
+    stored = {name: value.astype(np.float16) for name, value in trained.items()}
     probe = simulate_examples(*PROBE)
     with replace_together([destination, destination.with_suffix(".json")]) as (weights, record):
         np.savez(weights, allow_pickle=False, **stored)
@@ -102,7 +82,6 @@ def train_weights(files: Sequence[Path], recipe: Recipe, seed: int, destination:
             "parameters": sum(value.size for value in stored.values()),
             "held_out_loss": network_loss(stored, held_out),
             "held_out_loss_of_the_stack": mean_loss(held_out.features[:, LINEAR], held_out),
-            **sum_losses,
             "probe_loss": network_loss(stored, probe),
             "optimising_seconds": round(time.perf_counter() - start),
             "versions": {name: version(name) for name in ("numpy", "numba", "jax", "optax")},

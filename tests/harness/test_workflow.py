@@ -151,5 +151,5 @@ def test_training_plans_a_job_for_each_shard_of_its_seed(clone):
     before = set(clone.root.iterdir())
     jobs = clone.jobs("train", "--dry-run", seed=7, outdir="2024_01")
     assert set(clone.root.iterdir()) == before, "a dry run creates no folder"
-    assert len(jobs) == SHIPPED.shards + SHIPPED.path_shards + 1
+    assert len(jobs) == SHIPPED.shards + 1
     assert all(job == "train" or job.startswith("examples-7-") for job in jobs)

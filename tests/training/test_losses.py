@@ -3,10 +3,8 @@
 import jax
 import numpy as np
 import pytest
-from scipy import stats
 
 from training.losses import above_threshold, example_losses, moments
-from training.sums import sum_variances
 from wired.distributions.knots import KNOT_SCORES, Knots
 from wired.plus.weighting.features.layout import FLOOR, RESOLUTION
 
@@ -44,12 +42,3 @@ def test_the_gradient_points_to_the_true_distribution(floor, change):
     )
 
     assert slope_of_the_loss(change, features, outcomes, shares) * change > 0
-
-
-def test_the_variance_of_a_sum_is_that_of_simulated_paths():
-    rng, response, common = np.random.default_rng(0), np.array([1, 0.6, -0.2, 0.3]), 0.5
-    loadings, lags = np.array([1.0, 2, 0, 3]), np.arange(4)
-    paths = np.tril(response[lags[:, None] - lags]) @ rng.normal(size=(4, 200_000))
-    paths = stats.zscore(paths, axis=1) + common * rng.normal(size=200_000)
-    found = sum_variances(response[None], np.array([[common]]), loadings[None, None])
-    assert found.item() == pytest.approx((loadings @ stats.zscore(paths, axis=1)).var(), rel=0.02)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from dgps.simulator.frequencies import FREQUENCIES
-from training.examples import simulate_examples, simulate_paths
+from training.examples import simulate_examples
 from training.fingerprint import ROOT, changed_constants, changed_features
 from training.optimise import initial_parameters, optimise
 from training.recipe import SHIPPED, Recipe
@@ -19,9 +19,7 @@ from training.scaling import measure_scaling
 from training.weights import PROBE, network_loss, train_weights
 from wired.plus.weighting.network import WEIGHTS_FILE, load_parameters, run_network
 
-TINY = Recipe(
-    width=16, depth=1, steps=60, batch=128, learning_rate=0.01, path_shards=2, persistence_steps=40
-)
+TINY = Recipe(width=16, depth=1, steps=60, batch=128, learning_rate=0.01)
 
 
 @pytest.fixture(scope="module")
@@ -37,17 +35,13 @@ def shipped():
 @pytest.mark.slow
 def test_a_tiny_network_learns_and_records_how(probe, tmp_path, capsys):
     np.savez(tmp_path / "shard.npz", **vars(probe))
-    np.savez(tmp_path / "paths.npz", **vars(simulate_paths(1, 0, 40)))
-    train_weights(
-        [tmp_path / "shard.npz"] * 2 + [tmp_path / "paths.npz"] * 2, TINY, 0, tmp_path / "tiny.npz"
-    )
+    train_weights([tmp_path / "shard.npz"] * 2, TINY, 0, tmp_path / "tiny.npz")
     losses = [
         float(line.split()[-1]) for line in capsys.readouterr().err.splitlines() if "loss" in line
     ]
     record = json.loads((tmp_path / "tiny.json").read_text())
     assert losses[-1] < 0.98 * losses[0]
     assert record["recipe"]["width"] == 16
-    assert record["held_out_loss_of_sums"] < record["held_out_loss_of_the_stacks_sums"]
     stored = load_parameters(tmp_path / "tiny.npz")
     assert network_loss(stored, probe) == pytest.approx(losses[-1], rel=0.01)
 

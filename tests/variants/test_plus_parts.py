@@ -60,6 +60,12 @@ def leading():
     return changes.cumsum(axis=0)
 
 
+def spreading():
+    """Each series takes on a little of the last shocks of all others."""
+    changes = noise(600, 6)
+    return (changes + 0.1 * np.roll(changes.sum(axis=1, keepdims=True), 1, axis=0)).cumsum(axis=0)
+
+
 def unequal():
     levels = (0.4 * noise(200, 4)[:, :3] + noise(200, 4)[:, 3:]).cumsum(axis=0)
     levels[:150, 0] = levels[-1:, 1] = np.nan
@@ -79,8 +85,9 @@ DATA = {
     daily: ("calendar_days",),
     german: ("calendar_search",),
     unseasonal: ("season_test",),
-    switching: ("regimes", "correlation_shrinkage"),
+    switching: ("regimes",),
     leading: ("lead_lag", "volatility"),
+    spreading: ("runs_of_dates",),
     unequal: ("nowcast", "shock_completion"),
     tied: ("cointegration", "reconciliation"),
     cyclic: ("season_search",),
@@ -105,7 +112,7 @@ def test_every_part_has_an_ablation_of_its_own():
     alone = {
         name for v in PLUS_PARTS if len(v.options["parts"]) == 1 for name in v.options["parts"]
     }
-    assert alone | {"pooling"} == {field.name for field in fields(Parts)}
+    assert alone == {field.name for field in fields(Parts)}
 
 
 def test_a_run_takes_any_choice_of_parts_as_typed(tmp_path):
@@ -114,6 +121,14 @@ def test_a_run_takes_any_choice_of_parts_as_typed(tmp_path):
     (variant,) = (v for v in plan.design.variants if v.label == "Plain")
     expected = Parts(regimes=False, left_out=("trend",), weighting="equal")
     assert as_parts(variant.options["parts"]) == expected
+
+
+def test_configurations_may_still_name_the_parts_that_were_removed(tmp_path):
+    former = ["WIRED+ without shrinking correlations", "WIRED+ without the learned persistence"]
+    ablations = {"Plain": {"correlation_shrinkage": "false"}}
+    plan = Plan({"methods": former, "ablations": ablations}, tmp_path)
+    parts = {v.label: v.options.get("parts") for v in plan.design.variants}
+    assert [parts[label] for label in (*former, "Plain")] == [{}, {"persistence": False}, {}]
 
 
 @pytest.mark.parametrize(

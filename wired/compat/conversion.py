@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wired.compat.first_release import FirstPaths
+from wired.compat.resampled_shocks import ResampledShocks
 from wired.data.gaps import first_and_last
 from wired.distributions import Distribution, Mixture
 from wired.distributions.quantiles import WIRED_PLUS, Quantiles
@@ -20,7 +21,6 @@ from wired.scenario.copula import Copula, CopulaScenarios
 from wired.scenario.identities import Identities
 from wired.scenario.protocol import Scenarios
 from wired.scenario.ranked_paths import RankedPaths
-from wired.scenario.shocks import Dependence
 from wired.scenario.sums import SeriesSums, StepSums
 
 
@@ -49,7 +49,7 @@ def _ranked_paths(old: Any) -> Scenarios:
     else:  # the earliest knew only floors and counts
         unlimited = Support.unlimited(old.last, old.knots.shape[1])
         support = replace(unlimited, floors=old.floors, resolutions=old.ticks)
-    dependence = Dependence(
+    dependence = ResampledShocks(
         shocks=old.pool.rows,
         ladder=old.pool.ladder,
         states=old.pool.states,

@@ -30,6 +30,18 @@ def interpolation_weights(scores: Floats, probabilities: Floats) -> tuple[np.nda
     return below, (wanted - scores[below]) / np.diff(scores)[below]
 
 
+def knot_deviations(knots: Floats) -> Floats:
+    """Compute the standard deviations of distributions whose last axis has the `KNOTS`."""
+    edges = np.concatenate([[-np.inf], (KNOT_SCORES[1:] + KNOT_SCORES[:-1]) / 2, [np.inf]])
+    masses = np.diff(ndtr(edges))
+    departures = knots - knots[..., [MEDIAN]]
+    # In units of the range, the squares neither overflow nor vanish.
+    ranges = np.ptp(departures, axis=-1)
+    departures /= np.where(ranges > 0, ranges, 1.0)[..., None]
+    squares = (departures - (departures @ masses)[..., None]) ** 2
+    return ranges * np.sqrt(squares @ masses / (KNOT_SCORES**2 @ masses))
+
+
 @dataclass(frozen=True)
 class Knots(Distribution):
     """Quantiles `knots` at the normal `scores`, clipped to the bounds and rounded to whole units.

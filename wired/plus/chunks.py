@@ -3,13 +3,14 @@
 Everything here is a pure function, so a chunk gives the same result in any thread or process.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wired._types import Floats, Ints
 from wired.data.seasons import RECENT_ROWS
-from wired.plus.dependence.between_steps import learned_dynamics, with_normal_counts
+from wired.plus.candidates import LinearFit
+from wired.plus.dependence.persistence import matched_to_spreads, response_of_best_members
 from wired.plus.dependence.resampling import ShockCalendar
 from wired.plus.dependence.series_shocks import SeriesShocks
 from wired.plus.diagnostics import LinearFindings, QuantileFindings
@@ -17,6 +18,7 @@ from wired.plus.fitting import Model, Pooled, fit, pooled_for_reference
 from wired.plus.plan import Chunk, Setup
 from wired.plus.prediction import Marginals, Prediction, predict
 from wired.plus.revisions.nowcast import RaggedEdge
+from wired.plus.revisions.ties import PastErrors
 from wired.plus.short_series import Analogues, knots_from_analogues
 
 
@@ -28,13 +30,13 @@ class Shared:
     pooled: Pooled
     calendar: ShockCalendar
     analogues: Analogues
-    cross_responses: Floats | None = None  # as in `Prediction`, among the reference series
+    cross_responses: Floats | None = None  # as in `Leaders`, among the reference series
     series_delays: Ints | None = None  # the same
 
     @classmethod
     def without_reference(cls, setup: Setup) -> "Shared":
         """For a panel whose series are all too short to fit."""
-        calendar = ShockCalendar.empty(setup.width, setup.parts)
+        calendar = ShockCalendar.empty()
         return cls(setup=setup, pooled=Pooled(), calendar=calendar, analogues=Analogues.none())
 
 
@@ -52,28 +54,34 @@ class FittedSeries:
 
     layers: Layers
     edge: RaggedEdge
+    past_errors: PastErrors
     linear_findings: LinearFindings
     quantile_findings: QuantileFindings
 
 
-def _resampled_shocks(model: Model, prediction: Prediction) -> Floats:
-    return with_normal_counts(prediction.shocks, model.candidates.resolutions > 0)
+def _with_remaining_shocks(model: Model, prediction: Prediction) -> LinearFit:
+    """Give the series that follow others the shocks that their leaders do not explain."""
+    return replace(model.candidates, linear=prediction.leaders.linear)
 
 
-def _kept(
-    model: Model, prediction: Prediction, setup: Setup, pool_rows: np.ndarray
-) -> FittedSeries:
+def _kept(model: Model, prediction: Prediction, setup: Setup, pool_rows: Floats) -> FittedSeries:
     candidates, linear = model.candidates, prediction.leaders.linear
-    # The persistence of errors was learned on series that nothing else revises.
-    on_time = candidates.history.horizons[:, 0] == 1
-    unrevised = ~prediction.leads_or_follows & on_time & (candidates.repairs.jumps == 0)
-    dynamics, common_errors = learned_dynamics(
-        linear, prediction.persistence, unrevised, model.removed.common
+    dynamics = linear.dynamics
+    if model.parts.persistence:
+        # A follower's response is already that of what its leaders leave unexplained.
+        follows = prediction.leaders.follows[:, None]
+        best = np.where(follows, linear.response, response_of_best_members(linear))
+        dynamics = matched_to_spreads(dynamics, best, prediction.plain_spreads)
+    shocks = SeriesShocks(
+        rows=pool_rows.astype(np.float32),
+        is_count=candidates.resolutions > 0,
+        dynamics=dynamics,
+        effect_errors=model.removed.common,
     )
-    shocks = SeriesShocks(rows=pool_rows, dynamics=dynamics, common_errors=common_errors)
     return FittedSeries(
         layers=Layers(marginals=prediction.marginals, shocks=shocks),
-        edge=setup.window.edge(linear.shocks, linear.mixture, linear.responses, model.chunk.gaps),
+        edge=setup.window.edge(linear, prediction.excess_variances, model.chunk.gaps),
+        past_errors=PastErrors.of(model),
         linear_findings=LinearFindings.of(candidates),
         quantile_findings=QuantileFindings.of(model, prediction),
     )
@@ -83,30 +91,23 @@ def forecast_reference(setup: Setup, chunk: Chunk) -> tuple[FittedSeries, Shared
     """Forecast the reference chunk, and measure on it what all other series learn."""
     model = fit(chunk, setup, pooled_for_reference(chunk, setup.parts))
     prediction = predict(model)
-    calendar = ShockCalendar.of(
-        shocks=_resampled_shocks(model, prediction),
-        ends=chunk.history.ends,
-        regimes=model.candidates.regimes,
-        width=setup.width,
-        parts=setup.parts,
-    )
+    calendar = ShockCalendar.of(_with_remaining_shocks(model, prediction), setup.width, setup.parts)
     shared = Shared(
         setup=setup,
         pooled=model.pooled,
         calendar=calendar,
         analogues=Analogues.among(chunk.history.levels, prediction.unlimited_knots),
-        cross_responses=prediction.cross_responses,
-        series_delays=prediction.series_delays,
+        cross_responses=prediction.leaders.cross_responses,
+        series_delays=prediction.leaders.series_delays,
     )
-    return _kept(model, prediction, setup, calendar.reference_rows()), shared
+    return _kept(model, prediction, setup, calendar.reference), shared
 
 
 def forecast_chunk(shared: Shared, chunk: Chunk) -> FittedSeries:
     """Forecast a further chunk. A spread of cointegrated series learns nothing from the panel."""
     model = fit(chunk, shared.setup, Pooled() if chunk.role == "spreads" else shared.pooled)
     prediction = predict(model)
-    shocks = _resampled_shocks(model, prediction)
-    pool_rows = shared.calendar.rows(shocks, chunk.history.ends, chunk.series)
+    pool_rows = shared.calendar.rows(_with_remaining_shocks(model, prediction), chunk.series)
     return _kept(model, prediction, shared.setup, pool_rows)
 
 

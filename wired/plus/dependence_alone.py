@@ -13,8 +13,7 @@ import numpy as np
 from wired._types import Floats
 from wired.distributions.support import Support
 from wired.plus.candidates import LinearFit, PooledCandidates, fit_linear_models
-from wired.plus.dependence.between_steps import with_normal_counts
-from wired.plus.dependence.given_spreads import response_for_spreads, response_of_best_members
+from wired.plus.dependence.persistence import matched_to_spreads, response_of_best_members
 from wired.plus.dependence.resampling import ShockCalendar
 from wired.plus.dependence.series_shocks import SeriesShocks, panel_dependence
 from wired.plus.diagnostics import DependenceDiagnostics, LinearFindings
@@ -22,7 +21,7 @@ from wired.plus.fitting import Pooled, parts_for, pooled_for_reference, without_
 from wired.plus.parts import Parts
 from wired.plus.plan import Chunk, Plan, Setup
 from wired.plus.support import find_support
-from wired.scenario.shocks import Dependence, Dynamics
+from wired.scenario.shocks import Dependence
 
 
 class PanelDependence(NamedTuple):
@@ -61,16 +60,13 @@ def _fit(chunk: Chunk, setup: Setup, pooled: Pooled | None) -> tuple[LinearFit, 
     return fitted, replace(measured, candidates=PooledCandidates(linear=fitted.pooled_linear))
 
 
-def _resampled_shocks(fitted: LinearFit) -> Floats:
-    return with_normal_counts(fitted.linear.shocks, fitted.resolutions > 0)
-
-
-def _kept(chunk: Chunk, fitted: LinearFit, pool_rows: np.ndarray) -> _FittedSeries:
+def _kept(chunk: Chunk, fitted: LinearFit, pool_rows: Floats) -> _FittedSeries:
     linear = fitted.linear
     shocks = SeriesShocks(
-        rows=pool_rows,
-        dynamics=Dynamics(sizes=linear.sizes, response=linear.response, carried=linear.carried),
-        common_errors=np.zeros(linear.sizes.shape),
+        rows=pool_rows.astype(np.float32),
+        is_count=fitted.resolutions > 0,
+        dynamics=linear.dynamics,
+        effect_errors=np.zeros(linear.sizes.shape),
     )
     series = _Series(
         shocks=shocks,
@@ -82,8 +78,7 @@ def _kept(chunk: Chunk, fitted: LinearFit, pool_rows: np.ndarray) -> _FittedSeri
 
 def _of_chunk(setup: Setup, pooled: Pooled, calendar: ShockCalendar, chunk: Chunk) -> _FittedSeries:
     fitted, _ = _fit(chunk, setup, pooled)
-    pool_rows = calendar.rows(_resampled_shocks(fitted), chunk.history.ends, chunk.series)
-    return _kept(chunk, fitted, pool_rows)
+    return _kept(chunk, fitted, calendar.rows(fitted, chunk.series))
 
 
 def _of_short_series(calendar: ShockCalendar, chunk: Chunk) -> _Series:
@@ -102,26 +97,20 @@ def estimate_dependence(plan: Plan, spreads: Floats) -> PanelDependence:
     `spreads` is series x step: the standard deviations that the given quantiles imply, or NaN.
     """
     setup, fitted = plan.setup, None
-    calendar = ShockCalendar.empty(setup.width, setup.parts)
+    calendar = ShockCalendar.empty()
     if len(plan.fitted):
         chunk = plan.cut(plan.reference)
         reference, pooled = _fit(chunk, setup, pooled_for_reference(chunk, setup.parts))
-        calendar = ShockCalendar.of(
-            shocks=_resampled_shocks(reference),
-            ends=chunk.history.ends,
-            regimes=reference.regimes,
-            width=setup.width,
-            parts=setup.parts,
-        )
-        first = _kept(chunk, reference, calendar.reference_rows())
+        calendar = ShockCalendar.of(reference, setup.width, setup.parts)
+        first = _kept(chunk, reference, calendar.reference)
         fitted = plan.over_fitted_series(first, partial(_of_chunk, setup, pooled, calendar))
     series = plan.with_short_series(
         fitted.series if fitted else None, partial(_of_short_series, calendar)
     )
-    dependence = panel_dependence(series.shocks, calendar)
-    response = response_for_spreads(dependence.response, series.best_response, spreads)
+    dynamics = matched_to_spreads(series.shocks.dynamics, series.best_response, spreads)
+    shocks = replace(series.shocks, dynamics=dynamics)
     return PanelDependence(
-        dependence=replace(dependence, response=response),
+        dependence=panel_dependence(shocks, calendar),
         support=replace(series.support, last=plan.panel.last_levels),
         diagnostics=DependenceDiagnostics(
             linear=fitted.findings if fitted else None, regimes=len(calendar.regimes.transition)

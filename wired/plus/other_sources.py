@@ -92,7 +92,7 @@ def _ask_wired_plus(
     """Get the quantiles that WIRED+ alone would give, at its own probabilities and the others'."""
     forecast = forecast_panel(plan)
     warn_of_series(plan, forecast.quantile_diagnostics)
-    scenarios, _ = own_scenarios(plan, forecast, seed)
+    scenarios = own_scenarios(plan, forecast, seed)
     probabilities = all_probabilities(
         *(answer.probabilities for answer in others), ndtr(forecast.quantiles.scores)
     )

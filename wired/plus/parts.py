@@ -42,14 +42,15 @@ class Parts:
     # The experts and their weights
     left_out: tuple[ExpertFamily, ...] = ()  # these repeat the last value instead
     weighting: Literal["learned", "equal", "softmax"] = "learned"
-    # The joint distribution
-    persistence: bool = True  # or else errors last as long as the linear combination's
-    lead_lag: bool = True
-    correlation_shrinkage: bool = True
-    shock_completion: bool = True  # a young series' missing shocks are regressed on the others'
+    # What revises the network's quantiles
+    lead_lag: bool = True  # one series may lead another
     nowcast: bool = True
     cointegration: bool = True
     reconciliation: bool = True
+    # The dependence
+    persistence: bool = True  # or else errors last as long as the linear combination's
+    runs_of_dates: bool = True  # or else each step of a path picks its shocks' date anew
+    shock_completion: bool = True  # a young series' missing shocks are regressed on the others'
 
     def __post_init__(self) -> None:
         for name, kind in get_type_hints(Parts).items():

@@ -1,20 +1,18 @@
 """Predict the quantiles of a chunk of series from its fitted model."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from wired._types import Floats, Ints, Mask
-from wired.distributions.knots import MEDIAN
+from wired._types import Floats
+from wired.distributions.knots import MEDIAN, knot_deviations
 from wired.distributions.support import Support, on_support
 from wired.plus.fitting import Model
 from wired.plus.plan import Chunk
 from wired.plus.revisions.jumps import lower_shares, with_jumps
-from wired.plus.revisions.lead_lag import LeadLag, find_lead_lag, with_lead_lag
 from wired.plus.revisions.leaders import Leaders, follow_leaders
+from wired.plus.revisions.narrowing import excess_variances
 from wired.plus.support import find_support, knots_on_support
-from wired.plus.weighting.persistence import Persistence
 from wired.plus.weighting.quantiles import weigh
 
 
@@ -53,47 +51,20 @@ class Prediction:
     marginals: Marginals
     unlimited_knots: Floats  # series x step x knot: before they were kept to the support
     plain_medians: Floats  # series x step: without the effects
+    plain_spreads: Floats  # series x step: the standard deviations that the network gave
+    excess_variances: Floats  # series x step: the linear models' over the network's
     weights: np.ndarray  # series x step x expert
-    persistence: Persistence
     leaders: Leaders
-    lead_lag: LeadLag | None
-
-    @property
-    def shocks(self) -> Floats:
-        """Series x row: the standardised errors that no other series explains."""
-        return self.lead_lag.shocks if self.lead_lag else self.leaders.linear.shocks
-
-    @cached_property
-    def _across_series(self) -> tuple[Floats | None, Ints]:
-        return self.leaders.with_next_row(self.lead_lag)
-
-    @property
-    def cross_responses(self) -> Floats | None:
-        """Series x lag x source, as in `LeadLag`."""
-        return self._across_series[0]
-
-    @property
-    def series_delays(self) -> Ints:
-        """Follower x leading series: the rows by which one leads the other, or zero."""
-        return self._across_series[1]
-
-    @property
-    def leads_or_follows(self) -> Mask:
-        """For each series, whether it follows an indicator, or leads or follows another series."""
-        delays = self.leaders.indicator_delays, self.series_delays, self.series_delays.T
-        return np.asarray(np.hstack(delays).any(axis=1))
 
 
 def predict(model: Model) -> Prediction:
     """Weigh the experts, revise their quantiles, and put the effects back."""
     candidates, parts = model.candidates, model.parts
-    knots, weights, persistence = weigh(model.features, candidates, parts)
+    knots, weights = weigh(model.features, candidates, parts)
+    plain_spreads, excess = knot_deviations(knots), excess_variances(candidates, knots)
 
-    leaders = follow_leaders(knots, candidates, model.chunk.indicators, parts.lead_lag)
+    leaders = follow_leaders(knots, excess, candidates, model.chunk.indicators, parts.lead_lag)
     knots, linear = leaders.knots, leaders.linear
-    lead_lag = find_lead_lag(model.removed.history, linear.shocks) if parts.lead_lag else None
-    if lead_lag is not None:
-        knots = with_lead_lag(knots, lead_lag, linear, candidates.scales)
     jump_shares = lower_shares(candidates.repairs.jumps, linear.lasting)
     knots = with_jumps(knots, candidates.repairs.jumps, jump_shares)
 
@@ -102,8 +73,8 @@ def predict(model: Model) -> Prediction:
         marginals=Marginals.within_support(model.chunk, with_effects, jump_shares),
         unlimited_knots=with_effects,
         plain_medians=knots[:, :, MEDIAN],
+        plain_spreads=plain_spreads,
+        excess_variances=excess,
         weights=weights,
-        persistence=persistence,
         leaders=leaders,
-        lead_lag=lead_lag,
     )

@@ -21,15 +21,18 @@ from wired.plus.plan import Plan
 from wired.plus.report import effects_of_all
 from wired.plus.revisions.jumps import with_knots_at_jumps
 from wired.plus.revisions.nowcast import nowcast
+from wired.plus.revisions.ties import ties_to_keep
 from wired.scenario.shocks import Dependence
+from wired.structure.search import Structure
 
 
 @dataclass(frozen=True)
 class PanelForecast:
-    """The quantiles and the dependence are those of the plan's series, and then of its spreads."""
+    """The quantiles and the dependence are those of the plan's series, then of the kept spreads."""
 
     quantiles: Quantiles
     dependence: Dependence
+    structure: Structure  # with only the ties that paid
     quantile_diagnostics: QuantileDiagnostics
     dependence_diagnostics: DependenceDiagnostics
 
@@ -80,12 +83,21 @@ def forecast_panel(plan: Plan) -> PanelForecast:
     dependence = panel_dependence(layers.shocks, shared.calendar)
     if shared.cross_responses is not None:
         dependence = dependence.with_cross_responses(plan.reference.series, shared.cross_responses)
+    quantiles = Quantiles(scores=scores, knots=knots, support=support, sources=(WIRED_PLUS,))
+
+    structure, leading_series = plan.structure, _leading_series(shared, plan)
+    if fitted is not None and (ties := structure.cointegration).spreads:
+        kept = ties_to_keep(ties, fitted.past_errors, plan.fitted, leading_series)
+        structure = replace(structure, cointegration=ties.only(kept))
+        series = np.append(np.arange(plan.width), plan.width + np.flatnonzero(kept))
+        quantiles, dependence = quantiles.select(series), dependence.select(series)
     return PanelForecast(
-        quantiles=Quantiles(scores=scores, knots=knots, support=support, sources=(WIRED_PLUS,)),
+        quantiles=quantiles,
         dependence=dependence,
+        structure=structure,
         quantile_diagnostics=QuantileDiagnostics(
             findings=findings,
-            leading_series=_leading_series(shared, plan),
+            leading_series=leading_series,
             nowcast_predictors=predictors,
         ),
         dependence_diagnostics=DependenceDiagnostics(

@@ -6,12 +6,13 @@ a series of its own. This pays on yield curves, and on the prices of close subst
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
-from wired._types import Floats, Ints
+from wired._types import Floats, Ints, Mask
 from wired.data.panel import Panel
 from wired.data.totals import as_rows
 from wired.storage.kinds import stored
@@ -73,7 +74,7 @@ def with_spreads(panel: Panel, spreads: Sequence[Spread]) -> Panel:
 @stored("cointegration")
 @dataclass(frozen=True)
 class Cointegration:
-    """`spreads` form trees, one after the other; each joins its child to a series before it."""
+    """`spreads` form trees; each joins its child to a series before it."""
 
     spreads: Annotated[tuple[Spread, ...], "spread"]
     children: Annotated[Ints, "spread -> series"]
@@ -82,6 +83,20 @@ class Cointegration:
     @property
     def members(self) -> Ints:
         return np.unique([j for s in self.spreads for j in (s.first, s.second)]).astype(np.int64)
+
+    @property
+    def roots(self) -> dict[int, int]:
+        """For each of the `members`, the series at the root of its tree."""
+        roots: dict[int, int] = {}
+        for spread, child in zip(self.spreads, self.children.tolist(), strict=True):
+            parent = spread.first + spread.second - child
+            roots[child] = roots[parent] = roots.get(parent, parent)
+        return roots
+
+    def only(self, kept: Mask) -> "Cointegration":
+        """Keep these spreads alone. A tree that loses one falls into two."""
+        spreads = tuple(compress(self.spreads, kept))
+        return replace(self, spreads=spreads, children=self.children[kept])
 
     def select(self, series: Ints) -> "Cointegration":
         """Numbered within `series`, which ascend and include all `members`."""
@@ -100,13 +115,13 @@ class Cointegration:
         is too narrow where the series' shocks differ. The others follow from the root.
         """
         lines: dict[int, tuple[Floats | float, Floats | float]] = {}
-        trees: dict[int, list[int]] = {}
+        trees, roots = dict[int, list[int]](), self.roots
         for k, (spread, child) in enumerate(zip(self.spreads, self.children.tolist(), strict=True)):
             if (parent := spread.first + spread.second - child) not in lines:
-                lines[parent], tree = (1.0, 0.0), trees.setdefault(parent, [parent])
+                lines[parent], trees[parent] = (1.0, 0.0), [parent]
             slope, shift = spread.line(spreads[:, :, k], child)
             lines[child] = slope * lines[parent][0], slope * lines[parent][1] + shift
-            tree.append(child)
+            trees[roots[child]].append(child)
         for tree in trees.values():
             root, quantiles = np.zeros((2, *paths.shape[:2]))
             for j, share in zip(tree, self.weights[tree] / self.weights[tree].sum(), strict=True):

@@ -1,7 +1,8 @@
-"""Joint paths: resampled rows of shocks, carried forward by each series' response to them."""
+"""Joint paths: past rows of shocks, carried forward by each series' response to them."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -24,6 +25,18 @@ def accumulate(response: Floats, shocks: Floats) -> Floats:
     return np.fft.irfft(spectrum)[:, :, :horizon].swapaxes(1, 2)
 
 
+def convolved(response: Floats, values: Floats) -> Floats:
+    """x_h = sum_{i<=h} response_{h-i} values_i, for two arrays of series x step."""
+    steps = response.shape[1]
+    spectrum = np.fft.rfft(response, 2 * steps) * np.fft.rfft(values, 2 * steps)
+    return np.fft.irfft(spectrum)[:, :steps]
+
+
+def stratified_uniforms(draws: int, rng: Generator) -> Floats:
+    """Draw one uniform number from each of `draws` equal parts of 0 to 1, in a random order."""
+    return (rng.permutation(draws) + rng.random(draws)) / draws
+
+
 @dataclass(frozen=True)
 class Dynamics:
     """How a series' own shocks become its path. Each array is series x step."""
@@ -32,45 +45,53 @@ class Dynamics:
     response: Floats  # to a shock that many steps earlier
     carried: Floats  # to one further shock, which all steps share
 
+    @property
+    def deviations(self) -> Floats:
+        """The standard deviation of the path at each step, for shocks of variance one."""
+        return np.sqrt(self.carried**2 + convolved(self.response**2, self.sizes**2).clip(0))
 
-@stored("resampled shocks")
-@dataclass(frozen=True)
-class Dependence:
+
+class Picks(NamedTuple):
+    """The random part of some paths, which all series share."""
+
+    columns: Ints  # (step + 1) x draw: of the past shocks. The last row is for the shock e_0.
+    volatilities: Floats  # draw: the standard normal u that sets a path's volatility
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dependence(ABC):
     """How series and steps move together. A forecast uses only the ranks of these paths.
 
     Each step of a path picks a column of past `shocks`, the same for all series. With e_h the
     picked shock, plus the `cross_responses` to other series' earlier ones, the path at step h is
 
-        x_h = sum_{i <= h} response_{h-i} sizes_i e_i + carried_h e_0.
-
-    The columns belong to the states of a Markov chain, and one uniform number picks both the next
-    state and a column in it. Rung s of the `ladder` of cumulative probabilities spans s to s + 1,
-    for paths in state s. An extra rung serves the first step, whose state is unsure.
+        x_h = exp(volatility_spread u) (sum_{i <= h} response_{h-i} sizes_i e_i + carried_h e_0).
     """
 
-    shocks: Annotated[np.ndarray, "series x shock"]  # those of one state after those of another
-    ladder: Annotated[Floats, "state*shock + shock"]
-    states: Annotated[int, "state"]
+    shocks: Annotated[np.ndarray, "series x shock"]
     sizes: Annotated[Floats, "series x step"]
     response: Annotated[Floats, "series x step"]
     carried: Annotated[Floats, "series x step"]
+    volatility_spreads: Annotated[Floats | None, "series"] = None
     # The impulse response of a series' shocks to those of a leading series, from lag 1.
     cross_responses: Annotated[Floats | None, "series x lag x leader"] = None
     # As a tuple, the leading series' shocks stay whole when series are selected.
     leading_shocks: Annotated[tuple[np.ndarray, ...], "leader x shock"] = ()
 
-    def select(self, series: Ints) -> "Dependence":
+    def select(self, series: Ints) -> Self:
         """Keep these series alone, with the paths that they have in the whole."""
+        spreads = self.volatility_spreads
         return replace(
             self,
             shocks=self.shocks[series],
             sizes=self.sizes[series],
             response=self.response[series],
             carried=self.carried[series],
+            volatility_spreads=None if spreads is None else spreads[series],
             cross_responses=None if self.cross_responses is None else self.cross_responses[series],
         )
 
-    def with_cross_responses(self, series: Ints, responses: Floats) -> "Dependence":
+    def with_cross_responses(self, series: Ints, responses: Floats) -> Self:
         """Add the `responses`, series x lag x series, among these `series`."""
         leading = responses.any(axis=(0, 1))
         padded = np.zeros((len(self.sizes), responses.shape[1], leading.sum()))
@@ -78,20 +99,9 @@ class Dependence:
         leading_shocks = tuple(self.shocks[series[leading]])
         return replace(self, cross_responses=padded, leading_shocks=leading_shocks)
 
-    def pick(self, steps: int, draws: int, rng: Generator) -> Ints:
-        """Pick columns of `shocks`, (step + 1) x draw. The steps form a Latin hypercube.
-
-        The last row is for the shock that all steps share.
-        """
-        width = self.shocks.shape[1]
-        state, picks = np.full(draws, self.states), np.empty((steps + 1, draws), dtype=np.int64)
-        for step in range(steps + 1):
-            uniforms = (rng.permutation(draws) + rng.random(draws)) / draws
-            picks[step] = np.clip(
-                self.ladder.searchsorted(state + uniforms) - state * width, 0, width - 1
-            )
-            state = picks[step] // (width // self.states)
-        return picks
+    @abstractmethod
+    def pick(self, steps: int, draws: int, rng: Generator) -> Picks:
+        """Pick the shocks of the first `steps` steps of as many paths as `draws`."""
 
     def _add_cross_responses(self, shocks: Floats, picks: Ints, series: slice) -> None:
         if self.cross_responses is None:
@@ -102,11 +112,43 @@ class Dependence:
                 for lag, by_column in enumerate(responses @ leading, start=1):
                     paths[lag:] += by_column[picks[:-lag]]
 
-    def paths(self, picks: Ints, series: slice) -> Floats:
+    def paths(self, picks: Picks, series: slice) -> Floats:
         """Simulate some of the series, series x step x draw."""
-        steps = np.s_[series, : len(picks) - 1]
-        picked = self.shocks[series].astype(float)[:, picks]
+        steps = np.s_[series, : len(picks.columns) - 1]
+        picked = self.shocks[series].astype(float)[:, picks.columns]
         by_step, shared = picked[:, :-1], picked[:, -1:]
-        self._add_cross_responses(by_step, picks[:-1], series)
+        self._add_cross_responses(by_step, picks.columns[:-1], series)
         within = accumulate(self.response[steps], by_step * self.sizes[steps][:, :, None])
-        return within + self.carried[steps][:, :, None] * shared
+        within += self.carried[steps][:, :, None] * shared
+        if self.volatility_spreads is not None:
+            within *= np.exp(self.volatility_spreads[series, None, None] * picks.volatilities)
+        return within
+
+
+@stored("replayed shocks")
+@dataclass(frozen=True, kw_only=True)
+class ReplayedShocks(Dependence):
+    """The stationary bootstrap (Politis and Romano, 1994) of `shocks`, whose columns are dates.
+
+    With the probability `continuation`, a path goes on to the next date, and so replays how one
+    series followed another. Otherwise it jumps to a date, by the `chances` in its regime. Each
+    path's regime is a Markov chain.
+    """
+
+    chances: Annotated[Floats, "regime x shock"]
+    first_regime: Annotated[Floats, "regime"]  # the probability of each at the first step
+    transition: Annotated[Floats, "regime x regime"]
+    continuation: float
+
+    def pick(self, steps: int, draws: int, rng: Generator) -> Picks:
+        last, cumulative = self.shocks.shape[1] - 1, np.cumsum(self.chances, axis=1)
+        picks, coming = np.empty((steps + 1, draws), dtype=np.int64), self.first_regime[None]
+        for step in range(steps + 1):
+            of_regime, of_date = stratified_uniforms(draws, rng), stratified_uniforms(draws, rng)
+            regime = (of_regime[:, None] > coming.cumsum(axis=1)[:, :-1]).sum(axis=1)
+            jumps = np.choose(regime, [each.searchsorted(of_date) for each in cumulative])
+            picks[step], coming = np.minimum(jumps, last), self.transition[regime]
+            if 0 < step < steps:
+                goes_on = (rng.random(draws) < self.continuation) & (picks[step - 1] < last)
+                picks[step, goes_on] = picks[step - 1, goes_on] + 1
+        return Picks(columns=picks, volatilities=rng.standard_normal(draws))

@@ -39,29 +39,13 @@ class Structure:
     def with_only_sums(self, kept: Collection[int]) -> "Structure":
         """Drop the cointegration, and the identities of all derived series but these."""
         ties, sums = self.cointegration, {j: x for j, x in self.sums.items() if j in kept}
-        names = self.panel.names[: len(self.panel.names) - len(ties.spreads)]
+        names = self.panel.names[: len(ties.weights)]
         return replace(
             self,
             sums=sums,
             identities=Identities.of(sums, names),
-            cointegration=replace(ties, spreads=(), children=ties.children[:0]),
+            cointegration=ties.only(np.zeros(len(ties.spreads), dtype=bool)),
         )
-
-    def without_ties_between(self, pairs: list[tuple[int, int]]) -> tuple["Structure", Ints]:
-        """Drop each tree of spreads that joins one of the `pairs`.
-
-        Also returns the series and spreads that are left, as positions in the unchanged panel.
-        """
-        ties, roots = self.cointegration, dict[int, int]()
-        for spread, child in zip(ties.spreads, ties.children.tolist(), strict=True):
-            parent = spread.first + spread.second - child
-            roots[child] = roots.setdefault(parent, parent)
-        joined = {roots[a] for a, b in pairs if a in roots and roots[a] == roots.get(b)}
-        kept = np.flatnonzero([roots[spread.first] not in joined for spread in ties.spreads])
-        spreads = tuple(ties.spreads[k] for k in kept.tolist())
-        fewer = replace(ties, spreads=spreads, children=ties.children[kept])
-        shown = len(self.panel.names) - len(ties.spreads)
-        return replace(self, cointegration=fewer), np.append(np.arange(shown), shown + kept)
 
 
 def _check_stated(panel: Panel, sums: Mapping[int, Sum], given: int, align: str) -> None:

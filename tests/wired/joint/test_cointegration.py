@@ -9,8 +9,12 @@ import wired
 from dgps.processes import PROCESSES
 from wired.data.panel import as_panel
 from wired.plus.parts import Parts
+from wired.plus.revisions import ties as revision_ties
+from wired.plus.revisions.ties import PastErrors, ties_to_keep
 from wired.scenario.cointegration import Cointegration, Spread
 from wired.structure.search import find_structure
+
+EDGES = (1, 0), (2, 1), (3, 2), (4, 1)
 
 
 def reverting(rng, rows, count, persistence=0.6):
@@ -115,6 +119,7 @@ def test_the_form_of_a_spread_follows_the_evidence():
     fit = wired.forecast(prices, 24)
     assert fit.meta["ties"] == ["a / b reverts"]
     paths = fit.sample(200, seed=1)[-1]
+    paths = paths[paths[:, 1] > 0]  # a rare path ends on the floor
     np.testing.assert_allclose(np.quantile(paths[:, 0] / paths[:, 1], [0.05, 0.95]), 3, rtol=0.04)
 
 
@@ -188,3 +193,37 @@ def test_a_tied_series_keeps_its_correlation_with_the_others(oils):
     fit = wired.forecast(data, 1)
     assert fit.meta["ties"] == ["a - b reverts"]
     assert fit.correlation().loc["x", "b"] == pytest.approx(0.7, abs=0.12)
+
+
+def test_a_tree_that_loses_a_spread_falls_into_two():
+    spreads = tuple(Spread(child, parent, 1.0, False, True, 1.0) for child, parent in EDGES)
+    ties = Cointegration(spreads, np.arange(1, 5), np.ones(5)).only(np.array([1, 0, 1, 1], bool))
+    assert ties.roots == {0: 0, 1: 0, 4: 0, 2: 2, 3: 2}
+    paths = np.random.default_rng(0).normal([0, 1, 50, 51, 2], size=(1, 1000, 5))
+    tied = ties(paths, np.ones((1, 1000, 3)))[0]
+    np.testing.assert_allclose(tied[:, [1, 3, 4]] - tied[:, [0, 2, 1]], 1)
+    np.testing.assert_allclose(tied.mean(axis=0), [0, 1, 50, 51, 2], atol=0.2)
+
+
+@pytest.mark.parametrize("in_logs", [False, True])
+@pytest.mark.parametrize(
+    ("size", "share", "kept"),
+    [(1, 0.7, True), (1, 1.05, False), (0.15, 0.7, False)],
+    ids=["better", "worse spread", "worse series"],
+)
+def test_a_tie_is_kept_only_if_its_backtest_shows_a_gain(size, share, kept, in_logs):
+    x, y = np.random.default_rng(0).normal(size=(2, 3, 82)) * [[[1]], [[size]]]
+    units = (100, 20) if in_logs else (1, 0.5)
+    errors = np.array([units[0] * x, units[1] * y, share * (x - y)])
+    # The second series lacks its last two rows, and so has other targets.
+    errors[1], places = np.roll(errors[1], -2, axis=1), -np.arange(82) - np.array([[0], [2], [0]])
+    past = PastErrors(places=places, levels=np.tile([[100.0], [20], [0]], 82), errors=errors)
+    ties = Cointegration((Spread(0, 1, 2.0, in_logs, True, 1.0),), np.array([1]), np.ones(2))
+    assert ties_to_keep(ties, past, np.arange(3), {}).tolist() == [kept]
+
+
+def test_a_tie_that_does_not_pay_leaves_the_forecast_as_it_was(oils, monkeypatch):
+    monkeypatch.setattr(revision_ties, "_MOST_HARM", 0.5)
+    fit, plain = (wired.forecast(oils, 6, method=Parts(cointegration=on)) for on in (True, False))
+    assert fit.meta == plain.meta
+    np.testing.assert_array_equal(fit.sample(50, seed=1), plain.sample(50, seed=1))

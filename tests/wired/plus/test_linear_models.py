@@ -8,9 +8,7 @@ import wired
 from wired.data.history import History
 from wired.data.seasons import Seasons
 from wired.distributions.knots import KNOTS, MEDIAN
-from wired.plus.dependence.resampling import ShockCalendar, shrink_correlations
 from wired.plus.linear.combination import MEMBERS, PooledLinear, fit_linear
-from wired.plus.linear.regimes import constant_regime
 from wired.plus.linear.shocks import fit_shocks
 from wired.plus.parts import Parts
 from wired.plus.seasons import season_scores
@@ -87,26 +85,6 @@ def test_a_stressed_regime_is_expected_to_pass():
     law = law_of(noise(3, 600) * (1 + 4 * stressed), regimes=True)
     assert law.regimes.transition.shape == (2, 2)
     assert (law.deviations[:, 0] > 1.7 * law.deviations[:, -1]).all()
-
-
-def test_correlations_that_differ_by_noise_are_shrunk_together():
-    shocks, chances = noise(6, 80) + noise(1, 80)[:, ::-1], np.full(80, 1 / 80)
-    pairs = np.triu_indices(6, 1)
-    before, after = (
-        np.corrcoef(x)[pairs] for x in (shocks, shrink_correlations(shocks, chances, 80))
-    )
-    assert after.std() < 0.5 * before.std()
-    assert after.mean() == pytest.approx(before.mean(), abs=0.02)
-
-
-def test_the_pool_of_a_narrow_panel_has_shrunk_correlations():
-    shocks = noise(6, 80) + noise(1, 80)[:, ::-1]
-    panel = shocks, np.zeros(6, dtype=int), constant_regime(80), 6
-    builders = (ShockCalendar.of(*panel, Parts(correlation_shrinkage=on)) for on in (True, False))
-    shrunk, plain = (
-        np.corrcoef(builder.reference_rows())[np.triu_indices(6, 1)] for builder in builders
-    )
-    assert shrunk.std() < 0.5 * plain.std()
 
 
 def test_a_storm_in_the_other_series_raises_a_quiet_ones_next_errors():

@@ -33,7 +33,7 @@ def test_a_sum_over_a_quarter_is_about_as_wide_as_the_true_one(rate):
     assert 0.9 < np.median(sum_widths(fit)) / true < 1.5
 
 
-def test_the_learned_persistence_narrows_the_sums_of_counts_but_not_of_walks():
+def test_the_matched_persistence_narrows_the_sums_of_counts_but_not_of_walks():
     def ratio(history):
         fits = (wired.forecast(history, 60, method=Parts(persistence=on)) for on in (True, False))
         return np.median(np.divide(*map(sum_widths, fits)))

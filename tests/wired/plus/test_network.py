@@ -1,15 +1,11 @@
-"""The formulas around the networks, on inputs that are made by hand."""
-
-from types import SimpleNamespace
+"""The formulas around the network, on inputs that are made by hand."""
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from wired.data.history import History
 from wired.data.seasons import Seasons
 from wired.distributions.knots import KNOT_SCORES, Knots
-from wired.plus.dependence.between_steps import learned_dynamics, with_normal_counts
 from wired.plus.weighting.features.layout import (
     EXACT,
     HIGHEST,
@@ -22,7 +18,6 @@ from wired.plus.weighting.features.past_values import occurrences, value_quantil
 from wired.plus.weighting.features.raw_history import raw_history
 from wired.plus.weighting.features.traits import stability
 from wired.plus.weighting.network import _with_tails, _with_zeros, load_parameters, run_network
-from wired.plus.weighting.persistence import Persistence
 
 
 def history_of(levels, horizons=(1,), period=1):
@@ -85,20 +80,6 @@ def test_rare_counts_show_whether_their_rate_moves():
     assert moving.mean(axis=0)[3:].min() > 2
 
 
-def test_the_revised_response_adds_a_lasting_and_a_passing_part():
-    response = Persistence(0.5, 0.1, 0.4, 0.5, 0.0).response(np.ones((1, 4)))
-    assert response[0] == pytest.approx([1, 1, 0.8, 0.7])
-
-
-def test_only_the_shocks_of_counts_become_normal_and_keep_their_order():
-    shocks = np.random.default_rng(0).gamma(0.5, size=(2, 500))
-    shocks[0, :50] = np.nan
-    normal = with_normal_counts(shocks, np.array([True, False]))
-    assert (normal[1] == shocks[1]).all() and np.isnan(normal[0, :50]).all()
-    assert abs(stats.skew(normal[0, 50:])) < 0.01
-    assert stats.spearmanr(normal[0, 50:], shocks[0, 50:])[0] > 0.999
-
-
 def test_a_tail_keeps_to_the_range_of_the_history_unless_the_linear_one_is_wider():
     features = np.zeros((2, HIGHEST.stop))
     features[:, HIGHEST], features[1, LINEAR] = 2, 10 * KNOT_SCORES
@@ -118,11 +99,3 @@ def test_an_idle_series_may_resume_as_it_did_at_that_time_of_the_week():
 
 def test_zero_means_nothing_to_a_series_that_can_be_negative():
     assert (occurrences(history_of(np.resize([-3, 0, 0, 0], 200))) == 1).all()
-
-
-def test_errors_in_the_level_and_in_the_effects_add_up_to_one_that_all_steps_share():
-    ones, first = np.ones((2, 3)), np.tile([1.0, 0, 0], (2, 1))
-    linear = SimpleNamespace(response=first, sizes=2 * ones, spreads=2 * ones, carried=0 * ones)
-    persistence, revised = Persistence(1.0, 0.0, 0.0, 0.0, 0.3), np.array([True, False])
-    _, common = learned_dynamics(linear, persistence, revised, 0.4 * ones)
-    assert common == pytest.approx(np.array([[1.0] * 3, [0.8] * 3]))

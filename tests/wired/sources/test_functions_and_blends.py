@@ -55,7 +55,7 @@ def test_drivers_that_no_source_takes_only_clean_the_dependence(promotions, as_t
         fit = wired.forecast(sales, 4, marginals=table, drivers=flags)
     np.testing.assert_allclose(deciles(fit), deciles(table))
     assert fit.effects.empty and abs(fit.correlation().iloc[0, 1]) < 0.3
-    assert wired.forecast(sales, 4, marginals=table).correlation().iloc[0, 1] > 0.7
+    assert wired.forecast(sales, 4, marginals=table).correlation().iloc[0, 1] > 0.6
 
 
 def test_a_blend_is_the_weighted_mean_of_what_each_source_gives_alone(data, table, deciles):

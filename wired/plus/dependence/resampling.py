@@ -4,20 +4,21 @@ The method is that of Barone-Adesi, Giannopoulos and Vosper (1999). It pays wher
 together and their sums or joint extremes matter.
 
 A row has all series' shocks on one date, so it carries their dependence. Missing shocks are
-completed, each row is joined by its mirror image, and a narrow panel's correlations are shrunk.
+completed. Where one series' shocks follow another's, paths replay runs of consecutive dates.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from wired._types import Floats, Ints
 from wired.data.history import FEWEST_VALUES
-from wired.numerics.averages import TINY, recency_weights
+from wired.numerics.averages import TINY, WINSOR, recency_weights, running_mean
 from wired.numerics.ordering import ranking
 from wired.numerics.regression import association_scores, passes_screening, ridge_slopes
-from wired.plus.linear.regimes import NARROW_PANEL, Regimes, constant_regime
-from wired.plus.linear.shocks import asymmetry, centred
+from wired.plus.candidates import LinearFit
+from wired.plus.linear.regimes import Regimes, constant_regime
 from wired.plus.parts import Parts
 
 # The pool of shocks holds about this many values at most, but never under the fewest rows.
@@ -28,6 +29,10 @@ _MOST_PREDICTORS = 3
 _FEWEST_SHARED_ROWS = 8
 # The probability that a series which moves with no other gets a predictor.
 _FALSE_ALARMS = 0.05
+# Shocks are compared with means of earlier ones that fade by this.
+_DECAY = 0.6
+# Longer runs than about twenty dates would leave too few distinct paths.
+_MOST_CONTINUATION = 0.95
 
 
 def _standardised(rows: Floats) -> Floats:
@@ -70,38 +75,38 @@ def _completed(
     return np.where(missing, explained + residuals[picks], row)
 
 
-def _mirrored(shocks: Floats) -> Floats:
-    """The shocks, and then their antithetic copies, which keep only significant skewness."""
-    order = ranking(shocks)
-    opposite = np.empty_like(shocks)
-    np.put_along_axis(opposite, order, np.take_along_axis(shocks, order, axis=1)[:, ::-1], axis=1)
-    reflected = 2 * shocks.mean(axis=1, keepdims=True) - shocks
-    kept = asymmetry(shocks, np.ones(shocks.shape, dtype=bool))[:, None]
-    return np.hstack([shocks, reflected + kept * (opposite - reflected)])
+def _resampled_shocks(fitted: LinearFit) -> Floats:
+    """Take the series x row shocks. Those of counts become normal scores of the same spread.
 
-
-def _power(matrix: Floats, exponent: float) -> Floats:
-    values, vectors = np.linalg.eigh(matrix)
-    return vectors * values**exponent @ vectors.T
-
-
-def shrink_correlations(shocks: Floats, probabilities: Floats, rows: float) -> Floats:
-    """Mix the series so that their correlations move towards the mean correlation.
-
-    As in Ledoit and Wolf (2004), they move by the share of their scatter that is sampling
-    noise in `rows` effective rows.
+    The shocks of rare counts are a few spikes among near ties. The faintest echo of a spike would
+    break those ties, so that one sale in a path would be followed by another at every step.
     """
-    covariance = shocks * probabilities @ shocks.T
-    sizes = np.sqrt(covariance.diagonal())[:, None]
-    if len(shocks) < 3 or sizes.min() < 1e-3:
-        return shocks
-    correlation = covariance / sizes / sizes.T
-    if np.linalg.eigvalsh(correlation)[0] < 1e-3:
-        return shocks  # some series are sums of others, and must stay so
-    pairs = ~np.eye(len(shocks), dtype=bool)
-    share = 1 / max(rows * np.arctanh(correlation[pairs]).var(), 1.0)
-    target = correlation + share * pairs * (correlation[pairs].mean() - correlation)
-    return sizes * (_power(target, 0.5) @ _power(correlation, -0.5) @ (shocks / sizes))
+    shocks, counts = fitted.linear.shocks.copy(), fitted.resolutions > 0
+    chosen = shocks[counts]
+    seen = ~np.isnan(chosen)
+    ranks, filled = np.empty(chosen.shape), np.where(seen, chosen, 0.0)
+    order = ranking(np.where(seen, chosen, filled.max(initial=0) + 1))
+    np.put_along_axis(ranks, order, np.arange(0.5, chosen.shape[1])[None], axis=1)
+    numbers = np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    spreads = np.sqrt((filled**2).sum(axis=1, keepdims=True) / numbers)
+    shocks[counts] = spreads * ndtri(np.where(seen, ranks / numbers, np.nan))
+    return shocks
+
+
+def continuation_probability(shocks: Floats) -> float:
+    """Measure the share of the lagged correlations between series x row `shocks` that is no noise.
+
+    With z the normal score of a series' shocks against the fading mean of another's earlier ones,
+    that is 1 - 1 / mean z^2. Replaying runs of dates where it is zero would only add noise. It pays
+    where series follow each other, as the wind at stations does, or the loads of regions.
+    """
+    if len(shocks) < 2:
+        return 0.0
+    clipped = _standardised(np.clip(shocks, -WINSOR, WINSOR))
+    earlier = running_mean(clipped, np.ones(clipped.shape, bool), np.zeros(len(clipped)), _DECAY)
+    scores = association_scores(clipped, earlier[:, :-1], clipped.shape[1])
+    squares = float(np.mean(scores[~np.eye(len(shocks), dtype=bool)] ** 2))
+    return min(1 - 1 / max(squares, 1.0), _MOST_CONTINUATION)
 
 
 def by_date(shocks: Floats, ends: Ints, places: Ints) -> Floats:
@@ -118,16 +123,14 @@ class ShockCalendar:
     places: Ints
     reference: Floats  # series x place, completed
     regimes: Regimes
-    order: Ints  # of the places and then their mirror images
-    probabilities: Floats  # regime x row, in that order
+    chances: Floats  # regime x place: the probability that a path jumps there
+    continuation: float  # the probability that it goes on to the next place instead
     regresses: bool
-    shrinks: bool
 
     @classmethod
-    def of(
-        cls, shocks: Floats, ends: Ints, regimes: Regimes, width: int, parts: Parts
-    ) -> "ShockCalendar":
-        """Lay out the reference series' shocks, series x row, for a panel of `width` series."""
+    def of(cls, fitted: LinearFit, width: int, parts: Parts) -> "ShockCalendar":
+        """Lay out the shocks of the `fitted` reference series, for a panel of `width` series."""
+        shocks, ends = _resampled_shocks(fitted), fitted.history.ends
         rows, most = shocks.shape[1], max(_POOL_VALUES // width, _FEWEST_POOL_ROWS)
         places = np.arange(1 - rows, 1)
         places = places[~np.isnan(by_date(shocks, ends, places)).all(axis=0)][-most:]
@@ -139,50 +142,41 @@ class ShockCalendar:
         for done, j in enumerate(fullest):
             if gaps[j]:
                 panel[j] = _completed(panel[j], shocks[j], panel[fullest[:done]], (0, j), regresses)
-        weights = (regimes.membership + 1e-9) * recency_weights(rows)
-        weights = np.tile(weights.take(places + rows - 1, axis=1, mode="clip"), 2)
-        # Draws are stratified over the rows, which is of most use when neighbours are alike.
-        order = ranking(_mirrored(panel).sum(axis=0))
-        probabilities = (weights / weights.sum(axis=1, keepdims=True))[:, order]
-        shrinks = parts.correlation_shrinkage and width <= NARROW_PANEL
+        weights = (fitted.regimes.membership + 1e-9) * recency_weights(rows)
+        weights = weights.take(places + rows - 1, axis=1, mode="clip")
         return cls(
             places=places,
             reference=panel,
-            regimes=regimes,
-            order=order,
-            probabilities=probabilities,
+            regimes=fitted.regimes,
+            chances=weights / weights.sum(axis=1, keepdims=True),
+            continuation=continuation_probability(panel) if parts.runs_of_dates else 0.0,
             regresses=regresses,
-            shrinks=shrinks,
         )
 
     @classmethod
-    def empty(cls, width: int, parts: Parts) -> "ShockCalendar":
+    def empty(cls) -> "ShockCalendar":
         """Make the calendar of a panel in which no series has a record of shocks."""
-        return cls.of(np.empty((0, 1)), np.empty(0, dtype=int), constant_regime(1), width, parts)
+        return cls(
+            places=np.arange(1 - _FEWEST_POOL_ROWS, 1),
+            reference=np.empty((0, _FEWEST_POOL_ROWS)),
+            regimes=constant_regime(1),
+            chances=np.full((1, _FEWEST_POOL_ROWS), 1 / _FEWEST_POOL_ROWS),
+            continuation=0.0,
+            regresses=False,
+        )
 
-    def _by_regime(self, complete: Floats, shrink: bool) -> np.ndarray:
-        shocks = _mirrored(complete)[:, self.order]
-        states = [centred(shocks, weights) for weights in self.probabilities]
-        if shrink and len(self.places) >= 40 + 5 * len(shocks):
-            pairs = zip(states, self.probabilities, strict=True)
-            states = [shrink_correlations(s, p, rows=0.5 / (p @ p)) for s, p in pairs]
-        return np.hstack(states).astype(np.float32)
-
-    def reference_rows(self) -> np.ndarray:
-        """Make the reference series' rows of the pool, series x (regime, row)."""
-        return self._by_regime(self.reference, self.shrinks)
-
-    def rows(self, shocks: Floats, ends: Ints, numbers: Ints) -> np.ndarray:
-        """Make the rows of the pool for the further series with these `numbers`."""
+    def _laid_out(self, shocks: Floats, ends: Ints, numbers: Ints) -> Floats:
         laid = by_date(shocks, ends, self.places)
         for j in np.flatnonzero(np.isnan(laid).any(axis=1)):
             laid[j] = _completed(
                 laid[j], shocks[j], self.reference, (1, numbers[j]), self.regresses
             )
-        return self._by_regime(laid, shrink=False)
+        return laid
 
-    @property
-    def ladder(self) -> Floats:
-        """The cumulative probabilities of the pool's columns, as `Dependence` takes them."""
-        moves = np.vstack([self.regimes.transition, self.regimes.ahead(1)])
-        return np.cumsum(moves[:, :, None] * self.probabilities)
+    def rows(self, fitted: LinearFit, numbers: Ints) -> Floats:
+        """Lay out the shocks of the further series with these `numbers`, series x place."""
+        return self._laid_out(_resampled_shocks(fitted), fitted.history.ends, numbers)
+
+    def rows_without_record(self, numbers: Ints) -> Floats:
+        """Make up shocks, series x place, for series that are too short to have any."""
+        return self._laid_out(np.full((len(numbers), 1), np.nan), np.zeros_like(numbers), numbers)

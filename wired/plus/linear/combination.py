@@ -25,6 +25,7 @@ from wired.plus.linear.volatility import PooledVolatility
 from wired.plus.linear.weights import JUDGED_LEADS, UNSTABLE, PooledErrors, member_weights
 from wired.plus.parts import Parts
 from wired.plus.seasons import significant
+from wired.scenario.shocks import Dynamics
 
 # Each member, and what stands in for it where a series has no season.
 MEMBERS = {
@@ -67,14 +68,16 @@ class LinearCombination(Transform):
     centres: Floats  # member x step, on the working scale
     mixture: Floats  # member
     quantiles: Floats  # step x knot, as levels
-    spreads: Floats  # step: the standard deviation, on the working scale
-    slopes: Floats  # step: of the level in the working value, around the centre
     shocks: Floats  # row: standardised errors, NaN where not usable
     response: Floats  # steps since a shock: the mixture's response to it
     sizes: Floats  # step: of the shock at that step
     carried: Floats  # step: the spread that comes from the rows before the first step
     lasting: Floats  # the share of a shock that is left at the last judged lead
     periods: Ints  # season: those that it uses, or 1
+
+    @property
+    def dynamics(self) -> Dynamics:
+        return Dynamics(sizes=self.sizes, response=self.response, carried=self.carried)
 
 
 @kernel
@@ -172,7 +175,6 @@ def _fit_group(
     deviation *= np.sqrt(1 + np.minimum(parameters / working.effective_rows, 3))[:, None, None]
     centres = np.take_along_axis(members.centre, horizons[:, None] - 1, axis=2)
     centre = np.einsum("jk,jkh->jh", mixture, centres)[:, :, None]
-    around = transform.to_levels(centre + np.array([-0.5, 0.5]))
 
     order = [names.index(name if name in names else other) for name, other in MEMBERS.items()]
     combination = LinearCombination(
@@ -184,8 +186,6 @@ def _fit_group(
         centres=centres.take(order, axis=1),
         mixture=mixture.take(order, axis=1) * [name in names for name in MEMBERS],
         quantiles=transform.to_levels(centre + deviation * shape),
-        spreads=deviation[:, :, 0],
-        slopes=around[:, :, 1] - around[:, :, 0],
         shocks=law.past,
         response=response.take(np.arange(horizons.shape[1]), axis=1, mode="clip"),
         sizes=np.take_along_axis(law.sizes, horizons - 1, axis=1),

@@ -42,7 +42,7 @@ class ShockLaw:
     regimes: Regimes
 
 
-def asymmetry(shocks: Floats, usable: Mask) -> Floats:
+def _asymmetry(shocks: Floats, usable: Mask) -> Floats:
     """For each series, the share of its skewness to keep: 1 - _SKEW_THRESHOLD / t^2, or none."""
     centred = shocks - masked_median(shocks, usable)[:, None]
     # Under symmetry, mean less median over the mean deviation has a variance near 1 / rows.
@@ -51,8 +51,8 @@ def asymmetry(shocks: Floats, usable: Mask) -> Floats:
     return 1 - _SKEW_THRESHOLD / np.maximum(squared_t, _SKEW_THRESHOLD)
 
 
-def centred(shocks: Floats, probabilities: Floats) -> Floats:
-    """Shocks less their winsorised mean, which would otherwise add a drift to the paths."""
+def _centred(shocks: Floats, probabilities: Floats) -> Floats:
+    """Shocks less their winsorised mean, which would otherwise add a drift to the forecast."""
     limit = WINSOR * weighted_mean(np.abs(shocks), probabilities)[:, None]
     return shocks - weighted_mean(np.clip(shocks, -limit, limit), probabilities)[:, None]
 
@@ -91,7 +91,7 @@ def _quantiles(shocks: Floats, probabilities: Floats, usable: Mask) -> Floats:
         ]
     )
     symmetric = (quantiles - quantiles[:, ::-1]) / 2
-    quantiles = symmetric + asymmetry(shocks, usable)[:, None] * (quantiles - symmetric)
+    quantiles = symmetric + _asymmetry(shocks, usable)[:, None] * (quantiles - symmetric)
     beyond = np.minimum(KNOTS, 1 - KNOTS) / (probabilities**2).sum(axis=1, keepdims=True)
     prior = weighted_mean(np.abs(shocks), probabilities)[:, None] * _STUDENT
     return np.sort(prior + beyond / (beyond + _TAIL_PRIOR_ROWS) * (quantiles - prior), axis=1)
@@ -121,7 +121,7 @@ def fit_shocks(
     probabilities /= probabilities.sum(axis=2, keepdims=True)
     states = regimes.ahead(horizon)
     mixed = np.tensordot(states[0], probabilities, 1)
-    shocks = centred(past, mixed)
+    shocks = _centred(past, mixed)
     limit = 3 * WINSOR * weighted_mean(np.abs(shocks), mixed)[:, None]
     variances = (np.minimum(shocks**2, limit**2) * probabilities).sum(axis=2)
     deviations = np.sqrt(variances.T @ states.T)

@@ -9,7 +9,8 @@ and with them, and c Mallows' allowance for the fitted slopes, the leaders get t
 
 and leave the share r = (mean (a - w (a - b))^2 + 2 w c) / mean a^2 of the variance. The median m of
 the weighted experts becomes r m + (1 - r) without + w (with - without), and the quantiles narrow by
-the root of r. So a lead at which the leaders have not helped keeps its forecast.
+the root of r. So a lead at which the leaders have not helped keeps its forecast. Where the network
+is narrower than the linear models, both changes shrink, as `checked_shares` says.
 """
 
 from dataclasses import dataclass, replace
@@ -30,7 +31,7 @@ from wired.numerics.regression import ridge_inverse
 from wired.plus.candidates import Candidates
 from wired.plus.linear.combination import LinearCombination, PooledLinear, fit_linear
 from wired.plus.parts import Parts
-from wired.plus.revisions.lead_lag import LeadLag
+from wired.plus.revisions.narrowing import checked_shares
 from wired.plus.revisions.transfer_function import (
     TransferFunction,
     delay_scores,
@@ -69,19 +70,13 @@ class Leaders:
     linear: LinearCombination  # a follower's shocks and their spread are those that remain
     indicator_delays: Ints  # series x indicator
     series_delays: Ints  # series x series
-    cross_responses: dict[tuple[int, int], Floats]  # by follower and leader, as in `LeadLag`
+    # Series x lag from 1 x series: the response of a follower's shocks to its leaders', if any.
+    cross_responses: Floats | None = None
 
-    def with_next_row(self, lead_lag: LeadLag | None) -> tuple[Floats | None, Ints]:
-        """The cross responses and the delays among series, with those that `lead_lag` adds."""
-        count = len(self.series_delays)
-        nearby = lead_lag.cross_responses if lead_lag else np.zeros((count, 1, count))
-        lags = max([nearby.shape[1], *map(len, self.cross_responses.values())])
-        responses = np.pad(nearby, ((0, 0), (0, lags - nearby.shape[1]), (0, 0)))
-        for (follower, leader), response in self.cross_responses.items():
-            responses[follower, : len(response), leader] += response
-        next_row = (nearby[:, 0] != 0) & ~np.eye(count, dtype=bool)
-        delays = np.where(self.series_delays > 0, self.series_delays, next_row)
-        return responses if responses.any() else None, delays
+    @property
+    def follows(self) -> Mask:
+        """For each series, whether an indicator or another series leads it."""
+        return np.asarray(self.indicator_delays.any(axis=1) | self.series_delays.any(axis=1))
 
 
 class _Sources(NamedTuple):
@@ -131,7 +126,8 @@ class _Revision(NamedTuple):
 
     without: Floats
     shifts: Floats  # w (with - without)
-    shares: Floats  # r
+    tested: Floats  # r
+    shares: Floats  # r, widened where the leaders' values are beyond all that the backtest saw
 
 
 def _errors_by_lead(errors: Floats, response: Floats, horizons: Ints) -> Floats:
@@ -222,8 +218,12 @@ class _Follower:
         limits = _EXTRAPOLATION * np.abs(moves * (weights > 0)).max(axis=1)
         bounded = np.clip(ahead, -limits, limits)
         left = alone - 2 * trust * (agreement - cost) + trust**2 * spread
-        left += (trust * (ahead - bounded)) ** 2
-        return _Revision(values[0, self.rows :], trust * bounded, np.clip(left / alone, TINY, 1))
+        return _Revision(
+            without=values[0, self.rows :],
+            shifts=trust * bounded,
+            tested=np.clip(left / alone, TINY, 1),
+            shares=np.clip((left + (trust * (ahead - bounded)) ** 2) / alone, TINY, 1),
+        )
 
     def with_remaining_shocks(
         self, linear: LinearCombination, j: int, is_indicator: Mask
@@ -310,7 +310,7 @@ class _Search:
         return _Sources(numbers, values, shocks, allowed)
 
     def _leading_series(self, j: int, width: int) -> _Sources:
-        """Those that clearly lead by more than one row. `lead_lag` deals with the next row."""
+        """Find the other series that clearly lead series j."""
         others = np.flatnonzero(self.peers & (self.history.ends == self.history.ends[j]))
         others = others[others != j]
         allowed = np.ones((len(others), self.longest[j]), dtype=bool)
@@ -318,7 +318,7 @@ class _Search:
             scores = delay_scores(self.shocks[j], self.shocks[others], allowed, robust=0.9)
             best, rows = scores.max(axis=1), (~np.isnan(self.shocks[j])).sum()
             leading = is_significant(best, allowed.size * self.peers.sum(), _PANEL_FALSE_ALARMS)
-            leading &= (best > _LEAST_CORRELATION * np.sqrt(rows)) & (first_largest(scores) > 0)
+            leading &= best > _LEAST_CORRELATION * np.sqrt(rows)
             others, allowed = others[leading], allowed[leading]
         values = np.full((len(others), width), np.nan)
         values[:, : self.rows] = self.history.levels[others]
@@ -360,30 +360,53 @@ def _best_fit(
     return (logged, True) if jacobian * losses[1] < losses[0] else (plain, False)
 
 
-def _revised(knots: Floats, revision: _Revision, in_logs: bool, unit: float) -> Floats:
-    """Step x knot. The revision has the same steps, and its levels are in this `unit`."""
-    without, shifts, shares = revision
-    led, narrowing = without + shifts, np.sqrt(shares)
+def _through_chains(direct: Floats) -> Floats:
+    """Add to series x lag x series responses what passes through followers that lead in turn.
+
+    With C_l the direct responses at lag l, the whole are R_l = C_l + sum_{0<k<l} C_k R_{l-k}.
+    """
+    whole = direct.copy()
+    for lag in range(1, direct.shape[1]):
+        whole[:, lag] += np.einsum("jka,akb->jb", direct[:, :lag], whole[:, lag - 1 :: -1])
+    return whole
+
+
+def _revised(
+    knots: Floats, revision: _Revision, excess: Floats, in_logs: bool, unit: float
+) -> Floats:
+    """Revise step x knot quantiles. The revision has the same steps, and levels in this `unit`."""
+    without, shifts, tested, shares = revision
+    confirmed = (1 - checked_shares(tested, excess)) / np.maximum(1 - tested, TINY)
+    led, narrowing = without + shifts, np.sqrt(checked_shares(shares, excess))
     if in_logs:
-        without, led, narrowing = np.exp(without), np.exp(led), narrowing * np.exp(shifts)
-    medians = shares * knots[:, MEDIAN] + unit * (led - shares * without)
+        without, led = np.exp(without), np.exp(led)
+        narrowing *= np.exp(confirmed * shifts)
+    moves = unit * (led - shares * without) - (1 - shares) * knots[:, MEDIAN]
+    medians = knots[:, MEDIAN] + confirmed * moves
     return medians[:, None] + narrowing[:, None] * (knots - knots[:, MEDIAN, None])
 
 
 def follow_leaders(
-    knots: Floats, candidates: Candidates, indicators: Floats, side_by_side: bool
+    knots: Floats, excess: Floats, candidates: Candidates, indicators: Floats, side_by_side: bool
 ) -> Leaders:
     """Revise series x step x knot quantiles by series x indicator x row `indicators`.
 
     Their rows are the `recent` ones, and then any up to the origin. Series may lead each other
-    only if the chunk has them all `side_by_side`.
+    only if the chunk has them all `side_by_side`. `excess` is as in `checked_shares`.
     """
     (count, named), linear, history = indicators.shape[:2], candidates.linear, candidates.recent
-    delays, cross_responses = np.zeros((count, named + count), dtype=int), {}
+    delays = np.zeros((count, named + count), dtype=int)
+    unrevised = Leaders(
+        knots=knots,
+        linear=linear,
+        indicator_delays=delays[:, :named],
+        series_delays=delays[:, named:],
+    )
     if not (named or (side_by_side and count > 1)):
-        return Leaders(knots, linear, delays[:, :named], delays[:, named:], {})
+        return unrevised
+    cross_responses: Floats | None = None
     search, knots = _Search(candidates, indicators, side_by_side), knots.copy()
-    changing = ("shocks", "response", "sizes", "carried", "spreads")
+    changing = ("shocks", "response", "sizes", "carried")
     linear = replace(linear, **{name: getattr(linear, name).copy() for name in changing})
     for j in np.flatnonzero(search.varying).tolist():
         steps = min(history.horizons[j, -1], _REACH * search.longest[j])
@@ -396,12 +419,18 @@ def follow_leaders(
             continue
         follower, near = _Follower(model, steps, history.seasons), history.horizons[j] <= steps
         revision = _Revision(*(x[history.horizons[j, near] - 1] for x in follower.revision()))
-        if revision.shares.min() > 1 - _LEAST_GAIN:
+        if checked_shares(revision.shares, excess[j, near]).min() > 1 - _LEAST_GAIN:
             continue
-        knots[j, near] = _revised(knots[j, near], revision, in_logs, candidates.scales[j])
-        linear.spreads[j, near] *= np.sqrt(revision.shares)
+        knots[j, near] = _revised(
+            knots[j, near], revision, excess[j, near], in_logs, candidates.scales[j]
+        )
         leaders = sources.numbers[follower.leaders]
         delays[j, leaders] = follower.delays
         for k, response in follower.with_remaining_shocks(linear, j, leaders < named).items():
-            cross_responses[j, int(leaders[k]) - named] = response
-    return Leaders(knots, linear, delays[:, :named], delays[:, named:], cross_responses)
+            if cross_responses is None:
+                lags = min(knots.shape[1], _REACH * search.longest.max())
+                cross_responses = np.zeros((count, lags, count))
+            cross_responses[j, : len(response), leaders[k] - named] = response
+    if cross_responses is not None:
+        cross_responses = _through_chains(cross_responses)
+    return replace(unrevised, knots=knots, linear=linear, cross_responses=cross_responses)

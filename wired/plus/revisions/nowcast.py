@@ -8,10 +8,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from wired._types import Floats, Ints, Mask
-from wired.distributions.knots import KNOT_SCORES, MEDIAN
+from wired.distributions.knots import MEDIAN, knot_deviations
 from wired.numerics.averages import WINSOR, recency_weights
 from wired.numerics.ordering import ranking
 from wired.numerics.regression import (
@@ -21,6 +20,8 @@ from wired.numerics.regression import (
     ridge_slopes,
 )
 from wired.plus.dependence.resampling import by_date
+from wired.plus.linear.combination import LinearCombination
+from wired.plus.revisions.narrowing import checked_shares
 from wired.scenario.shocks import Dynamics
 
 # A series that ended more rows ago than this gets no nowcast.
@@ -43,10 +44,11 @@ _FALSE_ALARMS = 0.01
 
 @dataclass(frozen=True)
 class RaggedEdge:
-    """What the nowcast needs of each series. Both have no columns if no series is late."""
+    """What the nowcast needs of each series. They have no columns if no series is late."""
 
     shocks: np.ndarray  # series x date, standardised; the last `_LAGS` dates follow the origin
     responses: Floats  # series x lag: to its own shock
+    excess_variances: Floats  # series x step, as `checked_shares` takes them
 
 
 def _is_late(gaps: Ints) -> Mask:
@@ -65,15 +67,15 @@ class EdgeWindow(NamedTuple):
         gap = int(gaps[_is_late(gaps)].max(initial=0))
         return cls(min(rows, _ROWS) + gap + _LAGS, horizon + gap) if gap else cls(0, 0)
 
-    def edge(self, shocks: Floats, mixture: Floats, responses: Floats, gaps: Ints) -> RaggedEdge:
-        """From series x row `shocks` that end with each series' own last value.
-
-        The series x member `mixture` mixes the series x member x lag `responses`.
-        """
-        laid = by_date(shocks, -gaps, np.arange(1 - self.dates, 1) + _LAGS)
-        needed = responses.take(np.arange(self.lags), axis=2, mode="clip")
-        mixed = np.einsum("jk,jkh->jh", mixture, needed)
-        return RaggedEdge(_standardised(laid).astype(np.float32), mixed)
+    def edge(self, linear: LinearCombination, excess: Floats, gaps: Ints) -> RaggedEdge:
+        """Cut out what the nowcast needs of series that end `gaps` rows before the origin."""
+        laid = by_date(linear.shocks, -gaps, np.arange(1 - self.dates, 1) + _LAGS)
+        needed = linear.responses.take(np.arange(self.lags), axis=2, mode="clip")
+        return RaggedEdge(
+            shocks=_standardised(laid).astype(np.float32),
+            responses=np.einsum("jk,jkh->jh", linear.mixture, needed),
+            excess_variances=excess[:, : self.lags],
+        )
 
 
 def _standardised(shocks: Floats) -> Floats:
@@ -143,7 +145,8 @@ class _Predictors(NamedTuple):
 def _missing_shocks(shocks: Floats, predictors: Floats, gap: int) -> tuple[Floats, Floats]:
     """For each date from the `gap` on: the shock's mean, and the share of its variance explained.
 
-    Each date's regression uses those of the `predictors` that have a value then.
+    Each date's regression uses those of the `predictors` that have a value then. It is judged by
+    forecasting each past row from all the others, and is not used unless that gains.
     """
     weights = recency_weights(len(shocks)) * ~np.isnan(shocks)
     weights /= weights.sum()
@@ -160,41 +163,38 @@ def _missing_shocks(shocks: Floats, predictors: Floats, gap: int) -> tuple[Float
         values = latest[dates][:, seen]
         inverse = ridge_inverse(gram[seen][:, seen], _RIDGE_ROWS * unexplained / rows)
         slopes = inverse @ cross[seen]
-        means[dates] = values @ slopes
-        # The residual variance, widened for the slopes' error: more so the further out the values.
-        rest = (1 - slopes @ cross[seen] / variance) * rows / (rows - seen.sum())
-        shares[dates] = 1 - rest * (1 + (values @ inverse * values).sum(axis=1) / rows)
+        leverages = weights * (inverse @ past[seen] * past[seen]).sum(axis=0)
+        left_out = (target - slopes @ past[seen]) / np.maximum(1 - leverages, 1e-3)
+        if (rest := weights @ left_out**2 / variance) < 1:
+            means[dates] = values @ slopes
+            # The slopes' error counts for more the further out the values are.
+            distances = (values @ inverse * values).sum(axis=1)
+            shares[dates] = 1 - rest * (rows + distances) / (rows + seen.sum())
     return means, shares
 
 
-def _deviations(knots: Floats) -> Floats:
-    """Step: the standard deviation of the distribution with step x knot quantiles."""
-    edges = np.concatenate([[-np.inf], (KNOT_SCORES[1:] + KNOT_SCORES[:-1]) / 2, [np.inf]])
-    masses = np.diff(ndtr(edges))
-    squares = (knots - (knots @ masses)[:, None]) ** 2
-    return np.sqrt(squares @ masses / (KNOT_SCORES**2 @ masses))
-
-
 def _revised(
-    knots: Floats, dynamics: Dynamics, j: int, response: Floats, means: Floats, shares: Floats
+    knots: Floats, dynamics: Dynamics, j: int, edge: RaggedEdge, means: Floats, shares: Floats
 ) -> tuple[Floats, Floats]:
     """Series j's step x knot quantiles, and the spread that it still carries from its gap.
 
     Let w_i be the share of a forecast's standard deviation s that the shock of row i brings, and
     let the other series give that shock the mean m_i and explain the share R_i of its variance.
-    The quantiles move by 0.9 s sum_i w_i m_i, and narrow by sqrt(1 - sum_i w_i^2 R_i).
+    The quantiles move by 0.9 s sum_i w_i m_i, and keep the share 1 - sum_i w_i^2 R_i of their
+    variance, as far as `checked_shares` allows.
     """
     gap, steps = len(means) - _LAGS, np.arange(len(knots))
     sizes, carried = dynamics.sizes[j], dynamics.carried[j]
     since = steps[:, None] + gap - np.arange(len(means))
-    effects = response.take(since, mode="clip") * (since >= 0)
+    effects = edge.responses[j].take(since, mode="clip") * (since >= 0)
     in_gap = np.linalg.norm(effects[:, :gap], axis=1)
     effects[:, :gap] *= (carried / np.maximum(in_gap, 1e-300))[:, None]
     effects[:, gap:] *= sizes.take(np.arange(_LAGS), mode="clip")
     later = np.convolve(dynamics.response[j] ** 2, sizes**2)[steps]
     weights = effects / np.sqrt(carried**2 + later + 1e-300)[:, None]
-    medians, shifts = knots[:, [MEDIAN]], _DAMPING * _deviations(knots) * (weights @ means)
-    narrowing = np.sqrt(np.maximum(1 - weights**2 @ shares, 1e-4))
+    medians, shifts = knots[:, [MEDIAN]], _DAMPING * knot_deviations(knots) * (weights @ means)
+    left = np.maximum(1 - weights**2 @ shares, 1e-4)
+    narrowing = np.sqrt(checked_shares(left, edge.excess_variances[j]))
     still_carried = np.sqrt(effects[:, :gap] ** 2 @ np.maximum(1 - shares[:gap], 0))
     return medians + shifts[:, None] + narrowing[:, None] * (knots - medians), still_carried
 
@@ -215,9 +215,11 @@ def nowcast(
     for part in np.array_split(late, -(-len(late) // _SERIES_AT_A_TIME)):
         chosen = predictors.chosen(edge.shocks[part], gaps[part])
         for j, best in zip(part.tolist(), chosen, strict=True):
-            if len(best):
-                shocks = edge.shocks[j].astype(float), predictors.shocks[best].astype(float)
-                expected = _missing_shocks(*shocks, gaps[j])
-                knots[j], carried[j] = _revised(knots[j], dynamics, j, edge.responses[j], *expected)
+            if not len(best):
+                continue
+            shocks = edge.shocks[j].astype(float), predictors.shocks[best].astype(float)
+            means, shares = _missing_shocks(*shocks, gaps[j])
+            if means.any():
+                knots[j], carried[j] = _revised(knots[j], dynamics, j, edge, means, shares)
                 predictors_of[j] = np.unique(predictors.series[best]).tolist()
     return knots, replace(dynamics, carried=carried), predictors_of

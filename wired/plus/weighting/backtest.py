@@ -38,13 +38,14 @@ class Records:
     gains: np.ndarray  # expert: how its departure from the consensus correlates with `misses`
     consensus: np.ndarray  # expert: weights by the LONG record alone
     misses: np.ndarray  # target: the consensus' errors, NaN where they count for little
+    ages: Ints  # series x target alone: the rows from each of those targets to the last row
     tested: Ints  # the lead that was tested, which is shorter where the history is
     counts: np.ndarray  # the effective number of LONG targets
     usual: np.ndarray  # the mean level at the LONG targets
 
 
-def _design(history: History) -> tuple[Ints, Ints, np.ndarray, Ints]:
-    """Origins and targets, series x step x slot; the backtests' weights; the tested leads."""
+def _design(history: History) -> tuple[Ints, Ints, np.ndarray, Ints, Ints]:
+    """Origins and targets, series x step x slot; their weights; the tested leads; the ages."""
     seen, horizons, period = history.seen, history.horizons, history.seasons.short
     rows, lengths = seen.shape[1], history.lengths[:, None]
     warm_up = np.minimum(round(period), (lengths - 1) // 3)
@@ -80,7 +81,7 @@ def _design(history: History) -> tuple[Ints, Ints, np.ndarray, Ints]:
     weights[..., RECENT, :_BACKTEST_TARGETS] = 1 / (1 + ages / (4 + lead / 2 + period / 2)) ** 4
     weights[..., PHASE, _BACKTEST_TARGETS:-1] = 0.9**cycles
     weights *= valid[:, :, None]
-    return origins, targets, weights, tested
+    return origins, targets, weights, tested, ages[:, 0]
 
 
 @kernel
@@ -163,7 +164,7 @@ def _summarise(
 
 def backtest(history: History, experts: list[Expert]) -> Records:
     """`history` has the rows that targets may lie in, in units of a typical change."""
-    origins, targets, weights, tested = _design(history)
+    origins, targets, weights, tested, ages = _design(history)
     levels = np.nan_to_num(history.levels - history.levels[:, -1:]).astype(np.float32)
     actual = levels[np.arange(len(levels))[:, None, None], np.minimum(targets, 0) - 1]
     # No expert forecasts a negative value for a series that never had one.
@@ -190,6 +191,7 @@ def backtest(history: History, experts: list[Expert]) -> Records:
         gains=columns[:, :, _GAIN],
         consensus=columns[:, :, _CONSENSUS],
         misses=np.where(counted, misses, np.nan)[..., :_BACKTEST_TARGETS],
+        ages=ages,
         tested=tested,
         counts=1 / np.maximum((long**2).sum(axis=2), 1 / SLOTS),
         usual=(actual * long).sum(axis=2),

@@ -14,12 +14,6 @@ from wired.plus.weighting.features.layout import (
 )
 from wired.plus.weighting.features.past_values import SOURCES
 from wired.plus.weighting.network import Output, load_parameters, run_network
-from wired.plus.weighting.persistence import (
-    AS_LINEAR,
-    Persistence,
-    persistence_inputs,
-    run_persistence,
-)
 
 # What the network weighs: the bank, the linear combination's distribution, and past values.
 _WEIGHED = (*BANK, BANK[0], *SOURCES)
@@ -41,13 +35,9 @@ def _with_fixed_rule(output: Output, features: np.ndarray, rule: str) -> Output:
     return Output(output.knots + shift[:, None], weights, gates)
 
 
-def weigh(
-    features: Features, candidates: Candidates, parts: Parts
-) -> tuple[Floats, np.ndarray, Persistence]:
-    """The quantiles as levels, series x step x knot; series x step x expert weights; and how long
-    errors last.
-    """
-    shape, linear = candidates.history.horizons.shape, candidates.linear
+def weigh(features: Features, candidates: Candidates, parts: Parts) -> tuple[Floats, np.ndarray]:
+    """Run the network, for series x step x knot quantiles and series x step x expert weights."""
+    shape = candidates.history.horizons.shape
     rows = features.values.reshape(candidates.history.horizons.size, -1)
 
     knots = np.empty((len(rows), len(KNOTS)))
@@ -60,7 +50,4 @@ def weigh(
         shares = np.hstack([output.gates[:, :1] * output.weights, output.gates[:, 1:]])
         knots[block], weights[block] = output.knots, shares @ _GROUPING
     departures = features.units[..., None] * knots.reshape(*shape, -1)
-    inputs = persistence_inputs(features.values, departures, linear.response)
-    persistence = run_persistence(load_parameters(), inputs) if parts.persistence else AS_LINEAR
-    levels = np.sort(features.centres[..., None] + departures)
-    return levels, weights.reshape(*shape, -1), persistence
+    return np.sort(features.centres[..., None] + departures), weights.reshape(*shape, -1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wired._types import Floats
+from wired._types import Floats, Ints
 from wired.data.history import select
 from wired.plus.candidates import Candidates
 from wired.plus.experts import BANK
@@ -26,6 +26,8 @@ class Features:
     centres: Floats
     units: Floats
     pooled: PooledRecords
+    errors: Floats  # series x step x target: the consensus' backtest errors as levels, or NaN
+    ages: Ints  # series x target: the rows from it to the last row
 
 
 def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) -> Features:
@@ -37,8 +39,9 @@ def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) ->
         history = select(recent, part)
         records = backtest(history, [select(expert, part) for expert in candidates.experts])
         past = history, select(whole, part), candidates.resolutions[part]
-        pieces.append(step_features(*past, records, linear.quantiles[part]))
-    by_step, centres, units = (np.concatenate(arrays) for arrays in zip(*pieces, strict=True))
+        described = step_features(*past, records, linear.quantiles[part])
+        pieces.append((*described, records.misses, records.ages))
+    by_step, centres, units, errors, ages = map(np.concatenate, zip(*pieces, strict=True))
 
     traits = series_traits(recent, whole, linear, candidates.season_scores)
     stable = stability(recent, candidates.resolutions)
@@ -50,4 +53,11 @@ def describe_candidates(candidates: Candidates, pooled: PooledRecords | None) ->
     values = np.concatenate([by_step, panel, traits], axis=2, dtype=np.float32)
     np.clip(values, -LARGEST_FEATURE, LARGEST_FEATURE, out=values)
     scales = candidates.scales[:, None]
-    return Features(values, candidates.last[:, None] + scales * centres, scales * units, pooled)
+    return Features(
+        values=values,
+        centres=candidates.last[:, None] + scales * centres,
+        units=scales * units,
+        pooled=pooled,
+        errors=scales[:, :, None] * errors,
+        ages=ages,
+    )
