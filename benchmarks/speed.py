@@ -92,6 +92,13 @@ def _last_release() -> Iterator[Path]:
         yield Path(folder)
 
 
+def _against_release(library: Path, name: str, **arguments: Any) -> dict[str, Any]:
+    """A shared machine has slow spells, so the two take turns and each keeps its best time."""
+    times = [_timed(name, folder, **arguments)["seconds"] for folder in (ROOT, library) * 3]
+    peer = f"WIRED+ of {_LAST_RELEASE}"
+    return {"peer": peer, "ours": min(times[::2]), "theirs": min(times[1::2])}
+
+
 def arima(file: Path) -> Rows:
     for engine in ["native", *["statsforecast"] * bool(find_spec("statsforecast")), "pmdarima"]:
         yield {"engine": engine} | _timed("arima", engine=engine, file=str(file))
@@ -108,14 +115,15 @@ def plus(monthly: Path | None) -> Rows:
     }
     with _last_release() as library:
         for panel, size in panels.items():
-            # A shared machine has slow spells, so the two take turns and each keeps its best time.
-            times = [
-                _timed("daily", folder, rows=1000, threads=1, **size)["seconds"]
-                for folder in (ROOT, library) * 3
-            ]
-            ours, theirs = min(times[::2]), min(times[1::2])
-            peer = f"WIRED+ of {_LAST_RELEASE}"
-            yield {"panel": f"{panel}, horizon 28", "peer": peer, "ours": ours, "theirs": theirs}
+            times = _against_release(library, "daily", rows=1000, threads=1, **size)
+            yield {"panel": f"{panel}, horizon 28"} | times
+
+
+def narrow() -> Rows:
+    with _last_release() as library:
+        for kind in ("walks", "seasonal counts"):
+            panel = f"6 daily {kind} of 600 rows, horizon 6"
+            yield {"panel": panel} | _against_release(library, "narrow", kind=kind)
 
 
 def stores(file: Path | None) -> Rows:
@@ -190,6 +198,7 @@ def main() -> None:
         "arima": lambda: arima((given.arima or shipped).resolve()),
         "plus": lambda: plus(given.monthly and given.monthly.resolve()),
         "stores": lambda: stores(given.stores and given.stores.resolve()),
+        "narrow": narrow,
         "wide": wide,
         "cold": cold,
         "scaling": scaling,

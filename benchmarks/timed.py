@@ -100,6 +100,17 @@ def daily(series: int, rows: int, drivers: bool = False, **options: Any) -> dict
     return {"seconds": _seconds(lambda: wired.forecast(data, 28, **options).quantiles())}
 
 
+def narrow(kind: str) -> dict[str, float]:
+    """Time a fit and quantiles at horizon 6, of six daily series of 600 rows."""
+    data = _counts(600, 6, 7, "D", 50.0)
+    if kind == "walks":
+        rng = np.random.default_rng(0)
+        data = (
+            data * 0.0 + 100 + (rng.normal(size=data.shape) + rng.normal(size=(600, 1))).cumsum(0)
+        )
+    return {"seconds": _seconds(lambda: wired.forecast(data, 6, threads=1).quantiles(), 21)}
+
+
 def from_table() -> dict[str, float]:
     """Time the joining of a table's quantiles, and the default call, each at its best of three."""
     data = _counts(1000, 1000, 7, "D", 1.0)

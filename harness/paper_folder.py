@@ -7,8 +7,14 @@ from harness.settings import Settings, resolve
 PAPER = Path(__file__).resolve().parents[1] / "paper"
 # The manuscript's runs have tables/ and figures/ beside their results/.
 MANUSCRIPT_RUNS = {mode: {"mode": mode} for mode in ("paper", "extended", "suite")}
+# Of these, the manuscript takes only the tables and the figure of the two layers.
+FACTORIAL_RUNS: dict[str, Settings] = {
+    "layers": {"tasks": "config/layers.yaml", "dependences": ["all"]},
+    "layers_synthetic": {"mode": "paper", "dependences": ["all"]},
+}
 STORED_RUNS: dict[str, Settings] = {
     **MANUSCRIPT_RUNS,
+    **FACTORIAL_RUNS,
     **{n: {"tasks": f"config/{n}.yaml"} for n in ("leaderboard", "panels", "drivers", "structure")},
     # Chronos-2 takes longer on the two Rossmann tasks than on all the others together.
     "chronos": {
@@ -16,6 +22,7 @@ STORED_RUNS: dict[str, Settings] = {
         "methods": ["WIRED+", "Chronos-2", "WIRED+ and Chronos-2"],
         "skip_tasks": ["fev/rossmann_1D", "fev/rossmann_1W"],
     },
+    "panel_ablation": {"tasks": "config/panel_ablation.yaml"},
     "ablation": {"tasks": "config/ablation.yaml", "mode": "extended"},
 }
 RUN_FOLDERS = {name: PAPER / name for name in STORED_RUNS} | {"paper": PAPER}

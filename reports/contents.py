@@ -46,7 +46,7 @@ class TaskContents:
 
     def __init__(self, manifest: dict[str, Any]) -> None:
         self.tables = list(_LEADERBOARD_TABLES)
-        self.tables += ["ablation"] * bool(ablations_by_method(manifest))
+        self.tables += ["ablation", "ablation_windows"] * bool(ablations_by_method(manifest))
         self.tables += ["focus"] * bool(manifest.get("focus"))
         self.figures = ["accuracy_and_time", "coverage_by_lead"]
         if any(variant["group"] == "crossed" for variant in manifest["variants"]):

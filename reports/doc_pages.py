@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from reports import ablation_tables, leaderboard_tables, paper_tables, tail_tables
+from reports import ablation_tables, layer_tables, leaderboard_tables, paper_tables, tail_tables
 from reports.table import Bold, Table, change, p_clause, signed_percent, with_bounds
 from scoring.headline import headline
 from scoring.leaderboard import Leaderboard
@@ -70,6 +70,9 @@ class PageWriter:
         environment.globals |= {name: readable(run) for name, run in runs.items()} | records
         environment.globals |= {
             "ablation_table": ablation_tables.ablation,
+            "ablation_windows": ablation_tables.ablation_windows,
+            "layers_table": layer_tables.layers,
+            "dependences_table": layer_tables.dependences,
             "leaderboard_table": leaderboard_tables.leaderboard,
             "bias_table": tail_tables.bias_and_tails,
             "published_means": paper_tables.published_means,

@@ -6,9 +6,10 @@ from typing import Any
 
 from reports.joint_tables import LOSS_NAMES, SHARES, share
 from reports.paper_tables import paired_delta, replication_misses
-from reports.table import ABSENT, change, percentage, with_bounds
+from reports.table import ABSENT, change, percentage, signed_percent, with_bounds
 from scoring.headline import Headline
 from scoring.inference import Estimate
+from scoring.layers import Layers
 from scoring.leaderboard import Leaderboard
 from scoring.study import BOOTSTRAP, FULL, PLUS, Study
 
@@ -120,6 +121,20 @@ def leaderboard_macros(board: Leaderboard) -> dict[str, str]:
         macros["rivals"] = str(len(rivals))
         macros["rivals beaten"] = str(sum(estimate.significant for estimate in rivals.values()))
     return {f"tasks/{key}": value for key, value in macros.items()}
+
+
+def layer_macros(name: str, run: Study | Leaderboard) -> dict[str, str]:
+    """List a factorial study's changes and gaps, keyed `name/method/...`."""
+    found, macros = Layers.of(run), {}
+    for loss in found.losses:
+        for method, labels in found.labels.items():
+            for dependence, label in labels.items():
+                changed = found.change(label, method, loss).value
+                macros[f"{method}/{dependence}/{loss}"] = signed_percent(changed) + "%"
+        for method, gap in found.gaps(loss).items():
+            for part, value in gap._asdict().items():
+                macros[f"{method}/{loss} gap/{part}"] = signed_percent(value) + "%"
+    return {f"{name}/{key}": value for key, value in macros.items()}
 
 
 def training_macros(record: dict[str, Any]) -> dict[str, str]:

@@ -104,6 +104,27 @@ def render_worst_cases(results: TaskResults, file: Path) -> None:
         temporary.write_bytes(figures.encode(worst_cases(Leaderboard(results)), "png", dpi=130))
 
 
+def render_layers(run: Study | Leaderboard, name: str, folder: Path) -> None:
+    """Write only a factorial study's tables, figure and macros, for the manuscript and the docs."""
+    texts = {
+        "tables/table_layers.tex": latex.tabular(layer_tables.layers(run)),
+        "tables/table_dependences.tex": latex.tabular(layer_tables.dependences(run)),
+        "tables/result_macros.tex": latex.macro_file(
+            "result_macros", macros.layer_macros(name, run)
+        ),
+    }
+    files = {file: text.encode() for file, text in texts.items()}
+    with _our_style():
+        files["figures/layers.png"] = figures.encode(layer_figures.layers(run), "png")
+    _write(files, folder)
+
+
+def _write(files: dict[str, bytes], folder: Path) -> None:
+    with replace_together(folder / name for name in files) as paths:
+        for path, data in zip(paths, files.values(), strict=True):
+            path.write_bytes(data)
+
+
 def render(
     results: Results | TaskResults, folder: Path, workers: int = 1, page: bool = True
 ) -> None:
@@ -112,9 +133,7 @@ def render(
             files = leaderboard_files(results, page)
         else:
             files = _study_files(results, workers, page)
-    with replace_together(folder / name for name in files) as paths:
-        for path, data in zip(paths, files.values(), strict=True):
-            path.write_bytes(data)
+    _write(files, folder)
     # An earlier run in this folder may have had more reports.
     for name in contents.every_table_and_figure() - set(files):
         (folder / name).unlink(missing_ok=True)

@@ -285,8 +285,11 @@ class Leaderboard:
 
     def weight(self, score: str, task: str, variant: str) -> float:
         """Over all windows. For a coverage, this is the number of outcomes that it rests on."""
-        weights = self.results.scores.groupby(["score", "task", "variant"])["weight"].sum()
-        return float(weights.get((score, task, variant), 0))
+        return float(self._weights.get((score, task, variant), 0))
+
+    @cached_property
+    def _weights(self) -> pd.Series:
+        return self.results.scores.groupby(["score", "task", "variant"])["weight"].sum()
 
     def coverage_by_lead(self) -> pd.DataFrame:
         """Lead x variant, in ranges of leads that double: 1, 2, 3-4, 5-8 and so on."""

@@ -4,11 +4,19 @@ import json
 from pathlib import Path
 from typing import Any
 
-from harness.paper_folder import ERROR_RATES, MANUSCRIPT_RUNS, PAPER, RUN_FOLDERS, SCALING, SPEED
-from reports.doc_pages import PageWriter
+from harness.paper_folder import (
+    ERROR_RATES,
+    FACTORIAL_RUNS,
+    MANUSCRIPT_RUNS,
+    PAPER,
+    RUN_FOLDERS,
+    SCALING,
+    SPEED,
+)
+from reports.doc_pages import PageWriter, readable
 from reports.latex import macro_file
 from reports.macros import training_macros
-from reports.render import render, render_worst_cases
+from reports.render import render, render_layers, render_worst_cases
 from scoring.task_results import TaskResults, read_results
 from wired.files import write_text
 from wired.plus.weighting.network import WEIGHTS_FILE
@@ -25,6 +33,9 @@ def run(settings: dict[str, Any], threads: str) -> None:
     drivers = runs["drivers"]
     assert isinstance(drivers, TaskResults)
     render_worst_cases(drivers, RUN_FOLDERS["drivers"] / "figures" / "worst_cases.png")
+    for name in FACTORIAL_RUNS:
+        run = readable(runs[name])
+        render_layers(run["synthetic"] if isinstance(run, dict) else run, name, RUN_FOLDERS[name])
     training = _json(WEIGHTS_FILE.with_suffix(".json"))
     macros = macro_file("result_macros", training_macros(training))
     write_text(macros, PAPER / "tables" / "training_macros.tex")

@@ -84,6 +84,13 @@ def test_saved_components_are_as_they_were():
     np.testing.assert_allclose(found["value"], expected["value"], atol=1e-9)
 
 
+@pytest.mark.pins_numbers
+def test_saved_runs_of_dates_give_the_draws_that_they_gave():
+    expected = pd.read_csv(DATA / "saved-2" / "plus_replayed.csv")
+    draws = wired.load(DATA / "saved-2" / "plus_replayed.wired").sample(5, seed=7)
+    np.testing.assert_allclose(draws.reshape(-1, 3), expected, rtol=1e-7)
+
+
 def test_a_saved_blend_with_a_plain_total_is_as_it_was():
     expected = pd.read_csv(DATA / "saved-2" / "blend.csv")
     fit = wired.load(DATA / "saved-2" / "blend.wired")

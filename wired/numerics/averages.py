@@ -45,11 +45,13 @@ def masked_median(values: Floats, usable: Mask) -> Floats:
 def phase_means(values: Floats, usable: Mask, period: int) -> Floats:
     """Each cell's mean over the usable rows that share its phase."""
     series, rows = values.shape
-
-    def totals(cells: Floats | Mask) -> Floats:
-        return np.pad(cells, ((0, 0), (0, -rows % period))).reshape(series, -1, period).sum(axis=1)
-
-    return (totals(values * usable) / np.maximum(totals(usable), 1))[:, np.arange(rows) % period]
+    if period == 1:
+        return np.repeat(weighted_mean(values, usable)[:, None], rows, axis=1)
+    cells = np.zeros((2, series, rows + -rows % period))
+    cells[0, :, :rows], cells[1, :, :rows] = values * usable, usable
+    cycles = cells.shape[2] // period
+    totals, counts = np.ones(cycles) @ cells.reshape(2, series, cycles, period)
+    return np.tile(totals / np.maximum(counts, 1), cycles)[:, :rows]
 
 
 def carry_forward(levels: Floats) -> Floats:

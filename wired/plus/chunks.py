@@ -9,6 +9,7 @@ import numpy as np
 
 from wired._types import Floats, Ints
 from wired.data.seasons import RECENT_ROWS
+from wired.effects.pooling import PooledEffects
 from wired.plus.candidates import LinearFit
 from wired.plus.dependence.persistence import matched_to_spreads, response_of_best_members
 from wired.plus.dependence.resampling import ShockCalendar
@@ -104,8 +105,9 @@ def forecast_reference(setup: Setup, chunk: Chunk) -> tuple[FittedSeries, Shared
 
 
 def forecast_chunk(shared: Shared, chunk: Chunk) -> FittedSeries:
-    """Forecast a further chunk. A spread of cointegrated series learns nothing from the panel."""
-    model = fit(chunk, shared.setup, Pooled() if chunk.role == "spreads" else shared.pooled)
+    """Forecast a further chunk. Of the panel's statistics, a spread takes only the link."""
+    for_spreads = Pooled(effects=PooledEffects(links=shared.pooled.effects.links))
+    model = fit(chunk, shared.setup, for_spreads if chunk.role == "spreads" else shared.pooled)
     prediction = predict(model)
     pool_rows = shared.calendar.rows(_with_remaining_shocks(model, prediction), chunk.series)
     return _kept(model, prediction, shared.setup, pool_rows)

@@ -33,7 +33,7 @@ def _refill_rare_phases(row: Floats, unshaped: Ints, known: Ints, period: int) -
 
     A line from the evening's last value to the morning's first would pass high over the night.
     """
-    if period <= 1 or (cycles := len(row) // period) <= len(_NEARBY_CYCLES):
+    if period <= 1 or not len(unshaped) or (cycles := len(row) // period) <= len(_NEARBY_CYCLES):
         return
     rare = 2 * np.bincount(known % period, minlength=period) < cycles
     lengths = np.diff(known, prepend=0, append=len(row))[known.searchsorted(unshaped)]

@@ -14,7 +14,7 @@ is narrower than the linear models, both changes shrink, as `checked_shares` say
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -22,7 +22,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from wired._types import Floats, Ints, Mask
 from wired.data.gaps import first_and_last
 from wired.data.history import FEWEST_VALUES, History
-from wired.data.indicators import FEWEST_SHARED_ROWS
 from wired.data.seasons import Seasons
 from wired.distributions.knots import MEDIAN
 from wired.numerics.averages import TINY, WINSOR, carry_forward, recency_weights, weighted_mean
@@ -31,26 +30,17 @@ from wired.numerics.regression import ridge_inverse
 from wired.plus.candidates import Candidates
 from wired.plus.linear.combination import LinearCombination, PooledLinear, fit_linear
 from wired.plus.parts import Parts
+from wired.plus.revisions.leader_search import LeaderSearch, Sources
 from wired.plus.revisions.narrowing import checked_shares
 from wired.plus.revisions.transfer_function import (
     TransferFunction,
-    delay_scores,
     delayed,
     fit_transfer_function,
-    innovations,
-    is_significant,
 )
 from wired.plus.seasons import season_scores
 
-# Delays are sought up to a season or the horizon, within these limits and a third of the rows.
-_LONGEST_DELAYS = (13, 168)
 # No later lead than this many of the longest delays is revised.
 _REACH = 3
-# Nobody has named another series as an indicator, so it needs more evidence: the probability that
-# a panel without leaders gets one, and the least correlation of the shocks.
-_PANEL_FALSE_ALARMS, _LEAST_CORRELATION = 0.002, 0.3
-# A source that lacks more of its rows than this has a lower frequency, and its values hold.
-_MOST_MISSING = 0.3
 # A term counts as this many parameters, since it was chosen too. The first one has won among all
 # sources and delays, and so counts as more.
 _COST_OF_TERM, _COST_OF_SEARCH = 2.5, 4.0
@@ -77,15 +67,6 @@ class Leaders:
     def follows(self) -> Mask:
         """For each series, whether an indicator or another series leads it."""
         return np.asarray(self.indicator_delays.any(axis=1) | self.series_delays.any(axis=1))
-
-
-class _Sources(NamedTuple):
-    """What may lead one series: its indicators, and then the chunk's series."""
-
-    numbers: Ints  # of those that take part
-    values: Floats  # source x row, with any rows from the series' end to the origin
-    shocks: Floats  # source x the series' rows
-    allowed: Mask  # source x delay from 1
 
 
 class _Projection(NamedTuple):
@@ -262,84 +243,8 @@ class _Follower:
         }
 
 
-def _held(values: Floats) -> Floats:
-    """An indicator whose values hold until the next, if it has far fewer than the series."""
-    known = np.flatnonzero(~np.isnan(values))
-    if len(known) >= (1 - _MOST_MISSING) * (known[-1] + 1 - known[0]):
-        return values
-    rows = np.arange(len(values))
-    current = (rows >= known[0]) & (rows < known[-1] + np.median(np.diff(known)))
-    return np.where(current, carry_forward(values[None])[0], np.nan)
-
-
-def _varies(values: Floats) -> Mask:
-    """For each of source x row, whether it has enough values, and not just one."""
-    enough = (~np.isnan(values)).sum(axis=1) > FEWEST_SHARED_ROWS
-    return enough & (np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1))
-
-
-class _Search:
-    """Screens the sources of each series of a chunk."""
-
-    def __init__(self, candidates: Candidates, indicators: Floats, side_by_side: bool) -> None:
-        self.history, self.shocks = candidates.recent, candidates.linear.shocks
-        self.indicators, self.rows = indicators, self.shocks.shape[1]
-        self.varying = _varies(self.history.levels) & _varies(self.shocks)
-        self.peers = self.varying & side_by_side
-        wanted = max(self.history.horizons.shape[1], *self.history.seasons.whole, 1)
-        self.longest = np.minimum(np.clip(wanted, *_LONGEST_DELAYS), self.history.lengths // 3)
-        self._innovations: dict[bytes, Floats] = {}  # most indicators are shared
-
-    def _of_indicator(self, values: Floats) -> Floats:
-        if (key := values.tobytes()) not in self._innovations:
-            self._innovations[key] = innovations(values, self.history.seasons.whole)
-        return self._innovations[key]
-
-    def _indicators(self, j: int) -> _Sources:
-        numbers = np.flatnonzero(_varies(self.indicators[j, :, : self.rows]))
-        # The chunk's other series may need later rows, which must not change this one's result.
-        latest = np.flatnonzero(~np.isnan(self.indicators[j]).all(axis=0)).max(initial=0)
-        values = self.indicators[j, numbers, : max(latest + 1, self.rows)]
-        shocks = np.empty((len(numbers), self.rows))
-        for k in range(len(numbers)):
-            values[k] = _held(values[k])
-            shocks[k] = self._of_indicator(values[k, : self.rows])
-        # An effect that comes before its indicator is published is of no use.
-        late = self.rows - 1 - first_and_last(~np.isnan(values.T))[1]
-        allowed = np.arange(1, self.longest[j] + 1) > late[:, None]
-        return _Sources(numbers, values, shocks, allowed)
-
-    def _leading_series(self, j: int, width: int) -> _Sources:
-        """Find the other series that clearly lead series j."""
-        others = np.flatnonzero(self.peers & (self.history.ends == self.history.ends[j]))
-        others = others[others != j]
-        allowed = np.ones((len(others), self.longest[j]), dtype=bool)
-        if len(others):
-            scores = delay_scores(self.shocks[j], self.shocks[others], allowed, robust=0.9)
-            best, rows = scores.max(axis=1), (~np.isnan(self.shocks[j])).sum()
-            leading = is_significant(best, allowed.size * self.peers.sum(), _PANEL_FALSE_ALARMS)
-            leading &= best > _LEAST_CORRELATION * np.sqrt(rows)
-            others, allowed = others[leading], allowed[leading]
-        values = np.full((len(others), width), np.nan)
-        values[:, : self.rows] = self.history.levels[others]
-        return _Sources(self.indicators.shape[1] + others, values, self.shocks[others], allowed)
-
-    def sources(self, j: int) -> _Sources | None:
-        """None unless one of them is likely to lead series j."""
-        indicators = self._indicators(j)
-        series = self._leading_series(j, indicators.values.shape[1])
-        if not len(series.numbers):
-            if not indicators.allowed.any():
-                return None
-            scores = delay_scores(self.shocks[j], indicators.shocks, indicators.allowed)
-            if not is_significant(scores.max(), int(indicators.allowed.sum())):
-                return None
-        both: list[Any] = [np.concatenate(pair) for pair in zip(indicators, series, strict=True)]
-        return _Sources(*both)
-
-
 def _best_fit(
-    levels: Floats, sources: _Sources, seasons: tuple[int, ...]
+    levels: Floats, sources: Sources, seasons: tuple[int, ...]
 ) -> tuple[TransferFunction, bool]:
     """The transfer function in levels or, where that is more likely, in logs; and which it is."""
     plain = fit_transfer_function(levels, *sources[1:], seasons)
@@ -405,7 +310,7 @@ def follow_leaders(
     if not (named or (side_by_side and count > 1)):
         return unrevised
     cross_responses: Floats | None = None
-    search, knots = _Search(candidates, indicators, side_by_side), knots.copy()
+    search, knots = LeaderSearch(candidates, excess[:, 0], indicators, side_by_side), knots.copy()
     changing = ("shocks", "response", "sizes", "carried")
     linear = replace(linear, **{name: getattr(linear, name).copy() for name in changing})
     for j in np.flatnonzero(search.varying).tolist():

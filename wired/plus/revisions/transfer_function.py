@@ -178,6 +178,25 @@ def delay_scores(
     return (best * (counts >= FEWEST_SHARED_ROWS)).T * allowed
 
 
+def strongest_leads(shocks: Floats, delays: int) -> Floats:
+    """Approximate `delay_scores` for all pairs of series x row `shocks` at once, as correlations.
+
+    The result is follower x leader. With c_jk(d) the correlation of j's shocks with k's of d rows
+    before, it is the largest (c_jk(d) - c_jk(0) c_jj(d)) / sqrt(1 - c_jk(0)^2),
+    or fading sum of it.
+    """
+    centred, seen = _standardised(shocks), (~np.isnan(shocks)).astype(float)
+    centred /= np.sqrt(weighted_mean(centred**2, seen))[:, None] + TINY
+    lagged = [centred[:, d:] @ centred[:, : shocks.shape[1] - d].T for d in range(delays + 1)]
+    correlations = np.array(lagged) / np.maximum(seen @ seen.T, 1)  # delay x follower x leader
+    same_row, later = correlations[0], correlations[1:]
+    own = later.diagonal(axis1=1, axis2=2)[:, :, None]
+    partial = (later - same_row * own) / np.sqrt(np.maximum(1 - same_row**2, 1e-6))
+    since = np.arange(delays) - np.arange(delays)[:, None]
+    sums = [np.triu(decay ** since.clip(0)) * np.sqrt(1 - decay**2) for decay in _SCREENED_DECAYS]
+    return np.abs(np.tensordot(np.vstack(sums), partial, 1)).max(axis=0, initial=0.0)
+
+
 def is_significant(scores: Floats, delays: int, false_alarms: float = _FALSE_ALARMS) -> Mask:
     """For scores that are the best of so many `delays`, counted over all sources."""
     return passes_screening(scores, delays * len(_SCREENED_DECAYS), false_alarms)
