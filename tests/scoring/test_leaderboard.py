@@ -149,17 +149,22 @@ def test_the_verdicts_tests_are_corrected_for_every_pair_of_methods():
     assert "though not significantly" in verdict(board).headline
 
 
-def ablation_row(without):
+def ablation_row(without, table=ablation_tables.ablation):
     ones = [1] * len(without)
     scores = {"naive": ones, "WIRED+": ones, "WIRED+ without it": without}
     results = results_of(scores, map(str, range(len(without))))
     _, plus, ablated = results.manifest["variants"]
     plus["group"], ablated["options"] = "plus", {"parts": {}}
-    return ablation_tables.ablation(Leaderboard(results)).blocks[0][0]
+    return table(Leaderboard(results)).blocks[0][0]
 
 
 def test_the_ablation_shows_the_largest_improvement_beside_the_largest_worsening():
     assert ablation_row([1.002, 0.65, 1])[2:6] == ["+0.2", "t0, sql", "−35.0", "t1, sql"]
+
+
+def test_windows_that_an_ablation_changes_greatly_are_counted_in_both_directions():
+    row = ablation_row([1.24, 1.3, 2, 0.81, 0.79], ablation_tables.ablation_windows)
+    assert row[1:] == ["5", "2", "1", "+100.0", "t2, window 1", "−21.0", "t4, window 1"]
 
 
 def test_an_ablation_is_bold_only_if_it_changes_most_data_sets_one_way():

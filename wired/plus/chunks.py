@@ -82,7 +82,7 @@ def _kept(model: Model, prediction: Prediction, setup: Setup, pool_rows: Floats)
     return FittedSeries(
         layers=Layers(marginals=prediction.marginals, shocks=shocks),
         edge=setup.window.edge(linear, prediction.excess_variances, model.chunk.gaps),
-        past_errors=PastErrors.of(model),
+        past_errors=PastErrors.of(model.removed.history, model.features),
         linear_findings=LinearFindings.of(candidates),
         quantile_findings=QuantileFindings.of(model, prediction),
     )

@@ -8,6 +8,7 @@ from wired.distributions.knots import MEDIAN
 from wired.plus import prediction
 from wired.plus.parts import Parts
 from wired.plus.revisions.narrowing import checked_shares
+from wired.plus.revisions.transfer_function import strongest_leads
 from wired.plus.weighting.quantiles import weigh
 
 STEPS = 5
@@ -104,3 +105,13 @@ def test_a_follower_alone_keeps_the_draws_that_it_has_in_the_panel():
     )
     assert paths.dependence.cross_responses[1].any()
     np.testing.assert_array_equal(alone[..., 0], whole[..., 1])
+
+
+@pytest.mark.parametrize("delay", [1, 9])
+def test_the_first_look_finds_a_leader_and_not_an_unrelated_series(delay):
+    shocks = np.random.default_rng(0).standard_normal((3, 600))
+    shocks[1] += np.roll(shocks[0], delay)
+    shocks[2, :200] = np.nan
+    strongest = strongest_leads(shocks, 13)
+    assert strongest[1, 0] > 0.5
+    assert strongest[2, :2].max() < 0.24 and strongest[:2, 2].max() < 0.24

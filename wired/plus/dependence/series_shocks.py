@@ -51,7 +51,7 @@ def panel_dependence(shocks: SeriesShocks, calendar: ShockCalendar) -> Dependenc
         first_regime=calendar.regimes.ahead(1)[0],
         transition=calendar.regimes.transition,
         continuation=calendar.continuation,
-        volatility_spreads=_VOLATILITY_SPREAD * ~shocks.is_count,
+        volatility_spreads=np.where(shocks.is_count, 0.0, _VOLATILITY_SPREAD),
         sizes=dynamics.sizes,
         response=dynamics.response,
         carried=np.where(late > 0, np.hypot(late, of_effects), of_effects),

@@ -11,7 +11,8 @@ from functools import reduce
 import numpy as np
 
 from wired._types import Ints, Mask
-from wired.plus.fitting import Model
+from wired.data.history import History
+from wired.plus.weighting.features import Features
 from wired.scenario.cointegration import Cointegration, Spread
 
 # A tie may raise the past errors of either series by at most this factor, which is within chance.
@@ -27,8 +28,8 @@ class PastErrors:
     errors: np.ndarray  # lead x target, at the first, the middle and the last step; or NaN
 
     @classmethod
-    def of(cls, model: Model) -> "PastErrors":
-        history, features = model.removed.history, model.features
+    def of(cls, history: History, features: Features) -> "PastErrors":
+        """Take them from the `features` of this `history`, which is without its effects."""
         rows, steps = history.levels.shape[1], history.horizons.shape[1]
         levels = np.take_along_axis(history.levels, np.maximum(rows - 1 - features.ages, 0), axis=1)
         return cls(
