@@ -14,7 +14,7 @@ from scoring.scores import SCORES
 from scoring.study import Study
 
 _MOST_COLUMNS = 3
-_TITLE_LENGTH = 28
+_TITLE_LENGTH = 22
 
 
 def layers(run: Study | Leaderboard) -> Figure:
