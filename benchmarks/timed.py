@@ -105,9 +105,8 @@ def narrow(kind: str) -> dict[str, float]:
     data = _counts(600, 6, 7, "D", 50.0)
     if kind == "walks":
         rng = np.random.default_rng(0)
-        data = (
-            data * 0.0 + 100 + (rng.normal(size=data.shape) + rng.normal(size=(600, 1))).cumsum(0)
-        )
+        changes = rng.normal(size=data.shape) + rng.normal(size=(len(data), 1))
+        data = pd.DataFrame(100 + changes.cumsum(axis=0), index=data.index)
     return {"seconds": _seconds(lambda: wired.forecast(data, 6, threads=1).quantiles(), 21)}
 
 

@@ -61,7 +61,8 @@ def predict(model: Model) -> Prediction:
     """Weigh the experts, revise their quantiles, and put the effects back."""
     candidates, parts = model.candidates, model.parts
     knots, weights = weigh(model.features, candidates, parts)
-    plain_spreads, excess = knot_deviations(knots), excess_variances(candidates, knots)
+    plain_spreads = knot_deviations(knots)
+    excess = excess_variances(candidates, plain_spreads)
 
     leaders = follow_leaders(knots, excess, candidates, model.chunk.indicators, parts.lead_lag)
     knots, linear = leaders.knots, leaders.linear

@@ -6,6 +6,8 @@ drifts slowly. The history allows both, and the quantiles tell which one their s
 pays on sums over the horizon, such as the demand in a lead time, and on peaks.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from wired._types import Floats
@@ -58,5 +60,4 @@ def matched_to_spreads(dynamics: Dynamics, best: Floats, spreads: Floats) -> Dyn
         misfits[:, k] = weighted_mean((gaps - weighted_mean(gaps, known)[:, None]) ** 2, known)
     weights = (misfits + _LEAST_MISFIT) ** (-_SPREAD_OBSERVATIONS / 2)
     shares = weights @ _SHARES / weights.sum(axis=1)
-    response = best + shares[:, None] * change
-    return Dynamics(sizes=dynamics.sizes, response=response, carried=dynamics.carried)
+    return replace(dynamics, response=best + shares[:, None] * change)

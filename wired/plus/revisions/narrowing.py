@@ -7,10 +7,10 @@ from wired.distributions.knots import knot_deviations
 from wired.plus.candidates import LinearFit
 
 
-def excess_variances(fitted: LinearFit, knots: Floats) -> Floats:
-    """Divide the linear models' variance by that of the network's series x step x knot `knots`."""
+def excess_variances(fitted: LinearFit, deviations: Floats) -> Floats:
+    """Divide the linear models' variance by that of the network's series x step `deviations`."""
     linear = knot_deviations(fitted.linear.quantiles) * fitted.scales[:, None]
-    network = np.maximum(knot_deviations(knots), 1e-9 * linear)
+    network = np.maximum(deviations, 1e-9 * linear)
     return np.divide(linear, network, out=np.ones(linear.shape), where=network > 0) ** 2
 
 
